@@ -1,0 +1,45 @@
+"""Uniform flow in a part-full round pipe, by Manning's equation Q = A·R^(2/3)·√S/n."""
+
+import numpy as np
+
+from pipeline.physics._formula import Values, formula, named, newton, only_where
+
+__all__ = ["capacity", "normal_depth"]
+
+# The wetted angle, in radians, at which the pipe carries most: it is then 93.8 % full.
+_FULLEST = 5.278107138
+
+
+@formula
+def capacity(diameter: Values, slope: Values, manning_n: Values) -> Values:
+    """The greatest discharge with a free surface, in m³/s: 1.076 times that of the full pipe."""
+    return _shape(_FULLEST) * _scale(diameter, slope, manning_n)
+
+
+@formula
+def normal_depth(discharge: Values, diameter: Values, slope: Values, manning_n: Values) -> Values:
+    """The depth in m: the lower one where there are two, and NaN past the pipe's capacity.
+
+    >>> print(f"{normal_depth(5.415e-6, 0.07, 0.01, 0.009):.5f}")
+    0.00226
+    """
+    fits = discharge <= capacity(diameter, slope, manning_n)
+    wanted = named("k", only_where(fits, discharge) / _scale(diameter, slope, manning_n))
+    angle = newton(
+        "φ",
+        residual=lambda phi: np.log(_shape(phi) / wanted),
+        slope=lambda phi: (5 * (1 - np.cos(phi)) / (phi - np.sin(phi)) - 2 / phi) / 3,
+        # The root for a small angle. It lies below the true one, which Newton then climbs to.
+        guess=(19.8 * wanted) ** (3 / 13),
+        written=12,
+    )
+    return diameter / 2 * (1 - np.cos(angle / 2))
+
+
+def _shape(angle: Values | float) -> Values:
+    # Manning's equation with A = D²·(φ − sin φ)/8 and R = 2A/(D·φ) is this times the scale.
+    return ((angle - np.sin(angle)) ** 5 / angle**2) ** (1 / 3)
+
+
+def _scale(diameter: Values, slope: Values, manning_n: Values) -> Values:
+    return diameter ** (8 / 3) * np.sqrt(slope) / (2 ** (13 / 3) * manning_n)
