@@ -1,0 +1,99 @@
+"""Every quantity: its names, symbol, units, range and header spellings.
+
+The entries are in the TOML files beside this one. ``inputs`` are what a sheet supplies,
+``results`` what a student may also have worked out, and ``derived`` the rest.
+"""
+
+import math
+import re
+import tomllib
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+from pipeline.text import LANGUAGES, Text, joined, localized, significant
+from pipeline.units import conversion
+
+_UNIT_IN_NAMES = {"°C": "degc", "°": "deg", "%": "percent", "³": "3", "²": "2", "/": "_", "·": "_"}
+
+
+@dataclass(frozen=True)
+class Quantity:
+    name: str
+    label: Text
+    role: Literal["rig", "reading", "result"]
+    """``rig`` describes the rig or the fluid, ``reading`` is taken anew in each run."""
+    symbol: str = ""
+    """What follows the first underscore is a subscript, as in ``h_f``."""
+    unit: str = ""
+    """The SI unit that values are held in. Temperatures are in °C and angles in degrees."""
+    shown: str = ""
+    """The unit that reports use."""
+    is_text: bool = False
+    choices: tuple[str, ...] = ()
+    """A text's possible values, where they are fixed. ``locales/choice.toml`` words them."""
+    numbered: bool = False
+    """Whether there may be several: ``pressure_1``, ``pressure_2`` and so on."""
+    sign: Literal["positive", "not_negative", "any"] = "any"
+    """A value of another sign is impossible, and refuses the file."""
+    plausible: tuple[float, float] = (-math.inf, math.inf)
+    """In SI. A value outside is possible, but is likelier a slip of unit."""
+    spellings: tuple[str, ...] = ()
+    """Headers that mean it, besides its name and its labels."""
+    typed: bool = True
+    """Whether a sheet's header may mean it."""
+
+    @property
+    def column(self) -> str:
+        """Its name in results.csv, such as ``velocity_m_s``."""
+        unit = self.unit
+        for sign, letters in _UNIT_IN_NAMES.items():
+            unit = unit.replace(sign, letters)
+        return f"{self.name}_{unit.lower()}" if unit else self.name
+
+    def show(self, value: float, unit: str | None = None, figures: int = 4) -> Text:
+        """A value in SI, written in the display unit: ``17.2 mm``."""
+        unit = self.shown if unit is None else unit
+        scale, offset = conversion(self.unit, unit) or (1, 0)
+        number = significant(value * scale + offset, figures, trim=self.role != "result")
+        tail = unit if unit in ("", "°") else f" {unit}"
+        return Text(*(localized(number, lang) + tail for lang in LANGUAGES))
+
+
+@cache
+def quantities() -> dict[str, Quantity]:
+    found = {}
+    for file in ("inputs", "results", "derived"):
+        source = Path(__file__).with_name(f"{file}.toml").read_text(encoding="utf-8")
+        for name, entry in tomllib.loads(source).items():
+            label = Text(entry.pop("en"), entry.pop("id"))
+            fields = {k: tuple(v) if isinstance(v, list) else v for k, v in entry.items()}
+            defaults = {
+                "role": "result",
+                "shown": entry.get("unit", ""),
+                "typed": file != "derived",
+            }
+            found[name] = Quantity(name, label, **(defaults | fields))
+    return found
+
+
+def split_number(name: str) -> tuple[str, int | None]:
+    """Part ``pressure_3`` into ``("pressure", 3)``; any other name has no number."""
+    match = re.fullmatch(r"(.+)_(\d+)", name)
+    if match and name not in quantities():
+        base = quantities().get(match[1])
+        if base and base.numbered:
+            return base.name, int(match[2])
+    return name, None
+
+
+@cache
+def quantity(name: str) -> Quantity:
+    """Look up a quantity, numbered or not. Raises KeyError for an unknown name."""
+    base, number = split_number(name)
+    entry = quantities()[base]
+    if number is None:
+        return entry
+    symbol = f"{entry.symbol}{',' if '_' in entry.symbol else '_'}{number}"
+    return replace(entry, name=name, label=joined([entry.label, str(number)], " "), symbol=symbol)

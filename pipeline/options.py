@@ -1,0 +1,138 @@
+"""The settings that are not quantities: which method, which language, how the report looks."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from pipeline.glossary import quantity
+from pipeline.problems import Place, refusal
+from pipeline.text import LANGUAGES, printable, text
+from pipeline.units import conversion
+
+METHODS = ("standard", "thesis")
+CORRELATIONS = (
+    *("colebrook", "haaland", "serghides", "vatankhah", "buzzelli", "ghanbari"),
+    *("blasius", "swamee_jain", "churchill"),
+)
+
+
+@dataclass(frozen=True)
+class Options:
+    experiment: str = ""
+    method: str = "standard"
+    correlation: str = "colebrook"
+    source: str = ""
+    """Whose readings these are. With the word "synthetic", every output is marked so."""
+    lang: str = "en"
+    title: str = ""
+    authors: str = ""
+    chapter: str = ""
+    """What goes before a caption's number: "4" gives 4.1, and "IV-" gives IV-1."""
+    first_figure: int = 1
+    first_table: int = 1
+    font: str = ""
+    figure_width: float = 0.14
+    figure_height: float = 0.09
+    """Both in metres."""
+    grey: bool = False
+    figures: tuple[str, ...] = ("*",)
+    """The figures to keep, by file name (wildcards allowed) or by the number that begins it."""
+    worked_run: int | None = None
+    """The run of the worked example, counted from 1."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """Display units, by quantity."""
+
+    @property
+    def synthetic(self) -> bool:
+        return bool(re.search("synthetic|sinteti[sk]", self.source, re.IGNORECASE))
+
+    def updated(self, name: str, value: object, place: Place | None = None) -> "Options":
+        """A copy with one setting as a user gave it, whether as text or as a TOML value."""
+        if name == "units":
+            return replace(self, units={**self.units, **_display_units(value, place)})
+        parsed: Any
+        if name in _CHOICES:
+            parsed = re.sub(r"[\s-]+", "_", str(value).strip().lower())
+            parsed = _SYNONYMS.get(parsed, parsed)
+            if parsed not in _CHOICES[name]:
+                choices = ", ".join(_CHOICES[name])
+                reason = text("common.bad_choice", name=name, value=str(value), choices=choices)
+                raise refusal(reason, place)
+        else:
+            parse, example = _PARSERS.get(name, (_words, ""))
+            try:
+                parsed = parse(value)
+            except ValueError:
+                reason = text("common.bad_option", name=name, value=str(value), example=example)
+                raise refusal(reason, place) from None
+        return replace(self, **{name: parsed})
+
+
+PRESENTATION = {option.name for option in fields(Options)} - {
+    "experiment",
+    "method",
+    "correlation",
+    "source",
+}
+"""The options that change no number."""
+
+
+def _words(value: object) -> str:
+    return printable(", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value))
+
+
+def _counting_number(value: object) -> int:
+    number = float(str(value))
+    if not (number >= 1 and number.is_integer()):
+        raise ValueError(value)
+    return int(number)
+
+
+def _figure_size(value: object) -> float:
+    match = re.fullmatch(r"([\d.]+)\s*(\S+)", str(value).strip().replace(",", "."))
+    to_metres = match and conversion(match[2], "m")
+    if not (match and to_metres and 0.04 <= float(match[1]) * to_metres[0] <= 0.5):
+        raise ValueError(value)
+    return float(match[1]) * to_metres[0]
+
+
+def _switch(value: object) -> bool:
+    return ["false", "true", "no", "yes", "tidak", "ya"].index(_words(value).lower()) % 2 == 1
+
+
+def _patterns(value: object) -> tuple[str, ...]:
+    return tuple(re.findall(r"[^\s,;]+", _words(value)))
+
+
+def _display_units(value: object, place: Place | None) -> dict[str, str]:
+    units = value if isinstance(value, Mapping) else {"units": value}
+    for name, unit in units.items():
+        try:
+            fits = conversion(quantity(name).unit, str(unit))
+        except KeyError:
+            fits = None
+        if not fits:
+            raise refusal(text("common.bad_display_unit", name=name, unit=str(unit)), place)
+    return {name: str(unit) for name, unit in units.items()}
+
+
+_CHOICES = {"method": METHODS, "lang": LANGUAGES, "correlation": CORRELATIONS}
+_SYNONYMS = {
+    "standar": "standard",
+    "skripsi": "thesis",
+    "tesis": "thesis",
+    "english": "en",
+    "indonesia": "id",
+    "indonesian": "id",
+    "colebrook_white": "colebrook",
+}
+_PARSERS: dict[str, tuple[Callable[[object], object], str]] = {
+    "first_figure": (_counting_number, "7"),
+    "first_table": (_counting_number, "3"),
+    "worked_run": (_counting_number, "1"),
+    "figure_width": (_figure_size, '"14 cm"'),
+    "figure_height": (_figure_size, '"9 cm"'),
+    "grey": (_switch, "true"),
+    "figures": (_patterns, '[1, 2, "moody"]'),
+}

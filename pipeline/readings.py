@@ -1,0 +1,239 @@
+"""What an experiment asks of a sheet, and the sheet as it was understood."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.glossary import quantity, split_number
+from pipeline.options import Options
+from pipeline.problems import Ask, Notice, Place, fault
+from pipeline.text import Text, joined, text
+
+Array = NDArray[Any]
+"""One value per run: floats in SI with NaN where empty, or strings (dtype object) with ""."""
+
+Need = tuple[tuple[str, ...], ...]
+"""The sets of inputs that could each meet one need, the most direct reading first.
+
+In each run the first complete set counts. A column of a later set is then the author's own
+working: a claim, not a reading.
+"""
+
+
+@dataclass(frozen=True)
+class Form:
+    """The inputs of one experiment, by their glossary names."""
+
+    name: str
+    columns: tuple[str, ...]
+    """The usual columns, in the order of a blank template."""
+    settings: tuple[str, ...]
+    """The usual settings. Any input may come either way."""
+    optional: tuple[str, ...]
+    """Further inputs that it can use. A numbered quantity's bare name stands for any number."""
+    needs: tuple[Need, ...]
+    """What every run must have."""
+    marks: tuple[str, ...] = ()
+    """Inputs whose presence points to this experiment."""
+    partial: tuple[str, ...] = ()
+    """Needed inputs that some runs may lack all the same."""
+    sparse: tuple[str, ...] = ()
+    """Inputs for which an empty cell means "none", and never "as above"."""
+    grouped: tuple[str, ...] = ()
+    """Inputs for which "as above" ends with the pipe or fitting, as it does for a diameter."""
+    zero_flow: bool = True
+    """Whether a row without flow is the instruments' zero reading, and so not a run."""
+    keys: tuple[str, ...] = ()
+    """Inputs that together name a run, by which separate tables are joined."""
+    across: tuple[str, ...] = ()
+    """Inputs whose values may head columns, each such column then holding its own runs."""
+
+    def accepts(self, name: str) -> bool:
+        needed = (name for need in self.needs for names in need for name in names)
+        known = {*self.columns, *self.settings, *self.optional, *needed}
+        return name in known or split_number(name)[0] in self.optional
+
+
+@dataclass(frozen=True)
+class Origin:
+    kind: Literal["option", "sidecar", "column", "cell", "rig", "assumed"]
+    text: Text
+    """Where to look, such as ``sheet "Data", cell B2`` or ``rig.toml``."""
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The cell of each value, in arrays shaped like the values. Row 0 stands for no cell."""
+
+    sheets: Array
+    rows: NDArray[np.int32]
+    columns: NDArray[np.int32]
+    """Rows and columns are counted from 1."""
+
+    def place(self, file: str, index: int | tuple[int, int]) -> Place:
+        if not self.rows[index]:
+            return Place(file)
+        return Place(file, self.sheets[index], address(self.rows[index], self.columns[index]))
+
+
+def address(row: int, column: int) -> str:
+    """A cell's A1 name, from its row and column counted from 1."""
+    letters = ""
+    while column:
+        column, letter = divmod(column - 1, 26)
+        letters = chr(ord("A") + letter) + letters
+    return f"{letters}{row}"
+
+
+def present(values: Array) -> NDArray[np.bool_]:
+    """Where an array has a value."""
+    return values != "" if values.dtype == object else np.isfinite(values)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One input for every run. A setting is the same value in each."""
+
+    repeats: Array
+    """A row per run and a column per repeat; one column where it was read once."""
+    origin: Origin
+    cells: Cells | None = None
+
+    @cached_property
+    def values(self) -> Array:
+        """Each run's mean."""
+        if self.repeats.shape[1] == 1:
+            return self.repeats[:, 0]
+        with np.errstate(invalid="ignore"):
+            return np.nansum(self.repeats, axis=1) / present(self.repeats).sum(axis=1)
+
+
+@dataclass(frozen=True)
+class Claim:
+    """Values that the sheet's author worked out. They are checked, and never computed with."""
+
+    candidates: tuple[str, ...]
+    """The quantities that its header may mean, all of one unit. A mean time is ``time``."""
+    header: str
+    values: Array
+    rounding: Array
+    """Half a unit of the last digit that each cell shows, in SI."""
+    cells: Cells
+    unit: str | None = None
+    """As typed. None where the header has none: the values are then just as typed."""
+    repeat: int | None = None
+    """Which repeat, where the column is one of several that copy an input's."""
+
+
+@dataclass(frozen=True)
+class Spread:
+    """A stated standard uncertainty: in SI, or as a fraction of the value."""
+
+    amount: float
+    relative: bool = False
+
+
+@dataclass(frozen=True)
+class Readings:
+    file: str
+    """The sheet's file name, as messages give it."""
+    inputs: Mapping[str, Reading]
+    options: Options
+    uncertainty: Mapping[str, Spread] = field(default_factory=dict)
+    resolution: Mapping[str, float] = field(default_factory=dict)
+    """Smallest scale divisions, in SI."""
+    claims: tuple[Claim, ...] = ()
+    notices: tuple[Notice, ...] = ()
+
+    def __len__(self) -> int:
+        return len(next(iter(self.inputs.values())).repeats)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.inputs
+
+    def __getitem__(self, name: str) -> Array:
+        """An input's values: all empty if it was not given."""
+        if name in self.inputs:
+            return self.inputs[name].values
+        return blank(name, len(self))
+
+    @property
+    def values(self) -> dict[str, Array]:
+        return {name: reading.values for name, reading in self.inputs.items()}
+
+    def groups(self, *names: str) -> NDArray[np.intp]:
+        return group_numbers([self[name] for name in names if name in self], len(self))
+
+    def repeat(self, name: str, number: int) -> Array:
+        """One repeat of an input, counted from 0: all empty if there is none."""
+        repeats = self.inputs[name].repeats if name in self else np.empty((0, 0))
+        return repeats[:, number] if number < repeats.shape[1] else blank(name, len(self))
+
+    def comparable_repeats(self, name: str) -> Array:
+        """An input's repeats, as far as they differ by chance.
+
+        Where each timing collected its own amount, the timings are scaled to the mean amount,
+        and so carry the scatter of both.
+        """
+        repeats = self.inputs[name].repeats
+        for collected in ("volume", "mass"):
+            amount = self.inputs.get(collected)
+            if (
+                amount
+                and "time" in self
+                and amount.repeats.shape == self.inputs["time"].repeats.shape
+            ):
+                if name == "time":
+                    repeats = repeats * np.nan_to_num(
+                        amount.values[:, None] / amount.repeats, nan=1
+                    )
+                elif name == collected:
+                    repeats = amount.values[:, None]
+        return repeats
+
+    def with_input(self, name: str, reading: Reading) -> "Readings":
+        return replace(self, inputs={**self.inputs, name: reading})
+
+    def with_notice(self, notice: Notice) -> "Readings":
+        return replace(self, notices=(*self.notices, notice))
+
+    def place(self, name: str, row: int, repeat: int = 0) -> Place:
+        cells = self.inputs[name].cells if name in self else None
+        return cells.place(self.file, (row, repeat)) if cells else Place(self.file)
+
+
+def group_numbers(columns: Sequence[Array], size: int) -> NDArray[np.intp]:
+    """Number the distinct rows of some columns from 0, in order of first appearance."""
+    if not columns:
+        return np.zeros(size, dtype=np.intp)
+    keys = [c.tolist() if c.dtype == object else np.nan_to_num(c, nan=-1).tolist() for c in columns]
+    seen: dict[tuple[Any, ...], int] = {}
+    return np.array([seen.setdefault(key, len(seen)) for key in zip(*keys, strict=True)], np.intp)
+
+
+def blank(name: str, size: int) -> Array:
+    return np.full(size, "", dtype=object) if quantity(name).is_text else np.full(size, np.nan)
+
+
+def missing(name: str, file: str, other_ways: Sequence[tuple[str, ...]] = ()) -> Notice:
+    """The error for an input that is given nowhere."""
+    entry = quantity(name)
+    header = joined([entry.label, f"({entry.shown})"], " ") if entry.shown else entry.label
+    is_setting = entry.role == "rig" or name == "volume"
+    reason = text(
+        "runs.missing_setting" if is_setting else "runs.missing_column",
+        label=entry.label,
+        header=header,
+        name=name,
+        unit=f" {entry.shown}".rstrip(),
+        sidecar=f"{Path(file).stem}.toml",
+    )
+    if other_ways:
+        ways = [joined([quantity(other).label for other in way], " + ") for way in other_ways]
+        reason = joined([reason, text("runs.other_ways", ways=joined(ways, "; "))], " ")
+    return fault(reason, Place(file), Ask("setting", name))

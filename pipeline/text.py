@@ -1,0 +1,116 @@
+"""Wording in every language at once, from the files in ``locales``."""
+
+import math
+import re
+import string
+import tomllib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+LANGUAGES = ("en", "id")
+LOCALES = Path(__file__).with_name("locales")
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+@dataclass(frozen=True)
+class Text:
+    """One piece of wording in each language, so that the reader's is chosen last."""
+
+    en: str
+    id: str
+
+    def say(self, lang: str) -> str:
+        return getattr(self, lang)
+
+    def __str__(self) -> str:
+        return self.en
+
+
+Wording = Text | str
+"""A plain string is the user's own text, and is the same in every language."""
+
+
+def say(wording: Wording, lang: str) -> str:
+    return wording.say(lang) if isinstance(wording, Text) else wording
+
+
+def text(key: str, /, **fields: object) -> Text:
+    """Fill in the entry ``name`` of ``locales/<file>.toml``, given as ``"<file>.<name>"``.
+
+    A field may be a Text, a string (kept verbatim), a number, or a list of those.
+    A float takes the language's decimal mark, and three figures unless it has a format.
+    """
+    file, name = key.split(".", 1)
+    entry = _catalogue(file)[name]
+    return Text(*(_Formatter(lang).vformat(entry[lang], (), fields) for lang in LANGUAGES))
+
+
+def joined(parts: Iterable[Wording], separator: str = ", ") -> Text:
+    parts = list(parts)
+    return Text(*(separator.join(say(part, lang) for part in parts) for lang in LANGUAGES))
+
+
+def printable(words: str) -> str:
+    """A user's text on one line, without the control characters that no document can hold."""
+    return " ".join(re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", words).split())
+
+
+def localized(number: str, lang: str) -> str:
+    """Give a formatted number its language's decimal mark and a true minus sign."""
+    return number.replace("-", "−").replace(".", "," if lang == "id" else ".")
+
+
+def significant(value: float, figures: int = 3, *, trim: bool = False) -> str:
+    """Write a number to so many figures, keeping whole digits; extremes get a power of ten.
+
+    >>> significant(4451.48), significant(0.03), significant(8.01e-7)
+    ('4451', '0.0300', '8.01 × 10⁻⁷')
+    """
+    if not math.isfinite(value):
+        return "–"
+    if value == 0:
+        return "0"
+    digits, power = f"{value:.{figures - 1}e}".split("e")
+    suffix = ""
+    if -5 < int(power) < 7:
+        digits = f"{value:.{max(figures - 1 - int(power), 0)}f}"
+    else:
+        suffix = f" × 10{str(int(power)).translate(_SUPERSCRIPT)}"
+    return (digits.rstrip("0").rstrip(".") if trim and "." in digits else digits) + suffix
+
+
+@cache
+def _catalogue(file: str) -> dict[str, dict[str, str]]:
+    return tomllib.loads((LOCALES / f"{file}.toml").read_text(encoding="utf-8"))
+
+
+class _Formatter(string.Formatter):
+    def __init__(self, lang: str) -> None:
+        self.lang = lang
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, Text):
+            words = value.say(self.lang)
+            return _in_sentence(words) if format_spec == "lower" else words
+        if isinstance(value, float):
+            return localized(
+                format(value, format_spec) if format_spec else significant(value), self.lang
+            )
+        if isinstance(value, list | tuple):
+            *rest, last = [self.format_field(item, format_spec) for item in value] or [""]
+            conjunction = _catalogue("common")["and"][self.lang]
+            return f"{', '.join(rest)} {conjunction} {last}" if rest else last
+        return (
+            printable(value)
+            if isinstance(value, str) and not value.isprintable()
+            else format(value, format_spec)
+        )
+
+
+def _in_sentence(label: str) -> str:
+    """Drop a label's capital, unless it begins with a name such as Reynolds."""
+    names = _catalogue("common")["proper_names"]["en"].split()
+    return label if label.startswith(tuple(names)) else label[:1].lower() + label[1:]

@@ -1,0 +1,110 @@
+"""Units, at the edges only: everything in between is in the glossary's SI units."""
+
+import re
+import unicodedata
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pint
+
+_SUPERSCRIPTS = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_LOOKALIKES = str.maketrans(
+    dict.fromkeys("−–—‐‑‒", "-")
+    | dict.fromkeys("″“”", '"')
+    | dict.fromkeys("′‘’", "'")
+    | dict.fromkeys("º˚", "°")
+    | dict.fromkeys("∅⌀", "Ø")
+    | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff\xad", "")
+    | {"∆": "Δ", "△": "Δ", "⁄": "/"}
+    | {fraction: f" {fraction}" for fraction in "¼½¾⅛⅜⅝⅞"}
+)
+_REWRITES = (
+    (r"^(?:(?:°|\^?[o0]|deg(?:rees?)?|derajat)[ .]*)?(c|f)(?:el[sc]ius|ahrenheit)?$", r"deg\1"),
+    (r"^(?:°|deg) ?k$", "k"),
+    (r"°", "deg"),
+    (r"\"|''", "inch"),
+    (r"%", "percent"),
+    (r"^m (?:dpl|asl|a\.s\.l\.?)$", "m"),
+    (r"^mpa[ .·*-]?s$", "cp"),
+    (r"^(pa|n)s\b", r"\1 s"),
+    (r"^(kg|lb)(?=/(?:cm|in|ft)\^?2)", r"\1f"),  # a gauge's kilograms are a force
+    (r"^(mm|cm|m|in|inch|ft) ?(?:of )?(?:h2o|h20|wc|wg|aq|ka|air|water)$", r"\1 h2o"),
+    (r"^(mm|cm|m|in|inch) ?(?:of )?(?:hg|mercury|raksa)$", r"\1 hg"),
+    (r" per |_per_|_(?=[a-z])", "/"),
+)
+_POWER_OF_TEN = re.compile(r"^[x×*]? ?(?:10\^\(?|1e|10(?=-))([-+]?\d{1,2})\)? *")
+_FACTOR = re.compile(r"(h2o|[^\W\d_]+)(?:(?:\^|\*\*)?(-?\d))?[ .·*()-]*")
+
+
+def tidy(typed: str) -> str:
+    """One spelling for what looks alike: full-width forms, odd spaces, dashes, superscripts."""
+    if not typed.isascii():
+        typed = _SUPERSCRIPTS.sub(r"^\g<0>", typed.translate(_LOOKALIKES))
+        typed = unicodedata.normalize("NFKC", typed).translate(_LOOKALIKES)
+    return " ".join(typed.split())
+
+
+def is_unit(typed: str) -> bool:
+    return bool(typed) and _parse(typed) is not None
+
+
+@lru_cache(maxsize=4096)
+def conversion(unit: str, target: str) -> tuple[float, float] | None:
+    """The scale and offset that turn ``unit`` into ``target``; None if they are not alike."""
+    if unit == target:
+        return 1.0, 0.0
+    source, goal = _parse(unit), _parse(target)
+    if source is None or goal is None or source[1].dimensionality != goal[1].dimensionality:
+        return None
+    zero, one = (_registry().convert(x * source[0], source[1], goal[1]) / goal[0] for x in (0, 1))
+    # Chains of definitions leave an error in the last place, which would show as 3.0000000004 L.
+    return float(f"{one - zero:.13g}"), float(f"{zero:.13g}")
+
+
+def liquid_column(unit: str) -> tuple[str, str] | None:
+    """Part a unit such as mmHg into its length and its liquid."""
+    match = re.fullmatch(r"(\w+) (h2o|hg)", _rewritten(unit))
+    return (match[1], "water" if match[2] == "h2o" else "mercury") if match else None
+
+
+def _rewritten(typed: str) -> str:
+    typed = tidy(typed).lower()
+    for pattern, replacement in _REWRITES:
+        typed = re.sub(pattern, replacement, typed)
+    return typed
+
+
+@lru_cache(maxsize=4096)
+def _parse(typed: str) -> tuple[float, Any] | None:
+    """A multiplier and a pint unit. All that follows a slash divides, as in kg/m.s."""
+    if len(typed) > 30:
+        return None
+    typed, multiplier = tidy(typed).lower(), 1.0
+    if power := _POWER_OF_TEN.match(typed):
+        typed, multiplier = typed[power.end() :], 10.0 ** int(power[1])
+    registry = _registry()
+    unit = registry.dimensionless
+    for position, part in enumerate(_rewritten(typed).split("/") if typed not in "-" else ()):
+        part = part.strip(" (")
+        if not part or _FACTOR.sub("", part):
+            return None
+        for name, exponent in _FACTOR.findall(part):
+            if name not in _names() or (name in ("degc", "degf") and part != name):
+                return None
+            unit *= registry.Unit(_names()[name]) ** (int(exponent or 1) * (-1 if position else 1))
+    return multiplier, unit
+
+
+@cache
+def _names() -> dict[str, str]:
+    """Each spelling's unit. Asked directly, pint would add plurals, and take "ks" for kelvins."""
+    return {name: _registry().get_name(name) or "count" for name in _registry()}
+
+
+@cache
+def _registry() -> "pint.UnitRegistry[float]":
+    import pint
+
+    return pint.UnitRegistry(str(Path(__file__).with_name("units.txt")))
