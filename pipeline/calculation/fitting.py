@@ -1,0 +1,82 @@
+"""Least-squares estimates from several runs, with their intervals."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeline.calculation.runs import Runs
+from pipeline.calculation.uncertainty import coverage_factor
+from pipeline.readings import Array
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    expanded: float
+    """Half the interval. NaN where there are too few runs to show any scatter."""
+
+
+@dataclass(frozen=True)
+class StraightLine:
+    slope: float
+    intercept: float
+    correlation: float
+
+
+def straight_line(x: Array, y: Array) -> StraightLine | None:
+    """The least-squares line and Pearson's R, if the points define them."""
+    known = np.isfinite(x) & np.isfinite(y)
+    x, y = x[known], y[known]
+    if len(x) < 2 or not np.ptp(x) or not np.ptp(y):
+        return None
+    (x_variance, covariance), (_, y_variance) = np.cov(x, y)
+    slope = covariance / x_variance
+    return StraightLine(
+        slope, y.mean() - slope * x.mean(), covariance / np.sqrt(x_variance * y_variance)
+    )
+
+
+def fit(
+    residuals: Callable[..., Array],
+    start: Sequence[float],
+    runs: Runs,
+    *names: str,
+    least: float = -np.inf,
+) -> Estimate | None:
+    """Estimate the first parameter of ``residuals(*parameters, *columns)``.
+
+    The interval joins the scatter about the fit with the errors that all the runs share, such
+    as the diameter's, which scatter cannot reveal.
+    """
+    from scipy.optimize import least_squares
+
+    runs = runs.having(*names)
+    if len(runs) < len(start):
+        return None
+    columns = [runs[name] for name in names]
+    solution = least_squares(
+        lambda parameters: residuals(*parameters, *columns),
+        start,
+        bounds=(least, np.inf),
+        x_scale="jac",
+        xtol=1e-12,
+        ftol=1e-14,
+        gtol=1e-14,
+    )
+    if np.linalg.matrix_rank(solution.jac, rtol=1e-6) < len(start):
+        return None
+    value, freedom = float(solution.x[0]), len(runs) - len(start)
+    if not freedom:
+        return Estimate(value, np.nan)
+    influence = np.linalg.pinv(solution.jac)[0]
+    scatter = influence @ influence * (solution.fun @ solution.fun) / freedom
+    variance = scatter
+    for source in runs.uncertainty.sources:
+        if source.shared:
+            # A small fraction of the error keeps the response linear.
+            shifts = runs.uncertainty.shifts(source.name, 1e-4 * source.standard)
+            moved = [runs[n] + shifts[n][runs.rows] if n in shifts else runs[n] for n in names]
+            variance += (influence @ (residuals(*solution.x, *moved) - solution.fun) / 1e-4) ** 2
+    effective = freedom * (variance / scatter) ** 2 if scatter else np.inf
+    return Estimate(value, float(coverage_factor(effective) * np.sqrt(variance)))

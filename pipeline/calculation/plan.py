@@ -1,0 +1,77 @@
+"""From declared steps to values, over whole columns at once."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeline.calculation.steps import AnyStep, Rows, Values
+from pipeline.glossary import quantity
+from pipeline.readings import Array, blank, present
+
+Plan = Mapping[str, tuple[AnyStep, ...]]
+"""Each computed quantity, after those that it needs, with its steps in order of preference."""
+
+
+@dataclass(frozen=True)
+class Calculation:
+    plan: Plan
+    values: Values
+    chosen: Mapping[str, Rows]
+    """Which of a quantity's steps gave each run its value: -1 for a reading, or for none."""
+
+    def step(self, name: str, row: int) -> AnyStep | None:
+        choice = self.chosen[name][row] if name in self.plan else -1
+        return self.plan[name][choice] if choice >= 0 else None
+
+
+def swapped(steps: Iterable[AnyStep], swaps: Sequence[AnyStep]) -> list[AnyStep]:
+    """The steps, with all those of a swap's name replaced where they stood."""
+    replaced = {swap.name for swap in swaps}
+    kept = [[s for s in swaps if s.name == x.name] if x.name in replaced else [x] for x in steps]
+    return list(dict.fromkeys([step for group in kept for step in group] + list(swaps)))
+
+
+def make_plan(steps: Iterable[AnyStep], inputs: Values) -> Plan:
+    """Keep the steps that these inputs can feed, in an order that can be computed."""
+    declared: dict[str, list[AnyStep]] = {}
+    for step in steps:
+        if step.name not in inputs or not present(inputs[step.name]).all():
+            declared.setdefault(step.name, []).append(step)
+    plan: dict[str, tuple[AnyStep, ...]] = {}
+
+    def available(name: str) -> bool:
+        fed = tuple(step for step in declared.pop(name, ()) if all(map(available, step.needs)))
+        if fed:
+            plan[name] = fed
+        return name in plan or name in inputs
+
+    for name in list(declared):
+        if quantity(name).role != "rig":  # a property of the rig is worked out only when needed
+            available(name)
+    return plan
+
+
+def calculate(plan: Plan, inputs: Values) -> Calculation:
+    values = dict(inputs)
+    size = len(next(iter(values.values())))
+    chosen = {}
+    for name, steps in plan.items():
+        start = values[name] if name in values else blank(name, size)
+        values[name], chosen[name] = first_value(steps, values, start)
+    return Calculation(plan, values, chosen)
+
+
+def first_value(steps: Sequence[AnyStep], values: Values, start: Array) -> tuple[Array, Rows]:
+    """Fill what is empty in ``start`` from the first step that has a value there."""
+    column, chosen = start, np.full(len(start), -1)
+    # A step is tried on every run, and is simply without a value outside its domain.
+    with np.errstate(all="ignore"):
+        for index, step in enumerate(steps):
+            open_rows = ~present(column) & (step.when(values) if step.when else True)
+            if open_rows.any():
+                candidate = np.asarray(step(values), dtype=column.dtype)
+                taken = open_rows & present(candidate)
+                column = np.where(taken, candidate, column)
+                chosen[taken] = index
+    return column, chosen

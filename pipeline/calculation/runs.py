@@ -1,0 +1,81 @@
+"""Some or all runs of a finished calculation, by quantity."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pipeline.calculation.plan import Calculation
+from pipeline.calculation.steps import Rows
+from pipeline.calculation.uncertainty import Uncertainty
+from pipeline.glossary import split_number
+from pipeline.readings import Array, Readings, blank, group_numbers, present
+
+
+@dataclass(frozen=True)
+class Runs:
+    readings: Readings
+    calculation: Calculation
+    uncertainty: Uncertainty
+    rows: Rows
+
+    @classmethod
+    def of(cls, readings: Readings, calculation: Calculation) -> "Runs":
+        uncertainty = Uncertainty(calculation, readings)
+        return cls(readings, calculation, uncertainty, np.arange(len(readings)))
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, name: str) -> Array:
+        """A quantity's values: all empty if it does not apply."""
+        values = self.calculation.values
+        return values[name][self.rows] if name in values else blank(name, len(self))
+
+    def has(self, name: str) -> bool:
+        return name in self.calculation.values and bool(present(self[name]).any())
+
+    def first(self, name: str) -> Any:
+        return self[name][0]
+
+    def numbered(self, base: str) -> list[str]:
+        """The names ``base_1``, ``base_2`` and so on that have values, in order."""
+        found = {split_number(name): name for name in self.calculation.values}
+        numbers = sorted(number for stem, number in found if stem == base and number)
+        return [found[base, number] for number in numbers]
+
+    def standard_uncertainty(self, name: str) -> Array:
+        if name not in self.calculation.values:
+            return self[name]
+        return self.uncertainty.standard(name)[self.rows]
+
+    def expanded_uncertainty(self, name: str) -> Array:
+        standard = self.standard_uncertainty(name)
+        if not (standard > 0).any():
+            return standard
+        return standard * self.uncertainty.factor(name)[self.rows]
+
+    def where(self, kept: Any) -> "Runs":
+        """The runs picked by a mask or by positions."""
+        return replace(self, rows=self.rows[kept])
+
+    def having(self, *names: str) -> "Runs":
+        return self.where(np.all([present(self[name]) for name in names], axis=0))
+
+    def sorted(self, name: str) -> "Runs":
+        return self.where(np.argsort(self[name], kind="stable"))
+
+    def groups(self, *names: str) -> Rows:
+        return group_numbers([self[name] for name in names], len(self))
+
+    def by(self, *names: str) -> Iterator["Runs"]:
+        """The groups that share these quantities' values, in order of first appearance."""
+        groups = self.groups(*names)
+        order = np.argsort(groups, kind="stable")
+        if len(self):
+            yield from map(self.where, np.split(order, np.flatnonzero(np.diff(groups[order])) + 1))
+
+    def one_per(self, *names: str) -> "Runs":
+        """The first run of each group."""
+        return self.where(np.unique(self.groups(*names), return_index=True)[1])

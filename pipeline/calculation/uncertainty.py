@@ -1,0 +1,171 @@
+"""Uncertainty by the GUM: each raw input's error is carried through the steps on its own.
+
+An input that enters twice thus counts once, with the right sign on each path.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from pipeline.calculation.derivative import partials
+from pipeline.calculation.plan import Calculation
+from pipeline.calculation.steps import Across, AnyStep, Rows, Step
+from pipeline.glossary import quantity, split_number
+from pipeline.readings import Array, Readings, group_numbers, present
+
+COVERAGE = 0.95
+MOST_COUPLED_RUNS = 300
+"""Steps across runs cost the square of a group's size. Past this, they get no uncertainty."""
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """One cause of error in one input."""
+
+    name: str
+    kind: Literal["repeats", "stated", "resolution"]
+    standard: Array
+    freedom: Array
+    shared: bool
+    """Whether runs with the same value have the same error, as with one pipe's diameter."""
+
+
+def coverage_factor(freedom: Any) -> Any:
+    """Student's t at the stated coverage, for any degrees of freedom up to infinity."""
+    from scipy.special import stdtrit
+
+    return stdtrit(np.minimum(freedom, 1e9), (1 + COVERAGE) / 2)
+
+
+class Uncertainty:
+    def __init__(self, calculation: Calculation, readings: Readings) -> None:
+        self.calculation = calculation
+        self.size = len(readings)
+        self.sources = list(_sources(readings, calculation.values))
+        self._partials: dict[Step, dict[str, Array]] = {}
+
+    def standard(self, name: str) -> Array:
+        """The combined standard uncertainty: zero where all that it rests on is exact."""
+        variance = self._moments[0].get(name, 0.0)
+        return np.where(present(self.calculation.values[name]), np.sqrt(variance), np.nan)
+
+    def factor(self, name: str) -> Array:
+        """The coverage factor, on Welch-Satterthwaite's effective degrees of freedom."""
+        variance, spread = (moments.get(name, np.zeros(self.size)) for moments in self._moments)
+        with np.errstate(all="ignore"):
+            return coverage_factor(np.where(spread > 0, variance**2 / spread, np.inf))
+
+    def budget(self, name: str) -> dict[Source, Array]:
+        """Each source's part of the variance, in each run."""
+        parts = {
+            source: sum(shifts.get(name, 0.0) ** 2 for shifts, _ in self._errors(source))
+            for source in self.sources
+        }
+        return {source: part for source, part in parts.items() if np.any(part > 0)}
+
+    def shifts(self, name: str, error: Array) -> dict[str, Array]:
+        """What one error in one quantity does to every quantity that follows from it."""
+        shifts = {name: error}
+        with np.errstate(all="ignore"):
+            for result, steps in self.calculation.plan.items():
+                for index, step in enumerate(steps):
+                    if any(needed in shifts for needed in step.inputs):
+                        used = self.calculation.chosen[result] == index
+                        shift = np.where(used, self._carry(step, shifts), 0) if used.any() else 0
+                        shifts[result] = shifts.get(result, np.zeros(self.size)) + shift
+        return shifts
+
+    @cached_property
+    def _moments(self) -> tuple[dict[str, Array], dict[str, Array]]:
+        variance: dict[str, Any] = {}
+        spread: dict[str, Any] = {}
+        for source in self.sources:
+            for shifts, freedom in self._errors(source):
+                for name, shift in shifts.items():
+                    variance[name] = variance.get(name, 0.0) + shift**2
+                    spread[name] = spread.get(name, 0.0) + shift**4 / freedom
+        return variance, spread
+
+    def _errors(self, source: Source) -> Iterator[tuple[dict[str, Array], Array]]:
+        """Carry a source's independent errors, one from each block of coupled runs at a time."""
+        blocks = np.arange(self.size) if self._blocks is None else self._blocks
+        errors = np.arange(self.size)
+        if source.shared and self._blocks is not None:
+            errors = group_numbers([blocks, self.calculation.values[source.name]], self.size)
+        turns = _rank_within(blocks, errors)
+        for turn in range(turns.max() + 1):
+            now = turns == turn
+            freedom = np.full(self.size, np.inf)
+            freedom[blocks[now]] = source.freedom[now]
+            yield self.shifts(source.name, np.where(now, source.standard, 0)), freedom[blocks]
+
+    @cached_property
+    def _blocks(self) -> Rows | None:
+        """The groups of runs that steps tie together; None if each run is taken on its own."""
+        plan, values = self.calculation.plan, self.calculation.values
+        ties = [set(s.by) for steps in plan.values() for s in steps if isinstance(s, Across)]
+        if not ties:
+            return None
+        common = sorted(set.intersection(*ties) & values.keys())
+        blocks = group_numbers([values[name] for name in common], self.size)
+        return blocks if np.bincount(blocks).max() <= MOST_COUPLED_RUNS else None
+
+    def _carry(self, step: AnyStep, shifts: Mapping[str, Array]) -> Any:
+        values = self.calculation.values
+        if isinstance(step, Across):
+            return np.nan if self._blocks is None else step.apply(shifts[step.source], values)
+        if step not in self._partials:
+            self._partials[step] = partials(step.tree, values)
+        carried: Any = 0.0
+        for name, partial in self._partials[step].items():
+            if name in shifts:
+                effect = np.where(shifts[name] == 0, 0, partial * shifts[name])
+                if not np.isfinite(effect).all():
+                    # A root at zero has no slope, so take the change itself (GUM 5.1.4).
+                    moved = step({**values, name: values[name] + np.abs(shifts[name])})
+                    secant = (moved - step(values)) * np.sign(shifts[name])
+                    effect = np.where(np.isfinite(effect), effect, secant)
+                carried = carried + effect
+        return carried
+
+
+def _rank_within(blocks: Rows, errors: Rows) -> Rows:
+    """Number each block's distinct errors from 0."""
+    pairs, inverse = np.unique(blocks * len(blocks) + errors, return_inverse=True)
+    owners = pairs // len(blocks)
+    return (np.arange(len(pairs)) - np.searchsorted(owners, owners))[inverse]
+
+
+def _sources(readings: Readings, values: Mapping[str, Array]) -> Iterator[Source]:
+    certain = np.full(len(readings), np.inf)
+    for name, column in values.items():
+        reading = readings.inputs.get(name)
+        if reading and reading.repeats.shape[1] > 1:
+            standard, freedom = _scatter(readings, name)
+            if standard.any():
+                yield Source(name, "repeats", standard, freedom, shared=False)
+        set_once = reading is not None and reading.origin.kind != "column"
+        shared = set_once or quantity(name).role == "rig"
+        keys = (name, split_number(name)[0])
+        if stated := next(filter(None, map(readings.uncertainty.get, keys)), None):
+            standard = stated.amount * (np.abs(column) if stated.relative else 1)
+            yield Source(name, "stated", np.where(present(column), standard, 0), certain, shared)
+        if division := next(filter(None, map(readings.resolution.get, keys)), None):
+            standard = np.where(present(column), division / math.sqrt(12), 0)
+            yield Source(name, "resolution", standard, certain, shared)
+
+
+def _scatter(readings: Readings, name: str) -> tuple[Array, Array]:
+    """s/√n of an input's repeats, and its degrees of freedom."""
+    reading = readings.inputs[name]
+    repeats = readings.comparable_repeats(name)
+    count = present(repeats).sum(axis=1)
+    squares = np.nansum((repeats - reading.values[:, None]) ** 2, axis=1)
+    freedom = np.maximum(count - 1, 1)
+    # Equal repeats can differ from their own mean by rounding error.
+    squares[squares < 1e-24 * reading.values**2] = 0
+    return np.sqrt(squares / (freedom * np.maximum(count, 1))), freedom.astype(float)
