@@ -1,0 +1,61 @@
+"""One reader per file format, each giving grids. The content picks the reader, not the name."""
+
+import io
+import zipfile
+from pathlib import Path
+
+from pipeline.ingest import grid
+from pipeline.ingest.formats import delimited, legacy, word, xlsx
+from pipeline.problems import HeadlossError, Place, refusal
+from pipeline.text import text
+
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_BINARY_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".ods", ".docx")
+
+
+def read_bytes(path: Path, name: str) -> bytes:
+    try:
+        if path.stat().st_size > grid.MOST_BYTES:
+            raise grid.too_large(Place(name), "bytes", grid.MOST_BYTES // 10**6)
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise refusal(text("file.not_found"), Place(name)) from None
+    except OSError as error:
+        raise refusal(text("file.unreadable", reason=error.strerror), Place(name)) from None
+
+
+def read_grids(content: bytes, name: str) -> list[grid.Grid]:
+    place = Place(name)
+    if not content.strip():
+        raise refusal(text("file.empty"), place)
+    try:
+        if content.startswith(b"PK\x03\x04"):
+            return _read_archive(content, name)
+        if content.startswith(_COMPOUND_FILE):
+            if "EncryptedPackage".encode("utf-16-le") in content:
+                raise refusal(text("file.password"), place)
+            return legacy.read(content, name)
+    except HeadlossError:
+        raise
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # damage surfaces as any type at all, even a Rust panic
+        locked = "password" in f"{type(error).__name__} {error}".lower()
+        raise refusal(text("file.password" if locked else "file.damaged"), place) from error
+    if name.lower().endswith(_BINARY_SUFFIXES):
+        raise refusal(text("file.damaged"), place)
+    return [delimited.read(content, name)]
+
+
+def _read_archive(content: bytes, name: str) -> list[grid.Grid]:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > grid.MOST_UNPACKED_BYTES:
+            raise grid.too_large(Place(name), "unpacked", grid.MOST_UNPACKED_BYTES // 10**6)
+        members = archive.namelist()
+        if "word/document.xml" in members:
+            return word.read(content, name)
+        if "content.xml" in members:
+            legacy.survey_ods(archive, name)
+        elif "xl/workbook.bin" not in members:
+            return xlsx.read(content, archive, name)
+    return legacy.read(content, name)

@@ -1,0 +1,84 @@
+"""A sheet as rows of cells, whatever file it came from, and the limits on its size."""
+
+from dataclasses import dataclass, field
+from datetime import datetime, time, timedelta
+
+from pipeline.problems import HeadlossError, Place, refusal
+from pipeline.readings import address
+from pipeline.text import text
+
+MOST_BYTES = 50_000_000
+MOST_UNPACKED_BYTES = 500_000_000
+MOST_ROWS = 200_000
+MOST_COLUMNS = 1_000
+MOST_CELLS = 10_000_000
+
+
+class Shown(float):
+    """A number whose cell format rounds it: ``step`` is one unit of the last digit shown."""
+
+    step: float
+
+
+class Uncomputed(str):
+    """A formula that was saved without its value."""
+
+
+Cell = float | str | None
+
+
+@dataclass
+class Grid:
+    file: str
+    sheet: str
+    rows: list[list[Cell]]
+    """Rows may differ in length. Positions count from 0."""
+    merges: list[tuple[int, int, int, int]] = field(default_factory=list)
+    """The first row, first column, last row and last column of each merged range."""
+    separator: str = ""
+    """What parted the cells, in a text file."""
+
+    def cell(self, row: int, column: int) -> Cell:
+        inside = 0 <= row < len(self.rows) and 0 <= column < len(self.rows[row])
+        return self.rows[row][column] if inside else None
+
+    def place(self, row: int, column: int) -> Place:
+        return Place(self.file, self.sheet, address(row + 1, column + 1))
+
+
+def as_cell(value: object, *, shows_seconds: bool = True) -> Cell:
+    """A reader's value as a number, a text or nothing. A time becomes stopwatch text."""
+    if isinstance(value, str):
+        return value if value.strip() else None
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value) if abs(value) < 1e300 else str(value)
+    if isinstance(value, datetime) and value.year <= 1900:
+        value = value.time()
+    if isinstance(value, time):
+        value = datetime.combine(datetime.min, value) - datetime.min
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
+        if not seconds and (minutes >= 60 or not shows_seconds):
+            # Excel takes a typed 1:33 for hours and minutes. This gives back what was typed.
+            return f"{minutes // 60:.0f}:{minutes % 60:02.0f}"
+        hours = f"{minutes // 60:.0f}:" if minutes >= 60 else ""
+        return f"{hours}{minutes % 60:02.0f}:{seconds:06.3f}".rstrip("0").rstrip(".")
+    return None if value is None else str(value)
+
+
+def as_typed(cell: Cell) -> str:
+    return cell.strip() if isinstance(cell, str) else "" if cell is None else f"{cell:.12g}"
+
+
+def check_size(place: Place, rows: int, columns: int = 1, cells: int = 0) -> None:
+    for key, size, most in (
+        ("rows", rows, MOST_ROWS),
+        ("columns", columns, MOST_COLUMNS),
+        ("cells", cells, MOST_CELLS),
+    ):
+        if size > most:
+            raise too_large(place, key, most)
+
+
+def too_large(place: Place, what: str, most: int) -> HeadlossError:
+    return refusal(text(f"file.too_many_{what}", most=f"{most:,}".replace(",", " ")), place)

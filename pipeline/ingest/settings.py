@@ -1,0 +1,191 @@
+"""Settings files, and settings given with ``--set`` or in a Python call."""
+
+import difflib
+import math
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from pipeline.glossary import quantities, quantity
+from pipeline.ingest.entries import Entries, Source, read_cells
+from pipeline.ingest.formats import read_bytes
+from pipeline.ingest.formats.delimited import decode
+from pipeline.ingest.grid import as_cell
+from pipeline.ingest.headers import fits, interpret, key
+from pipeline.ingest.numbers import parse
+from pipeline.options import Options
+from pipeline.problems import Place, refusal
+from pipeline.readings import Origin, Spread
+from pipeline.text import Text, text
+from pipeline.units import conversion, liquid_column
+
+_OPTIONS = tuple(option.name for option in fields(Options))
+_CALIBRATION = ("zero", "scale", "power")
+
+
+@dataclass(frozen=True)
+class ColumnRule:
+    """One entry under ``[columns]``."""
+
+    header: str
+    name: str | None = None
+    """A quantity, "ignore", or None to keep what the header says."""
+    unit: str | None = None
+    calibration: Mapping[str, float] = field(default_factory=dict)
+    values: Mapping[str, Entries] = field(default_factory=dict)
+    """What holds for the runs of this column alone, such as their fitting."""
+
+
+@dataclass
+class Settings:
+    place: Place
+    origin: Origin
+    values: dict[str, Entries] = field(default_factory=dict)
+    options: dict[str, Any] = field(default_factory=dict)
+    columns: dict[str, list[ColumnRule]] = field(default_factory=dict)
+    uncertainty: dict[str, Spread] = field(default_factory=dict)
+    resolution: dict[str, float] = field(default_factory=dict)
+
+
+def from_file(path: Path, kind: Literal["sidecar", "rig"]) -> Settings:
+    source = decode(read_bytes(path, path.name), path.name)
+    try:
+        try:
+            table = tomllib.loads(source)
+        except tomllib.TOMLDecodeError:
+            table = tomllib.loads(re.sub("[“”]", '"', source))  # as Word and phones type quotes
+    except tomllib.TOMLDecodeError as error:
+        line = int(match[1]) if (match := re.search(r"line (\d+)", str(error))) else 0
+        lines = source.rstrip().split("\n")
+        reason = text(
+            "settings.syntax",
+            line=line or len(lines),
+            typed=lines[line - 1][:60] if line <= len(lines) else "",
+        )
+        raise refusal(reason, Place(path.name)) from None
+    return _parsed(table, Settings(Place(path.name), Origin(kind, Text(path.name, path.name))))
+
+
+def from_call(overrides: Mapping[str, object]) -> Settings:
+    """From ``--set`` or keyword arguments. A Python number is in SI; ``a.b`` is b under [a]."""
+    table: dict[str, Any] = {}
+    for name, value in overrides.items():
+        section, dot, rest = name.partition(".")
+        if dot and isinstance(table.setdefault(section, {}), dict):
+            table[section][rest] = value
+        elif isinstance(value, int | float) and name in quantities():
+            table[name] = f"{value!s} {quantity(name).unit}"
+        else:
+            table[name] = dict(value) if isinstance(value, Mapping) else value
+    return _parsed(table, Settings(Place("--set"), Origin("option", Text("--set", "--set"))))
+
+
+def _parsed(table: Mapping[str, Any], settings: Settings) -> Settings:
+    for name, value in table.items():
+        if name in _OPTIONS:
+            Options().updated(name, value, settings.place)
+            settings.options[name] = value
+        elif name in ("columns", "uncertainty", "resolution"):
+            if not isinstance(value, dict):
+                raise refusal(text("settings.not_section", name=name), settings.place)
+            for inner, entry in value.items():
+                _SECTIONS[name](settings, inner, entry)
+        else:
+            entries = _value(settings, name, value)
+            settings.values[entries["source"][0, 0].names[0]] = entries
+    return settings
+
+
+def _value(settings: Settings, typed: str, value: object) -> Entries:
+    if isinstance(value, dict | list):
+        name = _quantity_name(settings, typed)
+        raise refusal(text("settings.one_value", name=name), settings.place)
+    cell = as_cell(value)
+    number = parse(cell)
+    name = _quantity_name(settings, typed, number.unit if number else "")
+    # Settings files are code: 1.144 has a decimal point there, while 1,144 is asked about.
+    marks = (frozenset("."),) if "," not in str(cell) else ()
+    unit = None if _is_name(typed) else interpret(typed).unit
+    source = Source(settings.place, settings.origin, typed, (name,), unit, marks=marks)
+    entries = read_cells([cell], None, source)
+    if not entries["given"].all():
+        raise refusal(text("settings.one_value", name=name), settings.place)
+    return entries
+
+
+def _is_name(typed: str) -> bool:
+    try:
+        return bool(quantity(typed))
+    except KeyError:
+        return False
+
+
+def _quantity_name(settings: Settings, typed: str, unit: str = "") -> str:
+    """A glossary name, or any header spelling that means one input only."""
+    if _is_name(typed):
+        return typed
+    meaning = interpret(typed)
+    names = [
+        n for n in meaning.names if quantity(n).role != "result" and (not unit or fits(unit, n))
+    ]
+    if names and meaning.number and quantity(names[0]).numbered:
+        return f"{names[0]}_{meaning.number}"
+    if len(names) == 1:
+        return names[0]
+    known = [name for name, entry in quantities().items() if entry.role != "result"]
+    close = names or difflib.get_close_matches(typed.lower(), [*known, *_OPTIONS, *_SECTIONS], 1)
+    reason = "settings.unknown_guess" if close else "settings.unknown"
+    raise refusal(text(reason, name=typed, guess=" / ".join(close)), settings.place)
+
+
+def _column(settings: Settings, header: str, value: object) -> None:
+    if _is_name(header) and isinstance(value, str) and re.match(r"\d", value):
+        raise refusal(text("settings.below_section", name=header), settings.place)
+    for entry in value if isinstance(value, list) else [value]:
+        entry = dict(entry) if isinstance(entry, dict) else {"quantity": entry}
+        name, unit = entry.pop("quantity", None), entry.pop("unit", None)
+        rule = ColumnRule(header, None if name is None else str(name), unit and str(unit))
+        if rule.name and rule.name != "ignore":
+            rule = replace(rule, name=_quantity_name(settings, rule.name, rule.unit or ""))
+        calibration = {part: entry.pop(part) for part in _CALIBRATION if part in entry}
+        for part, number in calibration.items():
+            if not isinstance(number, int | float) or not math.isfinite(number):
+                raise refusal(
+                    text("settings.calibration", name=part, header=header), settings.place
+                )
+        values = [_value(settings, inner, given) for inner, given in entry.items()]
+        named = {entries["source"][0, 0].names[0]: entries for entries in values}
+        rule = replace(rule, calibration=calibration, values=named)
+        settings.columns.setdefault(key(header), []).append(rule)
+
+
+def _spread(settings: Settings, typed: str, value: object) -> tuple[str, Spread]:
+    name = _quantity_name(settings, typed)
+    entry, number = quantity(name), parse(as_cell(value))
+    if number and number.value >= 0 and not (number.ambiguous and number.mark == ","):
+        if number.unit == "%":
+            return name, Spread(number.value / 100, relative=True)
+        length = liquid_column(number.unit) if entry.unit == "m" else None
+        if factors := conversion(length[0] if length else number.unit, entry.unit):
+            return name, Spread(number.value * factors[0])  # a difference has no offset
+    example = f"0.5 {entry.shown}".strip()
+    reason = text("common.bad_option", name=name, value=str(value), example=f'"{example}"')
+    raise refusal(reason, settings.place)
+
+
+def _uncertainty(settings: Settings, typed: str, value: object) -> None:
+    name, spread = _spread(settings, typed, value)
+    settings.uncertainty[name] = spread
+
+
+def _resolution(settings: Settings, typed: str, value: object) -> None:
+    name, spread = _spread(settings, typed, value)
+    if spread.relative:
+        raise refusal(text("settings.relative_resolution", name=name), settings.place)
+    settings.resolution[name] = spread.amount
+
+
+_SECTIONS = {"columns": _column, "uncertainty": _uncertainty, "resolution": _resolution}
