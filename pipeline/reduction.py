@@ -1,0 +1,178 @@
+"""From Readings to results, by one experiment and one method."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from pipeline import ingest
+from pipeline.calculation.plan import Plan, calculate, make_plan, swapped
+from pipeline.calculation.runs import Runs
+from pipeline.calculation.steps import AnyStep, Comparison
+from pipeline.experiments import EXPERIMENTS, FORMS
+from pipeline.experiments.shared import Experiment, View
+from pipeline.glossary import quantity
+from pipeline.options import PRESENTATION
+from pipeline.problems import HeadlossError, Notice, Place, refusal
+from pipeline.readings import Array, Readings, present
+from pipeline.text import text
+
+
+@dataclass(frozen=True)
+class Reduction:
+    name: str
+    readings: Readings
+    sources: Mapping[str, str] = field(default_factory=dict)
+    """The SHA-256 of each file that went into it."""
+    stored_notices: tuple[Notice, ...] | None = None
+    """From data/processed, where the checks that need the sheet itself cannot run again."""
+
+    @property
+    def experiment(self) -> Experiment:
+        return EXPERIMENTS[self.readings.options.experiment]
+
+    def with_options(self, changes: Mapping[str, object]) -> "Reduction":
+        """The same results, to be presented otherwise."""
+        options = self.readings.options
+        for name, value in changes.items():
+            section, dot, inner = name.partition(".")
+            if section not in PRESENTATION:
+                raise refusal(text("work.not_presentation", name=name), Place("--set"))
+            options = options.updated(section, {inner: value} if dot else value, Place("--set"))
+        return replace(self, readings=replace(self.readings, options=options)) if changes else self
+
+    def steps(self, method: str) -> list[AnyStep]:
+        swaps = self.experiment.thesis if method == "thesis" else ()
+        return swapped(self.experiment.steps(self.readings), swaps)
+
+    def plan(self, method: str) -> Plan:
+        return make_plan(self.steps(method), self.readings.values)
+
+    @cached_property
+    def standard(self) -> Runs:
+        return Runs.of(self.readings, calculate(self.plan("standard"), self.readings.values))
+
+    @cached_property
+    def runs(self) -> Runs:
+        """By the method that the settings chose."""
+        method = self.readings.options.method
+        if method == "standard":
+            return self.standard
+        return Runs.of(self.readings, calculate(self.plan(method), self.readings.values))
+
+    @cached_property
+    def notices(self) -> tuple[Notice, ...]:
+        if self.stored_notices is not None:
+            return self.stored_notices
+        found = (notice for check in self.experiment.checks for notice in check(self.standard))
+        return tuple(dict.fromkeys((*self.readings.notices, *found, *self._chart_values())))
+
+    @property
+    def warnings(self) -> list[Notice]:
+        return [notice for notice in self.notices if notice.level == "warning"]
+
+    def _chart_values(self) -> list[Notice]:
+        charted = [quantity(n).label for n in self.readings.inputs if n.startswith("chart_")]
+        if not charted or self.readings.options.method == "thesis":
+            return []
+        return [
+            Notice(
+                text("sanity.chart_unused", names=charted), Place(self.readings.file), level="note"
+            )
+        ]
+
+    @cached_property
+    def comparisons(self) -> list[Comparison]:
+        steps = (steps[0] for steps in self.standard.calculation.plan.values())
+        return [
+            step for step in steps if isinstance(step, Comparison) and self.standard.has(step.name)
+        ]
+
+    @cached_property
+    def agreement(self) -> Array:
+        """For each run, whether its measurements meet their theory within the uncertainty."""
+        verdicts = np.full(len(self.readings), "", dtype=object)
+        for comparison in self.comparisons:
+            gap, expanded = (
+                self.standard[comparison.name],
+                self.standard.expanded_uncertainty(comparison.name),
+            )
+            verdicts[(expanded > 0) & (verdicts == "")] = "yes"
+            verdicts[(expanded > 0) & (np.abs(gap) > expanded)] = "no"
+        return verdicts
+
+    def names(self, view: View) -> list[str]:
+        """A view's quantities, with each numbered one that there is."""
+        declared = {*self.runs.calculation.values}
+        return [
+            each
+            for name in view.names
+            for each in (
+                [name]
+                if name in declared or not quantity(name).numbered
+                else self.runs.numbered(name)
+            )
+        ]
+
+    def columns(self, view: View) -> dict[str, Array]:
+        """A file of data/processed, column by column."""
+        runs, names = view.select(self.runs), self.names(view)
+        columns = {"run": runs.rows + 1} | {quantity(name).column: runs[name] for name in names}
+        for name in names:
+            if not quantity(name).is_text:
+                columns[f"u_{quantity(name).column}"] = runs.standard_uncertainty(name)
+        columns["agrees_with_theory"] = self.agreement[runs.rows]
+        if self.readings.options.synthetic:
+            columns["source"] = np.full(len(runs), self.readings.options.source, dtype=object)
+        return columns
+
+
+def understand(
+    path: Path,
+    overrides: Mapping[str, object],
+    *,
+    root: Path | None = None,
+    readings_from: Path | None = None,
+) -> ingest.Understanding:
+    """Read a sheet, and fill in what its experiment assumes."""
+    found = ingest.understand(path, FORMS, overrides, root=root, readings_from=readings_from)
+    if found.readings is not None and not found.problems:
+        try:
+            for assume in EXPERIMENTS[found.options.experiment].assumptions:
+                found.readings = assume(found.readings)
+        except HeadlossError as error:
+            found.problems += error.problems
+    return found
+
+
+def reduce_understood(
+    found: ingest.Understanding, name: str, sources: Mapping[str, str]
+) -> Reduction:
+    if found.problems or found.readings is None:
+        raise HeadlossError(*found.problems)
+    reduction = Reduction(name, found.readings, sources)
+    _refuse_absurd(reduction)
+    return reduction
+
+
+def _refuse_absurd(reduction: Reduction) -> None:
+    """Values far beyond any laboratory would overflow, and leave results empty without a word."""
+    readings = reduction.readings
+    for name, reading in readings.inputs.items():
+        if not quantity(name).is_text:
+            sizes = np.abs(reading.repeats)
+            if (absurd := np.argwhere((sizes > 1e12) | ((sizes < 1e-15) & (sizes > 0)))).size:
+                entry, (row, repeat) = quantity(name), absurd[0]
+                what = text(
+                    "sanity.absurd",
+                    name=entry.label,
+                    amount=entry.show(reading.repeats[row, repeat]),
+                )
+                raise HeadlossError(Notice(what, readings.place(name, row, repeat), level="error"))
+    if (lost := ~present(reduction.runs["velocity"])).any():
+        rows = tuple(np.flatnonzero(lost).tolist())
+        raise HeadlossError(
+            replace(Notice(text("sanity.no_velocity"), Place(readings.file), rows), level="error")
+        )
