@@ -1,0 +1,64 @@
+"""The table of every input and where it came from."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pipeline.calculation.runs import Runs
+from pipeline.document import Column, Label
+from pipeline.document.composer import Composer
+from pipeline.glossary import quantity
+from pipeline.physics.friction import CORRELATIONS
+from pipeline.readings import Array, Origin, present
+from pipeline.reduction import Reduction
+from pipeline.text import Wording, joined, text
+
+_MOST_WORDS = 5
+
+
+def origins(runs: Runs) -> Iterator[tuple[str, Origin]]:
+    """Each input, including the rig's properties that a step supplied for want of a value."""
+    for name, reading in runs.readings.inputs.items():
+        if quantity(name).typed:
+            yield name, reading.origin
+    for name, steps in runs.calculation.plan.items():
+        used = np.unique(runs.calculation.chosen[name])
+        if quantity(name).role == "rig" and used.max() >= 0:
+            needs = dict.fromkeys(n for index in used[used >= 0] for n in steps[index].inputs)
+            labels = [quantity(needed).label for needed in needs]
+            why = text("report.computed_from", names=labels) if labels else text("assume.default")
+            yield name, Origin("assumed", why)
+
+
+def summarised(name: str, values: Array, page: Composer) -> Wording:
+    """A column in a few words: its one value, its range, or its first labels."""
+    values, entry = values[present(values)], quantity(name)
+    if not len(values):
+        return ""
+    if entry.is_text:
+        words = list(dict.fromkeys(values))
+        known = (*entry.choices, *(("water", "air", "mercury") if "fluid" in name else ()))
+        shown = [text(f"choice.{word}") if word in known else word for word in words[:_MOST_WORDS]]
+        return joined(shown + ["…"] * (len(words) > _MOST_WORDS))
+    low, high = (page.amount(name, bound, 6) for bound in (values.min(), values.max()))
+    return low if low == high else text("report.range", low=low, high=high)
+
+
+def add(reduction: Reduction, page: Composer) -> None:
+    runs, options = reduction.runs, page.options
+    rows = [
+        (quantity(name).label, summarised(name, runs[name], page), origin.text)
+        for name, origin in origins(runs)
+    ]
+    default = text("assume.default") if options.correlation == "colebrook" else "correlation"
+    rows.append((text("report.correlation"), CORRELATIONS[options.correlation].title, default))
+    columns = [
+        Column(
+            Label(page.word(text(f"report.{title}"))),
+            np.array([*map(page.word, cells)], object),
+            numeric=False,
+        )
+        for title, cells in zip(("input", "value", "origin"), zip(*rows, strict=True), strict=True)
+    ]
+    page.heading(text("report.settings"))
+    page.grid("inputs", text("report.settings_table"), columns)

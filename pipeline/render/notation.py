@@ -1,0 +1,122 @@
+"""Lay a formula out as mathematics, in whichever markup a table of patterns describes."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from pipeline.calculation.expression import Constant, Expression, Operation, Symbol
+from pipeline.document import Equation
+from pipeline.text import localized
+
+_SUM, _PRODUCT, _POWER, _ATOM = range(4)
+_FUNCTIONS = {"log": "ln", "sign": "sgn", "minimum": "min", "maximum": "max"}
+_DIGITS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+_ONE_LINE = 60  # characters
+
+
+@dataclass(frozen=True)
+class Markup:
+    patterns: Mapping[str, str]
+    """For ``name``, ``word``, ``number`` and ``sign``, which take text; and for ``row``,
+    ``fraction``, ``power``, ``index``, ``root``, ``brackets`` and ``bars``, which take markup."""
+    escape: Callable[[str], str]
+    between: str = ""
+
+    def __call__(self, kind: str, *parts: str) -> str:
+        if kind in ("name", "word", "number", "sign"):
+            parts = (self.escape(parts[0]),)
+        elif kind == "row":
+            parts = (self.between.join(parts),)
+        return self.patterns[kind].format(*parts)
+
+
+PLAIN = Markup(
+    dict.fromkeys(("name", "word", "number", "row"), "{0}")
+    | {"sign": " {0} ", "fraction": "({0})/({1})", "power": "{0}^({1})", "index": "{0}_{1}"}
+    | {"root": "√({0})", "brackets": "({0})", "bars": "|{0}|"},
+    str,
+)
+
+
+def lines(equation: Equation, markup: Markup, lang: str) -> list[tuple[str, str]]:
+    """What stands left and right of the first equals sign on each line. Long sides get their own."""
+    first, *sides = (_write(side, markup, lang)[0] for side in equation.sides)
+    lengths = [len(_write(side, PLAIN, lang)[0]) for side in equation.sides[1:]]
+    if equation.unit:
+        space = "" if equation.unit == "°" else "\xa0"
+        sides[-1] = markup("row", sides[-1], markup("word", space + equation.unit))
+    rows: list[list[str]] = []
+    used = _ONE_LINE
+    for side, length in zip(sides, lengths, strict=True):
+        if used + length > _ONE_LINE or not rows:
+            rows.append([])
+            used = 0
+        rows[-1] += [markup("sign", "="), side]
+        used += length
+    return [("" if index else first, markup("row", *row)) for index, row in enumerate(rows)]
+
+
+def symbol(name: str, markup: Markup) -> str:
+    base, _, index = name.partition("_")
+    written = markup("name", base)
+    return markup("index", written, markup("word", index)) if index else written
+
+
+def _write(node: Expression, markup: Markup, lang: str) -> tuple[str, int]:
+    """The markup, and how tightly it binds."""
+    if isinstance(node, Symbol):
+        return symbol(node.name, markup), _ATOM
+    if isinstance(node, Constant):
+        return _number(node.text, markup, lang)
+    assert isinstance(node, Operation)
+    operands = [_write(operand, markup, lang) for operand in node.operands]
+
+    def part(index: int, least: int = _SUM) -> str:
+        written, binding = operands[index]
+        signed = index > 0 and least > _SUM and _leads_with_minus(node.operands[index])
+        return markup("brackets", written) if binding < least or signed else written
+
+    match node.name:
+        case "add" | "subtract":
+            sign = markup("sign", "+" if node.name == "add" else "−")
+            return markup("row", part(0), sign, part(1, _PRODUCT)), _SUM
+        case "multiply":
+            sign = markup("sign", "·" if any(map(_has_symbols, node.operands)) else "×")
+            return markup("row", part(0, _PRODUCT), sign, part(1, _PRODUCT)), _PRODUCT
+        case "divide":
+            return markup("fraction", part(0), part(1)), _POWER
+        case "power":
+            return markup("power", part(0, _ATOM), part(1)), _POWER
+        case "sqrt" | "absolute":
+            return markup("root" if node.name == "sqrt" else "bars", part(0)), _POWER
+        case "negative":
+            return markup("row", markup("number", "−"), part(0, _POWER)), _PRODUCT
+        case "radians":
+            return markup("row", part(0, _POWER), markup("word", "°")), _PRODUCT
+    name = markup("word", _FUNCTIONS.get(node.name, node.name.removesuffix("10")))
+    if node.name == "log10":
+        name = markup("index", name, markup("number", "10"))
+    arguments = [part(0), *([markup("word", "; "), part(1)] if len(operands) > 1 else [])]
+    return markup("row", name, markup("brackets", markup("row", *arguments))), _POWER
+
+
+def _number(typed: str, markup: Markup, lang: str) -> tuple[str, int]:
+    digits, _, power = typed.translate(_DIGITS).partition(" × 10")
+    written = markup("number" if re.search(r"\d", digits) else "name", localized(digits, lang))
+    if not power:
+        return written, _PRODUCT if digits.startswith("-") else _ATOM
+    ten = markup("power", markup("number", "10"), markup("number", localized(power, lang)))
+    return markup("row", written, markup("sign", "×"), ten), _PRODUCT
+
+
+def _leads_with_minus(node: Expression) -> bool:
+    if isinstance(node, Operation):
+        is_chain = node.name == "multiply" and _leads_with_minus(node.operands[0])
+        return is_chain or node.name == "negative"
+    return isinstance(node, Constant) and node.text.startswith("-")
+
+
+def _has_symbols(node: Expression) -> bool:
+    return isinstance(node, Symbol) or (
+        isinstance(node, Operation) and any(map(_has_symbols, node.operands))
+    )

@@ -1,0 +1,81 @@
+"""report.pdf, through typst. The report goes in as JSON, so no one's text is ever read as markup."""
+
+import json
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pipeline.document import Block, Equation, Figure, Heading, Paragraph, Report
+from pipeline.render import notation, tables
+from pipeline.render.html import TEMPLATES
+
+_TYPST = notation.Markup(
+    {
+        "name": "italic(#{0})",
+        "word": "#text({0})",
+        "number": "#text({0})",
+        "sign": 'class("binary", #{0})',
+        "row": "{0}",
+        "fraction": "frac({0} , {1} )",
+        "power": "attach({0} , tr: {1} )",
+        "index": "attach({0} , br: {1} )",
+        "root": "sqrt({0} )",
+        "brackets": "lr(( {0} ))",
+        "bars": "abs({0} )",
+    },
+    lambda words: json.dumps(words, ensure_ascii=False),
+    between=" ",
+)
+
+
+def report_pdf(report: Report, drawings: Mapping[str, bytes]) -> bytes:
+    import typst
+
+    options = report.options
+    data = {
+        "title": report.title,
+        "byline": report.byline,
+        "lang": options.lang,
+        "fonts": [*filter(None, [options.font]), "Libertinus Serif", "New Computer Modern Math"],
+        "figure_width": options.figure_width * 100,
+        "blocks": [_as_data(block, options.lang) for block in report.blocks],
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        files = {f"{name}.svg": svg for name, svg in drawings.items()}
+        files["report.json"] = json.dumps(data).encode()
+        files["report.typ"] = (TEMPLATES / "report.typ").read_bytes()
+        for name, content in files.items():
+            Path(folder, name).write_bytes(content)
+        source = str(Path(folder, "report.typ"))
+        return typst.compile(source, root=folder, ignore_system_fonts=not options.font)
+
+
+def _as_data(block: Block, lang: str) -> dict[str, Any]:
+    match block:
+        case Heading():
+            return {"kind": "heading", "text": block.text, "level": block.level}
+        case Paragraph():
+            return {"kind": block.tone, "text": block.text}
+        case Equation():
+            lines = (f"{left} & {right}" for left, right in notation.lines(block, _TYPST, lang))
+            return {"kind": "equation", "math": " \\ ".join(lines)}
+        case Figure():
+            number = tables.caption("figure", block.number, lang)
+            return {
+                "kind": "figure",
+                "file": f"{block.name}.svg",
+                "number": number,
+                "text": block.caption,
+            }
+    table = tables.with_marks(block, lang)
+    rows = tables.rows(table, lang)
+    return {
+        "kind": "table",
+        "number": tables.caption("table", table.number, lang),
+        "text": table.caption,
+        "columns": [vars(column.label) | {"numeric": column.numeric} for column in table.columns],
+        "letters": tables.column_letters(table, rows),
+        "rows": rows,
+        "notes": table.notes,
+    }

@@ -1,0 +1,78 @@
+"""An axis's limits, ticks and tick labels."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeline.document import Figure
+from pipeline.options import Options
+from pipeline.readings import Array
+from pipeline.text import localized, significant
+
+_MOST_CATEGORY_LABELS = 16
+
+
+@dataclass(frozen=True)
+class Scale:
+    limits: tuple[float, float]
+    ticks: list[float]
+    labels: list[str]
+    categories: tuple[str, ...] = ()
+
+    def positions(self, values: Array) -> Array:
+        places = {name: float(index) for index, name in enumerate(self.categories)}
+        return np.array([places[value] for value in values]) if places else values
+
+
+def scale_for(figure: Figure, axis: str, options: Options) -> Scale:
+    columns = [getattr(series, axis) for series in figure.series]
+    if columns[0].dtype == object:
+        names = tuple(dict.fromkeys(name for column in columns for name in column))
+        shown = range(0, len(names), math.ceil(len(names) / _MOST_CATEGORY_LABELS))
+        return Scale((-0.5, len(names) - 0.5), [*shown], [names[i] for i in shown], names)
+    log, reach = axis in figure.log, list(columns)
+    for series, values in zip(figure.series, columns, strict=True):
+        if (error := getattr(series, f"{axis}_error")) is not None:
+            # A very long error bar is cut short rather than allowed to squeeze the data.
+            error = np.minimum(error, 0.6 * np.abs(values) if log else 0.5 * np.abs(values).max())
+            reach += [values - error, values + error]
+    values = np.concatenate(reach)
+    values = values[np.isfinite(values) & ((values > 0) | (not log))]
+    low, high = (values.min(), values.max()) if len(values) else (0.1, 1)
+    if log:
+        return _logarithmic(low, high, axis, options.lang)
+    from_zero = axis == "y" and any(series.kind == "bars" for series in figure.series)
+    room = options.figure_width / 0.016 if axis == "x" else options.figure_height / 0.011
+    return _linear(low, high, max(int(room), 3), from_zero, options.lang)
+
+
+def _linear(low: float, high: float, intervals: int, from_zero: bool, lang: str) -> Scale:
+    if high - low <= 1e-9 * abs(high):
+        low, high = (low - 0.1 * abs(low), high + 0.1 * abs(high)) if high else (-1, 1)
+    margin = 0.07 * (high - low)
+    start = 0 if low >= 0 and (from_zero or 0.02 * high < low < 0.25 * high) else low - margin
+    stop = max(high + margin, 0) if from_zero else high + margin
+    power = math.floor(math.log10((stop - start) / intervals))
+    step = next(s for m in (1, 2, 5, 10) if (stop - start) / (s := m * 10.0**power) <= intervals)
+    ticks = [n * step for n in range(math.ceil(start / step), math.floor(stop / step) + 1)]
+    decimals = max(-math.floor(math.log10(step) + 1e-9), 0)
+    plain = decimals < 7 and max(abs(start), abs(stop)) < 1e7
+    labels = [
+        f"{tick:z.{decimals}f}" if plain else significant(tick, 4, trim=True) for tick in ticks
+    ]
+    return Scale((start, stop), ticks, [localized(label, lang) for label in labels])
+
+
+def _logarithmic(low: float, high: float, axis: str, lang: str) -> Scale:
+    # The curves of a Moody diagram run to its right edge, where their names stand.
+    margin = max((high / low) ** 0.04, 1.1)
+    limits = (low / margin, high * (1 if axis == "x" else margin))
+    decades = math.log10(limits[1] / limits[0])
+    multiples = (1,) if decades > 3 else (1, 2, 5) if decades > 1.3 else (1, 1.5, 2, 3, 4, 5, 7)
+    powers = range(math.floor(math.log10(limits[0])), math.ceil(math.log10(limits[1])) + 1)
+    ticks = [
+        m * 10.0**p for p in powers for m in multiples if limits[0] <= m * 10.0**p <= limits[1]
+    ]
+    ticks = ticks[:: math.ceil(len(ticks) / 10) or 1]
+    return Scale(limits, ticks, [localized(significant(tick, trim=True), lang) for tick in ticks])
