@@ -1,0 +1,51 @@
+"""``headloss inspect``."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from pipeline.cli.terminal import Terminal
+from pipeline.ingest import Understanding
+from pipeline.present.inspection import inspect, settings_to_paste
+from pipeline.text import Wording, text
+
+
+def show(found: Understanding, file: Path) -> int:
+    seen, terminal = inspect(found), Terminal({"lang": found.options.lang})
+    terminal.say(
+        text("inspect.summary", file=file.name, experiment=seen.experiment or "?", runs=seen.runs)
+    )
+    print_table(
+        terminal,
+        [text(f"inspect.{key}") for key in ("cell", "header", "meaning", "unit", "first")],
+        seen.columns,
+    )
+    print_table(
+        terminal, [text(f"report.{key}") for key in ("input", "value", "origin")], seen.settings
+    )
+    print(flush=True)
+    for notice in (*seen.notices, *seen.problems):
+        if notice.level == "note":
+            terminal.say(notice.message)
+        else:
+            terminal.complain(notice.level, notice.message)
+    if seen.questions:
+        print()
+        terminal.say(text("inspect.paste", file=str(file.with_suffix(".toml"))))
+        print("", *settings_to_paste(seen.questions, terminal.lang), sep="\n")
+    return int(bool(seen.problems))
+
+
+def print_table(
+    terminal: Terminal, heads: Sequence[Wording], rows: Sequence[Sequence[Wording]]
+) -> None:
+    """Plain columns, which no narrow window or pipe will cut short."""
+    if not rows:
+        return
+    lines = [[terminal.word(cell) for cell in row] for row in (heads, *rows)]
+    widths = [min(max(map(len, column)), 44) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["-" * width for width in widths])
+    print()
+    for line in lines:
+        print(
+            "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip()
+        )

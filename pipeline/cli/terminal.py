@@ -1,0 +1,110 @@
+"""What the commands print. Users' text is never passed through rich's markup."""
+
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from pipeline.problems import HeadlossError
+from pipeline.text import LANGUAGES, Text, Wording, printable, say, text
+from pipeline.workspace.runner import Outcome
+
+_MOST_WARNINGS = 12
+_MAIN_FILES = ("report.html", "report.docx", "report.pdf", "results.xlsx", "results.csv")
+
+
+class Terminal:
+    def __init__(self, overrides: Mapping[str, object]) -> None:
+        self.lang = lang if (lang := str(overrides.get("lang"))) in LANGUAGES else "en"
+        self._bar: Any = None
+
+    def word(self, wording: Wording, lang: str | None = None) -> str:
+        return printable(say(wording, lang or self.lang))
+
+    def say(self, wording: Wording, lang: str | None = None) -> None:
+        self._hide_bar()
+        print(self.word(wording, lang), flush=True)
+
+    def complain(self, level: str, wording: Wording, lang: str | None = None) -> None:
+        self._hide_bar()
+        word = typer.style(
+            self.word(text(f"work.{level}"), lang), "red" if level == "error" else "yellow"
+        )
+        typer.echo(f"{word}: {self.word(wording, lang)}", err=True)
+
+    @contextmanager
+    def errors(self) -> Iterator[None]:
+        try:
+            yield
+        except HeadlossError as error:
+            for problem in error.problems:
+                self.complain("error", problem.message)
+            raise typer.Exit(1) from None
+        finally:
+            self._hide_bar()
+
+    def progress(self, name: str, done: int, total: int) -> None:
+        if not sys.stderr.isatty():
+            return
+        if self._bar is None:
+            from rich.console import Console
+            from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+            columns = (
+                TextColumn("{task.description}", markup=False),
+                BarColumn(),
+                TimeElapsedColumn(),
+            )
+            self._bar = Progress(*columns, console=Console(stderr=True), transient=True)
+            self._bar.add_task("")
+            self._bar.start()
+        self._bar.update(0, description=printable(name), completed=done, total=total)
+
+    def _hide_bar(self) -> None:
+        if self._bar:
+            self._bar.stop()
+        self._bar = None
+
+    def summarise(
+        self, outcomes: Iterable[Outcome], root: Path, *, may_be_none: bool = False
+    ) -> int:
+        """Tell of each file's troubles as they come and of all at the end, and give the exit status."""
+        seen = []
+        with self.errors():
+            for outcome in outcomes:
+                seen.append(outcome)
+                self._tell_troubles(outcome)
+        for outcome in seen:
+            entry = outcome.entry
+            main = next((file for file in _MAIN_FILES if file in entry.files), "")
+            fields = {
+                "runs": entry.runs,
+                "warnings": len(entry.warnings),
+                "path": str(root / outcome.name / main),
+            }
+            name = (
+                text("work.synthetic_name", name=outcome.name) if entry.synthetic else outcome.name
+            )
+            self.say(text(f"work.{outcome.status}", name=name, **fields), self._lang_of(outcome))
+        if not seen and not may_be_none:
+            self.complain("warning", text("work.no_sheets"))
+        return int(any(outcome.status == "refused" for outcome in seen))
+
+    def _lang_of(self, outcome: Outcome) -> str:
+        return outcome.entry.lang if self.lang == "en" else self.lang
+
+    def _tell_troubles(self, outcome: Outcome) -> None:
+        lang, warnings = self._lang_of(outcome), outcome.entry.warnings
+        for problem in outcome.problems:
+            self.complain("error", problem.message, lang)
+        for warning in warnings[:_MOST_WARNINGS]:
+            self.complain("warning", Text(**warning), lang)
+        if len(warnings) > _MOST_WARNINGS:
+            self.complain(
+                "warning",
+                text("work.more_warnings", name=outcome.name, count=len(warnings) - _MOST_WARNINGS),
+                lang,
+            )

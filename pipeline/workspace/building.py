@@ -1,0 +1,115 @@
+"""From a Reduction to the files of its report."""
+
+import hashlib
+from collections.abc import Callable, Collection
+from dataclasses import astuple, replace
+from pathlib import Path
+
+import numpy as np
+
+from pipeline.document import Figure, Report, Table
+from pipeline.present import build_report
+from pipeline.reduction import Reduction
+from pipeline.render import epanet, html, tables, tex
+from pipeline.text import text
+from pipeline.workspace.shelf import Entry
+from pipeline.workspace.studio import Studio
+
+Progress = Callable[[int, int], None]
+
+
+def described(reduction: Reduction, source: str, fingerprint: str) -> Entry:
+    options = reduction.readings.options
+    return Entry(
+        source,
+        fingerprint,
+        title=options.title or text(f"{options.experiment}.title").say(options.lang),
+        lang=options.lang,
+        runs=len(reduction.readings),
+        warnings=[vars(warning.message) for warning in reduction.warnings],
+        synthetic=options.synthetic,
+    )
+
+
+def report_files(
+    reduction: Reduction,
+    entry: Entry,
+    formats: Collection[str],
+    folder: Path,
+    old: Entry,
+    studio: Studio,
+    program: str,
+    progress: Progress,
+) -> tuple[Entry, dict[str, bytes]]:
+    """Make a report's files. Figures that ``old`` shows to be the same are not drawn again."""
+    report = build_report(reduction)
+    options, figures = report.options, list(report.each(Figure))
+    files: dict[str, bytes] = {}
+    digests = {}
+    stale = []
+    for figure in figures:
+        paths = [f"figures/{figure.name}.{kind}" for kind in ("png", "svg")]
+        digests |= dict.fromkeys(paths, digest := _digest(figure, report, program))
+        if all(old.files.get(path) == digest and (folder / path).is_file() for path in paths):
+            files |= {path: (folder / path).read_bytes() for path in paths}
+        else:
+            stale.append(figure)
+    pictures = studio.order(stale, options)
+    files |= _without_figures(reduction, report, formats)
+    for done, (name, picture) in enumerate(pictures, 1):
+        files |= {f"figures/{name}.png": picture.png, f"figures/{name}.svg": picture.svg}
+        progress(done, len(stale))
+    svg, png = (
+        {f.name: files[f"figures/{f.name}.{kind}"] for f in figures} for kind in ("svg", "png")
+    )
+    if "html" in formats:
+        files["report.html"] = html.report_page(report, svg)
+    if "docx" in formats:
+        from pipeline.render.docx import report_docx
+
+        files["report.docx"] = report_docx(report, png)
+    if "pdf" in formats:
+        from pipeline.render.pdf import report_pdf
+
+        files["report.pdf"] = report_pdf(report, svg)
+    listed = {path: digests.get(path, "") for path in sorted(files)}
+    return replace(entry, files=listed, formats=sorted(formats)), files
+
+
+def _without_figures(
+    reduction: Reduction, report: Report, formats: Collection[str]
+) -> dict[str, bytes]:
+    options, files = report.options, {}
+    for table in report.each(Table):
+        files[f"tables/{table.name}.csv"] = tables.as_csv(
+            table, options.lang, synthetic=options.synthetic
+        )
+        if "tex" in formats:
+            files[f"tables/{table.name}.tex"] = tex.as_tex(table, options.lang)
+    if report.network:
+        files["network.inp"] = epanet.as_inp(
+            report.network, ". ".join((report.title, *report.byline[1:][-1:]))
+        )
+    if "xlsx" in formats:
+        from pipeline.render.live_workbook import results_workbook
+
+        experiment = reduction.experiment
+        names = list(
+            dict.fromkeys(n for view in experiment.files.values() for n in reduction.names(view))
+        )
+        files["results.xlsx"] = results_workbook(
+            reduction.runs, names, experiment.charts, report, experiment.units
+        )
+    return files
+
+
+def _digest(figure: Figure, report: Report, program: str) -> str:
+    """Of all that shows in the picture, which its caption and number do not."""
+    options = report.options
+    look = (options.lang, options.font, options.figure_width, options.figure_height, options.grey)
+    series = [
+        [v.tolist() if isinstance(v, np.ndarray) else v for v in vars(s).values()]
+        for s in figure.series
+    ]
+    shown = (program, look, astuple(figure.x), astuple(figure.y), figure.log, figure.note, series)
+    return hashlib.sha256(ascii(shown).encode()).hexdigest()[:20]

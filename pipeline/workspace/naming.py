@@ -1,0 +1,70 @@
+"""Which sheets a call means, and the name of each one's outputs."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, count
+from pathlib import Path
+
+from pipeline.paths import is_stray, raw_folder, safe_name, sheets_in
+
+_RESERVED = ("check", "index.html")
+
+
+@dataclass(frozen=True)
+class Job:
+    path: Path
+    root: Path | None
+    """The folder in which it was found, unless it was named itself."""
+    name: str
+    source: str
+
+
+def source_of(path: Path, out: Path) -> str:
+    """How the record of outputs knows a sheet: by its path from the work folder."""
+    try:
+        return Path(os.path.relpath(path.resolve(), out.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return path.resolve().as_posix()
+
+
+def plain_name(path: Path, root: Path | None = None) -> str:
+    """The file's stem, under its subfolder of data/raw."""
+    top = raw_folder(path) or root or path.parent
+    first, *rest = map(safe_name, path.absolute().relative_to(top.absolute()).with_suffix("").parts)
+    return "/".join([f"{first}-sheet" if first.lower() in _RESERVED else first, *rest])
+
+
+def jobs_for(paths: Sequence[Path], out: Path, owners: Mapping[str, str]) -> list[Job]:
+    """``owners`` has the source of each name in use. A sheet keeps its name from run to run."""
+    found = {source_of(path, out): (path, root) for path, root in _sheets(paths)}
+    kept = {source: name for name, source in owners.items()}
+    # Windows and macOS do not tell names apart by case.
+    taken = {
+        name.casefold() for name, source in owners.items() if source and (out / source).is_file()
+    }
+    jobs = []
+    for source, (path, root) in found.items():
+        plain = plain_name(path, root)
+        others = (
+            f"{plain}-{tail}" for tail in chain([safe_name(path.suffix[1:].lower())], count(2))
+        )
+        name = kept.get(source) or next(
+            n for n in chain([plain], others) if n.casefold() not in taken
+        )
+        taken.add(name.casefold())
+        jobs.append(Job(path, root, name, source))
+    return jobs
+
+
+def _sheets(paths: Sequence[Path]) -> Iterator[tuple[Path, Path | None]]:
+    for path in paths:
+        if path.is_dir():
+            yield from ((sheet, path) for sheet in sheets_in(path) if not _is_output(sheet))
+        elif path.suffix.lower() != ".toml" and not (is_stray(path) and len(paths) > 1):
+            yield path, None
+
+
+def _is_output(path: Path) -> bool:
+    """So that running on the whole work folder does not read the results back in."""
+    return any((folder / ".headloss.json").is_file() for folder in path.absolute().parents)

@@ -1,0 +1,221 @@
+"""Bring a work folder's outputs up to date. The command line, the watcher and the page all use this."""
+
+import hashlib
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from pipeline.paths import PROCESSED, RAW, REPORTS, digest, source_digests
+from pipeline.problems import HeadlossError, Notice, Place, fault
+from pipeline.text import text
+from pipeline.workspace.naming import Job, jobs_for
+from pipeline.workspace.shelf import Change, Entry, Shelf, commit, locked, write_error, write_whole
+
+if TYPE_CHECKING:
+    from pipeline.reduction import Reduction
+    from pipeline.workspace.studio import Studio
+
+FORMATS = ("html", "xlsx", "docx", "pdf", "tex")
+DEFAULT_FORMATS = FORMATS[:3]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    name: str
+    status: Literal["built", "unchanged", "refused", "passed_over"]
+    entry: Entry = field(default_factory=Entry)
+    problems: tuple[Notice, ...] = ()
+
+
+@cache
+def program_digest() -> str:
+    """Of the program's own files, so that a new release, or any edit, rebuilds all."""
+    package, whole = Path(__file__).parents[1], hashlib.sha256()
+    for path in sorted(p for p in package.rglob("*.*") if p.suffix != ".pyc"):
+        whole.update(path.read_bytes())
+    return whole.hexdigest()
+
+
+def _fingerprint(*parts: object) -> str:
+    return hashlib.sha256(ascii((program_digest(), *parts)).encode()).hexdigest()[:32]
+
+
+@dataclass
+class Runner:
+    out: Path
+    overrides: Mapping[str, object] = field(default_factory=dict)
+    formats: Collection[str] = DEFAULT_FORMATS
+    force: bool = False
+    jobs: int | None = None
+    progress: Callable[[str, int, int], None] = lambda name, done, total: None
+    _studio: "Studio | None" = None
+
+    def __post_init__(self) -> None:
+        self.processed, self.reports = Shelf(self.out / PROCESSED), Shelf(self.out / REPORTS)
+
+    def __enter__(self) -> "Runner":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._studio:
+            self._studio.close()
+
+    def jobs_for(self, paths: Sequence[Path]) -> list[Job]:
+        entries = self.reports.entries() | self.processed.entries()
+        return jobs_for(paths, self.out, {name: entry.source for name, entry in entries.items()})
+
+    def run(self, paths: Sequence[Path], *, with_reports: bool = True) -> Iterator[Outcome]:
+        jobs = self.jobs_for(paths)
+        stored, reported = self.processed.entries(), self.reports.entries()
+        for job in jobs:
+            sources = source_digests(job.path, job.root)
+            fingerprint = _fingerprint(job.name, sources, sorted(self.overrides.items()))
+            entry = self._current(self.processed, stored.get(job.name), job.name, fingerprint)
+            if entry and with_reports:
+                entry = self._current(self.reports, reported.get(job.name), job.name, fingerprint)
+            yield (
+                Outcome(job.name, "unchanged", entry)
+                if entry
+                else self._build(job, sources, fingerprint, with_reports)
+            )
+        if jobs and any(path.resolve() == (self.out / RAW).resolve() for path in paths):
+            self._remove_orphans()
+        if (
+            with_reports
+            and self.reports.entries()
+            and not (self.reports.root / "index.html").is_file()
+        ):
+            self._commit([])
+
+    def stored_names(self) -> list[str]:
+        root = self.processed.root
+        return sorted(
+            path.parent.relative_to(root).as_posix() for path in root.glob("*/**/provenance.json")
+        )
+
+    def report(self, names: Sequence[str]) -> Iterator[Outcome]:
+        """Build reports from data/processed alone."""
+        from pipeline.workspace import store
+
+        for name in names:
+            folder, source = (
+                self.processed.root / name,
+                self.processed.entries().get(name, Entry()).source,
+            )
+            stored = [digest(folder / file) for file in ("provenance.json", "readings.csv")]
+            fingerprint = _fingerprint(name, stored, sorted(self.overrides.items()))
+            if entry := self._current(
+                self.reports, self.reports.entries().get(name), name, fingerprint
+            ):
+                yield Outcome(name, "unchanged", entry)
+                continue
+            try:
+                yield self.publish(
+                    store.load(folder, name, self.overrides), source, fingerprint, stored=False
+                )
+            except HeadlossError as error:
+                yield Outcome(name, "refused", problems=error.problems)
+
+    def publish(
+        self,
+        reduction: "Reduction",
+        source: str = "",
+        fingerprint: str = "",
+        *,
+        stored: bool = True,
+        reported: bool = True,
+    ) -> Outcome:
+        from pipeline.workspace import building, store
+
+        name, entry = reduction.name, building.described(reduction, source, fingerprint)
+        changes: list[Change] = []
+        try:
+            if reported:
+                old = Entry() if self.force else self.reports.entries().get(name, Entry())
+                # Formats made earlier from the same input still apply, and stay.
+                formats = {
+                    *self.formats,
+                    *(old.formats if fingerprint and old.fingerprint == fingerprint else ()),
+                }
+                made = building.report_files(
+                    *(reduction, entry, formats, self.reports.root / name, old, self._started()),
+                    program_digest(),
+                    lambda done, total: self.progress(name, done, total),
+                )
+                changes.append((self.reports, name, *made))
+        except OSError as error:
+            raise write_error(error) from error
+        if stored:
+            files = store.files(reduction)
+            changes.append(
+                (self.processed, name, replace(entry, files=dict.fromkeys(files, "")), files)
+            )
+        self._commit(changes)
+        return Outcome(name, "built", changes[0][2] or entry)
+
+    def _current(
+        self, shelf: Shelf, entry: Entry | None, name: str, fingerprint: str
+    ) -> Entry | None:
+        if self.force or not entry or entry.refused or entry.fingerprint != fingerprint:
+            return None
+        wanted = set(self.formats) <= set(entry.formats) or shelf is self.processed
+        return entry if wanted and shelf.is_whole(name, entry) else None
+
+    def _started(self) -> "Studio":
+        from pipeline.workspace.studio import Studio, default_jobs
+
+        self._studio = self._studio or Studio(self.jobs or default_jobs())
+        self._studio.start()
+        return self._studio
+
+    def _build(
+        self, job: Job, sources: Mapping[str, str], fingerprint: str, with_reports: bool
+    ) -> Outcome:
+        self.progress(job.name, 0, 1)
+        if with_reports and job.path.is_file() and job.path.stat().st_size < 1e6:
+            self._started()  # a large file may yet be refused, which should be quick
+        from pipeline.reduction import reduce_understood, understand
+
+        lang = str(self.overrides.get("lang", "en"))
+        try:
+            found = understand(job.path, self.overrides, root=job.root)
+            lang = found.options.lang
+            if job.root and job.path.suffix.lower() == ".txt" and not found.is_lab_sheet:
+                return Outcome(job.name, "passed_over", Entry(job.source, lang=lang))
+            reduction = reduce_understood(found, job.name, sources)
+            return self.publish(reduction, job.source, fingerprint, reported=with_reports)
+        except HeadlossError as error:
+            problems = error.problems
+        except Exception as error:  # a fault of this program's must not stop the other files
+            problems = (fault(text("work.unexpected", error=repr(error)), Place(job.path.name)),)
+        if old := self.reports.entries().get(job.name):
+            with suppress(HeadlossError):
+                self._commit([(self.reports, job.name, replace(old, refused=True), {})])
+        return Outcome(job.name, "refused", Entry(job.source, lang=lang), problems)
+
+    def _remove_orphans(self) -> None:
+        """Clear the outputs of sheets that have left data/raw."""
+        orphans: list[Change] = [
+            (shelf, name, None, {})
+            for shelf in (self.processed, self.reports)
+            for name, entry in shelf.entries().items()
+            if Path(entry.source).is_relative_to(RAW) and not (self.out / entry.source).exists()
+        ]
+        if orphans:
+            self._commit(orphans)
+
+    def _commit(self, changes: Sequence[Change]) -> None:
+        with locked(self.out):
+            commit(changes)
+            if not changes or any(shelf is self.reports for shelf, *_ in changes):
+                from pipeline.render.html import page
+
+                entries = self.reports.entries()
+                lang = "id" if {entry.lang for entry in entries.values()} == {"id"} else "en"
+                write_whole(
+                    self.reports.root / "index.html",
+                    page("index.html", lang, entries=entries, prefix=""),
+                )

@@ -1,0 +1,81 @@
+"""A new work folder with the examples, and blank templates."""
+
+import csv
+import io
+from collections.abc import Iterator
+from pathlib import Path
+
+from pipeline.paths import PROCESSED, RAW, REPORTS, raw_folder
+from pipeline.problems import Place, refusal
+from pipeline.render import xlsx
+from pipeline.text import text
+from pipeline.workspace.shelf import write_error, write_whole
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+
+
+def example_files() -> Iterator[tuple[Path, bytes]]:
+    """Each example's place in a work folder. Sheets are kept as csv, and given as workbooks."""
+    for source in sorted(path for path in EXAMPLES.rglob("*") if path.is_file()):
+        place = RAW.parent / source.relative_to(EXAMPLES)
+        if source.suffix == ".csv":
+            yield place.with_suffix(".xlsx"), _as_workbook(source)
+        else:
+            yield place, source.read_bytes()
+
+
+def make_work_folder(folder: Path) -> list[Path]:
+    """Write the examples that are not there yet, and give their paths."""
+    written = []
+    try:
+        for part in (RAW, PROCESSED, REPORTS):
+            (folder / part).mkdir(parents=True, exist_ok=True)
+        for place, content in example_files():
+            if not (folder / place).exists():
+                write_whole(folder / place, content)
+                written.append(place)
+    except OSError as error:
+        raise write_error(error) from error
+    return written
+
+
+def template(experiment: str, lang: str) -> bytes:
+    from pipeline.document.composer import Composer
+    from pipeline.experiments import EXPERIMENTS
+    from pipeline.options import Options
+    from pipeline.render.template import blank_workbook
+
+    declared = EXPERIMENTS[experiment]
+    return blank_workbook(declared.form, Composer(Options(lang=lang), units=declared.units))
+
+
+def write_template(experiment: str, folder: Path, lang: str, *, replace: bool) -> Path:
+    """Never over a file in data/raw, and over no other unless asked: it may have been filled in."""
+    path = folder / f"{experiment}-template.xlsx"
+    if path.exists() and (not replace or raw_folder(path)):
+        raise refusal(text("work.exists"), Place(str(path)))
+    try:
+        write_whole(path, template(experiment, lang))
+    except OSError as error:
+        raise write_error(error) from error
+    return path
+
+
+def _as_workbook(source: Path) -> bytes:
+    rows = list(csv.reader(source.read_text(encoding="utf-8").splitlines()))
+    target = io.BytesIO()
+    with xlsx.workbook(target) as book:
+        sheet, heading = xlsx.add_sheet(book, "Data"), book.add_format(xlsx.HEADING)
+        sheet.set_column(0, 0, 27)
+        sheet.set_column(1, max(map(len, rows)), 12)
+        for number, row in enumerate(rows):
+            cells = [_number_or_text(cell) for cell in row]
+            sheet.write_row(number, 0, cells, heading if number and not rows[number - 1] else None)
+    return target.getvalue()
+
+
+def _number_or_text(cell: str) -> float | str:
+    try:
+        return float(cell)
+    except ValueError:
+        return cell

@@ -1,0 +1,147 @@
+"""data/processed: the results, and all that it takes to build the report again without the sheet."""
+
+import csv
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pipeline.glossary import quantity
+from pipeline.options import Options
+from pipeline.present.inputs import origins
+from pipeline.problems import Notice, Place, refusal
+from pipeline.readings import Array, Origin, Reading, Readings, Spread, present
+from pipeline.reduction import Reduction
+from pipeline.render.tables import csv_bytes, defused
+from pipeline.text import Text, text
+
+FORMAT_VERSION = 1
+
+
+def files(reduction: Reduction) -> dict[str, bytes]:
+    readings = reduction.readings
+    stored = {
+        f"{name}.csv": _csv(reduction.columns(view))
+        for name, view in reduction.experiment.files.items()
+    }
+    columns = {"run": np.arange(1, len(readings) + 1)}
+    for name, reading in readings.inputs.items():
+        columns |= zip(
+            _column_names(name, reading.repeats.shape[1]), reading.repeats.T, strict=True
+        )
+    if readings.options.synthetic:
+        columns["source"] = np.full(len(readings), readings.options.source, dtype=object)
+    provenance = json.dumps(_provenance(reduction), indent=1, ensure_ascii=False) + "\n"
+    return stored | {
+        "readings.csv": _csv(columns),
+        "provenance.json": provenance.encode(errors="replace"),
+    }
+
+
+def load(folder: Path, name: str, overrides: Mapping[str, object]) -> Reduction:
+    place = Place(f"data/processed/{name}")
+    try:
+        provenance = json.loads((folder / "provenance.json").read_text(encoding="utf-8-sig"))
+        if provenance["format_version"] > FORMAT_VERSION:
+            raise refusal(text("work.newer_format"), place)
+        with (folder / "readings.csv").open(encoding="utf-8-sig", newline="") as file:
+            columns = {column[0]: column[1:] for column in zip(*csv.reader(file), strict=True)}
+        reduction = _reduction(name, provenance, columns)
+        if len(reduction.runs) != provenance["runs"]:
+            raise ValueError
+    except (OSError, ValueError, LookupError, TypeError, AttributeError, csv.Error) as error:
+        raise refusal(text("work.damaged_store"), place) from error
+    return reduction.with_options(overrides)
+
+
+def _csv(columns: Mapping[str, Array]) -> bytes:
+    def cells(values: Array) -> list[object]:
+        if values.dtype == object:
+            return list(map(defused, values))
+        return np.where(np.isfinite(values), values.astype(object), "").tolist()
+
+    return csv_bytes([list(columns), *zip(*map(cells, columns.values()), strict=True)])
+
+
+def _column_names(name: str, repeats: int) -> list[str]:
+    column = quantity(name).column
+    return (
+        [column]
+        if repeats == 1
+        else [column.replace(name, f"{name}_repeat_{n + 1}", 1) for n in range(repeats)]
+    )
+
+
+def _provenance(reduction: Reduction) -> dict[str, Any]:
+    readings, runs = reduction.readings, reduction.runs
+    settings = {}
+    for name, origin in [
+        *origins(runs),
+        *((n, reading.origin) for n, reading in readings.inputs.items()),
+    ]:
+        values = set(runs[name][present(runs[name])].tolist())
+        settings[name] = {
+            "value": values.pop() if len(values) == 1 else None,
+            "unit": quantity(name).unit,
+            "origin": origin.kind,
+            "where": asdict(origin.text),
+        }
+    return {
+        "format_version": FORMAT_VERSION,
+        "headloss_version": version("headloss"),
+        "file": readings.file,
+        "sha256": dict(reduction.sources),
+        "runs": len(readings),
+        "synthetic": readings.options.synthetic,
+        "options": asdict(readings.options),
+        "settings": settings,
+        "repeats": {name: reading.repeats.shape[1] for name, reading in readings.inputs.items()},
+        "uncertainty": {name: asdict(spread) for name, spread in readings.uncertainty.items()},
+        "resolution": dict(readings.resolution),
+        **{
+            f"{level}s": [
+                {
+                    "text": asdict(n.text),
+                    "place": asdict(n.place),
+                    "runs": [row + 1 for row in n.rows],
+                }
+                for n in reduction.notices
+                if n.level == level
+            ]
+            for level in ("warning", "note")
+        },
+    }
+
+
+def _reduction(name: str, provenance: Mapping[str, Any], columns: Mapping[str, Any]) -> Reduction:
+    inputs = {}
+    for input_name, repeats in provenance["repeats"].items():
+        typed = [columns[column] for column in _column_names(input_name, repeats)]
+        if quantity(input_name).is_text:
+            values = np.array(
+                [[word.removeprefix("'") for word in words] for words in typed], object
+            )
+        else:
+            values = np.array([[float(number or "nan") for number in numbers] for numbers in typed])
+        setting = provenance["settings"][input_name]
+        inputs[input_name] = Reading(
+            values.T.copy(), Origin(setting["origin"], Text(**setting["where"]))
+        )
+    options = provenance["options"]
+    readings = Readings(
+        provenance["file"],
+        inputs,
+        Options(**options | {"figures": tuple(options["figures"])}),
+        {input_name: Spread(**spread) for input_name, spread in provenance["uncertainty"].items()},
+        provenance["resolution"],
+    )
+    notices = tuple(
+        Notice(Text(**n["text"]), Place(**n["place"]), tuple(run - 1 for run in n["runs"]), level)
+        for level in ("warning", "note")
+        for n in provenance[f"{level}s"]
+    )
+    return Reduction(name, readings, provenance["sha256"], notices)
