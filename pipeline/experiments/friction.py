@@ -29,7 +29,7 @@ FORM = Form(
         *("hazen_williams_c", "chart_friction_factor", "valve_angle"),
     ),
     needs=(common.FLOW, common.HEAD_DROP, common.DIAMETER, common.LENGTH),
-    marks=("head_1", "head_difference", "pressure_1", "pressure_difference"),
+    marks=("head_1", "head_difference", "pressure_1", "pressure_difference", "head_loss_measured"),
     sparse=("chart_friction_factor",),
     across=("pipe",),
 )

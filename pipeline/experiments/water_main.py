@@ -53,12 +53,18 @@ FORM = Form(
     optional=(
         *common.FLUID_INPUTS,
         *_FITTINGS,
-        *("bend_radius", "tee_k", "check_valve_k", "gate_valve_k", "other_k"),
+        *("bend_radius", "tee_k", "check_valve_k", "gate_valve_k", "other_k", "next_point"),
     ),
-    needs=(common.FLOW, (("elevation",),), (("pressure",),), common.DIAMETER, common.LENGTH),
+    needs=(
+        common.FLOW,
+        (("elevation",),),
+        (("pressure",),),
+        common.DIAMETER,
+        (("chainage",), ("length",)),
+    ),
     marks=("elevation",),
-    partial=("pressure", "diameter", "length"),
-    sparse=("length", "other_k", *_FITTINGS),
+    partial=("chainage", "pressure", "diameter", "length"),
+    sparse=("next_point", "length", "other_k", *_FITTINGS),
     keys=("point",),
     zero_flow=False,
 )
@@ -72,6 +78,13 @@ def assume_reaches(readings: Readings) -> Readings:
     """Every point but the last has a reach. The last stands in the pipe that arrives there."""
     if len(readings) < 2:
         raise refusal(_t("one_point"), Place(readings.file))
+    if "chainage" in readings:
+        spans = np.r_[np.diff(readings["chainage"]), np.nan]
+        if (backwards := ~(spans[:-1] > 0)).any():
+            raise refusal(
+                _t("chainage_order"), readings.place("chainage", int(np.argmax(backwards)) + 1)
+            )
+        readings = assumptions.assume(readings, "length", spans, _t("from_chainage"))
     rows = np.arange(len(readings))
     has_reach = rows < rows[-1]
     if (
@@ -99,12 +112,14 @@ def assume_reaches(readings: Readings) -> Readings:
         readings = assumptions.restated(
             readings, name, np.where(has_reach, np.nan_to_num(readings[name]), np.nan)
         )
-    names = np.array([re.sub(r" ?(?:[–—→]| - ).*", "", name) for name in readings["point"]], object)
-    return assumptions.assume(
-        assumptions.restated(readings, "point", names),
-        "point",
-        (rows + 1).astype(str).astype(object),
-    )
+    readings = assumptions.assume(readings, "point", (rows + 1).astype(str).astype(object))
+    for row in np.flatnonzero(present(readings["next_point"]) & has_reach):
+        if readings["next_point"][row].casefold() != readings["point"][row + 1].casefold():
+            reason = _t(
+                "not_in_series", far=readings["next_point"][row], next=readings["point"][row + 1]
+            )
+            raise refusal(reason, readings.place("next_point", row))
+    return readings
 
 
 def _handbook(name: str, kind: str) -> Step:

@@ -52,11 +52,13 @@ class Quantity:
             unit = unit.replace(sign, letters)
         return f"{self.name}_{unit.lower()}" if unit else self.name
 
-    def show(self, value: float, unit: str | None = None, figures: int = 4) -> Text:
+    def show(
+        self, value: float, unit: str | None = None, figures: int = 4, *, trim: bool = False
+    ) -> Text:
         """A value in SI, written in the display unit: ``17.2 mm``."""
         unit = self.shown if unit is None else unit
         scale, offset = conversion(self.unit, unit) or (1, 0)
-        number = significant(value * scale + offset, figures, trim=self.role != "result")
+        number = significant(value * scale + offset, figures, trim=trim or self.role != "result")
         tail = unit if unit in ("", "°") else f" {unit}"
         return Text(*(localized(number, lang) + tail for lang in LANGUAGES))
 

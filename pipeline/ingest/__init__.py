@@ -71,7 +71,7 @@ def _understand(
     layers = [*above, *below]
     found.options = _options(layers, [], forms, [])
     rules = {header: rule for layer in reversed(layers) for header, rule in layer.columns.items()}
-    sheet = Sheet(readings_from or path, rules)
+    sheet = Sheet(readings_from or path, rules, found.options.decimal_mark)
     notices: list[Notice] = []
     found.options = _options(layers, list(option_labels(sheet.labels)), forms, notices)
     found.columns = sheet.as_seen()
@@ -88,16 +88,22 @@ def _understand(
         )
     runs, unmatched = join(blocks, form)
     notices += sheet.notices
+    notices += assembly.apply_settings(runs, above, below, form)
     if readings_from:
         submission = Sheet(path, rules)
-        runs.claims.clear()
+        runs.claims, runs.comparable = {}, None
+        synthetic = [
+            typed for name, typed, _ in option_labels(submission.labels) if name == "source"
+        ]
+        found.options = replace(
+            found.options, source=" ".join((found.options.source, *synthetic)).strip()
+        )
         unmatched = attach(
             runs, submission.read(form, known | set(runs.columns)), form, as_claims=True
         )
         found.columns = submission.seen
     notices += [_unmatched(block) for block in unmatched]
     notices += assembly.unused_rules(above, {seen.rule for seen in sheet.seen})
-    notices += assembly.apply_settings(runs, above, below, form)
     if form.zero_flow:
         runs, remarks = without_zero_rows(runs)
         notices += remarks

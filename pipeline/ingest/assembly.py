@@ -236,6 +236,12 @@ def claims_of(block: Block) -> Iterator[Claim]:
                 _cells(entries),
                 sources[0].unit if len(sources) else None,
                 repeat if wide.shape[1] > 1 else None,
+                altered=any(source.is_altered for source in sources[:1]),
+                faults={
+                    row: fault
+                    for row, fault in enumerate(entries["fault"])
+                    if fault and not (fault.ask and fault.ask.kind == "unit")
+                },
             )
 
 

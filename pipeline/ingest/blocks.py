@@ -25,6 +25,7 @@ from pipeline.units import conversion
 ClaimKey = tuple[tuple[str, ...], str, int]
 """What a column of the author's results may be, its header, and which of those alike it is."""
 
+_REACH = re.compile(r"(.+?) ?(?:[–—→]|->| - | to | ke |(?<=\d)-|-(?!\d+$)(?=\w{1,3}$)) ?(.+)")
 _SUMMARY = re.compile(
     r"(?:\w{1,3}[ -])?(?:mean|average|avg\.?|rata[ -]*(?:rata|2|\^2)|rerata|sum|total|jumlah|Σ|"
     r"st(?:andard|d)?\.? ?dev\w*|sd|simpangan\w*|min(?:imum)?|max(?:imum)?|maks(?:imum)?)"
@@ -131,6 +132,7 @@ def read_blocks(
                     entries[name] = entries[name].copy()
                     entries[name]["given"][unused] &= _is_rig(entries[name])
         _add_sizes_from_names(block)
+        _split_reach_names(block)
         yield block
 
 
@@ -173,6 +175,8 @@ def _groups(columns: list[Column], form: Form) -> list[str]:
         or column.rule.values
         or ("fitting" in form.across and catalogue.fitting_kind(group))
     }
+    if "fitting" not in form.across:
+        real = {group for group in real if not catalogue.fitting_kind(group)}
     return [group if group in real and form.across else "" for group in named]
 
 
@@ -252,6 +256,20 @@ def _ask_which(block: Block, name: str, entries: Entries, rows: Array) -> None:
     block.columns[name]["fault"][rows] = fault(
         reason, theirs.place, Ask("meaning", "", theirs.typed)
     )
+
+
+def _split_reach_names(block: Block) -> None:
+    """A reach "A – B" belongs to the point that it leaves."""
+    if (points := block.columns.get("point")) is None:
+        return
+    ends = [_REACH.fullmatch(word) for word in points["word"][:, 0]]
+    if any(ends):
+        block.columns["next_point"] = far = points.copy()
+        far["word"][:, 0] = [match[2] if match else "" for match in ends]
+        far["given"] = far["word"] != ""
+        points["word"][:, 0] = [
+            m[1] if m else word for m, word in zip(ends, points["word"][:, 0], strict=True)
+        ]
 
 
 def _add_sizes_from_names(block: Block) -> None:

@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from pipeline import catalogue
 from pipeline.glossary import quantity, split_number
 from pipeline.ingest.entries import possible_units
 from pipeline.ingest.grid import Cell
@@ -98,7 +99,7 @@ def _first_reading(table: Table, form: Form, rules: Rules) -> Iterator[Column]:
                 heading = replace(previous, line=heading.line)
         previous = heading
         for rule in rules_for(heading, rules) or [ColumnRule("")]:
-            ruled = replace(heading, meaning=ruled_meaning(heading, rule))
+            ruled = replace(heading, meaning=_along_the_pipe(ruled_meaning(heading, rule), form))
             inputs = input_names(ruled.meaning, form)
             others = [n for n in _with_numbers(ruled.meaning) if n not in inputs]
             results = tuple(n for n in others if quantity(n).role != "rig")
@@ -117,6 +118,15 @@ def _first_reading(table: Table, form: Form, rules: Rules) -> Iterator[Column]:
                 yield Column(ruled, "result" if results else "unknown", results, rule)
 
 
+def _along_the_pipe(meaning: Meaning, form: Form) -> Meaning:
+    """Where taps are counted along the pipe, the inlet of "Elbow 2" is tap 3, and its ΔP drop 2."""
+    place = re.search(r"\d{1,2}$", meaning.group)
+    if not (place and catalogue.fitting_kind(meaning.group)) or "fitting" in form.across:
+        return meaning
+    tap = 2 * int(place[0]) - 2 + meaning.number if meaning.number in (1, 2) else meaning.number
+    return replace(meaning, number=tap or int(place[0]), group="")
+
+
 def _is_blank_cell(table: Table, heading: Heading) -> bool:
     return not table.grid.separator or heading.line < len(table.grid.rows[table.top])
 
@@ -124,6 +134,11 @@ def _is_blank_cell(table: Table, heading: Heading) -> bool:
 def _settled(column: Column, table: Table, form: Form, certain: set[str]) -> Column:
     """Settle T (time or temperature) and V (volume or velocity) by what else the sheet has."""
     names = list(column.names)
+    first = (
+        table.grid.cell(*table.positions(column.heading)[0]) if names == ["nominal_size"] else ""
+    )
+    if "sch" in str(first).lower():
+        return replace(column, names=("diameter",))
     if len(names) == 1 or column.unit or quantity(names[0]).is_text:
         return replace(column, names=column.names[:1])
     if column.heading.meaning.mean and "time" in certain and "time" in names:

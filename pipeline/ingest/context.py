@@ -39,6 +39,8 @@ def read_label(label: Label, form: Form, marks: frozenset[str]) -> Value | None:
         )
     if not names:
         return None
+    if names == ["nominal_size"] and "sch" in str(label.value).lower():
+        names = ["diameter"]
     grid = label.grid
     place = grid.place(label.row, label.column) if label.row >= 0 else Place(grid.file, grid.sheet)
     origin = Origin("cell", joined(replace(place, file="").parts()))

@@ -15,8 +15,9 @@ import numpy as np
 from pipeline import catalogue
 from pipeline.glossary import Quantity, quantity
 from pipeline.ingest.grid import Cell, Uncomputed, as_typed
+from pipeline.ingest.headers import fits
 from pipeline.ingest.labels import STATIONS
-from pipeline.ingest.numbers import Number, decimal_marks, is_gap, parse
+from pipeline.ingest.numbers import STATED, Number, decimal_marks, is_ditto, is_gap, parse
 from pipeline.problems import Ask, Notice, Place, fault
 from pipeline.readings import Array, Origin, address
 from pipeline.text import Text, printable, text
@@ -65,6 +66,7 @@ class Source:
     power: float = 1.0
     is_column: bool = False
     is_result: bool = False
+    is_altered: bool = False
     marks: tuple[frozenset[str], ...] = ()
     """The decimal marks in use around it: in its table, then in its file."""
 
@@ -113,6 +115,9 @@ def read_cells(
     column = entries[:, 0]
     if positions:
         column["row"], column["column"] = (np.array(positions) + 1).T
+    cells = list(cells)
+    for index in [index for index, cell in enumerate(cells[1:], 1) if is_ditto(cell)]:
+        cells[index] = cells[index - 1]
     column["given"] = [not is_gap(cell) for cell in cells]
     column["source"] = source
     entry = quantity(source.names[0])
@@ -150,8 +155,11 @@ def _word(cell: Cell, source: Source) -> str:
 
 
 def _read_numbers(column: Entries, cells: Sequence[Cell], source: Source, entry: Quantity) -> None:
-    def refuse(index: int, reason: Text) -> None:
-        column["fault"][index] = fault(reason, place_of(column[index]))
+    def refuse(index: int, reason: Text, ask: Ask | None = None) -> None:
+        unsaved = isinstance(cells[index], Uncomputed)
+        column["fault"][index] = replace(
+            fault(reason, place_of(column[index]), ask), needs_saving=unsaved
+        )
 
     numbers = (
         [_bore(cell) or parse(cell) for cell in cells]
@@ -159,6 +167,14 @@ def _read_numbers(column: Entries, cells: Sequence[Cell], source: Source, entry:
         else list(map(parse, cells))
     )
     for index in np.flatnonzero(column["given"]):
+        number = numbers[index]
+        if (
+            number
+            and number.unit in ("l", "s", "S")
+            and source.unit
+            and not fits(number.unit, entry.name)
+        ):
+            numbers[index] = None  # "53l" is a mistyped 531, not litres
         if numbers[index] is None:
             refuse(index, _not_a_number(cells[index], entry))
     doubtful = [index for index, number in enumerate(numbers) if number and number.ambiguous]
@@ -166,12 +182,19 @@ def _read_numbers(column: Entries, cells: Sequence[Cell], source: Source, entry:
         marks = (decimal_marks(list(cells)), *source.marks)
         others = [abs(n.value) for n in numbers if n and n.value and not n.ambiguous]
         typical = float(np.median(others)) if others else None
+        first = None
         for index in doubtful:
             number = numbers[index] = _settled(numbers[index], marks, typical)
             if number and number.ambiguous:
                 typed = as_typed(cells[index])
                 whole = re.sub("[.,]", "", typed)
-                refuse(index, text("cell.ambiguous", typed=typed, whole=whole, mark=number.mark))
+                refuse(
+                    index,
+                    text("cell.ambiguous", typed=typed, whole=whole, mark=number.mark),
+                    Ask("setting", "decimal_mark", choices=(".", ",")),
+                )
+                first = first or column["fault"][index]
+                column["fault"][index] = first  # one question serves the whole column
     values = np.array([number.value if number else np.nan for number in numbers])
     steps = np.array([number.step if number else np.nan for number in numbers])
     if source.is_result or entry.role == "reading":
@@ -267,6 +290,8 @@ def _settled(
         decades = math.log10(abs(number.value) / typical)
         if abs(decades) < 0.7 or abs(decades + 3) < 0.7:
             votes.add(abs(decades) < 0.7)
+    if STATED in marks[-1]:
+        votes = {number.mark in marks[-1]}
     if votes == {False}:
         return Number(round(number.value * 1000), 1, number.unit)
     return number._replace(ambiguous=votes != {True})

@@ -12,7 +12,7 @@ from pipeline.units import conversion, is_unit, liquid_column, tidy
 _FILLERS = frozenset(
     "the of in at on water air pipe pipa fluid fluida aliran reading readings pembacaan bacaan "  # noqa: SIM905
     "value nilai collected tertampung ditampung ke no pada di titik tap hasil jumlah "
-    "data column kolom".split()
+    "data column kolom to collect fill taken test uji for untuk menampung mengisi".split()
 )
 _MEAN = re.compile(r"\b(?:mean|average|avg|ave|rata[ -]*(?:rata|2)?|rerata)\b|[\u0304\u0305]")
 _ORDINALS = {
@@ -46,6 +46,7 @@ _QUALIFIERS = {
 _FAMILIES = (("head_loss_total", ""), ("head_loss", "head_loss_total"), ("f_", ""), ("k_", ""))
 _POWER = re.compile(r"[x×*] ?10\^?\(?([-+]?\d{1,2})\)?")
 _SMALL_IN_SI = ("discharge", "viscosity", "area", "volume", "roughness", "f_")
+_SPECIFIC_GRAVITY = re.compile(r"(?i)specific gravity|relative density|\bs\.?g\b\.?|rapat relatif")
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^]]*)]|\{([^}]*)}")
 _STOPWATCH_UNIT = re.compile(r"(?:\w{1,5}[:.]){1,3}\w{1,5}")
 
@@ -80,6 +81,9 @@ def interpret(typed: str) -> Meaning:
         return Meaning()
     if header in _own_columns():
         return _own_columns()[header]
+    relative, found = _SPECIFIC_GRAVITY.subn(" density ", _BRACKETS.sub("", header))
+    if found:
+        return _fitting_unit(replace(_name(relative), unit="g/cm3"))
     power = _POWER.search(_BRACKETS.sub("", header))
     if power:
         header = header.replace(power[0], " ")
@@ -108,6 +112,10 @@ def combine(upper: str, lower: Meaning, lower_typed: str, *, directly_above: boo
     as_unit = lower_typed.strip("()[] ")
     if above and is_unit(as_unit) and (with_unit := _fitting_unit(replace(above, unit=as_unit))):
         return with_unit
+    measured = bool(above) and quantity(above.names[0]).role != "rig"
+    if measured and (catalogue.fitting_kind(lower_typed) if lower else _names_a_group(lower_typed)):
+        if not lower.group and not interpret(f"{_BRACKETS.sub('', upper)} {lower_typed}").number:
+            return replace(above, group=lower_typed)
     whole = interpret(f"{_BRACKETS.sub('', upper) if above.unit else upper} {lower_typed}")
     shared = tuple(name for name in lower.names if name in above.names)
     if whole and not whole.group and (directly_above or whole.number or whole.mean or shared):
@@ -121,6 +129,12 @@ def combine(upper: str, lower: Meaning, lower_typed: str, *, directly_above: boo
     group = "" if above or above.unit or above.liquid else upper
     meaning = replace(meaning, liquid=lower.liquid or above.liquid, group=lower.group or group)
     return _fitting_unit(meaning) or (meaning if lower.unit else replace(meaning, unit=None))
+
+
+def _names_a_group(typed: str) -> bool:
+    """Whether a header could be a fitting's, a pipe's or a hose's name, as "Mitre" or "PE 3"."""
+    numbered = re.fullmatch(r"[^\W\d]+ ?\d+", typed) and not _repeat_number(typed)
+    return bool(numbered or catalogue.fitting_kind(typed) or catalogue.materials(typed))
 
 
 def fits(unit: str, name: str) -> bool:
@@ -163,6 +177,7 @@ def _words(typed: str) -> list[str]:
 
 def _name(typed: str) -> Meaning:
     """Look a name up whole, and then without each kind of word that only qualifies it."""
+    typed = re.sub(r"\b([hHpP])B\b", r"\g<1>2", re.sub(r"\b([hHpP])A\b", r"\g<1>1", typed))
     if names := _spellings().get(key(typed)):
         return Meaning(names)
     phrase, mean = _MEAN.subn(" ", re.sub(r"t(?=avg|rata|mean)|_", r"\g<0> ", typed.casefold()))
@@ -170,6 +185,8 @@ def _name(typed: str) -> Meaning:
     words = _words(phrase)
     liquid = "mercury" if mercury else "water" if {"water", "air"} & set(words) else ""
     meaning = _numbered(words) or _qualified(words) or _grouped(typed)
+    if mercury and "density" in meaning.names:
+        meaning = Meaning(("manometer_density",))
     return replace(meaning, mean=bool(mean), liquid=liquid or meaning.liquid)
 
 

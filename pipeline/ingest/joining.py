@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from pipeline.ingest.headers import key
 from pipeline.readings import Array, Form
 
 _LABELS = ("pipe", "material", "fitting", "valve_angle")
+_PROPERTIES = ("density", "viscosity", "kinematic_viscosity")
 _MOST_OFFSETS = 200
 
 Match = tuple[Rows, Rows]
@@ -123,21 +125,16 @@ def _keys(block: Block, names: tuple[str, ...]) -> list[tuple[object, ...]]:
     for name in names:
         first = block.input(name)[:, 0]  # type: ignore[index]
         if quantity(name).is_text:
-            short = {word: _short(word, name) for word in set(first["word"])}
+            short = {word: _short(word) for word in set(first["word"])}
             columns.append([short[word] for word in first["word"]])
         else:
             columns.append([f"{number:.6g}" for number in first["number"]])
     return list(zip(*columns, strict=True))
 
 
-def _short(label: str, name: str) -> str:
-    """A label without the size after it; for a reach "A – B", the point that it leaves."""
-    tail = (
-        r" ?(?:[–—→>]| - | to | ke |-(?=\w{1,3}$)(?!\d+$)).*"
-        if name == "point"
-        else r"[ (]*[Ø∅⌀].*"
-    )
-    return key(re.sub(tail, "", label) or label)
+def _short(label: str) -> str:
+    """A label without the size after it."""
+    return key(re.sub(r"[ (]*[Ø∅⌀].*", "", label) or label)
 
 
 def _numbered(keys: list[tuple[object, ...]]) -> list[tuple[object, ...]]:
@@ -156,10 +153,7 @@ def _agreements(runs: Block, other: Block, match: Match) -> Iterator[tuple[str, 
         a, b = a[both], b[both]
         if quantity(name).is_text:
             agree = np.array(
-                [
-                    _short(x, name) == _short(y, name)
-                    for x, y in zip(a["word"], b["word"], strict=True)
-                ]
+                [_short(x) == _short(y) for x, y in zip(a["word"], b["word"], strict=True)]
             )
         else:
             with np.errstate(all="ignore"):
@@ -232,21 +226,31 @@ def _merge(runs: Block, other: Block, match: Match, *, as_claims: bool) -> None:
 
     for entries in other.claims.values():
         runs.add_claim(spread(entries, once))
-    for ours, theirs in ((runs.columns, other.columns), (runs.labels, other.labels)):
-        for name, entries in theirs.items():
-            placed, known = (
-                spread(entries, slice(None)),
-                runs.input(name) if as_claims else ours.get(name),
-            )
-            if (
-                known is not None
-                and not quantity(name).is_text
-                and (as_claims or ours is runs.columns)
-            ):
-                repeated = spread(entries, once if ours is runs.columns else once[:1])
-                repeated = np.where(cells.given(known)[:, None], repeated, cells.empty(1))
-                if cells.given(repeated).any():
-                    runs.add_claim(repeated)
-            if not as_claims or known is None:
-                ours[name] = cells.first_given(ours.get(name), placed)
+    for name in dict.fromkeys((*other.labels, *other.columns)):
+        is_column = name in other.columns
+        entries = other.columns[name] if is_column else other.labels[name]
+        ours = runs.columns if is_column or as_claims else runs.labels
+        known = ours.get(name)
+        if known is not None and not quantity(name).is_text and (as_claims or is_column):
+            copy = spread(entries, once if is_column else slice(None))
+            copy = np.where(cells.given(known)[:, None], copy, cells.empty(1))
+            copy = _alterations(known, copy, name) if as_claims else copy
+            if cells.given(copy).any():
+                runs.add_claim(copy)
+        # With official readings, a student's own water properties are choices, not inputs.
+        settled = known is not None or (name in _PROPERTIES and "temperature" in runs.columns)
+        if not (as_claims and settled):
+            ours[name] = cells.first_given(known, spread(entries, slice(None)))
     runs.comparable = None
+
+
+def _alterations(official: Entries, copy: Entries, name: str) -> Entries:
+    """The entries of a copy that differ from the official ones. A typed mean is kept whole."""
+    if official.shape != copy.shape:
+        return copy if copy.shape[1] == 1 else cells.empty(len(copy))
+    slack = np.fmax(copy["step"] / 2, 1e-4 * np.abs(official["number"]))
+    differs = np.abs(copy["number"] - official["number"]) > slack
+    differs &= np.equal(copy["fault"], None) & (name not in (*_PROPERTIES, "gravity"))  # type: ignore[call-overload]
+    altered = np.where(differs, copy, cells.empty(1))
+    altered["source"][differs] = [replace(s, is_altered=True) for s in altered["source"][differs]]
+    return altered

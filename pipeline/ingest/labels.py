@@ -10,6 +10,7 @@ from pipeline.ingest.grid import Cell, Grid, as_typed
 from pipeline.ingest.headers import Meaning, fits, interpret, key
 from pipeline.ingest.numbers import kind, parse
 from pipeline.ingest.tables import Layout, Table
+from pipeline.problems import Place
 from pipeline.units import is_unit, tidy
 
 PIPE_PROPERTIES = (
@@ -35,11 +36,14 @@ _AMOUNT = re.compile(
     r"(?:° ?[CF]?|\"|[^\W\d][\w/^·]*)(?: sch\w*\.? ?\w+)?",
     re.IGNORECASE,
 )
-_ANOTHER_THING = re.compile(
+ANOTHER_THING = re.compile(
     r"\b(?:outer|outside|external|luar|tank|tangki|bak|total|room|ruang\w*|ambient|max\w*|maks\w*)\b",
     re.IGNORECASE,
 )
-_PIPE_NAME = re.compile(
+_MERCURY_MANOMETER = (
+    r"(?:mercury|hg) (?:u.tube|manometer)|(?:manometer|pipa u)\W+(?:\w+ )?(?:raksa|hg|mercury)"
+)
+PIPE_NAME = re.compile(
     r"(?:(?:smooth|rough) pipe|pipa (?:halus|kasar))(?: \d{1,2}\b(?![.,]))?"
     r"|\b(?:pipe|pipa|smooth|rough) ?(?:no\.? ?)?(?:\d{1,2}(?![\d.,/]| ?(?:mm|cm|in|m\b))|(?-i:[A-H]|[IV]+)\b)",
     re.IGNORECASE,
@@ -92,7 +96,7 @@ def _holds_settings(table: Table) -> bool:
 
 def _labels_at(layout: Layout, row: int, column: int) -> Iterator[Label]:
     grid = layout.grid
-    typed = tidy(as_typed(grid.cell(row, column)))
+    typed = tidy(as_typed(grid.cell(row, column))).lstrip("#% ")
     name, _, value = (part.strip() for part in re.split(r"([:=]|$)", typed, maxsplit=1))
     meaning, option = interpret(name), _OPTIONS.get(key(name), "")
     is_text = bool(option) or any(quantity(n).is_text for n in meaning.names)
@@ -142,7 +146,7 @@ def _value_beside(layout: Layout, label: Label, *, is_text: bool) -> Label | Non
             meaning = (
                 kind(after) == "t" and _with_unit(meaning, after, even_unfit=True)
             ) or meaning
-            if kind(cell) == "t" and not (meaning.unit or re.match(r"\W*\d", as_typed(cell))):
+            if kind(cell) == "t" and not (meaning.unit or re.match(r"(?i)\W*(?:dn|nps)? ?\d", tidy(as_typed(cell)))):
                 continue
             followed = kinds[column + 1 : column + 2] == "n" and kind(cell) == "n"
             return replace(label, column=column, meaning=meaning, value=cell, followed=followed)
@@ -165,7 +169,7 @@ def _in_title(grid: Grid, row: int, column: int, title: str) -> Iterator[Label]:
     """What a title or a note tells in passing: "Pipa 2 Ø=7,7 mm", "jarak katup 2 cm"."""
     title = tidy(title)[:300]
     found = dict(_amounts(title))
-    pipes, materials = _PIPE_NAME.findall(title), catalogue.materials(title)
+    pipes, materials = PIPE_NAME.findall(title), catalogue.materials(title)
     if len(pipes) == 1:
         found["pipe"] = pipes[0]
     if len(title.split()) <= 8 and len({m.roughness for m in materials}) == 1:
@@ -174,6 +178,10 @@ def _in_title(grid: Grid, row: int, column: int, title: str) -> Iterator[Label]:
         found["fitting"] = title
     if (pipes or materials) and not found.keys() & {"diameter", "nominal_size"}:
         found |= dict(filter(None, [size_in(title)]))
+    if catalogue.mentions(_MERCURY_MANOMETER, title) and not catalogue.mentions(
+        "water manometer|manometer air(?! raksa)", title
+    ):
+        found["manometer_fluid"] = "mercury"
     stations = [
         s for s, words in STATIONS.items() if catalogue.mentions(words.rsplit("|", 2)[0], title)
     ]
@@ -184,21 +192,36 @@ def _in_title(grid: Grid, row: int, column: int, title: str) -> Iterator[Label]:
 
 
 def _amounts(sentence: str) -> Iterator[tuple[str, str]]:
+    start = 0
     for match in _AMOUNT.finditer(sentence):
         number = parse(re.sub(r"(?i) sch.*", "", match[0]))
         listed = re.match(r" ?(?:,|;|/|-|dan|and|to|s/d) ?\d", sentence[match.end() :])
-        words = re.findall(r"[^\s:=,;(]+", re.sub(r"\(\w\)", "", sentence[: match.start()]))[-4:]
-        if not number or not number.unit or listed or _ANOTHER_THING.search(" ".join(words[-3:])):
+        before = re.sub(r"\(\w\)", "", sentence[start : match.start()])
+        start = match.end() if number else start
+        words = re.findall(r"[^\s:=,;(#]+", before)[-4:]
+        if not number or not number.unit or listed or ANOTHER_THING.search(" ".join(words[-3:])):
             continue
-        for start in range(len(words)):
+        for first in range(len(words)):
             names = [
                 name
-                for name in interpret(" ".join(words[start:])).names
+                for name in interpret(" ".join(words[first:])).names
                 if fits(number.unit, name) and (quantity(name).role == "rig" or name == "volume")
             ]
             if names:
                 yield names[0], match[0]
                 break
+
+
+def unread_labels(layout: Layout, labels: list[Label]) -> Iterator[tuple[Place, str]]:
+    """Text with a number beside it, of which nothing was made."""
+    read = {(label.row, label.column) for label in labels if label.grid is layout.grid}
+    for row, kinds in enumerate(layout.kinds):
+        for match in re.finditer(r"t:? ?[nu]", kinds) if "t" in kinds else ():
+            if (row, match.end() - 1) not in read:
+                yield (
+                    layout.grid.place(row, match.start()),
+                    as_typed(layout.grid.cell(row, match.start())),
+                )
 
 
 def size_in(label: str) -> tuple[str, str] | None:

@@ -23,6 +23,9 @@ _STOPWATCH = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _GAP = re.compile(r"-*|\.+|\?+|x|n[./]?a\.?|nan|null|none|nil|#[a-z/0]+[!?]?|err:\d+|kosong", re.I)
+STATED = "!"
+"""Among a set of decimal marks: the user has named this one."""
+_DITTO = ('"', "''", "〃", "ditto", "idem", "sda", "s.d.a", "s.d.a.", '-"-')
 _NUMBER_LIKE = re.compile(r"[-+~<>±]? ?(?:\d|[lIO][\d.,]*\d)[\w.,:/ '\"?*^±-]{0,12}")
 
 
@@ -42,6 +45,10 @@ def is_gap(cell: Cell) -> bool:
     return cell is None or (isinstance(cell, str) and bool(_GAP.fullmatch(tidy(cell))))
 
 
+def is_ditto(cell: Cell) -> bool:
+    return isinstance(cell, str) and len(cell) < 8 and tidy(cell).lower() in _DITTO
+
+
 def kind(cell: Cell) -> str:
     """One letter for finding tables: " " empty, n number, u with a unit, g gap, t text, ":" colon.
 
@@ -56,7 +63,7 @@ def kind(cell: Cell) -> str:
 def _text_kind(cell: str) -> str:
     if number := _parse(cell):
         return "u" if number.unit else "n"
-    if is_gap(cell):
+    if is_gap(cell) or is_ditto(cell):
         return "g"
     typed = tidy(cell)
     if typed in (":", "="):

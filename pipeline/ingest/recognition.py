@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from pipeline import catalogue
+from pipeline.glossary import quantity
 from pipeline.ingest.columns import input_names
 from pipeline.ingest.headers import Meaning, key
 from pipeline.readings import Form
@@ -25,11 +26,13 @@ def by_inputs(meanings: Iterable[Meaning], forms: Mapping[str, Form]) -> list[Fo
     for form in forms.values():
         usable = [input_names(meaning, form) for meaning in meanings]
         marked = any(name in form.marks for names in usable for name in names)
-        grouped = {
-            m.group
+        marked |= any(
+            name in form.marks
             for m in meanings
-            if m.group and "fitting" in form.across and input_names(m, form)
-        }
+            for name in m.names
+            if quantity(name).role == "result"
+        )
+        grouped = {m.group for m in meanings if m.group and "fitting" in form.across}
         grouped = {group for group in grouped if catalogue.fitting_kind(group)}
         if marked or grouped:
             scores[form.name] = sum(map(bool, usable)) + bool(grouped)

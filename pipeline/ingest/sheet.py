@@ -1,9 +1,13 @@
 """One file's tables and labels, read as an experiment's runs."""
 
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
+from typing import Literal
 
+from pipeline import catalogue
 from pipeline.glossary import split_number
 from pipeline.ingest.blocks import Block, read_blocks, summary_rows
 from pipeline.ingest.columns import Column, Rules, ruled_meaning, rules_for, understand_columns
@@ -11,8 +15,8 @@ from pipeline.ingest.context import contexts, read_label
 from pipeline.ingest.formats import read_bytes, read_grids
 from pipeline.ingest.grid import Grid, as_typed
 from pipeline.ingest.headers import Meaning, key
-from pipeline.ingest.labels import find_labels
-from pipeline.ingest.numbers import decimal_marks, parse
+from pipeline.ingest.labels import ANOTHER_THING, find_labels, unread_labels
+from pipeline.ingest.numbers import STATED, decimal_marks, parse
 from pipeline.ingest.rows import as_runs
 from pipeline.ingest.tables import Layout, Table
 from pipeline.problems import Ask, Notice, Place, fault
@@ -20,6 +24,9 @@ from pipeline.readings import Form
 from pipeline.text import text
 
 _SAMPLE = 3
+_MATTERS = re.compile(
+    r"(?i)manomet|mercur|raksa|diamet|length|panjang|temp|suhu|rough|kasar|vis[ck]os|densit"
+)
 
 
 @dataclass(frozen=True)
@@ -36,8 +43,8 @@ class Seen:
 
 
 class Sheet:
-    def __init__(self, path: Path, rules: Rules) -> None:
-        self.file, self.rules = path.name, rules
+    def __init__(self, path: Path, rules: Rules, decimal_mark: str = "") -> None:
+        self.file, self.rules, self.decimal_mark = path.name, rules, decimal_mark
         grids = read_grids(read_bytes(path, path.name), path.name)
         self.layouts = [Layout(grid, lambda typed: key(typed) in rules) for grid in grids]
         self.labels = [label for layout in self.layouts for label in find_labels(layout)]
@@ -89,7 +96,9 @@ class Sheet:
         ]
 
     def read(self, form: Form, set_elsewhere: Collection[str]) -> list[Block]:
-        marks = self._decimal_marks()
+        marks = (
+            frozenset(self.decimal_mark and f"{self.decimal_mark}{STATED}") or self._decimal_marks()
+        )
         values = [value for label in self.labels if (value := read_label(label, form, marks))]
         known = {*set_elsewhere, *(value.name for value in values if value.name != "time")}
         understood = {id(t): understand_columns(t, form, self.rules, known) for t in self.tables}
@@ -161,13 +170,22 @@ class Sheet:
                 continue
             unknown = [c.heading.typed for c in columns if c.role == "unknown" and c.heading.parts]
             if unknown:
-                yield Notice(
-                    text("table.columns_left", headers=[f'"{h}"' for h in unknown]),
-                    Place(self.file, table.grid.sheet),
-                    level="note",
-                )
+                what = text("table.columns_left", headers=[f'"{header}"' for header in unknown])
+                yield Notice(what, Place(self.file, table.grid.sheet), level=_level(unknown))
         for layout in self.layouts:
             yield from _ragged_rows(layout)
+            if any(layout.grid is grid for grid in used_grids):
+                for place, typed in islice(unread_labels(layout, self.labels), 20):
+                    yield Notice(
+                        text("table.label_left", typed=typed[:60]), place, level=_level([typed])
+                    )
+
+
+def _level(unread: list[str]) -> Literal["warning", "note"]:
+    """What was not understood is worth a warning if it sounds like something that matters."""
+    unread = [typed for typed in unread if not ANOTHER_THING.search(typed)]
+    matters = any(_MATTERS.search(typed) or catalogue.fitting_kind(typed) for typed in unread)
+    return "warning" if matters else "note"
 
 
 def _seen(table: Table, column: Column) -> Seen:

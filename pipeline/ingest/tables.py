@@ -15,7 +15,8 @@ from pipeline.units import is_unit
 _TAKEN = "x"
 _MOST_HEADER_ROWS = 4
 _MOST_ROWS_TO_DATA = 5
-_LABELLED_VALUE = re.compile(r"t?:[tnug]?|t?[nu]+(?:t(?![nu:]))?")
+_LABELLED_VALUE = re.compile(r"t?:[tnug]?|(?:t|(?<![^ ])t {1,2})?[nu]+(?:t(?![nu:]))?")
+_COLUMN_NUMBER = re.compile(r"[(\[]\d+[)\]]|-+$")
 _LEVEL = re.compile(r"(\d[\d.,]* ?[^\d\s(]+) ?(?:\((.+)\))?")
 
 
@@ -169,6 +170,8 @@ class Layout:
     def _begins_header(self, row: int, span: range) -> bool:
         """Tell the top row of a tall header from a title or a label just above the table."""
         words, below = self._cells(row, span), self._cells(row + 1, span)
+        if any(re.search(r"[:=] ?\d", word) for word in words) and len(words) == 1:
+            return False
         if len(words) > 1 and len(set(below)) < len(below):
             return True
         if sum(is_unit(word.strip("()[]")) for word in below) > len(below) / 2:
@@ -176,10 +179,17 @@ class Layout:
         telling = [w for w in words if self.is_known(w) or interpret(w).unit or interpret(w).liquid]
         names = interpret(words[0]).names
         is_label = telling == words[:1] and any(quantity(name).is_text for name in names)
-        return bool(telling) and not (is_label and len(words) > 1 and len(below) >= len(span) - 1)
+        if len(words) == 1 and any(quantity(name).role == "rig" for name in names):
+            return False  # a label whose value was left empty
+        return bool(telling) and not (is_label and len(below) >= len(span) - 1)
 
     def _headings(self, top: int, depth: int, span: range) -> list[Heading]:
-        rows = [r for r in range(top, top + depth) if self._kinds(r, span).strip("n")]
+        rows = [
+            row
+            for row in range(top, top + depth)
+            if self._kinds(row, span).strip("n")
+            and not all(_COLUMN_NUMBER.match(word) for word in self._cells(row, span) or [""])
+        ]
         cross = self._levels(top, span)
         carried = dict.fromkeys(rows, "")
         headings: list[Heading] = []

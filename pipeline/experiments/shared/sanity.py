@@ -287,7 +287,9 @@ def _cause(runs: Runs, measured: str, theory: str) -> Text:
 
     start = misfit((), 1)
     causes = [
-        text(
+        text("sanity.cause_mercury")
+        if factor == 12.6
+        else text(
             "sanity.cause_unit",
             name=quantity(bases[0]).label,
             factor=f"× {factor:g}" if factor > 1 else f"÷ {1 / factor:.4g}",
