@@ -24,6 +24,8 @@ class Options:
     correlation: str = "colebrook"
     source: str = ""
     """Whose readings these are. With the word "synthetic", every output is marked so."""
+    decimal_mark: str = ""
+    """Settles a sheet's 1,234 where nothing else does."""
     lang: str = "en"
     title: str = ""
     authors: str = ""
@@ -74,6 +76,7 @@ PRESENTATION = {option.name for option in fields(Options)} - {
     "method",
     "correlation",
     "source",
+    "decimal_mark",
 }
 """The options that change no number."""
 
@@ -117,7 +120,12 @@ def _display_units(value: object, place: Place | None) -> dict[str, str]:
     return {name: str(unit) for name, unit in units.items()}
 
 
-_CHOICES = {"method": METHODS, "lang": LANGUAGES, "correlation": CORRELATIONS}
+_CHOICES = {
+    "decimal_mark": (".", ","),
+    "method": METHODS,
+    "lang": LANGUAGES,
+    "correlation": CORRELATIONS,
+}
 _SYNONYMS = {
     "standar": "standard",
     "skripsi": "thesis",

@@ -45,6 +45,8 @@ class Notice:
     """The runs that it concerns, counted from 0."""
     level: Literal["error", "warning", "note"] = "warning"
     ask: Ask | None = None
+    needs_saving: bool = False
+    """Whether the fault is the file's and not its author's: a formula without its value."""
 
     @property
     def message(self) -> Text:

@@ -128,6 +128,10 @@ class Claim:
     """As typed. None where the header has none: the values are then just as typed."""
     repeat: int | None = None
     """Which repeat, where the column is one of several that copy an input's."""
+    altered: bool = False
+    """Whether these are copies of official readings, kept where they differ from those."""
+    faults: Mapping[int, Notice] = field(default_factory=dict)
+    """Why a run's cell could not be read."""
 
 
 @dataclass(frozen=True)

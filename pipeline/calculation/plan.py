@@ -32,7 +32,7 @@ def swapped(steps: Iterable[AnyStep], swaps: Sequence[AnyStep]) -> list[AnyStep]
     return list(dict.fromkeys([step for group in kept for step in group] + list(swaps)))
 
 
-def make_plan(steps: Iterable[AnyStep], inputs: Values) -> Plan:
+def make_plan(steps: Iterable[AnyStep], inputs: Values, also: Sequence[str] = ()) -> Plan:
     """Keep the steps that these inputs can feed, in an order that can be computed."""
     declared: dict[str, list[AnyStep]] = {}
     for step in steps:
@@ -47,7 +47,8 @@ def make_plan(steps: Iterable[AnyStep], inputs: Values) -> Plan:
         return name in plan or name in inputs
 
     for name in list(declared):
-        if quantity(name).role != "rig":  # a property of the rig is worked out only when needed
+        # A property of the rig is worked out only where something needs it.
+        if quantity(name).role != "rig" or name in also:
             available(name)
     return plan
 

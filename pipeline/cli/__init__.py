@@ -252,6 +252,9 @@ def check(
     as_json: Annotated[
         bool, typer.Option("--json", help="Print only the findings, as JSON.")
     ] = False,
+    feedback: Annotated[
+        bool, typer.Option(help="Write each student's page and marked copy.")
+    ] = True,
     out: Out = _HERE,
     settings: Set = None,
     method: ByMethod = None,
@@ -259,22 +262,23 @@ def check(
     jobs: Jobs = None,
 ) -> None:
     """Check submitted results, and write feedback and a gradebook."""
-    from pipeline.cli.checking import check_class
+    from pipeline.checker.batch import check_all, publish
+    from pipeline.cli.checking import print_json, print_summary
 
     overrides = _overrides(settings, method, lang)
     terminal = Terminal(overrides)
     with terminal.errors():
-        status = check_class(
-            _existing(paths, terminal),
-            readings,
-            marking,
-            out,
-            overrides,
-            jobs,
-            terminal,
-            as_json=as_json,
-        )
-    raise typer.Exit(status)
+        files = (_existing(paths, terminal), overrides, readings, marking)
+        checked = check_all(*files, with_feedback=feedback, jobs=jobs, progress=terminal.progress)
+        for submission in checked.submissions:
+            if submission.error:
+                terminal.complain("error", submission.error)
+        if as_json:
+            print_json(checked, terminal)
+        folder = publish(checked, out, terminal.lang)
+        if not as_json:
+            print_summary(checked, folder, terminal)
+    raise typer.Exit(0 if checked.is_clean else 1)
 
 
 @app.command()

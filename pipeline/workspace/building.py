@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable, Collection
 from dataclasses import astuple, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from pipeline.reduction import Reduction
 from pipeline.render import epanet, html, tables, tex
 from pipeline.text import text
 from pipeline.workspace.shelf import Entry
-from pipeline.workspace.studio import Studio
+from pipeline.workspace.crew import Crew
 
 Progress = Callable[[int, int], None]
 
@@ -37,11 +38,13 @@ def report_files(
     formats: Collection[str],
     folder: Path,
     old: Entry,
-    studio: Studio,
+    crew: Crew,
     program: str,
     progress: Progress,
 ) -> tuple[Entry, dict[str, bytes]]:
     """Make a report's files. Figures that ``old`` shows to be the same are not drawn again."""
+    from pipeline.render.figures import draw
+
     report = build_report(reduction)
     options, figures = report.options, list(report.each(Figure))
     files: dict[str, bytes] = {}
@@ -54,9 +57,12 @@ def report_files(
             files |= {path: (folder / path).read_bytes() for path in paths}
         else:
             stale.append(figure)
-    pictures = studio.order(stale, options)
+    if len(stale) > 2:
+        crew.start()
+    pictures = crew.share(partial(draw, options=options), stale)
     files |= _without_figures(reduction, report, formats)
-    for done, (name, picture) in enumerate(pictures, 1):
+    for done, (index, picture) in enumerate(pictures, 1):
+        name = stale[index].name
         files |= {f"figures/{name}.png": picture.png, f"figures/{name}.svg": picture.svg}
         progress(done, len(stale))
     svg, png = (

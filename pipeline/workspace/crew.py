@@ -1,76 +1,69 @@
-"""Draws figures on several cores. Workers are spawned, as Windows needs, on every system."""
+"""Shares work among processes. They are spawned, as Windows needs, on every system."""
 
 import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from importlib import import_module
+from typing import Self, TypeVar
 
-if TYPE_CHECKING:
-    from pipeline.document import Figure
-    from pipeline.options import Options
-    from pipeline.render.figures import Picture
-
-
-def default_jobs() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, 4)
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+_MOST_BY_DEFAULT = 4
 
 
-class Studio:
+class Crew:
     """This process is one of the ``jobs``. Starting early lets the others load meanwhile."""
 
-    def __init__(self, jobs: int) -> None:
-        self.helpers = jobs - 1
+    def __init__(self, jobs: int | None, preload: str) -> None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        self._helpers = (jobs or min(cores or 1, _MOST_BY_DEFAULT)) - 1
+        self._preload = preload
         self._pool: ProcessPoolExecutor | None = None
 
-    def start(self) -> None:
-        if self.helpers and not self._pool:
-            context = multiprocessing.get_context("spawn")
-            with suppress(OSError):  # where no process may be started, this one draws alone
-                self._pool = ProcessPoolExecutor(self.helpers, context, _prepare_worker)
-                for _ in range(self.helpers):
-                    self._pool.submit(int)
+    def __enter__(self) -> Self:
+        return self
 
-    def close(self) -> None:
+    def __exit__(self, *_: object) -> None:
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
         self._pool = None
 
-    def order(
-        self, figures: Sequence["Figure"], options: "Options"
-    ) -> Iterator[tuple[str, "Picture"]]:
+    def start(self) -> None:
+        if self._helpers and not self._pool:
+            context = multiprocessing.get_context("spawn")
+            with suppress(OSError):  # where no process may be started, this one works alone
+                self._pool = ProcessPoolExecutor(self._helpers, context, _prepare, (self._preload,))
+                for _ in range(self._helpers):
+                    self._pool.submit(int)
+
+    def share(
+        self, work: Callable[[_Item], _Result], items: Sequence[_Item]
+    ) -> Iterator[tuple[int, _Result]]:
         """Set the helpers to work now. The iterator joins in, from the other end of the list."""
-        futures: dict[str, Future[Picture]] = {}
-        with suppress(BrokenExecutor):
-            for figure in figures if self._pool else ():
-                futures[figure.name] = self._pool.submit(_draw, figure, options)  # type: ignore[union-attr]
+        futures: dict[int, Future[_Result]] = {}
+        if pool := self._pool:
+            with suppress(BrokenExecutor):
+                futures = {index: pool.submit(work, item) for index, item in enumerate(items)}
 
-        def pictures() -> Iterator[tuple[str, "Picture"]]:
-            for figure in reversed(figures):
-                future = futures.get(figure.name)
-                if future and not future.cancel():
+        def results() -> Iterator[tuple[int, _Result]]:
+            for index in reversed(range(len(items))):
+                if index in futures and not futures[index].cancel():
                     with suppress(BrokenExecutor):
-                        yield figure.name, future.result()
+                        yield index, futures[index].result()
                         continue
-                yield figure.name, _draw(figure, options)
+                yield index, work(items[index])
 
-        return pictures()
-
-
-def _draw(figure: "Figure", options: "Options") -> "Picture":
-    from pipeline.render.figures import draw
-
-    return draw(figure, options)
+        return results()
 
 
-def _prepare_worker() -> None:
+def _prepare(module: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the main process answers Ctrl+C
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    import pipeline.render.figures  # noqa: F401
+    import_module(module)
 
 
 def _end_with_parent() -> None:

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Literal
 from pipeline.paths import PROCESSED, RAW, REPORTS, digest, source_digests
 from pipeline.problems import HeadlossError, Notice, Place, fault
 from pipeline.text import text
+from pipeline.workspace.crew import Crew
 from pipeline.workspace.naming import Job, jobs_for
 from pipeline.workspace.shelf import Change, Entry, Shelf, commit, locked, write_error, write_whole
 
 if TYPE_CHECKING:
     from pipeline.reduction import Reduction
-    from pipeline.workspace.studio import Studio
 
 FORMATS = ("html", "xlsx", "docx", "pdf", "tex")
 DEFAULT_FORMATS = FORMATS[:3]
@@ -51,17 +51,16 @@ class Runner:
     force: bool = False
     jobs: int | None = None
     progress: Callable[[str, int, int], None] = lambda name, done, total: None
-    _studio: "Studio | None" = None
 
     def __post_init__(self) -> None:
         self.processed, self.reports = Shelf(self.out / PROCESSED), Shelf(self.out / REPORTS)
+        self._crew = Crew(self.jobs, "pipeline.render.figures")
 
     def __enter__(self) -> "Runner":
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._studio:
-            self._studio.close()
+        self._crew.__exit__()
 
     def jobs_for(self, paths: Sequence[Path]) -> list[Job]:
         entries = self.reports.entries() | self.processed.entries()
@@ -141,7 +140,7 @@ class Runner:
                     *(old.formats if fingerprint and old.fingerprint == fingerprint else ()),
                 }
                 made = building.report_files(
-                    *(reduction, entry, formats, self.reports.root / name, old, self._started()),
+                    *(reduction, entry, formats, self.reports.root / name, old, self._crew),
                     program_digest(),
                     lambda done, total: self.progress(name, done, total),
                 )
@@ -164,19 +163,12 @@ class Runner:
         wanted = set(self.formats) <= set(entry.formats) or shelf is self.processed
         return entry if wanted and shelf.is_whole(name, entry) else None
 
-    def _started(self) -> "Studio":
-        from pipeline.workspace.studio import Studio, default_jobs
-
-        self._studio = self._studio or Studio(self.jobs or default_jobs())
-        self._studio.start()
-        return self._studio
-
     def _build(
         self, job: Job, sources: Mapping[str, str], fingerprint: str, with_reports: bool
     ) -> Outcome:
         self.progress(job.name, 0, 1)
         if with_reports and job.path.is_file() and job.path.stat().st_size < 1e6:
-            self._started()  # a large file may yet be refused, which should be quick
+            self._crew.start()  # a large file may yet be refused, which should be quick
         from pipeline.reduction import reduce_understood, understand
 
         lang = str(self.overrides.get("lang", "en"))

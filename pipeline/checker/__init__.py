@@ -1,0 +1,1 @@
+"""A submission against the calculation, judged as a fair examiner would."""
