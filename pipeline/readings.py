@@ -53,10 +53,13 @@ class Form:
     across: tuple[str, ...] = ()
     """Inputs whose values may head columns, each such column then holding its own runs."""
 
-    def accepts(self, name: str) -> bool:
+    @cached_property
+    def inputs(self) -> tuple[str, ...]:
         needed = (name for need in self.needs for names in need for name in names)
-        known = {*self.columns, *self.settings, *self.optional, *needed}
-        return name in known or split_number(name)[0] in self.optional
+        return tuple(dict.fromkeys((*self.columns, *self.settings, *needed, *self.optional)))
+
+    def accepts(self, name: str) -> bool:
+        return name in self.inputs or split_number(name)[0] in self.optional
 
 
 @dataclass(frozen=True)

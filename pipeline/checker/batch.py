@@ -16,6 +16,7 @@ from pipeline.text import joined, text
 from pipeline.workspace.crew import Crew
 from pipeline.workspace.shelf import Entry, Shelf, commit, locked
 
+SUBMISSION_SUFFIXES = (*SHEET_SUFFIXES, ".docx")
 _WORTH_A_PROCESS = 60  # submissions
 
 
@@ -88,7 +89,7 @@ def _submissions(paths: Sequence[Path], readings: Path | None) -> list[Submitted
     found: dict[Path, tuple[Path, Path | None]] = {}
     for path in paths:
         within = (
-            sheets_in(path, (*SHEET_SUFFIXES, ".docx", ".doc", ".pdf")) if path.is_dir() else [path]
+            sheets_in(path, (*SUBMISSION_SUFFIXES, ".doc", ".pdf")) if path.is_dir() else [path]
         )
         found |= {sheet.resolve(): (sheet, path if path.is_dir() else None) for sheet in within}
     found.pop(readings.resolve() if readings else Path(), None)
@@ -163,18 +164,18 @@ def as_json(checked: Class, lang: str = "en") -> dict[str, Any]:
                 "notes": list(map(worded, submission.notes)),
                 "findings": [
                     {
-                        **{
+
                             "run": f.run,
                             "quantity": f.quantity,
                             "sheet": f.place.sheet or None,
-                            "cell": f.place.cell,
-                        },
-                        **{
+                            "cell": f.place.cell
+                        ,
+
                             "submitted": f.submitted,
                             "expected": f.expected,
                             "verdict": f.verdict,
-                            "mistake": f.mistake,
-                        },
+                            "mistake": f.mistake
+                        ,
                         "explanation": worded(f.explanation),
                         "choice": worded(f.choice),
                         "remark": worded(f.remark),

@@ -29,7 +29,9 @@ ROUTES = {
         lambda _, head, gravity: instruments.torricelli_velocity(head, gravity),
         *("velocity_head", "gravity"),
     ),
-    "head_loss_total": instead("route", Step("pressure_loss", flow.head_pressure, "head_loss_total", "density", "gravity")),
+    "head_loss_total": instead(
+        "route", Step("pressure_loss", flow.head_pressure, "head_loss_total", "density", "gravity")
+    ),
     "velocity": instead(
         "route",
         *(

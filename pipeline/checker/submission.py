@@ -17,7 +17,7 @@ from pipeline.checker.working import Working
 from pipeline.glossary import quantity, split_number
 from pipeline.physics import flow
 from pipeline.physics.friction import CORRELATIONS
-from pipeline.problems import HeadlossError, Notice, Place, refusal
+from pipeline.problems import HeadlossError, Place, refusal
 from pipeline.readings import Array, Claim, present
 from pipeline.reduction import Reduction
 from pipeline.text import Text, text

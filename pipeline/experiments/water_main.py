@@ -3,7 +3,6 @@
 A run is one point, together with the reach that leaves it.
 """
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial

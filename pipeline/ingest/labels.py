@@ -146,7 +146,9 @@ def _value_beside(layout: Layout, label: Label, *, is_text: bool) -> Label | Non
             meaning = (
                 kind(after) == "t" and _with_unit(meaning, after, even_unfit=True)
             ) or meaning
-            if kind(cell) == "t" and not (meaning.unit or re.match(r"(?i)\W*(?:dn|nps)? ?\d", tidy(as_typed(cell)))):
+            if kind(cell) == "t" and not (
+                meaning.unit or re.match(r"(?i)\W*(?:dn|nps)? ?\d", tidy(as_typed(cell)))
+            ):
                 continue
             followed = kinds[column + 1 : column + 2] == "n" and kind(cell) == "n"
             return replace(label, column=column, meaning=meaning, value=cell, followed=followed)

@@ -66,7 +66,11 @@ def from_file(path: Path, kind: Literal["sidecar", "rig"]) -> Settings:
             typed=lines[line - 1][:60] if line <= len(lines) else "",
         )
         raise refusal(reason, Place(path.name)) from None
-    return _parsed(table, Settings(Place(path.name), Origin(kind, Text(path.name, path.name))))
+    return from_table(table, path.name, kind)
+
+
+def from_table(table: Mapping[str, Any], file: str, kind: Literal["sidecar", "rig"]) -> Settings:
+    return _parsed(table, Settings(Place(file), Origin(kind, Text(file, file))))
 
 
 def from_call(overrides: Mapping[str, object]) -> Settings:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pipeline.document.composer import Composer
+from pipeline.experiments import FORMS
 from pipeline.glossary import quantity
 from pipeline.ingest import Understanding
 from pipeline.ingest.sheet import Seen
@@ -28,6 +29,13 @@ class Inspection:
     @property
     def questions(self) -> list[Ask]:
         return list(dict.fromkeys(problem.ask for problem in self.problems if problem.ask))
+
+    @property
+    def possible_questions(self) -> list[Ask]:
+        """The meaning of each other column, which a user may want to correct unasked."""
+        asked = {ask.header for ask in self.questions}
+        headers = dict.fromkeys(str(column[1]) for column in self.columns)
+        return [Ask("meaning", "", header) for header in headers if header and header not in asked]
 
 
 def inspect(found: Understanding) -> Inspection:
@@ -58,8 +66,19 @@ def inspect(found: Understanding) -> Inspection:
     )
 
 
+def possible_meanings(found: Understanding) -> list[tuple[str, Wording]]:
+    """What a column can be declared to be: ignored, or one of the experiment's inputs."""
+    forms = (
+        [FORMS[found.options.experiment]] if found.options.experiment in FORMS else FORMS.values()
+    )
+    names = dict.fromkeys(name for form in forms for name in form.inputs if name != "head")
+    return [("ignore", text("inspect.ignored")), *((name, quantity(name).label) for name in names)]
+
+
 def _column(seen: Seen) -> tuple[Wording, ...]:
-    labels = joined(seen.names, " / ")
+    labels = joined(
+        [joined([quantity(name).label, f"({name})"], " ") for name in seen.names], " / "
+    )
     meaning = text(f"inspect.{seen.role}", names=labels)
     place = joined(Place(sheet=seen.place.sheet).parts() + [seen.place.cell])
     return place, seen.header, meaning, seen.unit or "", "; ".join(seen.sample)

@@ -6,7 +6,6 @@ on them. Margins are worked out from the lengths of the labels, which spares a t
 
 import io
 import logging
-import math
 import textwrap
 import warnings
 from dataclasses import dataclass

@@ -13,8 +13,8 @@ from pipeline.present import build_report
 from pipeline.reduction import Reduction
 from pipeline.render import epanet, html, tables, tex
 from pipeline.text import text
-from pipeline.workspace.shelf import Entry
 from pipeline.workspace.crew import Crew
+from pipeline.workspace.shelf import Entry
 
 Progress = Callable[[int, int], None]
 

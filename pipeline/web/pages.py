@@ -1,0 +1,263 @@
+"""The routes."""
+
+import io
+import time
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import flask
+import jinja2
+from flask import abort, redirect, request, url_for
+from werkzeug.exceptions import HTTPException
+from werkzeug.wrappers import Response
+
+from pipeline.checker.batch import SUBMISSION_SUFFIXES, check_all, publish
+from pipeline.experiments import FORMS
+from pipeline.glossary import quantity
+from pipeline.ingest.grid import MOST_BYTES
+from pipeline.options import METHODS
+from pipeline.paths import RAW, REPORTS, SHEET_SUFFIXES, settings_files, sheets_in
+from pipeline.present.inspection import inspect, possible_meanings
+from pipeline.problems import Ask, HeadlossError, Notice, fault, refusal
+from pipeline.reduction import understand
+from pipeline.render import html
+from pipeline.text import LANGUAGES, text
+from pipeline.web import guard
+from pipeline.web.tasks import Progress, Tasks
+from pipeline.workspace import intake, starter
+from pipeline.workspace.runner import DEFAULT_FORMATS, Runner
+from pipeline.workspace.shelf import Shelf, write_whole
+
+MOST_UPLOAD_BYTES = 4 * MOST_BYTES  # a whole class at once
+pages = flask.Blueprint("pages", __name__)
+
+
+@dataclass(frozen=True)
+class Site:
+    out: Path
+    lang: str | None
+    formats: Collection[str]
+    jobs: int | None
+    tasks: Tasks = field(default_factory=Tasks)
+
+
+def create_app(
+    out: Path,
+    lang: str | None = None,
+    formats: Collection[str] = DEFAULT_FORMATS,
+    jobs: int | None = 1,
+) -> flask.Flask:
+    app = flask.Flask(__name__)
+    app.config.update(
+        MAX_CONTENT_LENGTH=MOST_UPLOAD_BYTES,
+        MAX_FORM_MEMORY_SIZE=MOST_BYTES,
+        SITE=Site(out.absolute(), lang, formats, jobs),
+    )
+    app.jinja_loader = jinja2.FileSystemLoader(
+        [Path(__file__).with_name("templates"), html.TEMPLATES]
+    )
+    app.before_request(guard.refuse_strangers)
+    app.after_request(guard.add_protections)
+    app.register_blueprint(pages)
+    return app
+
+
+def _site() -> Site:
+    return flask.current_app.config["SITE"]
+
+
+def _lang() -> str:
+    asked = (
+        request.args.get("lang"),
+        request.cookies.get("lang"),
+        _site().lang,
+        request.accept_languages.best_match(LANGUAGES),
+    )
+    return next((lang for lang in asked if lang in LANGUAGES), "en")
+
+
+def _show(template: str, status: int = 200, **fields: Any) -> Response:
+    response = flask.make_response(
+        flask.render_template(template, **html.wording(_lang()), **fields), status
+    )
+    if "lang" in request.args:
+        response.set_cookie("lang", _lang(), max_age=365 * 86400, samesite="Strict")
+    return response
+
+
+def _sheet(name: str) -> Path:
+    path = guard.file_within(_site().out / RAW, name, _site().out)
+    return path if path.suffix.lower() in SHEET_SUFFIXES else abort(404)
+
+
+@pages.app_errorhandler(HeadlossError)
+def refused(error: HeadlossError) -> Response:
+    return _show("trouble.html", 400, problems=error.problems)
+
+
+@pages.app_errorhandler(HTTPException)
+def failed(error: HTTPException) -> Response:
+    key = {403: "forbidden", 404: "not_found", 413: "too_large"}.get(error.code or 0, "failed")
+    return _show("trouble.html", error.code or 500, problems=[fault(text(f"web.{key}"))])
+
+
+@pages.get("/")
+def home() -> Response:
+    out = _site().out
+    sheets = (
+        [path.relative_to(out / RAW).as_posix() for path in sheets_in(out / RAW)]
+        if (out / RAW).is_dir()
+        else []
+    )
+    has_class = (out / REPORTS / "check" / "index.html").is_file()
+    fields = {"sheets": sheets, "experiments": FORMS, "methods": METHODS, "has_class": has_class}
+    return _show("home.html", entries=Shelf(out / REPORTS).entries(), prefix="/reports/", **fields)
+
+
+@pages.post("/sheets")
+def add_sheet() -> Response:
+    file, pasted, out = request.files.get("file"), request.form.get("cells", ""), _site().out
+    if file and file.filename:
+        name, content = file.filename, file.read(MOST_BYTES + 1)
+    elif pasted.strip():
+        name, content = f"{request.form.get('name', '').strip() or 'pasted'}.tsv", pasted.encode()
+    else:
+        raise refusal(text("web.nothing_sent"))
+    path = intake.keep(out, out / RAW, name, content, SHEET_SUFFIXES)
+    return redirect(url_for(".sheet", name=path.name), 303)
+
+
+@pages.get("/sheets/<path:name>")
+def sheet(name: str, rejected: tuple[Notice, ...] = ()) -> Response:
+    found = understand(_sheet(name), {})
+    runner = Runner(_site().out)
+    (job,) = runner.jobs_for([_sheet(name)])
+    entry = runner.reports.entries().get(job.name)
+    fields = {
+        "meanings": possible_meanings(found),
+        "quantity": quantity,
+        "methods": METHODS,
+        "rejected": rejected,
+    }
+    fields |= {
+        "entries": {job.name: entry} if entry else {},
+        "prefix": "/reports/",
+        "method": found.options.method,
+    }
+    return _show("sheet.html", 400 if rejected else 200, name=name, seen=inspect(found), **fields)
+
+
+@pages.post("/settings/<path:name>")
+def save_settings(name: str) -> Response:
+    path, form = _sheet(name), request.form
+    kinds: list[Any] = form.getlist("kind")
+    rows = zip(kinds, *map(form.getlist, ("name", "header", "value", "unit")), strict=False)
+    settings = intake.as_settings(
+        [
+            (Ask(kind, of, header), value.strip(), unit.strip())
+            for kind, of, header, value, unit in rows
+        ]
+    )
+    rig = settings_files(path)[1] or path.with_name("rig.toml")
+    try:
+        if settings:
+            intake.add_settings(
+                _site().out,
+                rig if form.get("scope") == "rig" else path.with_suffix(".toml"),
+                settings,
+            )
+    except HeadlossError as error:
+        return sheet(name, error.problems)
+    return redirect(url_for(".sheet", name=name), 303)
+
+
+@pages.post("/run/<path:name>")
+def run(name: str) -> Response:
+    path, site, after = _sheet(name), _site(), url_for(".sheet", name=name)
+    overrides = {key: request.form[key] for key in ("method", "lang") if request.form.get(key)}
+
+    def work(progress: Progress) -> str:
+        with Runner(site.out, overrides, site.formats, jobs=site.jobs, progress=progress) as runner:
+            problems = [problem for outcome in runner.run([path]) for problem in outcome.problems]
+        if problems:
+            raise HeadlossError(*problems)
+        return after
+
+    return redirect(url_for(".task", key=site.tasks.start(name, work)), 303)
+
+
+@pages.post("/check")
+def check() -> Response:
+    site, lang = _site(), _lang()
+    sent = [
+        file
+        for file in request.files.getlist("submissions")
+        if file.filename and not file.filename.startswith("~$")
+    ]
+    if not sent:
+        raise refusal(text("web.nothing_sent"))
+    folder = (
+        site.out
+        / "data"
+        / "submitted"
+        / f"{time.strftime('%Y-%m-%d-%H%M%S')}-{len(site.tasks) + 1}"
+    )
+
+    def kept(file: Any, within: Path, suffixes: tuple[str, ...]) -> Path | None:
+        return (
+            intake.keep(site.out, within, file.filename, file.read(MOST_BYTES + 1), suffixes)
+            if file
+            else None
+        )
+
+    paths = [kept(file, folder, (Path(file.filename or "").suffix.lower(),)) for file in sent]
+    readings = kept(request.files.get("readings"), folder / "official", SUBMISSION_SUFFIXES)
+    marking = kept(request.files.get("marking"), folder, (".toml",))
+    for file in request.files.getlist("rig"):
+        if file:
+            write_whole(
+                (readings.parent if readings else folder) / "rig.toml", file.read(MOST_BYTES)
+            )
+    overrides = {"lang": lang} | {
+        key: request.form[key] for key in ("method",) if request.form.get(key)
+    }
+
+    def work(progress: Progress) -> str:
+        files = ([path for path in paths if path], overrides, readings, marking)
+        publish(
+            check_all(*files, with_feedback=True, jobs=site.jobs, progress=progress), site.out, lang
+        )
+        return "/reports/check/index.html"
+
+    return redirect(
+        url_for(".task", key=site.tasks.start(text("check.gradebook").say(lang), work)), 303
+    )
+
+
+@pages.get("/tasks/<key>")
+def task(key: str) -> Response:
+    running = _site().tasks.get(key) or abort(404)
+    if running.problems:
+        return _show("trouble.html", 400, problems=running.problems)
+    if running.future.done():
+        return redirect(running.future.result(), 303)
+    response = _show("progress.html", task=running)
+    response.headers["Refresh"] = "1"
+    return response
+
+
+@pages.get("/templates/<experiment>.xlsx")
+def template(experiment: str) -> Response:
+    content = starter.template(experiment if experiment in FORMS else abort(404), _lang())
+    return flask.send_file(
+        io.BytesIO(content), as_attachment=True, download_name=f"{experiment}-template.xlsx"
+    )
+
+
+@pages.get("/reports/<path:name>")
+def report_file(name: str) -> Response:
+    path = guard.file_within(_site().out / REPORTS, name, _site().out)
+    # From memory: on Windows, a file held open for a slow download could not be replaced.
+    return flask.send_file(io.BytesIO(path.read_bytes()), download_name=path.name)
