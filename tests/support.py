@@ -1,0 +1,94 @@
+"""What several test modules need."""
+
+import csv
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+import pipeline
+from pipeline.cli import app
+from pipeline.reduction import reduce_understood, understand
+
+DATA = Path(__file__).with_name("data")
+EXAMPLES = Path(pipeline.__file__).with_name("examples") / "raw"
+EXPERIMENTS = ("friction", "valve-elbow", "pitot", "hydroponic", "water-main", "fittings")
+
+
+def example(name):
+    return EXAMPLES / f"{name}.csv"
+
+
+def example_rows(name):
+    """An example as its rows of settings, its header, and its rows of readings."""
+    lines = example(name).read_text(encoding="utf-8").splitlines()
+    rows = [[_typed(cell) for cell in row] for row in csv.reader(lines)]
+    gap = rows.index([])
+    return rows[:gap], rows[gap + 1], rows[gap + 2 :]
+
+
+def _typed(cell):
+    try:
+        return float(cell)
+    except ValueError:
+        return cell or None
+
+
+def expected(name):
+    return pd.read_csv(DATA / "expected" / f"{name}.csv")
+
+
+def assert_matches(table, wanted, rtol=1e-6):
+    assert len(table) == len(wanted)
+    for column in wanted:
+        np.testing.assert_allclose(table[column], wanted[column], rtol=rtol, err_msg=column)
+
+
+def write_sheet(path, rows):
+    """Rows as a csv file or a workbook, by the path's suffix. A dict gives several sheets."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if path.suffix == ".csv":
+        with path.open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file).writerows(rows)
+        return path
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, lines in (rows if isinstance(rows, dict) else {"Data": rows}).items():
+        sheet = book.create_sheet(title)
+        for line in lines:
+            sheet.append(list(line))
+    book.save(path)
+    return path
+
+
+def reduction(path, **settings):
+    return reduce_understood(understand(path, settings), path.stem, {})
+
+
+def headloss(*arguments):
+    """Run the command line in this process."""
+    return CliRunner().invoke(app, [str(part) for part in arguments], catch_exceptions=False)
+
+
+def program(name):
+    """A program's path. Without it the test is skipped, except in CI."""
+    if found := shutil.which(name):
+        return found
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+    return None
+
+
+def libreoffice(path, kind, folder):
+    """Have LibreOffice open a file and save it as another kind."""
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    paths = path if isinstance(path, list) else [path]
+    command = [program("soffice"), profile, "--headless", "--convert-to", kind, "--outdir", folder]
+    subprocess.run([*command, *paths], check=True, capture_output=True, timeout=150)
+    converted = [folder / f"{each.stem}.{kind}" for each in paths]
+    return converted if isinstance(path, list) else converted[0]
