@@ -12,6 +12,7 @@ from typing import Any
 
 LANGUAGES = ("en", "id")
 LOCALES = Path(__file__).with_name("locales")
+_PROPER_NAMES = ("Reynolds", "Hazen", "Darcy", "Manning", "Colebrook", "Christiansen")
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -112,5 +113,4 @@ class _Formatter(string.Formatter):
 
 def _in_sentence(label: str) -> str:
     """Drop a label's capital, unless it begins with a name such as Reynolds."""
-    names = _catalogue("common")["proper_names"]["en"].split()
-    return label if label.startswith(tuple(names)) else label[:1].lower() + label[1:]
+    return label if label.startswith(_PROPER_NAMES) else label[:1].lower() + label[1:]

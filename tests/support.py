@@ -14,6 +14,7 @@ from typer.testing import CliRunner
 
 import pipeline
 from pipeline.cli import app
+from pipeline.document import Table
 from pipeline.reduction import reduce_understood, understand
 
 DATA = Path(__file__).with_name("data")
@@ -92,3 +93,22 @@ def libreoffice(path, kind, folder):
     subprocess.run([*command, *paths], check=True, capture_output=True, timeout=150)
     converted = [folder / f"{each.stem}.{kind}" for each in paths]
     return converted if isinstance(path, list) else converted[0]
+
+
+HOSTILE = ("=1+1", "<b>", "$x^$", "../a", "{=2+2}", r"#panic() \end{x} & 5%_")
+"""Labels that some format would take for markup."""
+
+
+def find(report, name):
+    """The first table whose file's name, after its number, is this."""
+    return next(table for table in report.each(Table) if table.name.split("-", 1)[1] == name)
+
+
+def column(table, title):
+    return next(found.values for found in table.columns if found.label.name == title)
+
+
+def contents(folder):
+    """The visible files below a folder."""
+    files = (path for path in folder.rglob("[!.]*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}

@@ -1,0 +1,151 @@
+import fluids
+import numpy as np
+import pytest
+import uncertainties
+from scipy import stats
+from uncertainties import ufloat, umath
+
+import pipeline
+from tests.support import example, example_rows, reduction, write_sheet
+
+STATED = {"diameter": "0.05 mm", "length": "2 mm", "volume": "1 %", "kinematic_viscosity": "0.5 %"}
+SETTINGS = {"uncertainty": STATED, "resolution": {"head": "1 mm"}}
+DIVISION = 0.001 / 12**0.5
+
+
+def mean_of(timings):
+    return ufloat(np.mean(timings), stats.sem(timings))
+
+
+def friction_run(diameter, length, volume, viscosity, time, head_1, head_2, roughness, colebrook):
+    velocity = volume / time / (np.pi * diameter**2 / 4)
+    reynolds = velocity * diameter / viscosity
+    factor = colebrook(reynolds, roughness / diameter)
+    slender = length / diameter * velocity**2 / (2 * 9.81)
+    return {
+        "velocity_m_s": velocity,
+        "reynolds": reynolds,
+        "f_colebrook": factor,
+        "head_loss_darcy_m": factor * slender,
+        "f_measured": (head_1 - head_2) / slender,
+    }
+
+
+def iterated_colebrook(reynolds, relative, log10=umath.log10):
+    root = 7.0
+    for _ in range(60):
+        root = -2 * log10(relative / 3.7 + 2.51 * root / reynolds)
+    return root**-2
+
+
+def test_friction_agrees_with_the_uncertainties_package():
+    table = pipeline.reduce(example("friction"), **SETTINGS).table
+    for run, (_, bore, roughness, _, head_1, head_2, *timings, _) in list(
+        enumerate(example_rows("friction")[2])
+    )[2:]:
+        wanted = friction_run(
+            ufloat(bore / 1000, 5e-5),
+            ufloat(1, 0.002),
+            ufloat(0.003, 3e-5),
+            ufloat(8.01e-7, 4.005e-9),
+            mean_of(timings),
+            ufloat(head_1 / 1000, DIVISION),
+            ufloat(head_2 / 1000, DIVISION),
+            roughness / 1000,
+            iterated_colebrook,
+        )
+        for column, value in wanted.items():
+            assert table[f"u_{column}"][run] == pytest.approx(value.std_dev, rel=1e-6), (
+                run,
+                column,
+            )
+
+
+def test_friction_agrees_with_monte_carlo():
+    draw = np.random.default_rng(2015).normal
+    size, timings = 200_000, [12.8, 13.04, 13.13]
+    scale = np.random.default_rng(45).uniform(-0.0005, 0.0005, (2, size))
+    trials = friction_run(
+        draw(0.0152, 5e-5, size),
+        draw(1, 0.002, size),
+        draw(0.003, 3e-5, size),
+        draw(8.01e-7, 4.005e-9, size),
+        draw(np.mean(timings), stats.sem(timings), size),
+        0.631 + scale[0],
+        0.3 + scale[1],
+        0.000149,
+        lambda reynolds, relative: iterated_colebrook(reynolds, relative, np.log10),
+    )
+    last = pipeline.reduce(example("friction"), **SETTINGS).table.iloc[-1]
+    for column, values in trials.items():
+        assert last[f"u_{column}"] == pytest.approx(values.std(), rel=0.01), column
+
+
+def test_errors_add_up_along_a_main_and_a_shared_bore_counts_once():
+    stated = {"diameter": "1 mm", "discharge": "2 %", "elevation": "0.2 m", "pressure": "0.02 bar"}
+    table = pipeline.reduce(example("water-main"), uncertainty=stated).table
+    bore, colebrook = ufloat(0.1016, 0.001), uncertainties.wrap(fluids.Clamond)
+    points = example_rows("water-main")[2]
+    speeds = [ufloat(p[1] / 1000, 0.02 * p[1] / 1000) / (np.pi * bore**2 / 4) for p in points]
+    heights = [ufloat(p[2], 0.2) for p in points]
+    pressure = ufloat(3.2e5, 2000)
+    for reach, (*_, length, bends, mitres, _, valves) in enumerate(points[:-1]):
+        speed = speeds[reach]
+        k = (
+            bends * (0.131 + 1.847 * (bore / 0.126) ** 3.5) * 0.5**0.5
+            + mitres * 0.98475
+            + valves * 2.5
+        )
+        k += colebrook(speed * bore / 8.04e-7, 1.5e-4 / bore) * length / bore
+        pressure += 995.7 * (
+            (speed**2 * (1 - k) - speeds[reach + 1] ** 2) / 2
+            + 9.81 * (heights[reach] - heights[reach + 1])
+        )
+        assert table["u_pressure_predicted_pa"][reach + 1] == pytest.approx(
+            pressure.std_dev, rel=1e-6
+        )
+
+
+def test_a_distributors_flow_gathers_the_scatter_of_the_hoses_beyond_it():
+    table = pipeline.reduce(example("hydroponic")).table
+    flows = [250e-6 / mean_of(row[4:]) for row in example_rows("hydroponic")[2][6:12]]
+    wanted = [sum(flows[hose:]).std_dev for hose in range(6)]
+    assert table["u_distributor_discharge_m3_s"][6:12].tolist() == pytest.approx(wanted, rel=1e-6)
+
+
+def test_three_repeats_alone_take_students_t():
+    runs = reduction(example("friction")).runs
+    factor = runs.expanded_uncertainty("velocity") / runs.standard_uncertainty("velocity")
+    np.testing.assert_allclose(factor, 4.303, atol=5e-4)
+
+
+def test_mixed_sources_take_welch_satterthwaites_degrees_of_freedom():
+    runs = reduction(example("friction"), uncertainty={"volume": "1 %"}).runs.where([5])
+    timing = stats.sem([93.55, 91.26, 93.18]) / np.mean([93.55, 91.26, 93.18])
+    freedom = 2 * (1 + (0.01 / timing) ** 2) ** 2
+    factor = runs.expanded_uncertainty("discharge") / runs.standard_uncertainty("discharge")
+    assert factor == pytest.approx(stats.t.ppf(0.975, freedom))
+
+
+def test_a_pitot_head_of_zero_has_a_finite_uncertainty():
+    table = pipeline.reduce(example("pitot"), resolution={"dynamic_head": "0.5 mm"}).table
+    wanted = (2 * 998 * 9.80665 * 0.0005 / 12**0.5 / 1.137) ** 0.5
+    assert table["u_velocity_m_s"][table["velocity_m_s"] == 0].tolist() == pytest.approx(
+        [wanted] * 6
+    )
+
+
+def test_timings_of_different_volumes_are_not_taken_for_scatter(tmp_path):
+    header = ["Volume 1 (L)", "Volume 2 (L)", "Time 1 (s)", "Time 2 (s)", "Δh (mm)"]
+    sheet = write_sheet(tmp_path / "a.csv", [header, [2, 4, 20, 40, 40], [2, 4, 10, 20, 140]])
+    results = pipeline.reduce(sheet, diameter="12 mm", length="1 m", temperature=20)
+    assert results.table["discharge_m3_s"].tolist() == pytest.approx([1e-4, 2e-4])
+    assert results.table["u_discharge_m3_s"].tolist() == [0, 0]
+    assert not [warning for warning in results.warnings if "repeats" in warning]
+
+
+def test_each_run_says_whether_it_agrees_with_theory():
+    table = pipeline.reduce(example("friction")).table
+    # Run 11 is 1 % from theory with timings 8 % apart; run 25 is 52 % off with timings 1 % apart.
+    assert table["agrees_with_theory"][[10, 24]].tolist() == ["yes", "no"]
+    assert pipeline.reduce(example("fittings")).table["agrees_with_theory"].isna().all()

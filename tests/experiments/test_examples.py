@@ -1,0 +1,61 @@
+"""What holds for all six experiments."""
+
+import pandas as pd
+import pytest
+
+import pipeline
+from pipeline.document import Figure, Table
+from pipeline.present import build_report
+from tests.support import (
+    EXPERIMENTS,
+    assert_matches,
+    example,
+    example_rows,
+    expected,
+    reduction,
+    write_sheet,
+)
+
+
+@pytest.mark.parametrize("name", [*EXPERIMENTS, "friction-thesis"])
+def test_results_match_the_independent_calculation(name):
+    assert_matches(pipeline.reduce(example(name)).table, expected(name))
+
+
+@pytest.mark.parametrize("name", EXPERIMENTS)
+def test_the_columns_alone_tell_the_experiment(name, tmp_path):
+    settings, header, rows = example_rows(name)
+    sheet = write_sheet(tmp_path / "sheet.xlsx", [*settings[1:], [], header, *rows])
+    assert reduction(sheet).readings.options.experiment == name
+
+
+@pytest.mark.parametrize("name", EXPERIMENTS)
+def test_examples_do_not_drown_in_warnings(name):
+    assert len(pipeline.reduce(example(name)).warnings) <= 5
+
+
+@pytest.mark.parametrize("name", EXPERIMENTS)
+def test_columns_are_the_same_in_every_language(name):
+    pd.testing.assert_frame_equal(
+        *(pipeline.reduce(example(name), lang=lang).table for lang in ("en", "id"))
+    )
+
+
+@pytest.mark.parametrize("method", ["standard", "thesis"])
+@pytest.mark.parametrize("count", [1, 2, 4])
+@pytest.mark.parametrize("name", EXPERIMENTS)
+def test_a_report_needs_no_particular_number_of_runs(name, count, method, tmp_path):
+    settings, header, rows = example_rows(name)
+    count += name == "water-main" and count == 1
+    sheet = write_sheet(tmp_path / "few.csv", [*settings, [], header, *rows[:count]])
+    report = build_report(reduction(sheet, method=method, lang="id"))
+    assert len(next(report.each(Table))) in (count, count - 1, 3)
+    assert list(report.each(Figure)) or count == 1
+
+
+@pytest.mark.parametrize("name", ["valve-elbow", "hydroponic", "fittings"])
+def test_synthetic_readings_say_so_wherever_they_show(name):
+    report = build_report(reduction(example(name)))
+    assert all(figure.note == "Synthetic data" for figure in report.each(Figure))
+    assert all("Synthetic data." in table.notes for table in report.each(Table))
+    assert set(pipeline.reduce(example(name)).table["source"]) == {"synthetic readings"}

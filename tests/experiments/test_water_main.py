@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+
+import pipeline
+from pipeline.present import build_report
+from tests.support import column, example, example_rows, find, reduction, write_sheet
+
+SETTINGS, HEADER, ROWS = example_rows("water-main")
+
+
+def test_the_printed_pressures_come_out_within_a_hundredth_of_a_bar():
+    predicted = pipeline.reduce(example("water-main"), method="thesis").table[
+        "pressure_predicted_pa"
+    ]
+    assert (predicted[1:] / 1e5).tolist() == pytest.approx([3.98, 2.955, 1.426], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("method", "k"), [("thesis", 9 * 0.703 + 2.5), ("standard", 9 * 0.4 + 3 * 0.6 + 2.5)]
+)
+def test_each_method_has_its_own_bends_and_tees_where_the_sheet_is_silent(method, k, tmp_path):
+    kept = [row for row in SETTINGS if row[0] not in ("Bend radius (m)", "Tee K")]
+    table = pipeline.reduce(
+        write_sheet(tmp_path / "a.csv", [*kept, [], HEADER, *ROWS]), method=method
+    ).table
+    assert table["head_loss_minor_m"][0] == pytest.approx(k * 0.650029876**2 / 19.62, rel=1e-3)
+
+
+def test_the_whole_drop_splits_as_the_thesis_has_it():
+    drop = find(build_report(reduction(example("water-main"))), "drop")
+    friction, fittings, height = column(drop, "Pressure drop")[:3]
+    assert np.round([friction + fittings, height], 1).tolist() == [1.1, 0.7]
+
+
+def test_the_water_that_leaves_each_reach():
+    outflow = pipeline.reduce(example("water-main")).table["outflow_m3_s"]
+    np.testing.assert_allclose(outflow, [0.00138, 0.00145, 0.00098, np.nan])
+
+
+def test_a_dead_end_is_a_point_all_the_same(tmp_path):
+    sheet = write_sheet(tmp_path / "a.csv", [*SETTINGS, [], HEADER, *ROWS[:3], ["D", 0, 240, 1.4]])
+    last = pipeline.reduce(sheet).table.iloc[3]
+    assert last["pressure_predicted_pa"] == pytest.approx(143031.851 + 995.7 * 0.180084178**2 / 2)
+
+
+def test_a_reach_typed_beside_the_point_that_it_reaches_is_refused(tmp_path):
+    rows = [row[:4] + before[4:] for row, before in zip(ROWS, [[None] * 9, *ROWS], strict=False)]
+    with pytest.raises(pipeline.HeadlossError, match="reach that leaves its point"):
+        pipeline.reduce(write_sheet(tmp_path / "a.csv", [*SETTINGS, [], HEADER, *rows]))

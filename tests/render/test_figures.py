@@ -1,0 +1,66 @@
+import io
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from pipeline.document import Figure, Label, Series
+from pipeline.options import Options
+from pipeline.present import build_report
+from pipeline.render.figures import draw
+from pipeline.render.scales import scale_for
+from tests.support import HOSTILE, example, reduction
+
+X = np.array([1.0, 2.0, 3.0])
+PLAIN = Figure(
+    "a", "1", "", Label("Velocity", "V", "m/s"), Label("Loss", "h_f", "m"), (Series("a", X, X),)
+)
+
+
+def pixels(figure, **options):
+    return np.asarray(Image.open(io.BytesIO(draw(figure, Options(**options)).png)).convert("RGB"))
+
+
+def test_a_png_has_the_asked_size_at_300_dpi():
+    image = Image.open(
+        io.BytesIO(draw(PLAIN, Options(figure_width=0.1016, figure_height=0.0762)).png)
+    )
+    assert image.size == (1200, 900)
+    assert image.info["dpi"] == pytest.approx((300, 300), abs=0.01)
+
+
+def test_a_figure_does_not_depend_on_what_was_drawn_before_it():
+    first = draw(PLAIN, Options())
+    for other in build_report(reduction(example("water-main"))).each(Figure):
+        draw(other, Options())
+    assert draw(PLAIN, Options()) == first
+
+
+def test_grey_print_has_no_colour():
+    figure = replace(PLAIN, series=tuple(Series(str(n), X, n * X, "joined") for n in range(4)))
+    assert np.ptp(pixels(figure), axis=2).max() > 100
+    assert np.ptp(pixels(figure, grey=True), axis=2).max() == 0
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"figure_width": 0.08, "figure_height": 0.07, "font": "Times New Roman"}]
+)
+def test_nothing_is_cut_off_at_the_edges(options):
+    for figure in list(build_report(reduction(example("friction"), lang="id")).each(Figure))[10:14]:
+        image = pixels(figure, lang="id", **options)
+        edges = (image[:2], image[-2:], image[:, :2], image[:, -2:])
+        assert all(edge.min() == 255 for edge in edges), figure.name
+
+
+def test_labels_are_never_read_as_mathematics():
+    names = np.array(HOSTILE, object)
+    series = Series("$x^$", names, np.arange(len(names)) + 1.0, "bars", tags=HOSTILE)
+    assert (
+        b"$x^$"
+        in draw(replace(PLAIN, series=(series, replace(series, label="_hidden"))), Options()).svg
+    )
+
+
+def test_ticks_take_the_decimal_comma():
+    assert "1,5" in scale_for(PLAIN, "x", Options(lang="id")).labels

@@ -1,0 +1,42 @@
+import pandas as pd
+import pytest
+
+import pipeline
+from tests.support import example
+
+
+def test_the_table_is_results_csv(tmp_path):
+    results = pipeline.reduce(str(example("friction")), method="thesis")
+    folder = pipeline.report(results, tmp_path, formats="html", figures="none")
+    assert folder == tmp_path / "reports" / "friction"
+    stored = pd.read_csv(
+        tmp_path / "data/processed/friction/results.csv", float_precision="round_trip"
+    )
+    pd.testing.assert_frame_equal(results.table, stored, check_dtype=False, check_exact=True)
+
+
+def test_a_report_cannot_be_given_other_numbers(tmp_path):
+    with pytest.raises(pipeline.HeadlossError, match="would change the results"):
+        pipeline.report(pipeline.reduce(example("friction")), tmp_path, method="thesis")
+
+
+def test_a_missing_file_is_this_projects_own_error():
+    with pytest.raises(pipeline.HeadlossError, match="no such file"):
+        pipeline.reduce("nowhere.xlsx")
+
+
+def test_the_released_names_are_all_there():
+    released = {
+        "": "HeadlossError Results check physics reduce report",
+        "channel": "capacity normal_depth",
+        "fittings": "conical_contraction conical_expansion curved_bend mitre plug_cock sudden_contraction sudden_expansion",
+        "flow": "area reynolds velocity_head",
+        "fluid": "air_density air_viscosity water_density water_viscosity",
+        "friction": "blasius buzzelli churchill colebrook ghanbari haaland laminar serghides swamee_jain vatankhah",
+        "instruments": "pitot_velocity u_tube_head",
+        "losses": "darcy_weisbach hazen_williams minor_loss",
+    }
+    for name, names in released.items():
+        module = getattr(pipeline.physics, name) if name else pipeline
+        assert set(names.split()) <= set(module.__all__)
+        assert all(hasattr(module, public) for public in module.__all__)

@@ -1,0 +1,87 @@
+import os
+import subprocess
+import sys
+import tomllib
+
+import pytest
+
+import pipeline
+from tests.support import example, headloss, write_sheet
+
+
+@pytest.fixture(autouse=True)
+def _in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        (["run"], "headloss init"),
+        (["run", "nowhere.xlsx"], "nowhere.xlsx"),
+        (["run", ".", "--format", "odt"], "html,xlsx"),
+        (["run", ".", "--set", "diameter"], "needs a name and a value"),
+        (["run", ".", "--set", "diamter=8 mm"], "Did you mean diameter?"),
+        (["run", ".", "--method", "best"], "thesis"),
+        (["report", "nothing"], "nothing"),
+        (["template", "venturi"], "water-main"),
+    ],
+)
+def test_a_wrong_call_exits_with_2_and_says_what_would_be_right(arguments, said):
+    done = headloss(*arguments)
+    assert done.exit_code == 2
+    assert said in " ".join(done.stderr.split())
+
+
+def test_warnings_go_to_standard_error_and_leave_the_status_0():
+    done = headloss("reduce", example("friction"))
+    assert done.exit_code == 0
+    assert done.stdout.startswith("friction: 25 runs, 5 warnings")
+    assert done.stderr.count("warning: ") == 5
+
+
+def test_an_impossible_setting_refuses_the_file_in_the_users_language():
+    done = headloss("reduce", example("friction"), "--set", "length=-1 m", "--lang", "id")
+    assert done.exit_code == 1
+    assert "harus lebih dari nol" in done.stderr
+
+
+def test_inspect_offers_the_settings_that_complete_a_sheet_and_writes_nothing(tmp_path):
+    sheet = write_sheet(
+        tmp_path / "[bold]a.csv", [["Q (L/s)", "H1", "H2 (mm)", "Weather"], [0.1, 500, 300, "fine"]]
+    )
+    done = headloss("inspect", sheet)
+    assert done.exit_code == 1
+    assert "[bold]a.csv" in done.stdout
+    assert "not understood" in next(line for line in done.stdout.splitlines() if "Weather" in line)
+    assert list(tmp_path.iterdir()) == [sheet]
+    offered = done.stdout.split("question mark:")[1]
+    assert set(tomllib.loads(offered)) == {"diameter", "length", "columns"}
+    answers = offered.replace("? mm", "10 mm").replace("? m", "1 m").replace('"?"', '"mm"')
+    sheet.with_suffix(".toml").write_text(answers, encoding="utf-8")
+    assert pipeline.reduce(sheet).table["head_loss_measured_m"][0] == pytest.approx(0.2)
+
+
+def test_nothing_relies_on_a_utf_8_locale(tmp_path):
+    plain = {
+        "LC_ALL": "C",
+        "PYTHONCOERCECLOCALE": "0",
+        "PYTHONUTF8": "0",
+        "PYTHONIOENCODING": "cp437",
+    }
+    command = [
+        sys.executable,
+        "-m",
+        "pipeline",
+        "run",
+        example("pitot"),
+        "--lang",
+        "id",
+        "--set",
+        "figures=1",
+        "--jobs",
+        "1",
+    ]
+    done = subprocess.run(command, env=os.environ | plain, capture_output=True)
+    assert done.returncode == 0, done.stderr
+    assert "kg/m³" in (tmp_path / "reports/pitot/report.html").read_text(encoding="utf-8")

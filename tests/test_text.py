@@ -1,0 +1,69 @@
+import re
+import string
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import pipeline
+from pipeline.document import Figure, Heading, Paragraph, Table
+from pipeline.glossary import quantities
+from pipeline.present import build_report
+from pipeline.text import LANGUAGES, LOCALES, text
+from tests.support import EXPERIMENTS, example, reduction
+
+ENTRIES = {
+    f"{path.stem}.{name}": entry
+    for path in LOCALES.glob("*.toml")
+    for name, entry in tomllib.loads(path.read_text(encoding="utf-8")).items()
+}
+
+
+def test_every_entry_is_in_every_language_with_the_same_fields():
+    for key, entry in ENTRIES.items():
+        assert set(entry) == set(LANGUAGES), key
+        english, indonesian = (
+            {field for _, field, *_ in string.Formatter().parse(entry[lang])} - {None}
+            for lang in LANGUAGES
+        )
+        assert english == indonesian, key
+        words = re.sub(r"\{.*?}", "", entry["en"]).split()
+        assert entry["id"] != entry["en"] or len(words) < 6, key
+
+
+def test_every_key_that_the_code_names_exists():
+    for path in Path(pipeline.__file__).parent.rglob("*"):
+        if path.suffix in (".py", ".html"):
+            source = path.read_text(encoding="utf-8")
+            keys = re.findall(r'\b(?:text|t)\(\s*"([\w-]+\.\w+)"\s*[,)]', source)
+            keys += [
+                f"{path.stem.replace('_', '-')}.{key}"
+                for key in re.findall(r'\b_t\(\s*"(\w+)"', source)
+            ]
+            assert set(keys) <= ENTRIES.keys(), path
+
+
+def test_every_quantity_and_choice_has_its_words():
+    for entry in quantities().values():
+        assert entry.label.en and entry.label.id
+        assert {f"choice.{choice}" for choice in entry.choices} <= ENTRIES.keys()
+
+
+def test_numbers_take_the_decimal_comma_and_users_text_does_not():
+    said = text("friction.found_smooth", pipe="{1.5} in", ratio=1.044)
+    assert said.id.startswith("{1.5} in")
+    assert "1,04 kali" in said.id
+
+
+@pytest.mark.parametrize("name", EXPERIMENTS)
+def test_an_indonesian_report_has_no_english_and_no_decimal_point(name):
+    report = build_report(reduction(example(name), lang="id", method="thesis"))
+    words = [block.text for kind in (Heading, Paragraph) for block in report.each(kind)]
+    words += [block.caption for kind in (Table, Figure) for block in report.each(kind)]
+    words += [series.label for figure in report.each(Figure) for series in figure.series]
+    for table in report.each(Table):
+        words += [
+            word for column in table.columns for word in (column.label.name, *column.cells("id"))
+        ]
+    unquoted = re.sub(r'"[^"]*"', "", "\n".join(words))
+    assert not re.findall(r"(?i)\b(?:the|and|of|against|loss|measured|assumed)\b|\d\.\d", unquoted)

@@ -1,0 +1,41 @@
+import queue
+import threading
+import time
+
+import pytest
+
+from pipeline.workspace.watching import changes
+
+
+@pytest.fixture
+def seen(work):
+    """What main.csv held at each moment when the watcher said to run."""
+    found, stop = queue.Queue(), threading.Event()
+
+    def watch():
+        for _ in changes(work / "data/raw", stop):
+            found.put((work / "data/raw/main.csv").read_bytes())
+
+    thread = threading.Thread(target=watch)
+    thread.start()
+    found.get(timeout=20)
+    yield found
+    stop.set()
+    thread.join()
+
+
+def test_excels_way_of_saving_gives_one_run_on_the_whole_file(work, seen):
+    raw = work / "data/raw"
+    (raw / "~$main.csv").write_text("lock")
+    (raw / "main.csv").rename(raw / "4F2A.tmp")
+    with (raw / "main.csv").open("wb", buffering=0) as file:
+        for part in (b"half", b" and", b" half"):
+            file.write(part)
+            time.sleep(0.05)
+    (raw / "4F2A.tmp").unlink()
+    assert seen.get(timeout=20) == b"half and half"
+
+
+def test_a_changed_settings_file_counts(work, seen):
+    (work / "data/raw/main.toml").write_text("tee_k = 1")
+    assert seen.get(timeout=20).startswith(b"Experiment")
