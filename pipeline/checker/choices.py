@@ -1,148 +1,192 @@
 """What a student may rightly do otherwise."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from pipeline.calculation.steps import Call, Step, same
-from pipeline.checker.variants import Variant, bent, hull, instead, widened, with_input
+from pipeline.checker.variants import (
+    Formula,
+    Range,
+    Variant,
+    bent,
+    fixed,
+    hull,
+    instead,
+    times,
+    widened,
+    with_input,
+)
 from pipeline.experiments.shared import pipe_flow
 from pipeline.physics import flow, fluid, friction, instruments, losses
+from pipeline.readings import Array, Readings
 from pipeline.reduction import Reduction
 
-CHART_READING = 0.04
-_WATER_TABLES = 0.012  # handbooks' viscosities, and straight lines between their rows
-_FACTORS = ("f_theory", "f_moody")
+LAMINAR_LIMITS = (2000, 2100, 2300, 2320)
+_CHART_READING = 0.04
+_VISCOSITY_TABLES = 0.012  # handbooks' values, and straight lines between their rows
+_DENSITY_TABLES = 0.002
+_NEARLY_ROUND = 0.012
+_WARMEST_ROOM = 32  # °C
+_SMOOTH_ENOUGH = 1.06  # Colebrook over Blasius, where the wall begins to be felt
+_HANDBOOK_SPREADS = {
+    "roughness": (0.6, 1.7),
+    "hazen_williams_c": (0.85, 1.1),
+    "elbow_k": (0.3, 1.7),
+}
+_THESIS_COEFFICIENTS = ("k_bend", "k_bend_90", "tee_k")
 
-
-LOSSES_ON_VELOCITY_HEAD = (
-    *("head_loss_darcy", "head_loss_minor", "f_measured", "head_loss_bend", "head_loss_bend_90"),
-    *("head_loss_expansion", "head_loss_mitre", "head_loss_check_valve", "head_loss_gate_valve"),
-    *("head_loss_tee", *(f"head_loss_{name}" for name in pipe_flow.EXPLICIT)),
+ON_VELOCITY_HEAD = (
+    "f_measured",
+    "head_loss_darcy",
+    "head_loss_minor",
+    "head_loss_bend",
+    "head_loss_bend_90",
+    "head_loss_expansion",
+    "head_loss_mitre",
+    "head_loss_check_valve",
+    "head_loss_gate_valve",
+    "head_loss_tee",
+    *(f"head_loss_{name}" for name in pipe_flow.EXPLICIT),
 )
-# The same sums from other earlier values, which matters where those are rounded or wrong.
+_THEORETICAL_FACTORS = ("f_theory", "f_moody")
+
+
+def as_factor(
+    name: str, function: Formula, *inputs: str | float, when: Call | None = None
+) -> Variant:
+    """Another formula for the theoretical friction factor."""
+    steps = [Step(factor, function, *inputs, when=when) for factor in _THEORETICAL_FACTORS]
+    return instead(name, *steps)
+
+
+def water_at(celsius: float) -> Array:
+    """Water's kinematic viscosity."""
+    temperature = np.array(celsius, float)
+    return fluid.water_viscosity(temperature) / fluid.water_density(temperature)
+
+
+def _by_continuity(velocity: Array, bore: Array, other_bore: Array) -> Array:
+    return flow.mean_velocity(velocity * flow.area(bore), other_bore)
+
+
 ROUTES = {
     "velocity_head": with_input(
-        *("route", LOSSES_ON_VELOCITY_HEAD, ["velocity"]),
+        "route",
+        ON_VELOCITY_HEAD,
+        ["velocity"],
         lambda _, head, gravity: instruments.torricelli_velocity(head, gravity),
-        *("velocity_head", "gravity"),
+        "velocity_head",
+        "gravity",
     ),
     "head_loss_total": instead(
         "route", Step("pressure_loss", flow.head_pressure, "head_loss_total", "density", "gravity")
     ),
     "velocity": instead(
         "route",
-        *(
-            Step(name, lambda v, bore, other: v * (bore / other) ** 2, "velocity", "bore", diameter)
-            for name, diameter in (
-                ("inlet_velocity", "diameter"),
-                ("outlet_velocity", "outlet_diameter"),
-            )
-        ),
+        Step("inlet_velocity", _by_continuity, "velocity", "bore", "diameter"),
+        Step("outlet_velocity", _by_continuity, "velocity", "bore", "outlet_diameter"),
     ),
 }
+"""The same sums from another value, if it is shown. That matters where it is rounded or wrong."""
 
 
-def _up_to(value: float) -> Any:
-    """Reach to a round value, where that is near enough to be a rounding of it."""
-    return lambda values: np.where(np.abs(values / value - 1) < 0.012, hull(values, value), values)
+def _reaching(value: float, slack: float = 0) -> Formula:
+    """Stretch a range to a round value, where that is near enough to be a rounding of it."""
+
+    def bend(values: Range) -> Range:
+        near = np.abs(values / value - 1) < _NEARLY_ROUND
+        return widened(np.where(near, hull(values, np.array([value, value])), values), slack)
+
+    return bend
 
 
-def constants(reduction: Reduction) -> Iterator[Variant]:
+def constants(readings: Readings) -> Iterator[Variant]:
     """Small differences, which may all be there at once."""
-    readings = reduction.readings
-    assumed = {
-        name for name, reading in readings.inputs.items() if reading.origin.kind == "assumed"
-    }
-    yield bent("gravity", ["gravity"], _up_to(9.81), "9.81")
-    yield bent("gravity", ["gravity"], _up_to(9.8), "9.8")
-    yield bent("pi", ["area"], lambda area: area * np.array([[3.14], [22 / 7]]) / np.pi)
-    for name, stated in (("mercury", 13600), ("water_table", 1000)):
-        yield bent(
-            name, ["manometer_density"], lambda v, stated=stated: widened(_up_to(stated)(v), 0.002)
-        )  # type: ignore[misc]
-    if "density" not in readings:
-        yield bent("water_table", ["density"], lambda values: widened(_up_to(1000)(values), 0.001))
+    yield bent("gravity", ["gravity"], _reaching(9.81), "9.81")
+    yield bent("gravity", ["gravity"], _reaching(9.8), "9.8")
+    yield bent("pi", ["area"], times(np.array([[3.14], [22 / 7]]) / np.pi))
+    if "mercury" in readings["manometer_fluid"] or (readings["manometer_density"] > 10_000).any():
+        yield bent("mercury", ["manometer_density"], _reaching(13_600, _DENSITY_TABLES))
     else:
-        yield bent("water_table", ["density"], _up_to(1000))
+        yield bent("water_table", ["manometer_density"], _reaching(1000, _DENSITY_TABLES))
+    slack = 0 if "density" in readings else _DENSITY_TABLES / 2
+    yield bent("water_table", ["density"], _reaching(1000, slack))
+    yield from _unstated(readings)
+
+
+def _unstated(readings: Readings) -> Iterator[Variant]:
+    """Where the sheet is silent, the student's handbook need not be this program's."""
+    assumed = {name for name, given in readings.inputs.items() if given.origin.kind == "assumed"}
     if "kinematic_viscosity" not in readings and "viscosity" not in readings:
-        yield bent("water_table", ["kinematic_viscosity"], partial(widened, fraction=_WATER_TABLES))
+        viscosity = ["kinematic_viscosity"]
+        yield bent("water_table", viscosity, partial(widened, fraction=_VISCOSITY_TABLES))
         if "temperature" in assumed and readings["fluid"][0] == "water":
-            warm = fluid.water_viscosity(32) / fluid.water_density(32)
-            yield bent("unstated", ["kinematic_viscosity"], lambda values: hull(values, warm))
-    # Where the sheet is silent, the student's handbook need not be this program's.
-    for name, (low, high) in {
-        "roughness": (0.6, 1.7),
-        "hazen_williams_c": (0.85, 1.1),
-        "elbow_k": (0.3, 1.7),
-    }.items():
+            warm = np.full(2, water_at(_WARMEST_ROOM))
+            yield bent("unstated", viscosity, partial(hull, second=warm))
+    for name, (low, high) in _HANDBOOK_SPREADS.items():
         if name in assumed:
-            yield bent("unstated", [name], partial(np.multiply, np.array([[low], [high]])))
+            yield bent("unstated", [name], times(np.array([[low], [high]])))
 
 
-def _in_range(name: str) -> Call:
-    """Transitional flow counts as in range, since no formula does better there."""
+def _correlation(name: str) -> Variant:
     correlation = friction.CORRELATIONS[name]
+    lowest = correlation.reynolds[0]
 
-    def test(reynolds: Any, relative: Any, limit: Any) -> Any:
-        covered = correlation.covers(np.maximum(reynolds, correlation.reynolds[0]), relative)
-        if name == "blasius":  # the wall must not yet be felt
-            covered &= friction.colebrook(reynolds, relative) < 1.06 * friction.blasius(reynolds)
-        return covered & ((reynolds >= limit) | (name == "churchill"))
+    def in_range(reynolds: Array, relative: Array, limit: Array) -> Array:
+        # Transitional flow counts as in range, since no formula does better there.
+        covered = correlation.covers(np.maximum(reynolds, lowest), relative)
+        if name == "blasius":
+            smooth = friction.blasius(reynolds)
+            covered = covered * (friction.colebrook(reynolds, relative) < _SMOOTH_ENOUGH * smooth)
+        return np.logical_and(covered, reynolds >= np.minimum(limit, lowest))
 
-    return Call(test, "reynolds", "relative_roughness", "laminar_limit")
+    inputs = ("reynolds", "relative_roughness")
+    when = Call(in_range, *inputs, "laminar_limit")
+    variant = as_factor("correlation", correlation.function, *inputs, when=when)
+    return replace(variant, detail=correlation.title)
 
 
-_CORRELATIONS = [
-    instead(
-        "correlation",
-        *(
-            Step(f, c.function, "reynolds", "relative_roughness", when=_in_range(name))
-            for f in _FACTORS
-        ),
-        detail=c.title,
-    )
-    for name, c in friction.CORRELATIONS.items()
-]
-HAZEN_WILLIAMS_FORMS = [
-    instead(
-        "hazen_williams",
-        Step("head_loss_hazen_williams", form, *pipe_flow.HAZEN_WILLIAMS_INPUTS),
-        detail=detail,
-    )
-    for form, detail in (
-        (losses.hazen_williams, "10.667"),
-        (losses.hazen_williams_rounded, "10.666"),
-        (losses.hazen_williams_from_flow, "0.2785"),
-        (lambda q, c, length, d: 10.67 * length * q**1.85 / (c**1.85 * d**4.87), "10.67"),
-        (lambda q, c, length, d: 10.67 * length * q**1.852 / (c**1.852 * d**4.87), "10.67"),
-        (lambda q, c, length, d: length * (q / (0.2785 * c * d**2.63)) ** (1 / 0.54), "0.2785"),
-    )
-]
-LIMITS = [
-    bent("laminar_limit", ["laminar_limit"], partial(np.full_like, fill_value=limit), str(limit))
-    for limit in (2000, 2100, 2300, 2320)
-]
-CHART = bent("chart", _FACTORS, partial(widened, fraction=CHART_READING))
+def _hazen_williams(form: Formula, detail: str) -> Variant:
+    step = Step("head_loss_hazen_williams", form, *pipe_flow.HAZEN_WILLIAMS_INPUTS)
+    return instead("hazen_williams", step, detail=detail)
+
+
+def _power_law(constant: float, flow_power: float, bore_power: float) -> Formula:
+    return lambda q, c, length, d: constant * length * (q / c) ** flow_power / d**bore_power
+
+
+_CORRELATIONS = tuple(map(_correlation, friction.CORRELATIONS))
+TEXTBOOK_HAZEN_WILLIAMS = (
+    _hazen_williams(losses.hazen_williams_rounded, "10.666"),
+    _hazen_williams(losses.hazen_williams_from_flow, "0.2785"),
+    _hazen_williams(_power_law(10.67, 1.85, 4.87), "10.67"),
+    _hazen_williams(_power_law(10.67, 1.852, 4.87), "10.67"),
+    _hazen_williams(_power_law(0.2785 ** (-1 / 0.54), 1 / 0.54, 2.63 / 0.54), "0.2785"),
+)
+LIMITS = tuple(
+    bent("laminar_limit", ["laminar_limit"], fixed(limit), str(limit)) for limit in LAMINAR_LIMITS
+)
+CHART = bent("chart", _THEORETICAL_FACTORS, partial(widened, fraction=_CHART_READING))
+_NEAR_THE_CURVE = Call(
+    lambda stated, f: np.abs(stated / f - 1) < 2 * _CHART_READING,
+    "chart_friction_factor",
+    "f_colebrook",
+)
+STATED_CHART = instead("chart", same("f_theory", "chart_friction_factor", when=_NEAR_THE_CURVE))
 
 
 def formulas(reduction: Reduction) -> Iterator[Variant]:
     """Other formulas, of which one value can follow only one."""
-    yield from (*_CORRELATIONS, *HAZEN_WILLIAMS_FORMS, *LIMITS)
     thesis = reduction.experiment.thesis
-    # These stand in for values that the sheet does not give, and are as good as a handbook's.
-    yield instead(
-        "thesis", *(step for step in thesis if step.name in ("k_bend", "k_bend_90", "tee_k"))
-    )
     if reduction.readings.options.method == "thesis":
         swapped = {step.name for step in thesis}
         standard = [step for step in reduction.steps("standard") if step.name in swapped]
         yield instead("standard", *standard)
-    near = Call(
-        lambda chart, f: np.abs(chart / f - 1) < 2 * CHART_READING,
-        "chart_friction_factor",
-        "f_colebrook",
-    )
-    yield instead("chart", same("f_theory", "chart_friction_factor", when=near))
+    if "chart_friction_factor" in reduction.readings:
+        yield STATED_CHART
+    yield from _CORRELATIONS + TEXTBOOK_HAZEN_WILLIAMS + LIMITS
+    # These stand in for values that the sheet does not give, and are as good as a handbook's.
+    yield instead("thesis", *(step for step in thesis if step.name in _THESIS_COEFFICIENTS))

@@ -1,89 +1,110 @@
 """What goes back to a student: a page, and a copy of their workbook with the cells marked."""
 
 import io
-import math
+import re
 import warnings
+import zipfile
 from collections import Counter
+from datetime import datetime
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-from pipeline.checker.submission import Checked, Finding
+from pipeline.checker.column import VERDICTS
+from pipeline.checker.findings import Checked, Finding
 from pipeline.glossary import quantity
 from pipeline.ingest.formats import read_bytes, read_grids
 from pipeline.render import html
-from pipeline.text import Wording, joined, printable, say, text
+from pipeline.text import printable, text
+
+if TYPE_CHECKING:  # openpyxl is slow to import, and verdicts alone may not need it
+    from openpyxl import Workbook
+    from openpyxl.worksheet.worksheet import Worksheet
 
 _FILLS = {"correct": "C6EFCE", "carried": "FFEB9C", "wrong": "FFC7CE", "missing": "D9D9D9"}
-
-
-def _amount(finding: Finding, value: float | str | None) -> Wording:
-    if isinstance(value, str):
-        return text(f"choice.{value}")
-    return "–" if value is None else quantity(finding.quantity).show(value, figures=5, trim=True)
-
-
-def told(finding: Finding) -> dict[str, Wording]:
-    """A finding's parts in words."""
-    accepted: Wording = ""
-    if finding.accepted and all(map(math.isfinite, finding.accepted)):
-        low, high = (_amount(finding, end) for end in finding.accepted)
-        accepted = text("report.range", low=low, high=high)
-    why = finding.explanation or {
-        "carried": text("check.why_carried"),
-        "wrong": text("check.why_unknown"),
-    }.get(finding.verdict)
-    return {
-        "verdict": text(f"check.{finding.verdict}"),
-        "submitted": _amount(finding, finding.submitted),
-        "expected": _amount(finding, finding.expected),
-        "accepted": accepted,
-        "why": joined(filter(None, (why, finding.remark)), " "),
-    }
+_MOST_URGENT_FIRST = ("wrong", "missing", "carried", "correct")
+_MOST_LISTED = 500
+_FIGURES = 5
+_LONGEST_SHEET_NAME = 31
+_ANY_DAY = datetime(2000, 1, 1)
 
 
 def page(checked: Checked, lang: str) -> bytes:
-    counts = Counter((finding.quantity, finding.verdict) for finding in checked.findings)
-    names = dict.fromkeys(finding.quantity for finding in checked.findings)
-    order = {"wrong": 0, "missing": 1, "carried": 2, "correct": 3}
-    listed = sorted(
-        (f for f in checked.findings if f.verdict != "correct" or f.remark),
-        key=lambda f: order[f.verdict],
+    listed = [finding for finding in checked.findings if _needs_a_word(finding)]
+    listed.sort(key=lambda finding: _MOST_URGENT_FIRST.index(finding.verdict))
+    return html.page(
+        "feedback.html",
+        lang,
+        checked=checked,
+        verdicts=VERDICTS,
+        labels={f.quantity: quantity(f.quantity).label.say(lang) for f in checked.findings},
+        counts=Counter((finding.quantity, finding.verdict) for finding in checked.findings),
+        listed=[(finding, _told(finding, lang)) for finding in listed[:_MOST_LISTED]],
+        unlisted=len(listed[_MOST_LISTED:]),
+        several_sheets=len({finding.place.sheet for finding in checked.findings}) > 1,
     )
-    fields = {"counts": counts, "names": names, "listed": listed[:500], "verdicts": tuple(_FILLS)}
-    return html.page("feedback.html", lang, checked=checked, told=told, quantity=quantity, **fields)
 
 
 def marked_copy(path: Path, checked: Checked, lang: str) -> bytes:
+    from openpyxl.cell import MergedCell
     from openpyxl.comments import Comment
     from openpyxl.styles import PatternFill
 
     book, sheets = _as_workbook(path)
     fills = {verdict: PatternFill("solid", fgColor=colour) for verdict, colour in _FILLS.items()}
     for finding in checked.findings:
-        if not finding.place.cell:
-            continue
         cell = sheets[finding.place.sheet][finding.place.cell]
         cell.fill = fills[finding.verdict]
-        if (finding.verdict != "correct" or finding.remark) and type(cell).__name__ != "MergedCell":
-            parts = told(finding)
-            lines = [
-                f"{say(text(f'check.head_{key}'), lang)}: {printable(say(words, lang))}"
-                for key, words in parts.items()
-                if say(words, lang)
-            ]
-            theirs = [cell.comment.text, ""] if cell.comment else []
-            cell.comment = Comment("\n".join(theirs + lines), "headloss", height=170, width=380)
-    saved = io.BytesIO()
-    book.save(saved)
-    return saved.getvalue()
+        if _needs_a_word(finding) and not isinstance(cell, MergedCell):
+            lines = [cell.comment.text, ""] if cell.comment else []
+            for key, words in _told(finding, lang).items():
+                if words:
+                    lines.append(f"{_said(f'check.head_{key}', lang)}: {words}")
+            cell.comment = Comment("\n".join(lines), "headloss", height=170, width=380)
+    return _saved(book)
 
 
-def _as_workbook(path: Path) -> tuple[Any, dict[str, Any]]:
+def _needs_a_word(finding: Finding) -> bool:
+    return finding.verdict != "correct" or finding.remark is not None
+
+
+@cache
+def _said(key: str, lang: str) -> str:
+    return text(key).say(lang)
+
+
+def _told(finding: Finding, lang: str) -> dict[str, str]:
+    """A finding's parts in words."""
+
+    def amount(value: float | str | None) -> str:
+        if isinstance(value, float):
+            return quantity(finding.quantity).show(value, figures=_FIGURES, trim=True).say(lang)
+        return _said(f"choice.{value}", lang) if value else "–"
+
+    accepted, why = (
+        "",
+        [words.say(lang) for words in (finding.explanation, finding.remark) if words],
+    )
+    if finding.accepted:
+        low, high = map(amount, finding.accepted)
+        accepted = text("report.range", low=low, high=high).say(lang)
+    if not finding.explanation and finding.verdict in ("carried", "wrong"):
+        why.insert(0, _said(f"check.why_{finding.verdict}", lang))
+    return {
+        "verdict": _said(f"check.{finding.verdict}", lang),
+        "submitted": amount(finding.submitted),
+        "expected": amount(finding.expected),
+        "accepted": accepted,
+        "why": " ".join(why),
+    }
+
+
+def _as_workbook(path: Path) -> tuple["Workbook", dict[str, "Worksheet"]]:
     """The workbook itself; or, for any other kind of file, its cells in a new one."""
     import openpyxl
 
     content = read_bytes(path, path.name)
-    if b"xl/workbook.xml" in content and content.startswith(b"PK"):
+    if content.startswith(b"PK") and b"xl/workbook.xml" in content:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")
             book = openpyxl.load_workbook(io.BytesIO(content), keep_links=False)
@@ -91,9 +112,8 @@ def _as_workbook(path: Path) -> tuple[Any, dict[str, Any]]:
     book, sheets = openpyxl.Workbook(), {}
     book.remove(book.active)
     for grid in read_grids(content, path.name):
-        sheet = sheets[grid.sheet] = book.create_sheet(
-            "".join(c for c in grid.sheet if c not in r"\/?*[]:")[:31] or "Data"
-        )
+        title = re.sub(r"[\\/?*\[\]:]", "", printable(grid.sheet))[:_LONGEST_SHEET_NAME]
+        sheet = sheets[grid.sheet] = book.create_sheet(title or "Data")
         for row, values in enumerate(grid.rows, 1):
             for column, value in enumerate(values, 1):
                 if isinstance(value, str):
@@ -101,3 +121,16 @@ def _as_workbook(path: Path) -> tuple[Any, dict[str, Any]]:
                 elif value is not None:
                     sheet.cell(row, column, float(value))
     return book, sheets
+
+
+def _saved(book: "Workbook") -> bytes:
+    """A workbook's bytes without the time of saving, which openpyxl stamps on every part."""
+    from openpyxl.writer.excel import ExcelWriter
+
+    book.properties.created = book.properties.modified = _ANY_DAY
+    stamped, plain = io.BytesIO(), io.BytesIO()
+    ExcelWriter(book, zipfile.ZipFile(stamped, "w")).save()
+    with zipfile.ZipFile(stamped) as source, zipfile.ZipFile(plain, "w") as target:
+        for name in source.namelist():
+            target.writestr(zipfile.ZipInfo(name), source.read(name), zipfile.ZIP_DEFLATED)
+    return plain.getvalue()

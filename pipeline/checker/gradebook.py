@@ -2,110 +2,92 @@
 
 import io
 from collections import Counter
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
-from pipeline.checker.marking import Likeness, commonest_mistakes
+from pipeline.checker.cohort import Class
+from pipeline.checker.column import VERDICTS
+from pipeline.checker.findings import Checked
+from pipeline.checker.marking import Marking
 from pipeline.glossary import quantity
 from pipeline.render import html, xlsx
 from pipeline.render.tables import csv_bytes, defused
-from pipeline.text import Text, text
+from pipeline.text import joined, text
 
-if TYPE_CHECKING:
-    from pipeline.checker.batch import Class
+_Row = dict[str, str | float | None]
+_Table = Sequence[Sequence[object]]
 
-VERDICTS = ("correct", "carried", "wrong", "missing")
-_COLUMNS = ("file", "status", "experiment", "method", "mark", *VERDICTS, "altered_readings")
-
-
-def rows(checked: "Class", lang: str) -> list[dict[str, object]]:
-    """A row for each submission. One that was not checked has no marks, rather than zeros."""
-    found = []
-    for submission, mark in zip(checked.submissions, checked.marks, strict=True):
-        row: dict[str, object] = {"file": submission.file}
-        if submission.error:
-            found.append(
-                row
-                | {
-                    "status": text("check.not_checked").say(lang),
-                    "remarks": submission.error.say(lang),
-                }
-            )
-            continue
-        counts = Counter(
-            "altered_readings" if f.is_reading else f.verdict for f in submission.findings
-        )
-        named = dict.fromkeys(
-            text(f"mistake.{f.mistake}").say(lang) for f in submission.findings if f.mistake
-        )
-        remarks = [text("common.synthetic").say(lang) + "."] * submission.synthetic + [*named]
-        row |= {
-            "status": text("check.checked").say(lang),
-            "experiment": submission.experiment,
-            "method": submission.method,
-        }
-        row |= {
-            "mark": None if mark is None else round(mark, 1),
-            **{key: counts[key] for key in _COLUMNS[5:]},
-        }
-        row |= {
-            name: round(earned, 1) for name, earned in checked.marking.marks(submission).items()
-        }
-        found.append(row | {"remarks": " ".join(remarks)})
-    return found
+_COUNTS = (*VERDICTS, "altered_readings")
+_LEADING = ("file", "status", "experiment", "method", "mark", *_COUNTS)
+_NAME_WIDTH, _SENTENCE_WIDTH, _NUMBER_WIDTH = 30, 100, 13
 
 
-def stated(likeness: Likeness) -> Text:
-    return text(f"check.{likeness.kind}", files=list(likeness.files), count=likeness.count)
+def files(checked: Class, lang: str) -> dict[str, bytes]:
+    def head(key: str) -> str:
+        return text(f"check.head_{key}").say(lang)
 
-
-def files(checked: "Class", lang: str) -> dict[str, bytes]:
-    table = rows(checked, lang)
-    marked = [
-        key
-        for key in dict.fromkeys(key for row in table for key in row)
-        if key not in (*_COLUMNS, "remarks")
-    ]
-    keys = [*_COLUMNS, *marked, "remarks"]
-    cells = [[row.get(key) for key in keys] for row in table]
-    titles = [
-        (quantity(key).label if key in marked else text(f"check.head_{key}")).say(lang)
-        for key in keys
-    ]
-    mistakes = [
-        (text(f"mistake.{name}").say(lang), count)
-        for name, count in commonest_mistakes(checked.submissions)
-    ]
-    alike = [stated(likeness).say(lang) for likeness in checked.likenesses]
-    sheets = {
-        "marks": (titles, cells),
-        "mistakes": (
-            [text(f"check.head_{key}").say(lang) for key in ("why", "submissions")],
-            mistakes,
-        ),
-        "alike": ([text("check.alike_meaning").say(lang)], [[fact] for fact in alike]),
+    marked = zip(checked.submissions, checked.marks, strict=True)
+    rows = [_row(submission, mark, checked.marking, lang) for submission, mark in marked]
+    used = dict.fromkeys(key for row in rows for key in row)
+    quantities = [key for key in used if key not in (*_LEADING, "remarks")]
+    keys = [*_LEADING, *quantities, "remarks"]
+    titles = [quantity(key).label.say(lang) if key in quantities else head(key) for key in keys]
+    cells = [[row.get(key) for key in keys] for row in rows]
+    mistakes = [(words.say(lang), count) for words, count in checked.commonest_mistakes]
+    alike = [likeness.statement.say(lang) for likeness in checked.likenesses]
+    tables: dict[str, _Table] = {
+        "marks": [titles, *cells],
+        "mistakes": [(head("why"), head("submissions")), *mistakes],
+        "alike": [[line] for line in (text("check.alike_meaning").say(lang), *alike)],
     }
+    page = html.page(
+        "class.html",
+        lang,
+        rows=zip(rows, checked.pages, strict=True),
+        files=checked.feedback,
+        mistakes=mistakes,
+        alike=alike,
+        verdicts=VERDICTS,
+    )
+    return {
+        "gradebook.csv": csv_bytes([keys, *map(_harmless, cells)]),
+        "gradebook.xlsx": _workbook(tables, lang),
+        "index.html": page,
+    }
+
+
+def _row(submission: Checked, mark: float | None, marking: Marking, lang: str) -> _Row:
+    """A submission that was not checked has no marks, rather than zeros."""
+    if submission.error:
+        status = text("check.not_checked").say(lang)
+        return {"file": submission.file, "status": status, "remarks": submission.error.say(lang)}
+    counts = Counter("altered_readings" if f.is_reading else f.verdict for f in submission.findings)
+    remarks = [text("check.synthetic")] if submission.synthetic else []
+    remarks += [text(f"mistake.{mistake}") for mistake in submission.mistakes]
+    return {
+        "file": submission.file,
+        "status": text("check.checked").say(lang),
+        "experiment": submission.experiment,
+        "method": submission.method,
+        "mark": None if mark is None else round(mark, 1),
+        **{key: counts[key] for key in _COUNTS},
+        **{name: round(earned, 1) for name, earned in marking.marks(submission).items()},
+        "remarks": joined(remarks, " ").say(lang),
+    }
+
+
+def _harmless(line: Sequence[object]) -> list[object]:
+    return [defused(cell) if isinstance(cell, str) else cell for cell in line]
+
+
+def _workbook(tables: dict[str, _Table], lang: str) -> bytes:
     target = io.BytesIO()
     with xlsx.workbook(target) as book:
-        for key, (heads, lines) in sheets.items():
+        for key, (heads, *lines) in tables.items():
             sheet = xlsx.add_sheet(book, text(f"check.sheet_{key}").say(lang))
             sheet.write_row(0, 0, heads, book.add_format(xlsx.HEADING))
-            for number, line in enumerate(lines, 1):  # type: ignore[arg-type, var-annotated]
+            for number, line in enumerate(lines, 1):
                 sheet.write_row(number, 0, line)
-            sheet.set_column(0, 0, 30 if key == "marks" else 100)
-            sheet.set_column(1, len(heads), 13)
-            sheet.freeze_panes(1, int(key == "marks"))
-    plain = [[defused(cell) if isinstance(cell, str) else cell for cell in line] for line in cells]
-    return {
-        "gradebook.csv": csv_bytes([keys, *plain]),
-        "gradebook.xlsx": target.getvalue(),
-        "index.html": html.page(
-            "class.html",
-            lang,
-            rows=table,
-            pages=checked.pages,
-            files=checked.feedback,
-            mistakes=mistakes,
-            alike=alike,
-            verdicts=VERDICTS,
-        ),
-    }
+            sheet.set_column(0, 0, _NAME_WIDTH if key == "marks" else _SENTENCE_WIDTH)
+            sheet.set_column(1, len(heads), _NUMBER_WIDTH)
+            sheet.freeze_panes(1, 1 if key == "marks" else 0)
+    return target.getvalue()

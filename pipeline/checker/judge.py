@@ -1,304 +1,215 @@
-"""The verdict on each value of one column."""
+"""The verdict on each value, one column after another."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
 
 import numpy as np
 
-from pipeline.checker import choices, mistakes
-from pipeline.checker.variants import Range, Variant, hull, widened
-from pipeline.checker.working import Variants, Working
-from pipeline.readings import Array, present
+from pipeline.checker import choices
+from pipeline.checker.column import Allowed, Column
+from pipeline.checker.diagnosis import Diagnosis
+from pipeline.checker.leeway import NEAR, Leeway, relevant, routes
+from pipeline.checker.mistakes import known_mistakes
+from pipeline.checker.variants import Range, Variant, Variants, hull, widened
+from pipeline.checker.working import Working
+from pipeline.readings import Array
 from pipeline.reduction import Reduction
 
-_LEAST_SLACK = 0.0025
-"""For digits cut off rather than rounded, and for rounding inside one formula."""
-_MOST_UNSEEN_ROUNDING = 0.015
-
-
-@dataclass
-class Column:
-    """A submitted column, in SI, and what has been found out about it."""
-
-    name: str
-    values: Array
-    rounding: Array
-    verdicts: Array = field(init=False)
-    accepted: Range = field(init=False)
-    mistakes: Array = field(init=False)
-    choices: list[tuple[Variant, Array]] = field(default_factory=list)
-    """Each choice that was recognised, with the runs that show it."""
-
-    def __post_init__(self) -> None:
-        self.verdicts = np.full(len(self.values), "", dtype=object)
-        self.mistakes = np.full(len(self.values), None, dtype=object)
-        self.accepted = np.full((2, len(self.values)), np.nan)
-
-    @property
-    def shown(self) -> Range:
-        return self.values + self.rounding * np.array([[-1], [1]])
-
-    @property
-    def open(self) -> Array:
-        return present(self.values) & (self.verdicts == "")
-
-    def meets(self, allowed: Range) -> Array:
-        slack = self.rounding * (1 + 1e-9) + 1e-7 * np.abs(self.values)
-        return (self.values + slack >= allowed[0]) & (self.values - slack <= allowed[1])
+_MOST_OF_A_PIPE = 0.6
+_A_HABIT = 3  # runs
+_NEARLY_ALL = 0.9
+_MORE_THAN_CHANCE = 0.2
 
 
 class Judge:
     """Takes a submission's columns in the order in which they are worked out."""
 
-    def __init__(self, reduction: Reduction, working: Working, figures: int) -> None:
-        self.reduction, self.figures = reduction, figures
-        self.sound = working
+    def __init__(self, reduction: Reduction, truth: Working, figures: int) -> None:
+        self.truth = truth
+        self.sound = truth
         """The working with the student's right values only."""
-        self.own = working
+        self.own = truth
         """The working with all their values. It is the same one until a value is wrong."""
-        self.lenient: Variants = tuple(choices.constants(reduction))
-        self.formulas = list(choices.formulas(reduction))
+        self.leeway = Leeway(tuple(choices.constants(reduction.readings)), figures)
+        self.formulas = tuple(choices.formulas(reduction))
         self.pipes = reduction.readings.groups("diameter", "roughness")
-        self.recognised: list[Variant] = []
+        self.habits: list[Variant] = []
+        """The formulas that the student has been seen to prefer."""
+        self._mistakes = tuple(known_mistakes(reduction))
+        self._made: set[str] = set()
 
     def carry_on_with(self, name: str, values: Range) -> None:
         """Take wrong values, so that what follows from them counts as carried."""
-        if self.own is self.sound:
-            self.own = self.sound.copy()
-        self.own.write(name, values)
+        self.own = self.own.with_written(name, values)
 
     def judge(self, column: Column, tolerance: float = 0) -> None:
-        name = column.name
-        for working, verdict in ((self.sound, "correct"), (self.own, "carried"))[
-            : 1 + (self.own is not self.sound)
-        ]:
-            for route in self._routes(working, name):
-                if column.open.any():
-                    self._explain(column, working, verdict, route, tolerance)
-        self._follow_running_sum(column, tolerance)
-        if (wrong := column.open).any():
-            self._name_mistakes(column)
-            column.verdicts[wrong] = "wrong"
-        right = column.verdicts == "correct"
-        if not right[present(column.values)].all() or self.own is not self.sound:
-            self.carry_on_with(name, column.shown)
-        self.sound.write(name, np.where(right, column.shown, np.nan))
+        _Hearing(self, column, tolerance).hold()
+        if not column.is_settled:
+            diagnosis = Diagnosis(column, self.own, self.leeway, self._made)
+            column.mistakes = diagnosis.name(self._mistakes, tuple(self.habits))
+            self._made |= {mistake.name for mistake in column.mistakes.values()}
+        for choice in column.choices:
+            is_new = not any(choice.at & habit.at for habit in self.habits)
+            if is_new and choice in self.formulas:
+                self.habits.append(choice)
+        self._go_on_from(column)
 
-    def _settle(self, column: Column, rows: Array, verdict: str, allowed: Range) -> Array:
-        rows = rows & column.open
-        column.verdicts[rows] = verdict
-        column.accepted[:, rows] = allowed[:, rows]
+    def _go_on_from(self, column: Column) -> None:
+        source = _standing_for(column, self.truth)
+        shown, astray = column.shown[:, source], (column.open | column.carried)[source]
+        if self.own is self.sound and not astray.any():
+            self.own = self.sound = self.sound.with_written(column.name, shown)
+        else:
+            self.carry_on_with(column.name, shown)
+            self.sound = self.sound.with_written(column.name, np.where(astray, np.nan, shown))
+
+
+def _standing_for(column: Column, truth: Working) -> Array:
+    """The run whose value counts in each run: one given once for a group holds for all of it."""
+    rows = np.arange(len(column.values))
+    if column.given.all():
         return rows
+    expected = truth.predict(column.name)[0].tolist()
+    first = {expected[row]: row for row in rows[column.given][::-1]}
+    return np.where(column.given, rows, [first.get(expected[row], row) for row in rows])
 
-    def loosely(self, working: Working, name: str, variants: Variants = ()) -> Range:
-        """With all the small choices, and with rounding in the steps that are not shown."""
-        variants = (*self.lenient, *variants)
-        allowed = working.predict(name, variants)
-        rounded = np.clip(
-            working.predict(name, variants, self.figures), *widened(allowed, _MOST_UNSEEN_ROUNDING)
-        )
-        return hull(rounded, widened(allowed, _LEAST_SLACK))
 
-    def _routes(self, working: Working, name: str) -> list[Variants]:
-        reach = working.reach(name)
-        usable = (
-            way
-            for shown, way in choices.ROUTES.items()
-            if shown in working.written and way.at & reach
-        )
-        return [(), *((way,) for way in usable)]
+class _Hearing:
+    """The search for a right way to each value of one column, from the plainest to the loosest."""
 
-    def _explain(
-        self, column: Column, working: Working, verdict: str, route: Variants, tolerance: float
-    ) -> None:
-        """Settle the values that some right way of working gives, trying the plainest first."""
-        name = column.name
-        exact = working.predict(name, route)
-        self._settle(column, column.meets(exact), verdict, exact)
-        if not column.open.any():
+    def __init__(self, judge: Judge, column: Column, tolerance: float) -> None:
+        self.judge, self.column, self.tolerance = judge, column, tolerance
+        self.reach = judge.sound.reach(column.name)
+        self.constants = relevant(judge.leeway.constants, self.reach)
+        self.formulas = relevant((*judge.habits, *judge.formulas), self.reach)
+        self.by_formula = np.zeros(len(column.values), bool)
+        """The runs that follow some formula closely, with no call on unseen rounding."""
+
+    def hold(self) -> None:
+        ways = routes(self.judge.own, self.reach)
+        for stage in (
+            self._exactly,
+            self._with_constants,
+            self._with_rounding,
+            self._with_other_formulas,
+            self._with_formulas_and_rounding,
+            self._from_a_chart,
+        ):
+            for route in ways:
+                if not self.column.is_settled:
+                    stage(route)
+        if not self.column.is_settled:
+            self._as_a_running_sum()
+
+    def _both(self, work: Callable[[Working], Range]) -> Allowed:
+        sound = work(self.judge.sound)
+        return Allowed(sound, sound if self.judge.own is self.judge.sound else work(self.judge.own))
+
+    def _closely(self, *variants: Variant) -> Allowed:
+        return self._both(lambda working: working.predict(self.column.name, variants))
+
+    def _loosely(self, *variants: Variant) -> Allowed:
+        name, leeway = self.column.name, self.judge.leeway
+        return self._both(lambda working: leeway.around(working, name, variants))
+
+    def _exactly(self, route: Variants) -> None:
+        self.by_formula |= self.column.settle(self._closely(*route))
+
+    def _with_constants(self, route: Variants) -> None:
+        column = self.column
+        rows = column.settle(self._closely(*route, *self.constants))
+        self.by_formula |= rows
+        # A constant is the same all down a column. What fits only here and there is rounding.
+        if not rows.any() or self.by_formula.sum() < _NEARLY_ALL * column.given.sum():
             return
-        reach = working.reach(name)
-        small = tuple(variant for variant in self.lenient if variant.at & reach)
-        allowed = working.predict(name, (*route, *small))
-        explained = column.meets(allowed)
-        rows = self._settle(column, explained, verdict, allowed)
-        for variant in small if rows.any() and column.open.sum() <= 0.1 * len(rows) else ():
-            rest = (*route, *(other for other in small if other is not variant))
-            needed = rows & ~column.meets(working.predict(name, rest))
-            column.choices += [(variant, needed)] if needed.sum() > 0.2 * explained.sum() else []
-        others = [variant for variant in self.formulas if variant.at & reach and column.open.any()]
-        ranges = {variant: working.predict(name, (*route, *small, variant)) for variant in others}
-        for variant in sorted(others, key=lambda variant: -column.meets(ranges[variant]).sum()):
-            fits = column.meets(ranges[variant])
+        for constant in self.constants:
+            others = (other for other in self.constants if other is not constant)
+            needing = rows & ~column.fits(self._closely(*route, *others))
+            if needing.sum() > _MORE_THAN_CHANCE * column.given.sum():
+                column.recognise(constant, needing)
+
+    def _with_rounding(self, route: Variants) -> None:
+        allowed = self._loosely(*route)
+        if self.tolerance:
+            tolerated = (widened(exact, self.tolerance) for exact in self._closely(*route))
+            allowed = Allowed(*map(hull, allowed, tolerated))
+        self.column.settle(allowed)
+        self._widen_accepted(allowed.own, True)
+
+    def _with_other_formulas(self, route: Variants) -> None:
+        column, tried = self.column, {}
+        for formula in self.formulas:
+            allowed = self._closely(*route, *self.constants, formula)
+            tried[formula] = allowed, column.fits(allowed)
+            if tried[formula][1][column.given].all():
+                break
+        for formula in sorted(tried, key=lambda formula: -tried[formula][1].sum()):
+            allowed, rows = tried[formula]
             # A formula shows in most of a pipe's runs. One match among them is chance, or a chart.
-            fits &= self._most_of_pipe(column, fits, least=1) | (variant in choices.LIMITS)
-            self._recognise(column, variant, self._settle(column, fits, verdict, ranges[variant]))
-            explained = explained | fits
-        if column.open.any():
-            allowed = hull(self.loosely(working, name, route), widened(exact, tolerance))
-            self._settle(column, column.meets(allowed), verdict, allowed)
-            column.accepted[:, column.open] = allowed[:, column.open]
-            self._explain_loosely(column, working, verdict, route, ranges, explained)
+            if formula not in choices.LIMITS:
+                rows = rows & self._most_of_pipe(rows, least=1)
+            column.recognise(formula, column.settle(allowed, rows))
+            self.by_formula |= rows
 
-    def _explain_loosely(
-        self,
-        column: Column,
-        working: Working,
-        verdict: str,
-        route: Variants,
-        ranges: Mapping[Variant, Range],
-        explained: Array,
-    ) -> None:
-        """Try a chart, and the other formulas with rounding that is not shown."""
-        name = column.name
-        turbulent = working.value("reynolds")[1] >= 2000
-        # Where the rest of a pipe's runs follow one formula, this one was not done another way.
-        free = ~self._most_of_pipe(column, explained & turbulent, least=3)
-        free &= ~self._most_of_pipe(column, explained, least=3) | bool(
-            choices.CHART.at & working.reach(name)
-        )
-        if choices.CHART.at & working.reach(name):
-            ranges = {choices.CHART: working.predict(name, (*route, choices.CHART)), **ranges}
-        for variant, allowed in ranges.items():
-            may = (
-                free
-                | (variant in self.recognised and variant is not choices.CHART)
-                | (variant in choices.LIMITS)
-            )
-            if variant is choices.CHART and name in variant.at:
-                may = turbulent
-                column.accepted[:, column.open & may] = hull(column.accepted, allowed)[
-                    :, column.open & may
-                ]
-            elif (column.meets(widened(allowed, 0.03)) & column.open & may).any():
-                allowed = self.loosely(working, name, (*route, variant))
-                may = may & (turbulent | (variant is not choices.CHART))
-            self._recognise(
-                column, variant, self._settle(column, column.meets(allowed) & may, verdict, allowed)
-            )
+    def _with_formulas_and_rounding(self, route: Variants) -> None:
+        column, tried = self.column, {}
+        for formula in self.formulas:
+            close = self._closely(*route, *self.constants, formula)
+            if (column.open & column.fits(Allowed(*(widened(r, NEAR) for r in close)))).any():
+                tried[formula] = self._loosely(*route, formula)
+        free = self._free_of_habit()
+        for formula in sorted(tried, key=lambda formula: -column.fits(tried[formula]).sum()):
+            is_own = formula in choices.LIMITS or formula in column.choices
+            among = free | is_own | (formula in self.judge.habits)
+            column.recognise(formula, column.settle(tried[formula], among))
 
-    def _most_of_pipe(self, column: Column, rows: Array, least: int) -> Array:
-        """For each run, whether these rows are most of the values given for its pipe."""
-        counts, given = (
-            np.bincount(self.pipes, r)[self.pipes] for r in (rows, present(column.values))
-        )
-        return (counts >= least) & (counts >= 0.6 * given)
+    def _from_a_chart(self, route: Variants) -> None:
+        column, chart = self.column, choices.CHART
+        if not chart.at & self.reach:
+            return
+        if column.name in chart.at:
+            allowed, among = self._closely(*route, chart), self._on_the_chart()
+        else:
+            allowed = self._loosely(*route, chart)
+            among = self._on_the_chart() & self._free_of_habit()
+        rows = column.settle(allowed, among)
+        self._widen_accepted(allowed.own, among)
+        # Among readings off a chart, some fall on another correlation's curve by chance.
+        for choice, shown in list(column.choices.items()):
+            if choice.name == "correlation" and rows.any() and not self._fills_pipes(shown, rows):
+                rows = rows | column.choices.pop(choice)
+        column.recognise(chart, rows)
 
-    def _recognise(self, column: Column, variant: Variant, rows: Array) -> None:
-        if rows.any():
-            column.choices.append((variant, rows))
-            if not any(variant.at & known.at for known in self.recognised):
-                self.recognised.append(variant)
-
-    def _follow_running_sum(self, column: Column, tolerance: float) -> None:
+    def _as_a_running_sum(self) -> None:
         """A value that builds on the one above it is judged from that one, as written."""
-        if not column.open.any():
-            return
-        name, variants = column.name, (*self.lenient, *self.recognised)
-        allowed = self.own.predict(name, variants, self.figures, own=column.shown)
-        if np.array_equal(allowed, self.own.predict(name, variants, self.figures), equal_nan=True):
-            return
-        fits = column.meets(widened(allowed, tolerance))
-        after_wrong = np.cumsum((column.open & ~fits) | (column.verdicts == "carried")) > 0
-        self._settle(column, fits & after_wrong, "carried", allowed)
-        self._settle(column, fits, "correct", allowed)
+        column, judge = self.column, self.judge
+        variants = (*judge.leeway.constants, *judge.habits)
+        continued = judge.own.continued(column.name, column.shown, variants, judge.leeway.figures)
+        allowed = widened(continued, self.tolerance)
+        astray = (column.open & ~column.meets(allowed)) | column.carried
+        column.settle(Allowed(np.where(astray.cumsum() > 0, np.nan, allowed), allowed))
 
-    def _name_mistakes(self, column: Column) -> None:
-        """Give each wrong value the mistake that reproduces the most of them."""
-        wrong = column.open
-        for bases in self._bases(column):
-            found = [match for base in bases for match in self._matches(column, base, wrong)]
-            while found and wrong.any():
-                most = max((rows & wrong).sum() for _, rows, _ in found)
-                if not most or (wrong.sum() > 3 and 2 * most < wrong.sum()):
-                    break  # a few matches among many wrong values are chance
-                best = [match for match in found if (match[1] & wrong).sum() == most]
-                variant, rows, _ = min(best, key=lambda match: match[2](wrong))
-                column.mistakes[rows & wrong] = variant
-                wrong = wrong & ~rows
-            if not wrong.any():
-                return
+    def _widen_accepted(self, allowed: Range, among: Array | bool) -> None:
+        """Keep, for the values that may yet prove wrong, the range that they missed."""
+        column = self.column
+        np.copyto(column.accepted, hull(column.accepted, allowed), where=column.open & among)
 
-    def _bases(self, column: Column) -> Iterator[list[Variants]]:
-        """What a mistake may have been made on top of: the student's known ways, then others."""
-        reach = self.own.reach(column.name)
-        known = tuple(
-            variant
-            for variant in self.recognised
-            if variant.at & reach and variant is not choices.CHART
-        )
-        yield [(*route, *known) for route in self._routes(self.own, column.name)]
-        charts = [choices.CHART] if choices.CHART.at & reach else []
-        yield [
-            (variant,)
-            for variant in (*charts, *choices.HAZEN_WILLIAMS_FORMS[1:3])
-            if variant.at & reach
-        ]
+    def _on_the_chart(self) -> Array:
+        """Nobody reads 64/Re off a chart."""
+        highest = np.fmax(*(r[1] for r in self._both(lambda working: working.value("reynolds"))))
+        return highest >= min(choices.LAMINAR_LIMITS)
 
-    def _matches(
-        self, column: Column, base: Variants, wrong: Array
-    ) -> Iterator[tuple[Variant, Array, "Misfit"]]:
-        name, working = column.name, self.own
-        reach, right = working.reach(name), self.loosely(working, name, base)
-        middle = working.predict(name, base).mean(axis=0)
-        with np.errstate(all="ignore"):
-            gross = ~(np.abs(np.log(column.values / middle)) < np.log(1.5))
+    def _free_of_habit(self) -> Array:
+        """Where the rest of a pipe's runs follow one formula, this one was not done another way."""
+        charted = self._on_the_chart() if choices.CHART.at & self.reach else True
+        return ~self._most_of_pipe(self.by_formula & charted, least=_A_HABIT)
 
-        def counted(
-            variant: Variant, rows: Array, centre: Array
-        ) -> Iterator[tuple[Variant, Array, Misfit]]:
-            rows = rows & wrong & ~column.meets(right)
-            by_chance = variant.is_guess or (choices.CHART in base and not gross[rows].all())
-            if rows.sum() > by_chance:
-                yield variant, rows, Misfit(column, centre, rows, variant.is_guess)
+    def _fills_pipes(self, rows: Array, others: Array) -> bool:
+        """Whether these runs are enough for a habit, in pipes that have none of the others."""
+        pipes = self.judge.pipes
+        return rows.sum() >= _A_HABIT and not np.isin(pipes[rows], pipes[others]).any()
 
-        for variant in mistakes.known_mistakes(self.reduction):
-            if variant.at & reach:
-                # Most mistakes are nowhere near, which is quick to see.
-                variants = (variant, *base) if choices.CHART in base else (*base, variant)
-                rough = working.predict(name, variants)
-                if (column.meets(widened(rough, 0.03)) & wrong).any():
-                    rows = column.meets(self.loosely(working, name, variants))
-                    yield from counted(variant, rows, rough.mean(axis=0))
-        # A Reynolds number a thousand times too small comes of the dynamic viscosity.
-        for factor in (f for f in mistakes.UNIT_FACTORS if (name, f) != ("reynolds", 1e-3)):
-            yield from counted(mistakes.POWER_OF_TEN, column.meets(right * factor), middle * factor)
-        for shift in (1, -1):
-            rows = column.meets(np.roll(right, shift, axis=1))
-            yield from counted(mistakes.SHIFTED_ROW, rows, np.roll(middle, shift))
-        if choices.CHART not in base or wrong.sum() == 1:
-            before = _before_swapping(column, right, wrong)
-            for row in np.flatnonzero(present(before)):
-                only = np.arange(len(before)) == row
-                yield (
-                    mistakes.SWAPPED_DIGITS,
-                    only,
-                    Misfit(column, column.values * middle / before, only, False),
-                )
-
-
-@dataclass(frozen=True)
-class Misfit:
-    """How nearly a mistake gives the values, to choose among those that give the same ones."""
-
-    column: Column
-    centre: Array
-    rows: Array
-    is_guess: bool
-
-    def __call__(self, wrong: Array) -> tuple[float, bool]:
-        rows = self.rows & wrong
-        beyond = np.abs(self.column.values - self.centre)[rows] - self.column.rounding[rows]
-        relative = float(np.mean(beyond.clip(0) / np.abs(self.column.values[rows]).clip(1e-300)))
-        return round(relative / _LEAST_SLACK), self.is_guess
-
-
-def _before_swapping(column: Column, right: Range, wrong: Array) -> Array:
-    """For each wrong value, the right one that two swapped digits would have made it from."""
-    before = np.full(len(wrong), np.nan)
-    for row in np.flatnonzero(wrong)[:50]:
-        half = column.rounding[row]
-        for value in mistakes.swapped_digits(column.values[row], 2 * half):
-            if right[0, row] - half <= value <= right[1, row] + half:
-                before[row] = value
-    return before
+    def _most_of_pipe(self, rows: Array, least: int) -> Array:
+        """For each run, whether these rows are most of the values given for its pipe."""
+        pipes = self.judge.pipes
+        counts, given = np.bincount(pipes, rows), np.bincount(pipes, self.column.given)
+        return ((counts >= least) & (counts >= _MOST_OF_A_PIPE * given))[pipes]

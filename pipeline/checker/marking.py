@@ -1,17 +1,21 @@
-"""From findings to marks, and what stands out across a class."""
+"""From findings to marks, by the instructor's marking.toml."""
 
 import tomllib
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import fmean
 
-from pipeline.checker.submission import Checked
+from pipeline.checker.findings import Checked
 from pipeline.glossary import quantities, split_number
 from pipeline.ingest.formats import read_bytes
 from pipeline.ingest.formats.delimited import decode
 from pipeline.problems import Place, refusal
 from pipeline.text import text
+
+_GREATEST_WEIGHT = 1e6
+_GREATEST_TOLERANCE = 0.5
 
 
 @dataclass(frozen=True)
@@ -19,96 +23,65 @@ class Marking:
     carried: float = 1.0
     """The credit for a value that follows rightly from a wrong one."""
     weights: Mapping[str, float] = field(default_factory=dict)
-    """With any weight given, just those quantities count, and one that is left out earns nothing."""
+    """With any weight given, just those quantities count, and one left out earns nothing."""
     tolerances: Mapping[str, float] = field(default_factory=dict)
 
     def marks(self, checked: Checked) -> dict[str, float]:
         """Each quantity's mark, from 0 to 100."""
-        credits = defaultdict(list)
+        credit = {"correct": 1.0, "carried": self.carried, "wrong": 0.0, "missing": 0.0}
+        earned = defaultdict(list)
         for finding in checked.findings:
             if not finding.is_reading:
-                credit = {"correct": 1.0, "carried": self.carried}.get(finding.verdict, 0.0)
-                credits[split_number(finding.quantity)[0]].append(credit)
-        return {name: 100 * sum(earned) / len(earned) for name, earned in credits.items()}
+                name, _ = split_number(finding.quantity)
+                earned[name].append(credit[finding.verdict])
+        return {name: 100 * fmean(credits) for name, credits in earned.items()}
 
-    def total(self, checked: Checked, asked: set[str]) -> float | None:
-        """``asked`` is what anyone in the class gave for this experiment."""
-        marks = self.marks(checked)
-        weights = (
-            {n: w for n, w in self.weights.items() if n in asked}
-            if self.weights
-            else dict.fromkeys(marks, 1.0)
-        )
-        if checked.error or not sum(weights.values()):
+    def totals(self, submissions: Sequence[Checked]) -> list[float | None]:
+        """A weight counts for an experiment if anyone in the class gave that quantity for it."""
+        marked = [(checked, self.marks(checked)) for checked in submissions]
+        asked = defaultdict[str, set[str]](set)
+        for checked, marks in marked:
+            asked[checked.experiment].update(marks)
+        return [self._total(marks, asked[checked.experiment]) for checked, marks in marked]
+
+    def _total(self, marks: Mapping[str, float], asked: set[str]) -> float | None:
+        stated = {name: weight for name, weight in self.weights.items() if name in asked}
+        weights = stated if self.weights else dict.fromkeys(marks, 1.0)
+        if not any(weights.values()):
             return None
-        return sum(weight * marks.get(name, 0) for name, weight in weights.items()) / sum(
-            weights.values()
-        )
+        return fmean([marks.get(name, 0) for name in weights], list(weights.values()))
 
 
 def read_marking(path: Path) -> Marking:
-    def number(name: str, value: object, most: float) -> float:
-        typed = str(value).replace(",", ".").strip()
-        amount = float(typed.rstrip("% ")) / (100 if typed.endswith("%") else 1)
-        if not 0 <= amount <= most or not (name == "carried" or name in quantities()):
-            raise ValueError(f"{name} = {value}")
-        return amount
-
     try:
         table = tomllib.loads(decode(read_bytes(path, path.name), path.name))
         if unknown := table.keys() - {"carried", "weights", "tolerances"}:
             raise ValueError(min(unknown))
         return Marking(
-            number("carried", table.get("carried", 1), 1),
-            {name: number(name, value, 1e6) for name, value in table.get("weights", {}).items()},
-            {name: number(name, value, 0.5) for name, value in table.get("tolerances", {}).items()},
+            _amount("carried", table.get("carried", 1), most=1),
+            _by_quantity(table, "weights", _GREATEST_WEIGHT),
+            _by_quantity(table, "tolerances", _GREATEST_TOLERANCE),
         )
-    except (ValueError, AttributeError) as error:
+    except ValueError as error:
         raise refusal(text("check.bad_marking", what=str(error)), Place(path.name)) from None
 
 
-def totals(submissions: Sequence[Checked], marking: Marking) -> list[float | None]:
-    asked = defaultdict(set)
-    for checked in submissions:
-        asked[checked.experiment].update(marking.marks(checked))
-    return [marking.total(checked, asked[checked.experiment]) for checked in submissions]
+def _by_quantity(table: Mapping[str, object], section: str, most: float) -> dict[str, float]:
+    entries = table.get(section, {})
+    if not isinstance(entries, dict):
+        raise ValueError(f"{section} = {entries}")
+    if unknown := entries.keys() - quantities().keys():
+        raise ValueError(min(unknown))
+    return {name: _amount(name, value, most) for name, value in entries.items()}
 
 
-def commonest_mistakes(submissions: Sequence[Checked]) -> list[tuple[str, int]]:
-    """Each named mistake, with how many submissions have it."""
-    made = (sorted({f.mistake for f in checked.findings if f.mistake}) for checked in submissions)
-    return Counter(mistake for mistakes in made for mistake in mistakes).most_common()
-
-
-@dataclass(frozen=True)
-class Likeness:
-    """A fact about some submissions, which may well have an innocent cause."""
-
-    kind: str
-    files: tuple[str, ...]
-    count: int = 0
-
-
-def likenesses(submissions: Sequence[Checked], *, shared_readings: bool) -> Iterator[Likeness]:
-    by_readings, by_value = defaultdict(list), defaultdict(list)
-    for checked in submissions:
-        if not checked.error and not shared_readings:
-            by_readings[checked.readings_digest].append(checked.file)
-        for finding in checked.findings:
-            if (
-                finding.verdict == "wrong"
-                and not finding.mistake
-                and isinstance(finding.submitted, float)
-            ):
-                by_value[finding.run, finding.quantity, f"{finding.submitted:.9g}"].append(
-                    checked.file
-                )
-    yield from (
-        Likeness("same_readings", tuple(files)) for files in by_readings.values() if len(files) > 1
-    )
-    groups = Counter(tuple(dict.fromkeys(files)) for files in by_value.values())
-    yield from (
-        Likeness("same_wrong_values", files, count)
-        for files, count in groups.items()
-        if len(files) > 1
-    )
+def _amount(name: str, value: object, most: float) -> float:
+    """A number or a percentage, with either decimal mark."""
+    typed = str(value).replace(",", ".").strip()
+    try:
+        amount = float(typed.removesuffix("%")) / (100 if typed.endswith("%") else 1)
+    except ValueError:
+        amount = float("nan")
+    if not 0 <= amount <= most:
+        raise ValueError(f"{name} = {value}")
+    return amount

@@ -1,170 +1,189 @@
 """The range that each value may take, given the earlier values that a student wrote down."""
 
-from collections.abc import Mapping, Sequence
-from functools import reduce
+import copy
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
-from pipeline.calculation.steps import Across, AnyStep, Running, Step, Values
-from pipeline.checker.variants import Range, Variant, hull
+from pipeline.calculation.plan import Plan
+from pipeline.calculation.steps import Across, AnyStep, Running, Step
+from pipeline.checker.variants import DOWN_AND_UP, Range, Steps, Variant, Variants, hull
 from pipeline.glossary import quantity
-from pipeline.readings import Array, present
+from pipeline.readings import Array, Readings, present
 
-Variants = tuple[Variant, ...]
+
+class _Known:
+    """A range that never changes, so that its identity can be the key of what follows from it."""
+
+    __slots__ = ("ends", "is_complete", "is_loose", "middle")
+
+    def __init__(self, ends: Range) -> None:
+        low, high = ends[0], ends[1]
+        self.ends = ends
+        self.is_loose = ends.dtype != object and np.count_nonzero(low < high) > 0
+        self.middle = (low + high) / 2 if self.is_loose else low
+        self.is_complete = np.count_nonzero(present(low)) == len(low)
+
+
+@dataclass
+class _Way:
+    """One way through the steps, and the values met along it."""
+
+    variants: Variants
+    figures: int
+    met: dict[str, _Known | None] = field(default_factory=dict)
 
 
 class Working:
-    """One student's chain of values. A step that they did not show is worked out for them."""
+    """One student's chain of values. A step that they did not show is worked out for them.
 
-    def __init__(
-        self, steps: Mapping[str, Sequence[AnyStep]], inputs: Values, averaged: frozenset[str]
-    ) -> None:
-        self.steps, self.inputs, self.averaged = steps, inputs, averaged
-        self.size = len(next(iter(inputs.values())))
-        self.written: dict[str, Range] = {}
-        """What the student may have gone on with: anything that rounds to the value shown."""
-        self._known: dict[tuple[str, Variants, int], Array | None] = {}
-        self._ancestors: dict[str, frozenset[str]] = {}
+    Steps are tried outside their domains, so call this with NumPy's warnings off.
+    """
 
-    def copy(self) -> "Working":
-        twin = Working(self.steps, self.inputs, self.averaged)
-        twin.written, twin._ancestors = dict(self.written), self._ancestors
+    def __init__(self, plan: Plan, readings: Readings) -> None:
+        self.plan, self._inputs = plan, readings.values
+        self._nothing = np.full((2, len(readings)), np.nan)
+        self._given = {name: _Known(np.array([v, v])) for name, v in self._inputs.items()}
+        self._roundable = _roundable(plan, readings)
+        self._written: dict[str, _Known] = {}
+        # Hundreds of ways differ in one step each. Copies share these, so no sum is done twice.
+        self._apply, self._rewritten = cache(self._applied), cache(_rewritten)
+        self._bent, self._rounded, self._filled = cache(_bent), cache(_rounded), cache(_filled)
+
+    def with_written(self, name: str, values: Range) -> "Working":
+        """The same, with what the student went on with: anything that rounds to what is shown."""
+        if name in self._written:
+            values = hull(values, self._written[name].ends)
+        twin = copy.copy(self)
+        twin._written = {**self._written, name: _Known(values)}
         return twin
 
-    def write(self, name: str, values: Range) -> None:
-        self.written[name] = hull(values, self.written.get(name, np.nan))
-        self._known = {
-            key: known for key, known in self._known.items() if name not in self._all_before(key[0])
-        }
+    def shows(self, name: str) -> bool:
+        return name in self._written
 
     def reach(self, name: str) -> set[str]:
         """A quantity, and those that it rests on up to the ones that the student wrote down."""
-        found, waiting = set(), [name]
+        found, waiting = {name}, [name]
         while waiting:
-            found.add(current := waiting.pop())
-            for needed in {n for step in self.steps.get(current, ()) for n in step.needs} - found:
-                if needed not in self.written or not present(self.written[needed][0]).all():
-                    waiting.append(needed)
+            for step in self.plan.get(waiting.pop(), ()):
+                for needed in step.needs:
+                    written = self._written.get(needed)
+                    if needed not in found and not (written and written.is_complete):
+                        found.add(needed)
+                        waiting.append(needed)
         return found
 
-    def predict(
-        self, name: str, variants: Variants = (), figures: int = 0, own: Range | None = None
-    ) -> Range:
-        """What ``name`` comes to. With ``figures``, steps not shown may be rounded to so many.
-
-        ``own`` is the column itself, from which a running sum takes its previous value.
-        """
-        with np.errstate(all="ignore"):
-            values = self._work(name, variants, figures)
-            step = next(iter(self.steps.get(name, ())), None)
-            if own is not None and isinstance(step, Running):
-                before, added = (
-                    step.rows(self.inputs | {step.source: own[0]}),
-                    self._value(step.source, variants, figures),
-                )  # type: ignore[operator]
-                values = np.where(
-                    (before >= 0) & present(own[0][before]), own[:, before] + added, values
-                )
-        return np.full((2, self.size), np.nan) if values is None else values
+    def predict(self, name: str, variants: Variants = (), figures: int = 0) -> Range:
+        """What ``name`` comes to. With ``figures``, steps not shown may be rounded to so many."""
+        found = self._work(name, _Way(variants, figures))
+        return found.ends if found else self._nothing
 
     def value(self, name: str, variants: Variants = (), figures: int = 0) -> Range:
         """What the student went on with: as they wrote it, or else as it comes out."""
-        with np.errstate(all="ignore"):
-            values = self._value(name, variants, figures)
-        return np.full((2, self.size), np.nan) if values is None else values
+        found = self._value(name, _Way(variants, figures))
+        return found.ends if found else self._nothing
 
-    def _all_before(self, name: str) -> frozenset[str]:
-        if name not in self._ancestors:
-            needs = {needed for step in self.steps.get(name, ()) for needed in step.needs}
-            self._ancestors[name] = frozenset({name}).union(*map(self._all_before, needs))
-        return self._ancestors[name]
+    def continued(self, name: str, shown: Range, variants: Variants, figures: int) -> Range:
+        """What a running sum comes to from its previous value as shown. Empty for any other."""
+        step = next(iter(self.plan.get(name, ())), None)
+        if not isinstance(step, Running):
+            return self._nothing
+        previous = step.rows({**self._inputs, step.source: shown[0]})
+        added = self.value(step.source, variants, figures)
+        return np.where(previous >= 0, shown[:, previous] + added, np.nan)
 
-    def _value(self, name: str, variants: Variants, figures: int) -> Array | None:
-        before = self._all_before(name)
-        if not any(variant.rewrite and variant.at & before for variant in variants):
-            variants = tuple(variant for variant in variants if variant.at & before)
-        key = (name, variants, figures)
-        if key not in self._known:
-            written = self.written.get(name)
-            if written is not None and present(written[0]).all():
-                values: Array | None = written
-            else:
-                values = self._work(name, variants, figures)
-                if values is not None and values.ndim == 2 and figures and self._is_worked(name):
-                    half = 0.5 * 10.0 ** (np.floor(np.log10(np.abs(values))) + 1 - figures)
-                    values = values + half * np.array([[-1], [1]])
-                if written is not None:
-                    values = (
-                        written if values is None else np.where(present(written), written, values)
-                    )
-            self._known[key] = values
-        return self._known[key]
+    def _value(self, name: str, way: _Way) -> _Known | None:
+        written = self._written.get(name)
+        if written and written.is_complete:
+            return written
+        if name not in way.met:
+            way.met[name] = written  # two variants together may lead back here
+            worked = self._work(name, way)
+            if worked and way.figures and name in self._roundable:
+                worked = self._rounded(worked, way.figures)
+            if worked:
+                way.met[name] = self._filled(written, worked) if written else worked
+        return way.met[name]
 
-    def _is_worked(self, name: str) -> bool:
-        return name in self.averaged or (
-            name not in self.inputs and quantity(name).typed and quantity(name).role != "rig"
-        )
-
-    def _work(self, name: str, variants: Variants, figures: int) -> Array | None:
-        given = self.inputs.get(name)
-        if quantity(name).is_text and given is not None:
-            return given
-        values = None if given is None else np.array([given, given])
-        own = [variant for variant in variants if name in variant.at]
-        steps = reduce(
-            lambda s, v: v.rewrite(name, s) if v.rewrite else s, own, self.steps.get(name, ())
-        )
-        for step in steps:
-            if values is not None and present(values[0]).all():
-                break
-            found = self._apply(
-                step, variants, figures, None if values is None else present(values[0])
-            )
-            if found is not None:
-                values = found if values is None else np.where(present(values), values, found)
+    def _work(self, name: str, way: _Way) -> _Known | None:
+        own = [variant for variant in way.variants if name in variant.at]
+        steps = self.plan.get(name, ())
         for variant in own:
-            if variant.bend and values is not None:
-                values = variant.bend(values)
+            steps = self._rewritten(variant, name, steps)
+        values = self._given.get(name)
+        for step in steps:
+            if values and values.is_complete:
+                break
+            needed = [self._value(need, way) for need in step.needs]
+            if all(needed):
+                values = self._apply(step, values, *needed)
+        for variant in own:
+            values = values and self._bent(variant, values)
         return values
 
-    def _apply(
-        self, step: AnyStep, variants: Variants, figures: int, done: Array | None
-    ) -> Array | None:
-        ranges = {}
-        for needed in step.needs:
-            if (found := self._value(needed, variants, figures)) is None:
-                return None
-            ranges[needed] = found
+    def _applied(self, step: AnyStep, earlier: _Known | None, *needed: _Known) -> _Known | None:
+        """Fill the runs that are still empty by one more step."""
         if isinstance(step, Across):
-            return np.array(
-                [step.apply(end, {**self.inputs, step.source: end}) for end in ranges[step.source]]
-            )
-        middles = {name: (r[0] + r[1]) / 2 if r.ndim == 2 else r for name, r in ranges.items()}
-        applies = step.when(middles) if step.when else np.True_
-        if not (applies & (True if done is None else ~done)).any():
-            return None
+            sums = [step({**self._inputs, step.source: end}) for end in needed[0].ends]
+            return _filled(earlier, _Known(np.array(sums)))
+        ranges = dict(zip(step.needs, needed, strict=True))
+        middles = {name: known.middle for name, known in ranges.items()}
+        rows = step.when(middles) if step.when else True
+        if earlier:
+            rows = rows & ~present(earlier.middle)
+        if not np.count_nonzero(rows):
+            return earlier
         if quantity(step.name).is_text:
-            return np.where(np.broadcast_to(applies, (2, self.size)), step(middles), "").astype(
-                object
-            )
-        return np.where(applies, self._spread(step, ranges, middles), np.nan)
+            ends, empty = np.full(self._nothing.shape, step(middles), object), np.array("", object)
+        else:
+            ends, empty = _spread(step, ranges, middles, self._nothing.shape[1]), self._nothing
+        if rows is not True:
+            ends = np.where(rows, ends, earlier.ends if earlier else empty)
+        return _Known(ends)
 
-    def _spread(self, step: Step, ranges: Mapping[str, Array], middles: dict[str, Array]) -> Range:
-        """Move each uncertain input to its two ends, all in one call, and add up the effects."""
-        loose = [
-            name for name in dict.fromkeys(step.inputs) if (ranges[name][0] < ranges[name][1]).any()
-        ]
-        trials = dict(middles)
-        for index, name in enumerate(loose):
-            trials[name] = np.repeat(middles[name][None], 1 + 2 * len(loose), axis=0)
-            trials[name][1 + 2 * index : 3 + 2 * index] = ranges[name]
-        results = np.empty((1 + 2 * len(loose), self.size))
-        results[:] = step(trials)
-        if not loose:
-            return results[[0, 0]]
-        effects = (results[1:] - results[0]).reshape(len(loose), 2, self.size)
-        down, up = (
-            np.fmin.reduce(effects, axis=1, initial=0),
-            np.fmax.reduce(effects, axis=1, initial=0),
-        )
-        return results[0] + np.array([down.sum(axis=0), up.sum(axis=0)])
+
+def _roundable(plan: Plan, readings: Readings) -> set[str]:
+    """What a student works out, and so may round without showing it."""
+    means = {name for name, reading in readings.inputs.items() if reading.repeats.shape[1] > 1}
+    worked = (quantity(name) for name in plan if name not in readings)
+    return means | {q.name for q in worked if q.typed and q.role != "rig" and not q.is_text}
+
+
+def _spread(
+    step: Step, ranges: Mapping[str, _Known], middles: dict[str, Array], size: int
+) -> Range:
+    """Move each uncertain input to its two ends, all in one call, and add up the effects."""
+    loose = [name for name, known in ranges.items() if known.is_loose and name in step.inputs]
+    if not loose:
+        return np.full((2, size), step(middles), float)
+    trials = dict(middles)
+    for index, name in enumerate(loose):
+        trials[name] = middles[name][None].repeat(1 + 2 * len(loose), axis=0)
+        trials[name][1 + 2 * index : 3 + 2 * index] = ranges[name].ends
+    results = np.empty((1 + 2 * len(loose), size))
+    results[:] = step(trials)
+    effects = (results[1:] - results[0]).reshape(len(loose), 2, size)
+    down = np.fmin.reduce(effects, axis=1, initial=0)
+    up = np.fmax.reduce(effects, axis=1, initial=0)
+    return results[0] + np.add.reduce([down, up], axis=1)
+
+
+def _rewritten(variant: Variant, name: str, steps: Steps) -> Steps:
+    return variant.rewrite(name, steps) if variant.rewrite else steps
+
+
+def _bent(variant: Variant, values: _Known) -> _Known:
+    if not variant.bend:
+        return values
+    return _Known(np.where(np.isfinite(values.ends), variant.bend(values.ends), np.nan))
+
+
+def _rounded(values: _Known, figures: int) -> _Known:
+    last_digit = 10.0 ** (np.floor(np.log10(np.abs(values.ends))) + 1 - figures)
+    return _Known(values.ends + last_digit / 2 * DOWN_AND_UP)
+
+
+def _filled(first: _Known | None, second: _Known) -> _Known:
+    return _Known(np.where(present(first.ends), first.ends, second.ends)) if first else second

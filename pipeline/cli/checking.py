@@ -1,16 +1,20 @@
 """``headloss check``: what it prints."""
 
 import json
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 
-from pipeline.checker import gradebook
-from pipeline.checker.batch import Class, as_json
-from pipeline.checker.marking import commonest_mistakes
+from pipeline.checker.batch import as_json
+from pipeline.checker.cohort import Class
+from pipeline.checker.column import VERDICTS
+from pipeline.checker.findings import Checked
 from pipeline.cli.terminal import Terminal
 from pipeline.glossary import quantity
 from pipeline.problems import name_runs
-from pipeline.text import joined, text
+from pipeline.text import Text, joined, text
+
+_COMMONEST = 3
 
 
 def print_json(checked: Class, terminal: Terminal) -> None:
@@ -19,33 +23,29 @@ def print_json(checked: Class, terminal: Terminal) -> None:
 
 def print_summary(checked: Class, folder: Path, terminal: Terminal) -> None:
     for submission in checked.submissions:
-        name = (
-            text("work.synthetic_name", name=submission.file)
-            if submission.synthetic
-            else submission.file
-        )
-        if submission.error:
-            terminal.say(joined([name, text("check.not_checked")], ": "))
-            continue
-        counts = Counter(finding.verdict for finding in submission.findings)
-        terminal.say(text("check.summary", file=name, **{v: counts[v] for v in gradebook.VERDICTS}))
-        origins: dict[tuple[str, str | None], list[int]] = {}
-        for finding in submission.findings:
-            if finding.verdict == "wrong":
-                origins.setdefault((finding.quantity, finding.mistake), []).append(finding.run - 1)
-        for (wrong, mistake), rows in origins.items():
-            why = text(f"mistake.{mistake}" if mistake else "check.why_unknown")
-            terminal.say(
-                text(
-                    "check.origin",
-                    name=quantity(wrong).label,
-                    runs=name_runs(sorted({*rows})),
-                    why=why,
-                )
-            )
-    if len(checked.submissions) > 1:
-        for mistake, count in commonest_mistakes(checked.submissions)[:3]:
-            terminal.say(text("check.common", count=count, why=text(f"mistake.{mistake}")))
+        for line in _summary(submission):
+            terminal.say(line)
+    for words, count in checked.commonest_mistakes[:_COMMONEST]:
+        if count > 1:
+            terminal.say(text("check.common", count=count, why=words))
     for likeness in checked.likenesses:
-        terminal.say(gradebook.stated(likeness))
+        terminal.say(likeness.statement)
     terminal.say(text("check.written", path=str(folder / "index.html")))
+
+
+def _summary(submission: Checked) -> Iterator[Text]:
+    """The counts, then where each error began."""
+    file = submission.file
+    name = text("work.synthetic_name", name=file) if submission.synthetic else file
+    if submission.error:
+        yield joined([name, text("check.not_checked")], ": ")
+        return
+    counts = Counter(finding.verdict for finding in submission.findings)
+    yield text("check.summary", file=name, **{verdict: counts[verdict] for verdict in VERDICTS})
+    origins = defaultdict(set)
+    for finding in submission.findings:
+        if finding.verdict == "wrong":
+            origins[finding.quantity, finding.explanation].add(finding.run - 1)
+    for (wrong, explanation), rows in origins.items():
+        why = explanation or text("check.why_wrong")
+        yield text("check.origin", name=quantity(wrong).label, runs=name_runs(list(rows)), why=why)

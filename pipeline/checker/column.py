@@ -1,0 +1,64 @@
+"""A submitted column, and what has been found out about it."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from pipeline.checker.variants import DOWN_AND_UP, Range, Variant
+from pipeline.readings import Array, present
+
+Verdict = Literal["correct", "carried", "wrong", "missing"]
+VERDICTS: tuple[Verdict, ...] = ("correct", "carried", "wrong", "missing")
+
+_FLOAT_NOISE = 1e-7
+
+
+class Allowed(NamedTuple):
+    """What one way of working gives, from the student's right values and from all of them."""
+
+    sound: Range
+    own: Range
+
+
+class Column:
+    def __init__(self, name: str, values: Array, rounding: Array) -> None:
+        """``rounding`` is half a unit of each cell's last digit. Both arrays are in SI."""
+        self.name, self.values, self.rounding = name, values, rounding
+        self.given = present(values)
+        self.shown = values + rounding * DOWN_AND_UP
+        self.open = self.given
+        """The runs that nothing has explained: once the column is judged, the wrong ones."""
+        self.carried = np.zeros(len(values), bool)
+        self.accepted = np.full((2, len(values)), np.nan)
+        self.mistakes: dict[int, Variant] = {}
+        self.choices: dict[Variant, Array] = {}
+        """Each choice that was recognised, with the runs that show it."""
+        self._low, self._high = self.shown + _FLOAT_NOISE * np.abs(values) * DOWN_AND_UP
+
+    @property
+    def is_settled(self) -> bool:
+        return not np.count_nonzero(self.open)
+
+    def verdict(self, row: int) -> Verdict:
+        return "wrong" if self.open[row] else "carried" if self.carried[row] else "correct"
+
+    def meets(self, allowed: Range) -> Array:
+        return (self._high >= allowed[0]) & (self._low <= allowed[1])
+
+    def fits(self, allowed: Allowed) -> Array:
+        return self.meets(allowed.sound) | self.meets(allowed.own)
+
+    def settle(self, allowed: Allowed, among: Array | bool = True) -> Array:
+        """Accept the open values that fit, and give their runs."""
+        waiting = self.open & among
+        correct = waiting & self.meets(allowed.sound)
+        carried = waiting & ~correct & self.meets(allowed.own)
+        np.copyto(self.accepted, allowed.sound, where=correct)
+        np.copyto(self.accepted, allowed.own, where=carried)
+        settled = correct | carried
+        self.carried, self.open = self.carried | carried, self.open & ~settled
+        return settled
+
+    def recognise(self, choice: Variant, rows: Array) -> None:
+        if rows.any():
+            self.choices[choice] = rows | self.choices.get(choice, False)

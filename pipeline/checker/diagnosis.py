@@ -1,0 +1,121 @@
+"""Which known mistake gives a column's wrong values."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.checker import choices, mistakes
+from pipeline.checker.column import Column
+from pipeline.checker.leeway import LEAST_SLACK, NEAR, Leeway, relevant, routes
+from pipeline.checker.variants import Range, Variant, Variants, widened
+from pipeline.checker.working import Working
+from pipeline.readings import Array
+
+_GROSS = 1.5  # a factor that no chart reading explains
+_A_FEW = 3
+_MOST_SWAPS = 50  # more wrong values than this are no slips of the pen
+
+
+class _Match(NamedTuple):
+    mistake: Variant
+    rows: Array
+    centre: Array
+    """What the mistake gives, without any leeway."""
+
+
+class Diagnosis:
+    def __init__(self, column: Column, working: Working, leeway: Leeway, made: set[str]) -> None:
+        """``made`` are the mistakes found in the student's earlier columns."""
+        self.column, self.working, self.leeway, self.made = column, working, leeway, made
+        self.reach = working.reach(column.name)
+
+    def name(self, known: Variants, habits: Variants) -> dict[int, Variant]:
+        """Give each wrong value the mistake that reproduces the most of them."""
+        wrong, named = self.column.open, dict[int, Variant]()
+        matches = self._search(relevant(known, self.reach), relevant(habits, self.reach))
+        while matches := [match for match in matches if (match.rows & wrong).any()]:
+            best = min(matches, key=lambda match: self._rank(match, wrong))
+            rows = best.rows & wrong
+            if wrong.sum() > _A_FEW and 2 * rows.sum() < wrong.sum() and not self._is_sure(best):
+                break  # a few matches among many wrong values are chance
+            named |= dict.fromkeys(np.flatnonzero(rows).tolist(), best.mistake)
+            wrong = wrong & ~rows
+        return named
+
+    def _search(self, known: Variants, habits: Variants) -> list[_Match]:
+        """Try each mistake on top of the student's own ways, and then on top of other ways."""
+        bases = [route + habits for route in routes(self.working, self.reach)]
+        others = (choices.CHART, choices.STATED_CHART, *choices.TEXTBOOK_HAZEN_WILLIAMS[:2])
+        bases += [(other,) for other in relevant(others, self.reach)]
+        found = []
+        for base in bases:
+            for match in self._matches(known, base):
+                found.append(match)
+                if np.array_equal(match.rows, self.column.open) and self._is_exact(match):
+                    return found
+        return found
+
+    def _misfit(self, match: _Match, rows: Array) -> int:
+        """How far the values typically lie from what a mistake gives, in steps of the slack."""
+        values, rounding = self.column.values[rows], self.column.rounding[rows]
+        beyond = np.maximum(np.abs(values - match.centre[rows]) - rounding, 0)
+        return round(np.nan_to_num(beyond / np.abs(values), posinf=1).mean() / LEAST_SLACK)
+
+    def _is_exact(self, match: _Match) -> bool:
+        return not match.mistake.is_guess and not self._misfit(match, match.rows)
+
+    def _is_sure(self, match: _Match) -> bool:
+        return match.rows.sum() > _A_FEW and self._is_exact(match)
+
+    def _rank(self, match: _Match, wrong: Array) -> tuple[int, bool, bool, bool, int]:
+        rows = match.rows & wrong
+        misfit, is_new = self._misfit(match, rows), match.mistake.name not in self.made
+        return -rows.sum(), is_new, misfit > 0, match.mistake.is_guess, misfit
+
+    def _matches(self, known: Variants, base: Variants) -> Iterator[_Match]:
+        """Those that give wrong values which ``base`` alone does not, and not by mere chance."""
+        column, on_chart = self.column, choices.CHART in base
+        right = self.leeway.around(self.working, column.name, base)
+        middle = self.working.predict(column.name, base).mean(axis=0)
+        wrong = column.open & ~column.meets(right)
+        is_slight = np.abs(np.log(column.values / middle)) < np.log(_GROSS)
+        for search in (self._in_steps(known, base), self._in_copying(right, middle)):
+            for match in search:
+                rows = match.rows & wrong
+                needs_two = match.mistake.is_guess or (on_chart and (rows & is_slight).any())
+                if np.count_nonzero(rows) > needs_two:
+                    yield match._replace(rows=rows)
+        if not on_chart or column.open.sum() == 1:
+            yield from self._in_digits(right, middle)
+
+    def _in_steps(self, known: Variants, base: Variants) -> Iterator[_Match]:
+        column = self.column
+        for mistake in sorted(known, key=lambda mistake: mistake.name not in self.made):
+            # The later variant has the last word, and a chart is read after the mistake is made.
+            variants = (mistake, *base) if choices.CHART in base else (*base, mistake)
+            rough = self.working.predict(column.name, variants)
+            if np.count_nonzero(column.open & column.meets(widened(rough, NEAR))):
+                allowed = self.leeway.around(self.working, column.name, variants)
+                yield _Match(mistake, column.meets(allowed), rough.mean(axis=0))
+
+    def _in_copying(self, right: Range, middle: Array) -> Iterator[_Match]:
+        column = self.column
+        ratios = (column.values / middle)[column.open]
+        factors = mistakes.UNIT_FACTORS
+        for factor in factors[(np.abs(np.log(ratios / factors[:, None])) < np.log(2)).any(axis=1)]:
+            # A Reynolds number a thousand times too small comes of the dynamic viscosity.
+            if (column.name, factor) != ("reynolds", 1e-3):
+                yield _Match(mistakes.POWER_OF_TEN, column.meets(right * factor), middle * factor)
+        for shift in (1, -1):
+            rows = column.meets(np.roll(right, shift, axis=1))
+            yield _Match(mistakes.SHIFTED_ROW, rows, np.roll(middle, shift))
+
+    def _in_digits(self, right: Range, middle: Array) -> Iterator[_Match]:
+        column = self.column
+        for row in np.flatnonzero(column.open)[:_MOST_SWAPS]:
+            half = column.rounding[row]
+            for meant in mistakes.unswapped(column.values[row], 2 * half):
+                if right[0, row] - half <= meant <= right[1, row] + half:
+                    only = np.arange(len(middle)) == row
+                    yield _Match(mistakes.SWAPPED_DIGITS, only, column.values * middle / meant)

@@ -1,0 +1,111 @@
+"""Which quantity each submitted column is. Where a header leaves it open, the values decide."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.calculation.plan import Plan, make_plan
+from pipeline.calculation.steps import Step, same
+from pipeline.checker.working import Working
+from pipeline.glossary import quantity
+from pipeline.physics import flow
+from pipeline.physics.friction import CORRELATIONS
+from pipeline.readings import Array, Claim, Readings
+from pipeline.reduction import Reduction
+
+# A column headed "Haaland" is judged as Haaland's formula, whatever the regime.
+_NAMED_FACTORS = tuple(
+    Step(f"f_{name}", correlation.function, "reynolds", "relative_roughness")
+    for name, correlation in CORRELATIONS.items()
+)
+_OFTEN_ADDED = (
+    Step("area", flow.area, "diameter"),
+    Step("velocity_head", flow.velocity_head, "velocity", "gravity"),
+    Step("mass_flow", np.multiply, "density", "discharge"),
+    Step("energy_slope", np.divide, "head_loss_darcy", "length"),
+    same("f_moody", "f_theory"),
+)
+# What a plain header may also mean, beyond what the glossary has for it.
+_ALSO = {
+    "head_loss_darcy": ("head_loss_hazen_williams", "head_loss_minor"),
+    "head_loss_total_darcy": ("head_loss_total_hazen_williams",),
+    "energy_slope": ("energy_slope_darcy",),
+    "velocity": ("velocity_mean", "velocity_upstream", "velocity_downstream", "inlet_velocity"),
+    "k_measured": ("k_bend", "k_expansion", "k_mitre"),
+    "head_loss_minor": ("head_loss_bend", "head_loss_expansion"),
+    "pressure_deviation": ("pressure_excess",),
+}
+_ALWAYS_PLAIN = ("energy_slope", "velocity", "k_measured")
+_UNSTATED_UNITS = (1, 1e-3, 1e-2, 1e-6, 1e-4, 1e3, 1e5, 1e-3 / 60)
+_MOST_MEANINGS = 3
+_NOWHERE_NEAR = 99.0
+_HEAD_START = 1e-4  # of each candidate over the next, to settle a tie
+
+
+class Meaning(NamedTuple):
+    name: str
+    scale: float = 1.0
+    """Of the unit that the values seem to be in, where the header states none."""
+
+
+def checkable(reduction: Reduction) -> Plan:
+    """The experiment's plan, and what students often add to it."""
+    steps = reduction.steps(reduction.readings.options.method)
+    declared = {step.name for step in steps}
+    steps += [*_NAMED_FACTORS, *(step for step in _OFTEN_ADDED if step.name not in declared)]
+    steps.sort(key=lambda step: step.name != "velocity_head")  # losses may be worked from it
+    return make_plan(steps, reduction.readings.values, also=("density",))
+
+
+def candidates(claim: Claim, plan: Plan, readings: Readings) -> tuple[str, ...]:
+    """The quantities that a column may be, of those that the sheet gives enough to check."""
+    first, names = claim.candidates[0], list(claim.candidates)
+    if claim.repeat is not None:
+        return ()
+    if first not in plan and first in readings and readings.inputs[first].repeats.shape[1] > 1:
+        return (first,)  # a mean of repeats
+    if len(names) > 1 or first in _ALWAYS_PLAIN or first not in plan:
+        for name in claim.candidates:
+            names += _ALSO.get(name, ())
+    return tuple(n for n in dict.fromkeys(names) if n in plan and quantity(n).role != "rig")
+
+
+def likeliest_meanings(claims: Sequence[Claim], truth: Working) -> list[list[Meaning]]:
+    """For each column, what it may be, the nearest to its values first."""
+    order = {name: index for index, name in enumerate(truth.plan)}
+
+    def turn(index: int) -> int:
+        return max(order.get(name, -1) for name in claims[index].candidates[:2])
+
+    own, found = truth, {}
+    for index in sorted(range(len(claims)), key=turn):
+        found[index] = _ranked(claims[index], own, truth)
+        name, scale = found[index][0]
+        own = own.with_written(name, np.array([claims[index].values * scale] * 2))
+    return [found[index] for index in range(len(claims))]
+
+
+def _ranked(claim: Claim, *workings: Working) -> list[Meaning]:
+    lacks_unit = claim.unit is None and quantity(claim.candidates[0]).unit
+    scales = _UNSTATED_UNITS if lacks_unit else (1,)
+    if len(claim.candidates) == len(scales) == 1:
+        return [Meaning(claim.candidates[0])]
+    distances = {}
+    for index, name in enumerate(claim.candidates):
+        predicted = [working.predict(name)[0] for working in workings]
+        apart = {scale: _distance(claim.values * scale, predicted) for scale in scales}
+        scale = min(apart, key=apart.__getitem__)
+        distances[Meaning(name, scale)] = apart[scale] + _HEAD_START * index
+    best, *others = sorted(distances, key=distances.__getitem__)[:_MOST_MEANINGS]
+    return [best, *(other for other in others if distances[other] < _NOWHERE_NEAR)]
+
+
+def _distance(values: Array, predictions: list[Array]) -> float:
+    """How far a column typically is from the nearer prediction, as a logarithm."""
+    distances = [_NOWHERE_NEAR]
+    for predicted in predictions:
+        apart = np.abs(np.log(np.abs(values / predicted)))
+        if (known := np.sort(apart[np.isfinite(apart)])).size:
+            distances.append(known[(len(known) - 1) // 2])
+    return min(distances)
