@@ -1,5 +1,6 @@
 """What an experiment asks of a sheet, and the sheet as it was understood."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -175,6 +176,15 @@ class Readings:
 
     def groups(self, *names: str) -> NDArray[np.intp]:
         return group_numbers([self[name] for name in names if name in self], len(self))
+
+    def counts(self, *names: str) -> Array:
+        """Each run's number within its group, from "1"."""
+        seen: Counter[int] = Counter()
+        numbers = []
+        for group in self.groups(*names).tolist():
+            seen[group] += 1
+            numbers.append(str(seen[group]))
+        return np.array(numbers, object)
 
     def repeat(self, name: str, number: int) -> Array:
         """One repeat of an input, counted from 0: all empty if there is none."""

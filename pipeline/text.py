@@ -4,7 +4,7 @@ import math
 import re
 import string
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -49,8 +49,14 @@ def text(key: str, /, **fields: object) -> Text:
     return Text(*(_Formatter(lang).vformat(entry[lang], (), fields) for lang in LANGUAGES))
 
 
+def texts_of(file: str) -> Callable[..., Text]:
+    """``text`` for the entries of one file."""
+    return lambda name, /, **fields: text(f"{file}.{name}", **fields)
+
+
 def joined(parts: Iterable[Wording], separator: str = ", ") -> Text:
-    parts = list(parts)
+    """The parts that are not empty, one after another."""
+    parts = [part for part in parts if part]
     return Text(*(separator.join(say(part, lang) for part in parts) for lang in LANGUAGES))
 
 

@@ -1,8 +1,10 @@
 """Formulas as trees, obtained by calling a plain NumPy function with symbols."""
 
 import math
-from collections.abc import Callable, Iterator
+import operator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -76,6 +78,11 @@ def as_expression(value: Any) -> Expression:
         return Constant(value, value)
     number = float(value)
     return Constant(number, "π" if number == math.pi else significant(number, 10, trim=True))
+
+
+def added(terms: Sequence[Expression], *, mean: bool = False) -> Expression:
+    whole = reduce(operator.add, terms)
+    return whole / len(terms) if mean else whole
 
 
 def children(node: Expression) -> tuple[Expression, ...]:

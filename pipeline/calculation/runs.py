@@ -66,6 +66,10 @@ class Runs:
     def sorted(self, name: str) -> "Runs":
         return self.where(np.argsort(self[name], kind="stable"))
 
+    def thinned(self, most: int) -> "Runs":
+        """At most so many runs, evenly spread from the first to the last."""
+        return self.where(np.linspace(0, len(self) - 1, min(most, len(self))).round().astype(int))
+
     def groups(self, *names: str) -> Rows:
         return group_numbers([self[name] for name in names], len(self))
 

@@ -4,15 +4,16 @@ A step's name is a glossary entry, which gives its symbol and unit. Several step
 name. In each run a reading of that name comes first, then the first step that has a value.
 """
 
+import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.calculation.expression import Expression, Symbol, as_expression
+from pipeline.calculation.expression import Expression, Symbol, added, as_expression
 from pipeline.readings import Array, group_numbers, present
 
 Values = Mapping[str, Array]
@@ -21,13 +22,24 @@ Writer = Callable[[int], Expression | None]
 """From a run to a step's formula in that run."""
 
 
-class Call:
-    """A plain NumPy function with its arguments, each a quantity's name or a number."""
+@lru_cache(maxsize=256)
+def _parameters(function: Callable[..., Any]) -> tuple[str, ...]:
+    return tuple(inspect.signature(function).parameters)
 
-    def __init__(self, function: Callable[..., Any], *arguments: str | float) -> None:
+
+class Call:
+    """A plain NumPy function with its arguments, each a quantity's name or a number.
+
+    Unless they are listed in order, each parameter takes the quantity of its own name, or what
+    ``renamed`` gives for it.
+    """
+
+    def __init__(
+        self, function: Callable[..., Any], *arguments: str | float, **renamed: str | float
+    ) -> None:
         self.function = function
-        self.arguments = arguments
-        self.inputs = tuple(name for name in arguments if isinstance(name, str))
+        self.arguments = arguments or tuple(renamed.get(p, p) for p in _parameters(function))
+        self.inputs = tuple(name for name in self.arguments if isinstance(name, str))
 
     def __call__(self, values: Values) -> Any:
         return self.function(*(values[a] if isinstance(a, str) else a for a in self.arguments))
@@ -47,8 +59,9 @@ class Step(Call):
         function: Callable[..., Any],
         *arguments: str | float,
         when: Call | None = None,
+        **renamed: str | float,
     ) -> None:
-        super().__init__(function, *arguments)
+        super().__init__(function, *arguments, **renamed)
         self.name = name
         self.when = when
         self.needs = self.inputs + (when.inputs if when else ())
@@ -128,8 +141,7 @@ class Total(Across):
 
         def written(row: int) -> Expression:
             rows = np.flatnonzero((groups == groups[row]) & counted)
-            whole = reduce(np.add, [Symbol(self.source, int(member)) for member in rows])
-            return as_expression(whole / len(rows) if self.mean else whole)
+            return added([Symbol(self.source, int(member)) for member in rows], mean=self.mean)
 
         return written
 

@@ -16,6 +16,7 @@ from pipeline.text import localized
 
 PRINTED_ROWS = 200
 """Pages show so many rows of a table. Its csv file has them all."""
+Kind = Literal["marks", "joined", "bars", "hollow", "line", "guide"]
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ class Series:
     x: Array
     """Numbers, or strings for a row of categories."""
     y: Array
-    kind: Literal["marks", "joined", "bars", "hollow", "line", "guide"] = "marks"
+    kind: Kind = "marks"
     """Measurements are marks, joined or not, or bars. Theory is a line, or hollow marks where it
     is worked out for single runs. A guide is a backdrop."""
     x_error: Array | None = None

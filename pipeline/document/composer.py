@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fnmatch import fnmatch
 from itertools import islice
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, SupportsFloat, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from pipeline.document import (
     Column,
     Figure,
     Heading,
+    Kind,
     Label,
     Network,
     Paragraph,
@@ -33,6 +34,7 @@ from pipeline.text import Text, Wording, localized, say, significant, text
 from pipeline.units import conversion
 
 MOST_GROUPS = 40
+MOST_SERIES = 8
 MOST_POINTS = 400
 _Item = TypeVar("_Item")
 
@@ -93,7 +95,7 @@ class Composer:
     def label(self, name: str) -> Label:
         return Label(self.word(quantity(name).label), quantity(name).symbol, self.unit(name))
 
-    def amount(self, name: str, value: float | Estimate, figures: int = 3) -> Wording:
+    def amount(self, name: str, value: SupportsFloat | Estimate, figures: int = 3) -> Wording:
         if not isinstance(value, Estimate):
             return quantity(name).show(float(value), self.unit(name), figures)
         cells = self.spread(name, np.array([value.value]), np.array([value.expanded])).values
@@ -135,10 +137,10 @@ class Composer:
             self.label(name), np.array([plus_minus(*p, self.lang) for p in pairs], object)
         )
 
-    def readings(self, runs: Runs, *names: str) -> list[Column]:
+    def readings(self, runs: Runs, names: str) -> list[Column]:
         """Inputs as they were read: each repeat, and then their mean."""
         columns = []
-        for name in filter(runs.readings.__contains__, names):
+        for name in (name for name in names.split() if name in runs.readings):
             repeats, label = runs.readings.inputs[name].repeats[runs.rows], self.label(name)
             if repeats.shape[1] > 1:
                 stem = label.symbol + ("," if "_" in label.symbol else "_")
@@ -154,11 +156,17 @@ class Composer:
         return columns
 
     def table(self, name: str, caption: Wording, runs: Runs, *columns: str | Column) -> None:
-        """A row for each run. Empty columns are left out, and so is a table without values."""
-        built = [c if isinstance(c, Column) else self.column(c, runs[c]) for c in columns]
-        if not any(
-            present(column.values).any() for column in built[-1:] + [c for c in built if c.numeric]
-        ):
+        """A row for each run. A string holds the names of quantities, with spaces between.
+
+        Empty columns are left out, and so is a table without numbers.
+        """
+        built: list[Column] = []
+        for column in columns:
+            names = column.split() if isinstance(column, str) else ()
+            built += (
+                [column] if isinstance(column, Column) else [self.column(n, runs[n]) for n in names]
+            )
+        if not any(column.numeric and present(column.values).any() for column in built):
             return
         numbers = Column(Label(self.word(quantity("run").label)), runs.rows + 1.0)
         marks: dict[int, list[str]] = {}
@@ -226,15 +234,13 @@ class Composer:
         x: str,
         y: str,
         label: Wording = "",
-        kind: Literal["marks", "joined", "bars", "hollow", "line", "guide"] = "marks",
+        kind: Kind = "marks",
         look: int | None = None,
     ) -> Series:
         """Some runs as points, in SI. Marks carry their expanded uncertainties."""
         runs = runs.having(x, y)
-        if len(runs) > MOST_POINTS:
-            runs = runs.sorted(x).where(np.linspace(0, len(runs) - 1, MOST_POINTS).astype(int))
-        elif kind in ("line", "joined") and not quantity(x).is_text:
-            runs = runs.sorted(x)
+        if len(runs) > MOST_POINTS or (kind in ("line", "joined") and not quantity(x).is_text):
+            runs = runs.sorted(x).thinned(MOST_POINTS)
         errors = [
             runs.expanded_uncertainty(name)
             if kind not in ("line", "guide") and not quantity(name).is_text

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipeline.physics._formula import Formula, Values, formula, named, newton
 
@@ -34,7 +35,7 @@ class Correlation:
     reynolds: tuple[float, float]
     relative_roughness: tuple[float, float]
 
-    def covers(self, reynolds: Values, relative_roughness: Values) -> Values:
+    def covers(self, reynolds: Values, relative_roughness: Values) -> NDArray[np.bool_]:
         (low, high), (smoothest, roughest) = self.reynolds, self.relative_roughness
         in_flow = (reynolds >= low) & (reynolds <= high)
         return in_flow & (relative_roughness >= smoothest) & (relative_roughness <= roughest)

@@ -97,14 +97,15 @@ def _styled(options: Options) -> Any:
     for name in ("Figure", "Equation", "Table Text", "Table Note"):
         styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = styles["Normal"]
     for name, size, before, after in (
-        *(
-            ("Normal", 11, 0, 6),
-            ("Title", 20, 0, 10),
-            ("Heading 1", 14, 18, 6),
-            ("Heading 2", 12, 12, 4),
-        ),
-        *(("Caption", 10, 8, 6), ("Figure", 11, 8, 0), ("Equation", 11, 0, 4)),
-        *(("Table Text", 9, 1, 1), ("Table Note", 8.5, 2, 2)),
+        ("Normal", 11, 0, 6),
+        ("Title", 20, 0, 10),
+        ("Heading 1", 14, 18, 6),
+        ("Heading 2", 12, 12, 4),
+        ("Caption", 10, 8, 6),
+        ("Figure", 11, 8, 0),
+        ("Equation", 11, 0, 4),
+        ("Table Text", 9, 1, 1),
+        ("Table Note", 8.5, 2, 2),
     ):
         style = styles[name]
         # The template's theme fonts would override a named one.

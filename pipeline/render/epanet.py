@@ -29,7 +29,9 @@ def as_inp(network: Network, title: str) -> bytes:
         "RESERVOIRS": [[nodes[0], network.inlet_head]],
         "PIPES": [[f"P{n}", nodes[n], nodes[n + 1], *pipe, "Open"] for n, pipe in enumerate(pipes)],
         "OPTIONS": [
-            *(["Units", "LPS"], ["Headloss", "D-W"], ["Accuracy", 1e-5]),
+            ["Units", "LPS"],
+            ["Headloss", "D-W"],
+            ["Accuracy", 1e-5],
             ["Specific Gravity", network.density / 1000],
             ["Viscosity", network.kinematic_viscosity / _WATER_AT_20],
         ],

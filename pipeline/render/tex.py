@@ -69,9 +69,13 @@ def as_tex(table: Table, lang: str) -> bytes:
                 else [rf"\caption{{{escaped(table.caption)}}}\label{{tab:{table.name}}}"]
             ),
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-            *(rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", head + r" \\", r"\midrule"),
+            rf"\begin{{tabular}}{{{alignment}}}",
+            r"\toprule",
+            head + r" \\",
+            r"\midrule",
             *rows[start : start + _ROWS_A_PAGE],
-            *(r"\bottomrule", r"\end{tabular}}"),
+            r"\bottomrule",
+            r"\end{tabular}}",
             *(rf"\par{{\footnotesize {escaped(note)}\par}}" for note in table.notes if last),
             r"\end{table}",
         ]

@@ -140,7 +140,12 @@ class Runner:
                     *(old.formats if fingerprint and old.fingerprint == fingerprint else ()),
                 }
                 made = building.report_files(
-                    *(reduction, entry, formats, self.reports.root / name, old, self._crew),
+                    reduction,
+                    entry,
+                    formats,
+                    self.reports.root / name,
+                    old,
+                    self._crew,
                     program_digest(),
                     lambda done, total: self.progress(name, done, total),
                 )

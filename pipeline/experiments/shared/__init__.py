@@ -14,12 +14,15 @@ Check = Callable[[Runs], Iterable[Notice]]
 Chapter = Callable[[Runs, Composer], None]
 
 
-@dataclass(frozen=True)
 class View:
-    """Some runs and some quantities. A numbered quantity's bare name stands for all of them."""
+    """Some runs and some quantities, whose names are given with spaces between.
 
-    names: tuple[str, ...]
-    select: Callable[[Runs], Runs] = lambda runs: runs
+    A numbered quantity's bare name stands for all of them.
+    """
+
+    def __init__(self, names: str, select: Callable[[Runs], Runs] = lambda runs: runs) -> None:
+        self.names = tuple(names.split())
+        self.select = select
 
 
 @dataclass(frozen=True)

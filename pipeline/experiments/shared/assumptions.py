@@ -1,9 +1,11 @@
 """What is taken for granted where a sheet is silent. Each assumption is stated in the report."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pipeline import catalogue
 from pipeline.glossary import quantity
@@ -12,15 +14,26 @@ from pipeline.problems import Ask, HeadlossError, Notice, Place, fault, refusal
 from pipeline.readings import Array, Origin, Reading, Readings, blank, missing, present
 from pipeline.text import Text, joined, text
 
+LIGHTEST_LIQUID = 50  # kg/m³, with room to spare on both sides
 _DEFAULTS = {"gravity": 9.80665, "laminar_limit": 2300.0, "turbulent_limit": 4000.0}
 _ROOM_TEMPERATURE = 20.0
-_LIGHTER_THAN_ANY_LIQUID = 50  # kg/m³
+_ATMOSPHERE = 101325.0
+_TAPS = {
+    "head_difference": ("head_1", "head_2"),
+    "pressure_difference": ("pressure_1", "pressure_2"),
+}
 
 
-def assume(readings: Readings, name: str, values: Any, why: Text | None = None) -> Readings:
-    """Fill an input's empty runs."""
-    filled = np.broadcast_to(np.asarray(values, blank(name, 0).dtype), len(readings))
-    rows = ~present(readings[name]) & present(filled)
+def assume(
+    readings: Readings,
+    name: str,
+    values: ArrayLike,
+    why: Text | None = None,
+    where: ArrayLike = True,
+) -> Readings:
+    """Fill an input in the runs that lack it."""
+    filled = np.broadcast_to(np.asarray(values, readings[name].dtype), len(readings))
+    rows = ~present(readings[name]) & present(filled) & np.asarray(where, bool)
     if not rows.any():
         return readings
     origin = Origin("assumed", why or text("assume.default"))
@@ -36,36 +49,47 @@ def restated(readings: Readings, name: str, values: Array) -> Readings:
     """Replace an input's values, keeping where they came from."""
     if name not in readings:
         return readings
-    return readings.with_input(
-        name, replace(readings.inputs[name], repeats=values.reshape(len(readings), -1))
-    )
+    repeats = values.reshape(len(readings), -1)
+    return readings.with_input(name, replace(readings.inputs[name], repeats=repeats))
 
 
 def tell(
     readings: Readings,
     what: Text,
     level: Literal["warning", "note"] = "note",
-    rows: Array | None = None,
+    where: ArrayLike = True,
 ) -> Readings:
-    some = () if rows is None or rows.all() else tuple(np.flatnonzero(rows).tolist())
-    return readings.with_notice(Notice(what, Place(readings.file), some, level))
+    """Add a notice about some runs, if there are any."""
+    if not np.any(where):
+        return readings
+    rows = () if np.all(where) else tuple(np.flatnonzero(where).tolist())
+    return readings.with_notice(Notice(what, Place(readings.file), rows, level))
 
 
-def require(readings: Readings, rows: Array, *names: str) -> None:
+def require(readings: Readings, *names: str, where: ArrayLike = True) -> None:
     """Refuse the sheet if these runs lack any of these inputs."""
     problems = []
     for name in names:
-        lacking = np.flatnonzero(rows & ~present(readings[name]))
-        if len(lacking) and (place := readings.place(name, lacking[0])).cell:
+        lacking = np.flatnonzero(~present(readings[name]) & np.asarray(where, bool)).tolist()
+        if lacking and (place := readings.place(name, lacking[0])).cell:
             problems.append(fault(text("cell.empty", name=quantity(name).label), place))
-        elif len(lacking):
-            some = tuple(lacking.tolist()) if name in readings else ()
-            problems.append(replace(missing(name, readings.file), rows=some))
+        elif lacking:
+            rows = tuple(lacking) if name in readings else ()
+            problems.append(replace(missing(name, readings.file), rows=rows))
     if problems:
         raise HeadlossError(*problems)
 
 
-def each_word(function: Any, words: Array, dtype: type = object) -> Array:
+def forbid(readings: Readings, rows: Array, name: str, key: str, ask: str = "") -> None:
+    """Refuse the sheet at the first of these runs. The wording may quote the input's ``value``."""
+    if rows.any():
+        row, entry = int(np.argmax(rows)), quantity(name)
+        value = readings[name][row]
+        reason = text(key, value=value if entry.is_text else entry.show(value))
+        raise refusal(reason, readings.place(name, row), Ask("setting", ask) if ask else None)
+
+
+def each_word(function: Callable[[str], Any], words: Array, dtype: type = object) -> Array:
     found = {word: function(word) for word in set(words)}
     return np.array([found[word] for word in words], dtype)
 
@@ -73,131 +97,126 @@ def each_word(function: Any, words: Array, dtype: type = object) -> Array:
 def constants(readings: Readings) -> Readings:
     for name, value in _DEFAULTS.items():
         readings = assume(readings, name, value)
-    if (readings["laminar_limit"] > readings["turbulent_limit"]).any():
-        raise refusal(text("assume.limits"), readings.place("laminar_limit", 0))
+    crossed = readings["laminar_limit"] > readings["turbulent_limit"]
+    forbid(readings, crossed, "laminar_limit", "assume.limits")
     return readings
 
 
 def fluid(readings: Readings, usual: str = "water") -> Readings:
     """Water and air have their properties from the temperature. Any other fluid must give them."""
-    names = each_word(catalogue.fluid_name, readings["fluid"])
-    light = readings["density"] < _LIGHTER_THAN_ANY_LIQUID
-    if usual == "air":  # in Indonesian, "air" is water, and the density tells which was meant
-        names = np.where(light & (names == "water"), "air", names)
-    readings = assume(restated(readings, "fluid", names), "fluid", usual)
-    names = readings["fluid"]
-    if usual == "water" and (names == "air").any():
-        if (readings["density"] > _LIGHTER_THAN_ANY_LIQUID).any():
-            readings = restated(
-                readings, "fluid", names := np.where(names == "air", "water", names)
-            )
-        else:
-            readings = tell(readings, text("assume.not_water"), "warning")
+    readings = _named_fluid(readings, usual)
+    water, air = readings["fluid"] == "water", readings["fluid"] == "air"
+    no_density = ~present(readings["density"])
     no_viscosity = ~present(readings["viscosity"]) & ~present(readings["kinematic_viscosity"])
-    other = (names != "water") & (names != "air")
-    require(readings, other, "density")
-    require(readings, other & no_viscosity, "kinematic_viscosity")
-    derived = ~other & (no_viscosity | ~present(readings["density"]))
-    if (unknown := derived & ~present(readings["temperature"])).any():
-        readings = assume(readings, "temperature", np.where(unknown, _ROOM_TEMPERATURE, np.nan))
-        level: Literal["warning", "note"] = "warning" if no_viscosity[unknown].any() else "note"
-        readings = tell(readings, text(f"assume.temperature_{level}"), level, unknown)
-    celsius = readings["temperature"]
-    coldest, hottest = np.where(names == "water", 0, -100), np.where(names == "water", 100, 1500)
-    if (impossible := derived & ((celsius < coldest) | (celsius > hottest))).any():
-        row = int(np.argmax(impossible))
-        amount = quantity("temperature").show(celsius[row])
-        raise refusal(text("assume.not_liquid", amount=amount), readings.place("temperature", row))
-    gas = derived & (names == "air") & ~present(readings["density"])
-    return assume(readings, "atmospheric_pressure", np.where(gas, 101325.0, np.nan))
+    require(readings, "density", where=~water & ~air)
+    require(readings, "kinematic_viscosity", where=~water & ~air & no_viscosity)
+    derived = no_viscosity | no_density
+    unknown = derived & ~present(readings["temperature"])
+    readings = tell(readings, text("assume.temperature_warning"), "warning", unknown & no_viscosity)
+    readings = tell(readings, text("assume.temperature_note"), "note", unknown & ~no_viscosity)
+    readings = assume(readings, "temperature", _ROOM_TEMPERATURE, where=unknown)
+    coldest, hottest = np.where(water, 0, -100), np.where(water, 100, 1500)
+    beyond = (readings["temperature"] < coldest) | (readings["temperature"] > hottest)
+    forbid(readings, derived & beyond, "temperature", "assume.not_liquid")
+    return assume(readings, "atmospheric_pressure", _ATMOSPHERE, where=air & no_density)
 
 
-def wall(readings: Readings, *, with_c: bool = True) -> Readings:
-    """ε and C from the material, where they are not given. With no material, a smooth pipe."""
-    label = np.where(present(readings["material"]), readings["material"], readings["pipe"])
-    found = each_word(lambda word: next(iter(catalogue.materials(word)), None), label)
-    known = np.array([material is not None for material in found])
-    why = text("assume.from_material", names=sorted({material.name for material in found[known]}))
-    for name in ("roughness", "hazen_williams_c")[: 1 + with_c]:
-        readings = assume(readings, name, [getattr(m, name, np.nan) for m in found], why)
-    lacking = ~present(readings["roughness"])
-    smooth = each_word(lambda word: catalogue.mentions("smooth|halus|licin", word), label, bool)
-    if (strange := lacking & ~smooth & present(readings["material"])).any():
-        row = int(np.argmax(strange))
-        reason = text("assume.unknown_material", typed=label[row])
-        raise refusal(reason, readings.place("material", row), Ask("setting", "roughness"))
-    if lacking.any():
-        rough = each_word(lambda word: catalogue.mentions("rough|kasar", word), label, bool)
-        readings = assume(readings, "roughness", 0.0, text("assume.smooth_origin"))
-        readings = tell(readings, text("assume.smooth"), rows=lacking)
-        if (rough & lacking).any():
-            readings = tell(readings, text("assume.rough"), "warning", rough & lacking)
-    if (blocked := readings["roughness"] >= readings["diameter"] / 2).any():
-        raise refusal(
-            text("assume.too_rough"), readings.place("roughness", int(np.argmax(blocked)))
-        )
+def _named_fluid(readings: Readings, usual: str) -> Readings:
+    """In Indonesian, "air" is water. A density, where there is one, tells which was meant."""
+    names, density = each_word(catalogue.fluid_name, readings["fluid"]), readings["density"]
+    names = np.where((names == "air") & (density > LIGHTEST_LIQUID), "water", names)
+    if usual == "air":
+        names = np.where((names == "water") & (density < LIGHTEST_LIQUID), "air", names)
+    else:
+        readings = tell(readings, text("assume.not_water"), "warning", names == "air")
+    return assume(restated(readings, "fluid", names), "fluid", usual)
+
+
+def roughness(readings: Readings) -> Readings:
+    """ε from the material, where it is not given. With no material either, a smooth pipe."""
+    readings = _from_material(readings, "roughness")
+    lacking, labels = ~present(readings["roughness"]), _material_labels(readings)
+    smooth = each_word(lambda word: catalogue.mentions("smooth|halus|licin", word), labels, bool)
+    rough = each_word(lambda word: catalogue.mentions("rough|kasar", word), labels, bool)
+    strange = lacking & ~smooth & present(readings["material"])
+    forbid(readings, strange, "material", "assume.unknown_material", ask="roughness")
+    readings = tell(readings, text("assume.smooth"), "note", lacking)
+    readings = tell(readings, text("assume.rough"), "warning", lacking & rough)
+    readings = assume(readings, "roughness", 0.0, text("assume.smooth_origin"))
+    forbid(
+        readings, readings["roughness"] >= readings["diameter"] / 2, "roughness", "assume.too_rough"
+    )
     return readings
+
+
+def hazen_williams_c(readings: Readings) -> Readings:
+    return _from_material(readings, "hazen_williams_c")
+
+
+def _material_labels(readings: Readings) -> Array:
+    return np.where(present(readings["material"]), readings["material"], readings["pipe"])
+
+
+def _from_material(readings: Readings, name: str) -> Readings:
+    found = each_word(
+        lambda word: next(iter(catalogue.materials(word)), None), _material_labels(readings)
+    )
+    why = text(
+        "assume.from_material", names=sorted({material.name for material in found if material})
+    )
+    return assume(readings, name, [getattr(material, name, np.nan) for material in found], why)
 
 
 def manometer(readings: Readings) -> Readings:
-    """The manometer liquid's density. A gas is read on water unless the sheet says otherwise."""
-    heads = [name for name in readings.inputs if "head" in name and name != "inlet_head"]
-    if not heads:
+    """The manometer's liquid. A gas is read on water unless the sheet says otherwise."""
+    if not any("head" in name for name in readings.inputs):
         return readings
-    gas = readings["fluid"] == "air"
-    # "Air" in a manometer is Indonesian for water, or else the top of an inverted tube.
+    no_density = ~present(readings["manometer_density"])
     liquids = each_word(catalogue.fluid_name, readings["manometer_fluid"])
-    unnamed = gas & (liquids == "") & ~present(readings["manometer_density"])
+    unnamed = (readings["fluid"] == "air") & (liquids == "") & no_density
+    # "Air" in a manometer is Indonesian for water, or else the top of an inverted tube.
     liquids = np.where((liquids == "air") | unnamed, "water", liquids)
-    plain = (liquids == "") | (liquids == readings["fluid"])
     readings = assume(restated(readings, "manometer_fluid", liquids), "manometer_fluid", liquids)
-    if len(set(liquids)) > 1:  # after a change of instrument, a given density is the heavy liquid's
-        piezometers = plain & (liquids != "")
-        readings = restated(
-            readings,
-            "manometer_density",
-            np.where(piezometers, np.nan, readings["manometer_density"]),
-        )
-    open_mercury = (liquids == "mercury") & ~present(readings["manometer_density"])
-    readings = assume(readings, "temperature", np.where(open_mercury, _ROOM_TEMPERATURE, np.nan))
+    piezometers = liquids == readings["fluid"]
+    if len(set(liquids)) > 1:  # after a change of instrument, a given density is the other liquid's
+        densities = np.where(piezometers, np.nan, readings["manometer_density"])
+        readings = restated(readings, "manometer_density", densities)
+    u_tube = (liquids != "") & ~piezometers
+    mercury = (liquids == "mercury") & no_density
+    readings = assume(readings, "temperature", _ROOM_TEMPERATURE, where=mercury)
     # A gas's temperature says little about the water in the manometer beside it.
-    water = np.where(~plain & (liquids == "water"), water_density(_ROOM_TEMPERATURE), np.nan)
-    readings = assume(readings, "manometer_density", water, text("assume.manometer"))
-    require(readings, ~plain & ~open_mercury, "manometer_density")
+    water, why = water_density(_ROOM_TEMPERATURE), text("assume.manometer")
+    readings = assume(readings, "manometer_density", water, why, u_tube & (liquids == "water"))
+    require(readings, "manometer_density", where=u_tube & ~mercury)
     return readings
 
 
-def tap_order(readings: Readings, falling: Array | None = None) -> Readings:
-    """Turn the taps round where the head rises along the flow in a pipe's every run."""
-    for first, second, difference in (
-        ("head_1", "head_2", "head_difference"),
-        ("pressure_1", "pressure_2", "pressure_difference"),
-    ):
+def tap_order(readings: Readings, must_fall: ArrayLike = True) -> Readings:
+    """Turn the taps round on a pipe where the head rises along the flow in most runs."""
+    groups = readings.groups("pipe", "material", "fitting", "diameter")
+    for difference, (first, second) in _TAPS.items():
         drop = np.where(
             present(readings[difference]), readings[difference], readings[first] - readings[second]
         )
-        drop = drop if falling is None else np.where(falling, drop, np.nan)
-        groups = readings.groups("pipe", "material", "fitting", "diameter")
-        rising, dropping = (np.bincount(groups, rows)[groups] for rows in (drop < 0, drop > 0))
-        turned = present(drop) & (rising > 2 * dropping)
-        if falling is not None and (drop < 0).any() and not (drop > 0).any():
-            turned = present(readings[difference]) | present(readings[first])
-        if not turned.any():
-            continue
-        old = readings
-        if difference in old:
-            readings = restated(
-                readings,
-                difference,
-                old.inputs[difference].repeats * np.where(turned, -1, 1)[:, None],
-            )
-        for name, other in ((first, second), (second, first)) if first in old else ():
-            same_shape = old.inputs[name].repeats.shape == old.inputs[other].repeats.shape
-            ours, theirs = (
-                old.inputs[n].repeats if same_shape else old[n][:, None] for n in (name, other)
-            )
-            readings = restated(readings, name, np.where(turned[:, None], theirs, ours))
-            if turned.all():
-                readings = readings.with_input(name, old.inputs[other])
-        readings = tell(readings, text("assume.taps_turned"), "warning", turned)
+        telling = np.where(must_fall, drop, 0)
+        rising, falling = (np.bincount(groups, rows)[groups] for rows in (telling < 0, telling > 0))
+        # An expansion's head may rightly rise, so it is turned only along with all the rest.
+        turned = present(drop) & ((rising > 2 * falling) | (rising.any() and not falling.any()))
+        if turned.any():
+            readings = _turned(readings, difference, first, second, turned)
+            readings = tell(readings, text("assume.taps_turned"), "warning", turned)
+    return readings
+
+
+def _turned(readings: Readings, difference: str, first: str, second: str, rows: Array) -> Readings:
+    old = readings.inputs
+    if difference in old:
+        readings = restated(
+            readings, difference, np.where(rows[:, None], -1, 1) * old[difference].repeats
+        )
+    for name, other in ((first, second), (second, first)) if first in old else ():
+        alike = old[name].repeats.shape == old[other].repeats.shape
+        ours, theirs = (old[n].repeats if alike else old[n].values[:, None] for n in (name, other))
+        mixed = replace(old[name], repeats=np.where(rows[:, None], theirs, ours))
+        readings = readings.with_input(name, old[other] if rows.all() else mixed)
     return readings

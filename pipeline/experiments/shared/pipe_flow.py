@@ -1,10 +1,12 @@
 """The inputs and steps that every flow in a full pipe has."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from pipeline.calculation.steps import Call, Step, constant, equals, same
 from pipeline.physics import flow, fluid, friction, instruments, losses
-from pipeline.readings import Need, Readings
+from pipeline.readings import Array, Need, Readings
 
 FLOW: Need = (("volume", "time"), ("mass", "time"), ("discharge",))
 HEAD_DROP: Need = (
@@ -16,20 +18,21 @@ HEAD_DROP: Need = (
 DIAMETER: Need = (("diameter",),)
 LENGTH: Need = (("length",),)
 
-FLUID_INPUTS = (
-    *("fluid", "temperature", "density", "viscosity", "kinematic_viscosity", "gravity"),
-    *("atmospheric_pressure", "laminar_limit", "turbulent_limit", "material", "roughness"),
-)
+_FLUID_INPUTS = ("fluid", "temperature", "density", "viscosity", "kinematic_viscosity")
+_SURROUNDINGS = ("gravity", "atmospheric_pressure", "laminar_limit", "turbulent_limit")
+OPTIONAL = (*_FLUID_INPUTS, *_SURROUNDINGS, "material", "roughness")
 MANOMETER_INPUTS = ("manometer_fluid", "manometer_density")
 EXPLICIT = ("haaland", "serghides", "vatankhah", "buzzelli", "ghanbari")
-SIX_FACTORS = tuple(f"f_{name}" for name in ("colebrook", *EXPLICIT))
+SIX_FACTORS = " ".join(f"f_{name}" for name in ("colebrook", *EXPLICIT))
 
 LAMINAR = Call(np.less, "reynolds", "laminar_limit")
 NOT_LAMINAR = Call(np.greater_equal, "reynolds", "laminar_limit")
+# A "manometer fluid" as dense as the flowing one means plain piezometers.
+U_TUBE = Call(
+    lambda manometer_density, density: np.absolute(manometer_density / density - 1) > 0.05
+)
 _WATER, _AIR = equals("fluid", "water"), equals("fluid", "air")
 _MERCURY = equals("manometer_fluid", "mercury")
-# A "manometer fluid" as dense as the flowing one means plain piezometers.
-U_TUBE = Call(lambda a, b: np.absolute(a / b - 1) > 0.05, "manometer_density", "density")
 
 FLUID = (
     Step("density", fluid.water_density, "temperature", when=_WATER),
@@ -41,24 +44,21 @@ FLUID = (
 )
 DISCHARGE = (
     Step("discharge", np.divide, "volume", "time"),
-    Step("discharge", instruments.weighed_discharge, "mass", "density", "time"),
+    Step("discharge", instruments.weighed_discharge),
 )
-REGIME = (
-    constant("regime", "laminar", when=LAMINAR),
-    constant("regime", "turbulent", when=Call(np.greater, "reynolds", "turbulent_limit")),
-    constant("regime", "transitional", when=NOT_LAMINAR),
+DARCY = Step("head_loss_darcy", losses.darcy_weisbach, friction_factor="f_theory")
+MOODY = (
+    Step("f_moody", friction.laminar, when=LAMINAR),
+    same("f_moody", "f_colebrook"),
+    Step("f_moody", friction.colebrook),
 )
-DARCY = Step(
-    "head_loss_darcy",
-    losses.darcy_weisbach,
-    "f_theory",
-    "length",
-    "diameter",
-    "velocity",
-    "gravity",
-)
-HAZEN_WILLIAMS_INPUTS = ("discharge", "hazen_williams_c", "length", "diameter")
-HAZEN_WILLIAMS = Step("head_loss_hazen_williams", losses.hazen_williams, *HAZEN_WILLIAMS_INPUTS)
+
+
+def hazen_williams(form: Callable[..., Array] = losses.hazen_williams) -> Step:
+    return Step("head_loss_hazen_williams", form, c="hazen_williams_c")
+
+
+HAZEN_WILLIAMS_INPUTS = hazen_williams().inputs
 
 
 def measured_drop(name: str) -> list[Step]:
@@ -66,35 +66,29 @@ def measured_drop(name: str) -> list[Step]:
     return [
         Step("head_difference", np.subtract, "head_1", "head_2"),
         Step("pressure_difference", np.subtract, "pressure_1", "pressure_2"),
-        Step(
-            name,
-            instruments.u_tube_head,
-            "head_difference",
-            "manometer_density",
-            "density",
-            when=U_TUBE,
-        ),
+        Step(name, instruments.u_tube_head, deflection="head_difference", when=U_TUBE),
         same(name, "head_difference"),
-        Step(name, flow.pressure_head, "pressure_difference", "density", "gravity"),
+        Step(name, flow.pressure_head, pressure="pressure_difference"),
     ]
 
 
-def correlation(name: str) -> Step:
-    function = friction.CORRELATIONS[name].function
-    return Step(f"f_{name}", function, "reynolds", "relative_roughness", when=NOT_LAMINAR)
+def friction_factor(readings: Readings, *, six: bool = False) -> list[Step]:
+    """The regime and ``f_theory``, from ``reynolds`` and ``relative_roughness``."""
+    chosen = readings.options.correlation
+    names = dict.fromkeys(("colebrook", *EXPLICIT, chosen) if six else (chosen,))
+    return [
+        constant("regime", "laminar", when=LAMINAR),
+        constant("regime", "turbulent", when=Call(np.greater, "reynolds", "turbulent_limit")),
+        constant("regime", "transitional", when=NOT_LAMINAR),
+        *(Step(f"f_{n}", friction.CORRELATIONS[n].function, when=NOT_LAMINAR) for n in names),
+        Step("f_theory", friction.laminar, when=LAMINAR),
+        same("f_theory", f"f_{chosen}"),
+    ]
 
 
 def pipe(readings: Readings, diameter: str = "diameter", *, six: bool = False) -> list[Step]:
     """From discharge to friction factor, in the pipe that the experiment is about."""
-    chosen = readings.options.correlation
-    names = dict.fromkeys((*(("colebrook", *EXPLICIT) if six else ()), chosen))
-    return [
-        *_kinematics("", "discharge", diameter),
-        *REGIME,
-        *map(correlation, names),
-        Step("f_theory", friction.laminar, "reynolds", when=LAMINAR),
-        same("f_theory", f"f_{chosen}"),
-    ]
+    return [*_kinematics("", "discharge", diameter), *friction_factor(readings, six=six)]
 
 
 def second_pipe(readings: Readings, prefix: str, discharge: str, diameter: str) -> list[Step]:
@@ -113,6 +107,6 @@ def _kinematics(prefix: str, discharge: str, diameter: str) -> list[Step]:
     return [
         Step(f"{prefix}area", flow.area, diameter),
         Step(velocity, np.divide, discharge, f"{prefix}area"),
-        Step(f"{prefix}reynolds", flow.reynolds, velocity, diameter, "kinematic_viscosity"),
+        Step(f"{prefix}reynolds", flow.reynolds, velocity=velocity, diameter=diameter),
         Step(f"{prefix}relative_roughness", np.divide, "roughness", diameter),
     ]
