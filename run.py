@@ -19,16 +19,8 @@ if not (stamp.is_file() and stamp.read_bytes() == wanted):
     print("Installing into .venv. This needs the internet, once.", file=sys.stderr)
     if not python.exists():
         venv.create(root / ".venv", with_pip=True)
-    install = [
-        "-m",
-        "pip",
-        "--disable-pip-version-check",
-        "install",
-        "-q",
-        "-e",
-        ".[test]" if testing else ".",
-    ]
-    if subprocess.call([python, *install], cwd=root, stdout=sys.stderr):
+    pip = [str(python), "-m", "pip", "--disable-pip-version-check", "install", "-q", "-e"]
+    if subprocess.call([*pip, ".[test]" if testing else "."], cwd=root, stdout=sys.stderr):
         sys.exit("The installation failed. Check the connection, and run this again.")
     stamp.write_bytes(wanted)
 

@@ -6,15 +6,12 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from pipeline.glossary import quantity
+from pipeline.physics.friction import CORRELATIONS
 from pipeline.problems import Place, refusal
 from pipeline.text import LANGUAGES, printable, text
 from pipeline.units import conversion
 
 METHODS = ("standard", "thesis")
-CORRELATIONS = (
-    *("colebrook", "haaland", "serghides", "vatankhah", "buzzelli", "ghanbari"),
-    *("blasius", "swamee_jain", "churchill"),
-)
 
 
 @dataclass(frozen=True)
@@ -124,7 +121,7 @@ _CHOICES = {
     "decimal_mark": (".", ","),
     "method": METHODS,
     "lang": LANGUAGES,
-    "correlation": CORRELATIONS,
+    "correlation": tuple(CORRELATIONS),
 }
 _SYNONYMS = {
     "standar": "standard",

@@ -9,9 +9,7 @@ def test_the_table_is_results_csv(tmp_path):
     results = pipeline.reduce(str(example("friction")), method="thesis")
     folder = pipeline.report(results, tmp_path, formats="html", figures="none")
     assert folder == tmp_path / "reports" / "friction"
-    stored = pd.read_csv(
-        tmp_path / "data/processed/friction/results.csv", float_precision="round_trip"
-    )
+    stored = pd.read_csv(tmp_path / "data/processed/friction/results.csv", engine="python")
     pd.testing.assert_frame_equal(results.table, stored, check_dtype=False, check_exact=True)
 
 
@@ -29,10 +27,12 @@ def test_the_released_names_are_all_there():
     released = {
         "": "HeadlossError Results check physics reduce report",
         "channel": "capacity normal_depth",
-        "fittings": "conical_contraction conical_expansion curved_bend mitre plug_cock sudden_contraction sudden_expansion",
+        "fittings": "conical_contraction conical_expansion curved_bend mitre plug_cock "
+        "sudden_contraction sudden_expansion",
         "flow": "area reynolds velocity_head",
         "fluid": "air_density air_viscosity water_density water_viscosity",
-        "friction": "blasius buzzelli churchill colebrook ghanbari haaland laminar serghides swamee_jain vatankhah",
+        "friction": "blasius buzzelli churchill colebrook ghanbari haaland laminar "
+        "serghides swamee_jain vatankhah",
         "instruments": "pitot_velocity u_tube_head",
         "losses": "darcy_weisbach hazen_williams minor_loss",
     }

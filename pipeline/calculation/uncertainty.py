@@ -65,7 +65,7 @@ class Uncertainty:
             source: sum(shifts.get(name, 0.0) ** 2 for shifts, _ in self._errors(source))
             for source in self.sources
         }
-        return {source: part for source, part in parts.items() if np.any(part > 0)}
+        return {source: np.asarray(part) for source, part in parts.items() if np.any(part > 0)}
 
     def shifts(self, name: str, error: Array) -> dict[str, Array]:
         """What one error in one quantity does to every quantity that follows from it."""
@@ -152,8 +152,8 @@ def _sources(readings: Readings, values: Mapping[str, Array]) -> Iterator[Source
         shared = set_once or quantity(name).role == "rig"
         keys = (name, split_number(name)[0])
         if stated := next(filter(None, map(readings.uncertainty.get, keys)), None):
-            standard = stated.amount * (np.abs(column) if stated.relative else 1)
-            yield Source(name, "stated", np.where(present(column), standard, 0), certain, shared)
+            amount = stated.amount * (np.abs(column) if stated.relative else 1)
+            yield Source(name, "stated", np.where(present(column), amount, 0), certain, shared)
         if division := next(filter(None, map(readings.resolution.get, keys)), None):
             standard = np.where(present(column), division / math.sqrt(12), 0)
             yield Source(name, "resolution", standard, certain, shared)

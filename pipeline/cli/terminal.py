@@ -71,7 +71,7 @@ class Terminal:
     def summarise(
         self, outcomes: Iterable[Outcome], root: Path, *, may_be_none: bool = False
     ) -> int:
-        """Tell of each file's troubles as they come and of all at the end, and give the exit status."""
+        """Print troubles as they come, and a summary at the end. Returns the exit status."""
         seen = []
         with self.errors():
             for outcome in outcomes:

@@ -141,7 +141,9 @@ def _file(pipe: Runs) -> str:
 
 def _least_squares(x: Array, y: Array, label: str, look: int) -> Series | None:
     line, ends = straight_line(x, y), np.array([x.min(), x.max()])
-    return line and Series(label, ends, line.intercept + line.slope * ends, "line", look=look)
+    if line is None:
+        return None
+    return Series(label, ends, line.intercept + line.slope * ends, "line", look=look)
 
 
 def _loss_figure(pipe: Runs, page: Composer) -> None:

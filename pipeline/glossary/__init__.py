@@ -10,7 +10,7 @@ import tomllib
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from pipeline.text import LANGUAGES, Text, joined, localized, significant
 from pipeline.units import conversion
@@ -70,8 +70,10 @@ def quantities() -> dict[str, Quantity]:
         source = Path(__file__).with_name(f"{file}.toml").read_text(encoding="utf-8")
         for name, entry in tomllib.loads(source).items():
             label = Text(entry.pop("en"), entry.pop("id"))
-            fields = {k: tuple(v) if isinstance(v, list) else v for k, v in entry.items()}
-            defaults = {
+            fields: dict[str, Any] = {
+                k: tuple(v) if isinstance(v, list) else v for k, v in entry.items()
+            }
+            defaults: dict[str, Any] = {
                 "role": "result",
                 "shown": entry.get("unit", ""),
                 "typed": file != "derived",

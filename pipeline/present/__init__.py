@@ -1,8 +1,8 @@
-"""From results to a Report: the experiment's own chapter, within the parts that all reports have."""
+"""From results to a Report: the experiment's own chapter, and the parts that all reports have."""
 
 import numpy as np
 
-from pipeline.document import Heading, Report
+from pipeline.document import Block, Heading, Report
 from pipeline.document.composer import Composer
 from pipeline.present import inputs, methods, uncertainty, worked
 from pipeline.problems import Notice, Place
@@ -27,11 +27,7 @@ def build_report(reduction: Reduction) -> Report:
         inputs.add(reduction, page)
         if options.method == "thesis":
             methods.add(reduction, page)
-    opening = _opening(reduction, page)
-    blocks = (
-        *opening.blocks[: -1 if isinstance(opening.blocks[-1], Heading) else None],
-        *page.blocks,
-    )
+    blocks = (*_opening(reduction, page), *page.blocks)
     method = text(f"choice.{options.method}")
     byline = (
         options.authors,
@@ -39,14 +35,14 @@ def build_report(reduction: Reduction) -> Report:
             "report.sheet", file=reduction.readings.file, count=len(reduction.runs), method=method
         ),
         options.source and text("report.source", source=options.source),
-        options.synthetic and text("report.synthetic"),
+        text("report.synthetic") if options.synthetic else "",
     )
     title = page.word(options.title or text(f"{options.experiment}.title"))
-    lines = tuple(page.word(line) for line in byline if line and line is not True)
+    lines = tuple(page.word(line) for line in byline if line)
     return Report(title, lines, blocks, options, page.network)
 
 
-def _opening(reduction: Reduction, body: Composer) -> Composer:
+def _opening(reduction: Reduction, body: Composer) -> list[Block]:
     page = Composer(body.options)
     page.heading(text("report.findings"))
     for finding in body.findings:
@@ -57,7 +53,7 @@ def _opening(reduction: Reduction, body: Composer) -> Composer:
     for notice in reduction.notices:
         if notice.level == "note":
             page.say(_within_file(notice), "item")
-    return page
+    return page.blocks[:-1] if isinstance(page.blocks[-1], Heading) else page.blocks
 
 
 def _within_file(notice: Notice) -> Text:

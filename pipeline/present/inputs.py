@@ -37,7 +37,7 @@ def summarised(name: str, values: Array, page: Composer) -> Wording:
         return ""
     if entry.is_text:
         words = list(dict.fromkeys(values))
-        known = (*entry.choices, *(("water", "air", "mercury") if "fluid" in name else ()))
+        known = ("water", "air", "mercury") if "fluid" in name else entry.choices
         shown = [text(f"choice.{word}") if word in known else word for word in words[:_MOST_WORDS]]
         return joined(shown + ["…"] * (len(words) > _MOST_WORDS))
     low, high = (page.amount(name, bound, 6) for bound in (values.min(), values.max()))
@@ -46,7 +46,7 @@ def summarised(name: str, values: Array, page: Composer) -> Wording:
 
 def add(reduction: Reduction, page: Composer) -> None:
     runs, options = reduction.runs, page.options
-    rows = [
+    rows: list[tuple[Wording, Wording, Wording]] = [
         (quantity(name).label, summarised(name, runs[name], page), origin.text)
         for name, origin in origins(runs)
     ]

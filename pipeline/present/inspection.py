@@ -80,7 +80,7 @@ def _column(seen: Seen) -> tuple[Wording, ...]:
         [joined([quantity(name).label, f"({name})"], " ") for name in seen.names], " / "
     )
     meaning = text(f"inspect.{seen.role}", names=labels)
-    place = joined(Place(sheet=seen.place.sheet).parts() + [seen.place.cell])
+    place = joined([*Place(sheet=seen.place.sheet).parts(), seen.place.cell])
     return place, seen.header, meaning, seen.unit or "", "; ".join(seen.sample)
 
 

@@ -1,6 +1,7 @@
 """The worked example: each step of one run as formula, numbers put in, and result."""
 
-from collections.abc import Callable, Iterator
+import operator
+from collections.abc import Callable, Iterator, Mapping
 from functools import reduce
 from typing import Any
 
@@ -14,7 +15,7 @@ from pipeline.document import Block, Equation, Paragraph
 from pipeline.document.composer import Composer
 from pipeline.glossary import quantity
 from pipeline.problems import Place, refusal
-from pipeline.readings import present
+from pipeline.readings import Array, present
 from pipeline.reduction import Reduction
 from pipeline.text import significant, text
 
@@ -57,7 +58,7 @@ def _subscripted(symbol: str, index: str) -> str:
 def _mean(name: str, repeats: Any) -> Iterator[Block]:
     entry = quantity(name)
     values = {_subscripted(entry.symbol, str(n)): value for n, value in enumerate(repeats, 1)}
-    mean = reduce(np.add, map(Symbol, values)) / len(values)  # type: ignore[arg-type]
+    mean = reduce(operator.add, map(Symbol, values)) / len(values)
     yield _line(
         entry.symbol, mean, lambda leaf: (leaf.name, values[leaf.name]), repeats.mean(), entry.unit
     )
@@ -72,14 +73,19 @@ def _step(runs: Runs, name: str, row: int, page: Composer) -> Iterator[Block]:
         yield Paragraph(page.word(text("report.worked_word", name=entry.label, word=word)))
         return
     yield Paragraph(page.word(entry.label))
-    if (
-        isinstance(step, Total)
-        and (step.groups(values) == step.groups(values)[row]).sum() > _MOST_TERMS
-    ):
+    groups = step.groups(values) if isinstance(step, Total) else None
+    if groups is not None and (groups == groups[row]).sum() > _MOST_TERMS:
         yield Equation((Symbol(entry.symbol), _number(values[name][row])), entry.unit)
         return
     root = step.expressions(values)(row)
     assert root is not None  # the step gave this run its value
+    yield from _working(root, name, values, row, page)
+
+
+def _working(
+    root: Expression, name: str, values: Mapping[str, Array], row: int, page: Composer
+) -> Iterator[Block]:
+    """A line for each named term or iteration within the formula, and then for the whole."""
     known = tree.evaluate(
         root, lambda leaf: values[leaf.name][row if leaf.row is None else leaf.row]
     )
@@ -89,35 +95,27 @@ def _step(runs: Runs, name: str, row: int, page: Composer) -> Iterator[Block]:
         if isinstance(leaf, Named):
             return aliases.get(id(leaf), leaf.symbol), known[id(leaf)]
         symbol = quantity(leaf.name).symbol
-        return symbol if leaf.row is None else _subscripted(symbol, f"[{leaf.row + 1}]"), known[
-            id(leaf)
-        ]
+        if leaf.row is not None:
+            symbol = _subscripted(symbol, f"[{leaf.row + 1}]")
+        return symbol, known[id(leaf)]
 
-    previous: Named | None = None
-    for node in tree.walk(root):
-        if not isinstance(node, Named):
-            continue
-        stem = node.symbol.partition("_")[0]
-        iterating = previous is not None and previous.symbol.startswith(f"{stem}_")
+    terms = [node for node in tree.walk(root) if isinstance(node, Named)]
+    for before, node in zip([None, *terms], terms, strict=False):
+        stem, value = node.symbol.partition("_")[0], known[id(node)]
+        guess = before if before is not None and before.symbol.startswith(f"{stem}_") else None
         if node.equation is not None:
             yield Paragraph(page.word(text("report.worked_root", symbol=stem)))
-            zero = tree.substitute(
-                node.equation, lambda n: Symbol(n.symbol if isinstance(n, Named) else n.name)
-            )
-            yield Equation((zero, _number(0)))
-        if (
-            iterating
-            and previous is not None
-            and abs(known[id(node)] / known[id(previous)] - 1) < 1e-9
-        ):
-            aliases[id(node)] = leaf_of(previous)[0]  # it has settled, and the rest add nothing
+            yield Equation((tree.substitute(node.equation, _as_symbol), _number(0)))
+        if guess is not None and abs(value / known[id(guess)] - 1) < 1e-9:
+            aliases[id(node)] = leaf_of(guess)[0]  # it has settled, and the rest add nothing
         else:
-            formula = not iterating or node.symbol.endswith("_1")
-            yield _line(
-                node.symbol, node.term, leaf_of, known[id(node)], figures=7, formula=formula
-            )
-        previous = node
-    yield _line(entry.symbol, root, leaf_of, values[name][row], entry.unit)
+            formula = guess is None or node.symbol.endswith("_1")
+            yield _line(node.symbol, node.term, leaf_of, value, figures=7, formula=formula)
+    yield _line(quantity(name).symbol, root, leaf_of, values[name][row], quantity(name).unit)
+
+
+def _as_symbol(leaf: Named | Symbol) -> Symbol:
+    return Symbol(leaf.symbol if isinstance(leaf, Named) else leaf.name)
 
 
 def _number(value: float, figures: int = _FIGURES) -> Constant:
@@ -138,16 +136,16 @@ def _line(
     answer = _number(result, figures)
     if isinstance(term, Constant):
         return Equation((Symbol(symbol), answer), unit)
-    for carried in range(figures, 18):
-        numbers = tree.substitute(term, lambda leaf: _number(leaf_of(leaf)[1], carried))  # noqa: B023
+
+    def with_numbers(carried: int) -> Expression:
+        return tree.substitute(term, lambda leaf: _number(leaf_of(leaf)[1], carried))
+
+    for numbers in map(with_numbers, range(figures, 18)):
         again = tree.evaluate(numbers, lambda leaf: None)[id(numbers)]
         if np.isfinite(again) and abs(again - result) <= 10.0**-figures * abs(result):
             break
     written = tree.substitute(term, lambda leaf: Symbol(leaf_of(leaf)[0]))
-    sides = [
-        Symbol(symbol),
-        *[written] * formula,
-        *[numbers] * (not isinstance(numbers, Constant)),
-        answer,
-    ]
-    return Equation(tuple(sides), unit)
+    working = [written] if formula else []
+    if not isinstance(numbers, Constant):
+        working.append(numbers)
+    return Equation((Symbol(symbol), *working, answer), unit)

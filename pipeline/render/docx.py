@@ -1,7 +1,7 @@
-"""report.docx: Word's own styles, caption fields, tables and equations, so that all can be edited."""
+"""report.docx, in Word's own styles, fields, tables and equations, so that all can be edited."""
 
 import io
-import re
+import string
 import zipfile
 from collections.abc import Mapping
 from datetime import datetime
@@ -36,7 +36,8 @@ _OMML = notation.Markup(
         "index": "<m:sSub><m:e>{0}</m:e><m:sub>{1}</m:sub></m:sSub>",
         "root": '<m:rad><m:radPr><m:degHide m:val="1"/></m:radPr><m:deg/><m:e>{0}</m:e></m:rad>',
         "brackets": "<m:d><m:e>{0}</m:e></m:d>",
-        "bars": '<m:d><m:dPr><m:begChr m:val="|"/><m:endChr m:val="|"/></m:dPr><m:e>{0}</m:e></m:d>',
+        "bars": '<m:d><m:dPr><m:begChr m:val="|"/><m:endChr m:val="|"/></m:dPr>'
+        "<m:e>{0}</m:e></m:d>",
     },
     escape,
 )
@@ -71,17 +72,7 @@ def report_docx(report: Report, pictures: Mapping[str, bytes]) -> bytes:
             case Table():
                 _add_table(document, tables.with_marks(block, options.lang), options)
             case Figure():
-                holder = document.add_paragraph(style="Figure")
-                width = (
-                    _TEXT_WIDTH
-                    if options.figure_width == Options.figure_width
-                    else 100 * options.figure_width
-                )
-                shape = holder.add_run().add_picture(
-                    io.BytesIO(pictures[block.name]), Cm(min(width, _TEXT_WIDTH))
-                )
-                shape._inline.docPr.set("descr", block.caption)
-                _add_caption(document, "figure", block, options)
+                _add_figure(document, block, pictures[block.name], options)
     saved = io.BytesIO()
     document.save(saved)
     return _without_dates(saved)
@@ -91,9 +82,8 @@ def _styled(options: Options) -> Any:
     document = Document()
     section, styles = document.sections[0], document.styles
     section.page_width, section.page_height = Cm(21), Cm(29.7)
-    section.left_margin = section.right_margin = section.top_margin = section.bottom_margin = Cm(
-        2.5
-    )
+    section.left_margin = section.right_margin = Cm(2.5)
+    section.top_margin = section.bottom_margin = Cm(2.5)
     for name in ("Figure", "Equation", "Table Text", "Table Note"):
         styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = styles["Normal"]
     for name, size, before, after in (
@@ -143,12 +133,21 @@ def _add_field(paragraph: Any, code: str, shown: str) -> None:
 def _add_caption(document: Any, kind: str, block: Table | Figure, options: Options) -> None:
     """The number is a SEQ field, so it carries on from a thesis's own when pasted there."""
     word, first = text(f"common.{kind}").say(options.lang), getattr(options, f"first_{kind}")
-    prefix, count = re.fullmatch(r"(?s)(.*?)(\d+)", block.number).groups()  # type: ignore[union-attr]
+    prefix = block.number.rstrip(string.digits)
+    count = block.number.removeprefix(prefix)
     paragraph = document.add_paragraph(f"{word} {prefix}", "Caption")
     restart = rf" \r {first}" if int(count) == first != 1 else ""
     _add_field(paragraph, rf"SEQ {word} \* ARABIC{restart}", count)
     paragraph.add_run(f". {block.caption}")
     paragraph.paragraph_format.keep_with_next = kind == "table"
+
+
+def _add_figure(document: Any, figure: Figure, png: bytes, options: Options) -> None:
+    is_set = options.figure_width != Options.figure_width
+    width = min(100 * options.figure_width, _TEXT_WIDTH) if is_set else _TEXT_WIDTH
+    shape = document.add_paragraph(style="Figure").add_run().add_picture(io.BytesIO(png), Cm(width))
+    shape._inline.docPr.set("descr", figure.caption)
+    _add_caption(document, "figure", figure, options)
 
 
 def _add_equation(document: Any, equation: Equation, lang: str) -> None:
@@ -166,7 +165,8 @@ def _add_table(document: Any, table: Table, options: Options) -> None:
     widths, size = _fitted(table, rows)
 
     def run(words: str, look: str = "", after: str = "") -> str:
-        return f'<w:r><w:rPr>{look}<w:sz w:val="{size}"/>{after}</w:rPr><w:t xml:space="preserve">{escape(words)}</w:t></w:r>'
+        properties = f'<w:rPr>{look}<w:sz w:val="{size}"/>{after}</w:rPr>'
+        return f'<w:r>{properties}<w:t xml:space="preserve">{escape(words)}</w:t></w:r>'
 
     def head(column: Column) -> str:
         label = column.label
@@ -193,8 +193,9 @@ def _add_table(document: Any, table: Table, options: Options) -> None:
     )
     grid = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
     element = parse_xml(
-        f'<w:tbl {_W}><w:tblPr><w:tblStyle w:val="Ruled"/><w:tblW w:w="{sum(widths)}" w:type="dxa"/>'
-        f'<w:jc w:val="center"/><w:tblLayout w:type="fixed"/></w:tblPr><w:tblGrid>{grid}</w:tblGrid>'
+        f'<w:tbl {_W}><w:tblPr><w:tblStyle w:val="Ruled"/>'
+        f'<w:tblW w:w="{sum(widths)}" w:type="dxa"/><w:jc w:val="center"/>'
+        f'<w:tblLayout w:type="fixed"/></w:tblPr><w:tblGrid>{grid}</w:tblGrid>'
         f"{line([*map(head, table.columns)], is_head=True, keep=True)}{body}</w:tbl>"
     )
     notes = [document.add_paragraph(note, "Table Note") for note in table.notes or [""]]

@@ -1,6 +1,7 @@
 """network.inp, for EPANET."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -23,7 +24,7 @@ def as_inp(network: Network, title: str) -> bytes:
         strict=True,
     )
     offset = 0.02 * network.chainages[-1]
-    sections = {
+    sections: dict[str, Iterable[Iterable[str | float]]] = {
         "TITLE": [[re.sub(r"[^\w ,.()-]", " ", title)]],
         "JUNCTIONS": zip(nodes[1:], network.elevations, demands, strict=True),
         "RESERVOIRS": [[nodes[0], network.inlet_head]],
@@ -40,7 +41,7 @@ def as_inp(network: Network, title: str) -> bytes:
     }
     lines = []
     for name, rows in sections.items():
-        written = ("  ".join(c if isinstance(c, str) else f"{c:.10g}" for c in row) for row in rows)  # type: ignore[attr-defined]
+        written = ("  ".join(c if isinstance(c, str) else f"{c:.10g}" for c in row) for row in rows)
         lines += [f"[{name}]", *written, ""]
     return "\n".join(lines).encode("ascii", errors="replace")
 

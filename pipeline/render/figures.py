@@ -87,7 +87,7 @@ def _write_svg(canvas: Any, file: io.BytesIO) -> None:
 
 
 @cache
-def _style(font: str) -> dict[str, Any]:
+def _style(font: str) -> Any:
     from matplotlib.font_manager import fontManager
 
     logging.getLogger("matplotlib").setLevel(logging.ERROR)

@@ -9,7 +9,7 @@ import numpy as np
 
 from pipeline.calculation.expression import Named
 from pipeline.calculation.runs import Runs
-from pipeline.document import Chart, Report
+from pipeline.document import Chart, Paragraph, Report
 from pipeline.document.composer import Composer
 from pipeline.glossary import quantity
 from pipeline.readings import Array, address, present
@@ -43,9 +43,7 @@ def results_workbook(
         notes = writer.add_sheet("notes")
         notes.set_column(0, 0, 120, book.add_format({"text_wrap": True, "valign": "top"}))
         how = writer.word("live" if is_live else "not_live", most=MOST_LIVE_RUNS)
-        warnings = [
-            block.text for block in report.blocks if getattr(block, "tone", "") == "warning"
-        ]
+        warnings = [line.text for line in report.each(Paragraph) if line.tone == "warning"]
         notes.write_column(0, 0, [report.title, *report.byline, how, *warnings])
     return target.getvalue()
 
@@ -78,9 +76,8 @@ class _Writer:
         sheet = self.add_sheet("results", of_runs=True)
         sheet.write_row(0, 0, [self._corner(), *map(self._title, names)], self.heading)
         sheet.write_row(1, 0, ["run", *(quantity(name).column for name in names)], self.heading)
-        columns = [
-            np.where(present(self.runs[n]), self.runs[n].astype(object), None) for n in names
-        ]
+        blank = np.array(None)
+        columns = [np.where(present(self.runs[name]), self.runs[name], blank) for name in names]
         for row, values in enumerate(zip(*columns, strict=True)):
             sheet.write_row(row + _HEAD_ROWS, 0, [row + 1, *values])
 
@@ -195,15 +192,7 @@ class _Writer:
             sheet.write_formula(row + _HEAD_ROWS, column, formula, look, value if known else EMPTY)
 
     def _format(self, values: Array) -> Any:
-        sizes = np.abs(values[present(values) & (values != 0)]) if values.dtype != object else ()
-        decimals = max(3 - int(np.floor(np.log10(np.median(sizes)))), 0) if len(sizes) else None
-        code = (
-            "General"
-            if decimals is None
-            else "0.000E+00"
-            if decimals > 6
-            else f"0.{'0' * decimals}".rstrip(".")
-        )
+        code = _number_format(values)
         if code not in self._formats:
             self._formats[code] = self.book.add_format({"num_format": code, "align": "right"})
         return self._formats[code]
@@ -256,6 +245,15 @@ class _Writer:
         return self.page.word(quantity(y).label) + (
             f" ({', '.join(parts)})".replace("!", " ") if parts else ""
         )
+
+
+def _number_format(values: Array) -> str:
+    """Four figures of a typical value."""
+    sizes = () if values.dtype == object else np.abs(values[present(values) & (values != 0)])
+    if not len(sizes):
+        return "General"
+    decimals = 3 - int(np.floor(np.log10(np.median(sizes))))
+    return "0.000E+00" if decimals > 6 else f"0.{'0' * decimals}".rstrip(".")
 
 
 def _rounded(value: Any) -> Any:

@@ -39,7 +39,7 @@ PLAIN = Markup(
 
 
 def lines(equation: Equation, markup: Markup, lang: str) -> list[tuple[str, str]]:
-    """What stands left and right of the first equals sign on each line. Long sides get their own."""
+    """Each line's parts left and right of its first equals sign. A long side gets its own line."""
     first, *sides = (_write(side, markup, lang)[0] for side in equation.sides)
     lengths = [len(_write(side, PLAIN, lang)[0]) for side in equation.sides[1:]]
     if equation.unit:
@@ -69,6 +69,10 @@ def _write(node: Expression, markup: Markup, lang: str) -> tuple[str, int]:
     if isinstance(node, Constant):
         return _number(node.text, markup, lang)
     assert isinstance(node, Operation)
+    return _operation(node, markup, lang)
+
+
+def _operation(node: Operation, markup: Markup, lang: str) -> tuple[str, int]:
     operands = [_write(operand, markup, lang) for operand in node.operands]
 
     def part(index: int, least: int = _SUM) -> str:
@@ -96,7 +100,7 @@ def _write(node: Expression, markup: Markup, lang: str) -> tuple[str, int]:
     name = markup("word", _FUNCTIONS.get(node.name, node.name.removesuffix("10")))
     if node.name == "log10":
         name = markup("index", name, markup("number", "10"))
-    arguments = [part(0), *([markup("word", "; "), part(1)] if len(operands) > 1 else [])]
+    arguments = [part(0)] if len(operands) == 1 else [part(0), markup("word", "; "), part(1)]
     return markup("row", name, markup("brackets", markup("row", *arguments))), _POWER
 
 

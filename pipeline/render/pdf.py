@@ -1,4 +1,4 @@
-"""report.pdf, through typst. The report goes in as JSON, so no one's text is ever read as markup."""
+"""report.pdf, through typst. The report goes in as JSON, so no one's text is read as markup."""
 
 import json
 import tempfile

@@ -90,9 +90,9 @@ class Formulas:
         for name, steps in calculation.plan.items():
             if all(self._conditional(step) for step in steps):
                 self._gappy.add(name)
-        steps = [step for alternatives in calculation.plan.values() for step in alternatives]  # type: ignore[assignment]
-        self._writers = {step: step.expressions(values) for step in steps}
-        self._groups = {step: step.groups(values) for step in steps if isinstance(step, Total)}
+        every = [step for steps in calculation.plan.values() for step in steps]
+        self._writers = {step: step.expressions(values) for step in every}
+        self._groups = {step: step.groups(values) for step in every if isinstance(step, Total)}
 
     def terms(self, name: str) -> Iterator[Term]:
         values = self.calculation.values
@@ -154,10 +154,8 @@ class Formulas:
         groups = self._groups[step]
         rows = np.flatnonzero(groups == groups[row])
         stretches = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
-        return ",".join(
-            f"{self.address(step.source, s[0])}:{self.address(step.source, s[-1]).rpartition('!')[2]}"
-            for s in stretches
-        )
+        ends = ([self.address(step.source, s[end]) for end in (0, -1)] for s in stretches)
+        return ",".join(f"{first}:{last.rpartition('!')[2]}" for first, last in ends)
 
 
 def _either(test: str, then: str, otherwise: str) -> str:

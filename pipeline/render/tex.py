@@ -1,18 +1,18 @@
 """A table for LaTeX. It needs the packages booktabs and graphicx."""
 
 import re
+import unicodedata
 
 from pipeline.document import Label, Table
 from pipeline.render import tables
 
 _ROWS_A_PAGE = 40
-_GREEK = dict(
-    zip(
-        "αβδεθμνπρστφΔΣ",
-        "alpha beta delta varepsilon theta mu nu pi rho sigma tau varphi Delta Sigma".split(),  # noqa: SIM905
-        strict=True,
-    )
-)
+_GREEK = {letter: unicodedata.name(letter).split()[-1].lower() for letter in "αβδθμνπρστ"} | {
+    "ε": "varepsilon",
+    "φ": "varphi",
+    "Δ": "Delta",
+    "Σ": "Sigma",
+}
 _MATH = {letter: rf"\{name}" for letter, name in _GREEK.items()} | {
     "−": "-",
     "±": r"\pm",
@@ -58,16 +58,13 @@ def as_tex(table: Table, lang: str) -> bytes:
     head = " & ".join(
         _heading(c.label, side) for c, side in zip(table.columns, alignment, strict=True)
     )
+    caption = rf"\caption{{{escaped(table.caption)}}}\label{{tab:{table.name}}}"
     lines = [r"% Needs \usepackage{booktabs,graphicx}"]
     for start in range(0, len(rows), _ROWS_A_PAGE):
         last = start + _ROWS_A_PAGE >= len(rows)
         lines += [
             r"\begin{table}[htbp]\centering\small",
-            *(
-                []
-                if start
-                else [rf"\caption{{{escaped(table.caption)}}}\label{{tab:{table.name}}}"]
-            ),
+            "% continued" if start else caption,
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             rf"\begin{{tabular}}{{{alignment}}}",
             r"\toprule",

@@ -87,6 +87,10 @@ def _show(template: str, status: int = 200, **fields: Any) -> Response:
     return response
 
 
+def _chosen(*names: str) -> dict[str, str]:
+    return {name: request.form[name] for name in names if request.form.get(name)}
+
+
 def _sheet(name: str) -> Path:
     path = guard.file_within(_site().out / RAW, name, _site().out)
     return path if path.suffix.lower() in SHEET_SUFFIXES else abort(404)
@@ -106,14 +110,16 @@ def failed(error: HTTPException) -> Response:
 @pages.get("/")
 def home() -> Response:
     out = _site().out
-    sheets = (
-        [path.relative_to(out / RAW).as_posix() for path in sheets_in(out / RAW)]
-        if (out / RAW).is_dir()
-        else []
+    sheets = sheets_in(out / RAW) if (out / RAW).is_dir() else []
+    return _show(
+        "home.html",
+        sheets=[path.relative_to(out / RAW).as_posix() for path in sheets],
+        entries=Shelf(out / REPORTS).entries(),
+        prefix="/reports/",
+        experiments=FORMS,
+        methods=METHODS,
+        has_class=(out / REPORTS / "check" / "index.html").is_file(),
     )
-    has_class = (out / REPORTS / "check" / "index.html").is_file()
-    fields = {"sheets": sheets, "experiments": FORMS, "methods": METHODS, "has_class": has_class}
-    return _show("home.html", entries=Shelf(out / REPORTS).entries(), prefix="/reports/", **fields)
 
 
 @pages.post("/sheets")
@@ -135,18 +141,19 @@ def sheet(name: str, rejected: tuple[Notice, ...] = ()) -> Response:
     runner = Runner(_site().out)
     (job,) = runner.jobs_for([_sheet(name)])
     entry = runner.reports.entries().get(job.name)
-    fields = {
-        "meanings": possible_meanings(found),
-        "quantity": quantity,
-        "methods": METHODS,
-        "rejected": rejected,
-    }
-    fields |= {
-        "entries": {job.name: entry} if entry else {},
-        "prefix": "/reports/",
-        "method": found.options.method,
-    }
-    return _show("sheet.html", 400 if rejected else 200, name=name, seen=inspect(found), **fields)
+    return _show(
+        "sheet.html",
+        400 if rejected else 200,
+        name=name,
+        seen=inspect(found),
+        meanings=possible_meanings(found),
+        quantity=quantity,
+        methods=METHODS,
+        method=found.options.method,
+        rejected=rejected,
+        entries={job.name: entry} if entry else {},
+        prefix="/reports/",
+    )
 
 
 @pages.post("/settings/<path:name>")
@@ -176,7 +183,7 @@ def save_settings(name: str) -> Response:
 @pages.post("/run/<path:name>")
 def run(name: str) -> Response:
     path, site, after = _sheet(name), _site(), url_for(".sheet", name=name)
-    overrides = {key: request.form[key] for key in ("method", "lang") if request.form.get(key)}
+    overrides = _chosen("method", "lang")
 
     def work(progress: Progress) -> str:
         with Runner(site.out, overrides, site.formats, jobs=site.jobs, progress=progress) as runner:
@@ -198,19 +205,13 @@ def check() -> Response:
     ]
     if not sent:
         raise refusal(text("web.nothing_sent"))
-    folder = (
-        site.out
-        / "data"
-        / "submitted"
-        / f"{time.strftime('%Y-%m-%d-%H%M%S')}-{len(site.tasks) + 1}"
-    )
+    batch = f"{time.strftime('%Y-%m-%d-%H%M%S')}-{len(site.tasks) + 1}"
+    folder = site.out / "data" / "submitted" / batch
 
     def kept(file: Any, within: Path, suffixes: tuple[str, ...]) -> Path | None:
-        return (
-            intake.keep(site.out, within, file.filename, file.read(MOST_BYTES + 1), suffixes)
-            if file
-            else None
-        )
+        if not file:
+            return None
+        return intake.keep(site.out, within, file.filename, file.read(MOST_BYTES + 1), suffixes)
 
     paths = [kept(file, folder, (Path(file.filename or "").suffix.lower(),)) for file in sent]
     readings = kept(request.files.get("readings"), folder / "official", SUBMISSION_SUFFIXES)
@@ -220,9 +221,7 @@ def check() -> Response:
             write_whole(
                 (readings.parent if readings else folder) / "rig.toml", file.read(MOST_BYTES)
             )
-    overrides = {"lang": lang} | {
-        key: request.form[key] for key in ("method",) if request.form.get(key)
-    }
+    overrides = {"lang": lang} | _chosen("method")
 
     def work(progress: Progress) -> str:
         files = ([path for path in paths if path], overrides, readings, marking)

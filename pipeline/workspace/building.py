@@ -48,7 +48,7 @@ def report_files(
     report = build_report(reduction)
     options, figures = report.options, list(report.each(Figure))
     files: dict[str, bytes] = {}
-    digests = {}
+    digests: dict[str, str] = {}
     stale = []
     for figure in figures:
         paths = [f"figures/{figure.name}.{kind}" for kind in ("png", "svg")]

@@ -1,4 +1,4 @@
-"""Bring a work folder's outputs up to date. The command line, the watcher and the page all use this."""
+"""Bring a work folder's outputs up to date, for the command line, the watcher and the page."""
 
 import hashlib
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -82,11 +82,8 @@ class Runner:
             )
         if jobs and any(path.resolve() == (self.out / RAW).resolve() for path in paths):
             self._remove_orphans()
-        if (
-            with_reports
-            and self.reports.entries()
-            and not (self.reports.root / "index.html").is_file()
-        ):
+        has_index = (self.reports.root / "index.html").is_file()
+        if with_reports and not has_index and self.reports.entries():
             self._commit([])
 
     def stored_names(self) -> list[str]:
@@ -100,21 +97,17 @@ class Runner:
         from pipeline.workspace import store
 
         for name in names:
-            folder, source = (
-                self.processed.root / name,
-                self.processed.entries().get(name, Entry()).source,
-            )
+            folder = self.processed.root / name
+            source = self.processed.entries().get(name, Entry()).source
             stored = [digest(folder / file) for file in ("provenance.json", "readings.csv")]
             fingerprint = _fingerprint(name, stored, sorted(self.overrides.items()))
-            if entry := self._current(
-                self.reports, self.reports.entries().get(name), name, fingerprint
-            ):
+            old = self.reports.entries().get(name)
+            if entry := self._current(self.reports, old, name, fingerprint):
                 yield Outcome(name, "unchanged", entry)
                 continue
             try:
-                yield self.publish(
-                    store.load(folder, name, self.overrides), source, fingerprint, stored=False
-                )
+                reduction = store.load(folder, name, self.overrides)
+                yield self.publish(reduction, source, fingerprint, stored=False)
             except HeadlossError as error:
                 yield Outcome(name, "refused", problems=error.problems)
 
@@ -134,11 +127,9 @@ class Runner:
         try:
             if reported:
                 old = Entry() if self.force else self.reports.entries().get(name, Entry())
-                # Formats made earlier from the same input still apply, and stay.
-                formats = {
-                    *self.formats,
-                    *(old.formats if fingerprint and old.fingerprint == fingerprint else ()),
-                }
+                formats = set(self.formats)
+                if fingerprint and old.fingerprint == fingerprint:
+                    formats |= set(old.formats)  # made from the same input, so they still apply
                 made = building.report_files(
                     reduction,
                     entry,

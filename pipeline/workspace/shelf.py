@@ -7,12 +7,14 @@ import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
+from itertools import count
 from pathlib import Path
 
 from pipeline.problems import HeadlossError, Place, refusal
 from pipeline.text import text
 
-_RECORD = ".headloss.json"
+_RECORD, _STAGE = ".headloss.json", ".staging"
+_Move = tuple[Path | None, Path, Path]  # the new file or None to remove, its place, the backup
 
 
 @dataclass(frozen=True)
@@ -85,28 +87,17 @@ def write_error(error: OSError) -> HeadlossError:
 
 def commit(changes: Sequence[Change]) -> None:
     """Put all the files in place, or leave the old ones. Call it within ``locked``."""
-    staged: list[tuple[Path | None, Path, Path]] = []
-    stages = {shelf.root / ".staging" for shelf, *_ in changes}
+    stages = {shelf.root / _STAGE for shelf, *_ in changes}
     try:
         for stage in stages:
             shutil.rmtree(stage, ignore_errors=True)  # what a killed run left
             stage.mkdir(parents=True)
         before = [shelf.entries().get(name) for shelf, name, *_ in changes]
-        for (shelf, name, entry, files), old in zip(changes, before, strict=True):
-            gone = (old.files.keys() if old else set()) - (entry.files.keys() if entry else set())
-            for file in (*files, *sorted(gone)):
-                target, spare = shelf.root / name / file, shelf.root / ".staging" / str(len(staged))
-                if file not in files:
-                    staged.append((None, target, spare.with_suffix(".old")))
-                elif not _holds(target, files[file]):
-                    spare.write_bytes(files[file])
-                    staged.append((spare, target, spare.with_suffix(".old")))
+        staged = list(_staged(changes, before))
         # Until all is in place the record vouches for nothing, yet owns both old and new files.
         for (shelf, name, entry, _), old in zip(changes, before, strict=True):
-            owned = [*(old.files if old else ()), *(entry.files if entry else ())]
-            shelf.record(
-                name, Entry((entry or old or Entry()).source, files=dict.fromkeys(owned, ""))
-            )
+            owned = dict.fromkeys((old or Entry()).files | (entry or Entry()).files, "")
+            shelf.record(name, Entry((entry or old or Entry()).source, files=owned))
         try:
             _swap(staged)
         except BaseException:
@@ -120,7 +111,20 @@ def commit(changes: Sequence[Change]) -> None:
             shutil.rmtree(stage, ignore_errors=True)
 
 
-def _swap(staged: Sequence[tuple[Path | None, Path, Path]]) -> None:
+def _staged(changes: Sequence[Change], before: Sequence[Entry | None]) -> Iterator[_Move]:
+    numbers = count()
+    for (shelf, name, entry, files), old in zip(changes, before, strict=True):
+        gone = (old or Entry()).files.keys() - (entry or Entry()).files.keys()
+        for file in (*files, *sorted(gone)):
+            target, spare = shelf.root / name / file, shelf.root / _STAGE / str(next(numbers))
+            if file not in files:
+                yield None, target, spare.with_suffix(".old")
+            elif not _holds(target, files[file]):
+                spare.write_bytes(files[file])
+                yield spare, target, spare.with_suffix(".old")
+
+
+def _swap(staged: Sequence[_Move]) -> None:
     done = []
     try:
         for new, target, backup in staged:

@@ -1,4 +1,4 @@
-"""data/processed: the results, and all that it takes to build the report again without the sheet."""
+"""data/processed: the results, and all it takes to build the report again without the sheet."""
 
 import csv
 import json
@@ -102,19 +102,14 @@ def _provenance(reduction: Reduction) -> dict[str, Any]:
         "repeats": {name: reading.repeats.shape[1] for name, reading in readings.inputs.items()},
         "uncertainty": {name: asdict(spread) for name, spread in readings.uncertainty.items()},
         "resolution": dict(readings.resolution),
-        **{
-            f"{level}s": [
-                {
-                    "text": asdict(n.text),
-                    "place": asdict(n.place),
-                    "runs": [row + 1 for row in n.rows],
-                }
-                for n in reduction.notices
-                if n.level == level
-            ]
-            for level in ("warning", "note")
-        },
+        "warnings": [_as_data(notice) for notice in reduction.warnings],
+        "notes": [_as_data(notice) for notice in reduction.notices if notice.level == "note"],
     }
+
+
+def _as_data(notice: Notice) -> dict[str, Any]:
+    runs = [row + 1 for row in notice.rows]
+    return {"text": asdict(notice.text), "place": asdict(notice.place), "runs": runs}
 
 
 def _reduction(name: str, provenance: Mapping[str, Any], columns: Mapping[str, Any]) -> Reduction:

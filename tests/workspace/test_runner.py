@@ -1,4 +1,5 @@
 import errno
+import itertools
 import shutil
 import subprocess
 import sys
@@ -137,23 +138,21 @@ def test_two_inputs_never_share_an_output(work, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("method", "name", "error", "said"),
+    ("method", "error", "said"),
     [
-        ("replace", "results.csv", PermissionError(errno.EACCES, "Denied"), "open in Excel"),
-        ("write_bytes", "2", OSError(errno.ENOSPC, "No space"), "disk is full"),
+        ("replace", PermissionError(errno.EACCES, "Denied"), "open in Excel"),
+        ("write_bytes", OSError(errno.ENOSPC, "No space"), "disk is full"),
     ],
 )
 def test_a_failed_write_is_told_plainly_and_replaces_nothing(
-    work, monkeypatch, method, name, error, said
+    work, monkeypatch, method, error, said
 ):
     run()
-    before, real = (
-        (contents(work / "reports/main"), contents(work / "data/processed")),
-        getattr(Path, method),
-    )
+    before = (contents(work / "reports/main"), contents(work / "data/processed"))
+    real, staged = getattr(Path, method), itertools.count(1)
 
     def failing(path, argument):
-        if name in (path.name, getattr(argument, "name", "")):
+        if path.parent.name == ".staging" and next(staged) == 3:
             raise error
         return real(path, argument)
 
@@ -166,7 +165,10 @@ def test_a_failed_write_is_told_plainly_and_replaces_nothing(
 def test_a_killed_run_leaves_the_last_good_outputs(work):
     run()
     before = contents(work / "reports/main")
-    killed = "import os, pipeline.workspace.shelf as s, pipeline.cli as c; s._swap = lambda _: os._exit(9); c.main()"
+    killed = (
+        "import os; from pipeline import cli; from pipeline.workspace import shelf;"
+        "shelf._swap = lambda moves: os._exit(9); cli.main()"
+    )
     assert (
         subprocess.run(
             [sys.executable, "-c", killed, "run", "--jobs", "1", "--set", "tee_k=5"]
