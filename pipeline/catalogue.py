@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from pipeline.units import tidy
 
+INCH = 0.0254
 SMOOTH_BELOW = 1e-5
 """A pipe of less roughness, in m, is called smooth: plastics, glass and drawn metal."""
 
@@ -58,6 +59,10 @@ _FLUIDS = {
 }
 _NOT_PLAIN_WATER = r"sea|salt|laut|garam|glyc\w+|gli[sk]\w+|oil|minyak"
 
+_DN = (6, 8, 10, 15, 20, 25, 32, 40, 50, 65, 80, 100, 125, 150, 200, 250, 300)
+_NPS = (1 / 8, 1 / 4, 3 / 8, 1 / 2, 3 / 4, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 12)
+_INCHES_OF_DN: dict[float, float] = dict(zip(_DN, _NPS, strict=True))
+
 
 @lru_cache(maxsize=1024)
 def materials(label: str) -> tuple[Material, ...]:
@@ -76,22 +81,21 @@ def fluid_name(label: str) -> str:
     return next((name for name, names in _FLUIDS.items() if mentions(names, label)), label)
 
 
+@lru_cache(maxsize=1024)
 def pipe_bore(nominal: float, schedule: str) -> float | None:
     """The bore in m of a nominal size (inches, or DN, given in m) in a schedule such as 40."""
     from fluids import piping
 
-    inches = dict(zip(_DN, _NPS, strict=True)).get(round(nominal * 1000, 6), nominal / 0.0254)
+    inches = _INCHES_OF_DN.get(round(nominal * 1000, 6), nominal / INCH)
     name = re.sub(r"(?i)sch(?:edule)?|[\s.]", "", schedule).upper()
-    try:
-        return float(piping.nearest_pipe(NPS=round(inches, 4), schedule=name)[1])
-    except (ValueError, KeyError):
+    if name not in piping.schedule_lookup:
         return None
-
-
-_DN = (6, 8, 10, 15, 20, 25, 32, 40, 50, 65, 80, 100, 125, 150, 200, 250, 300)
-_NPS = (1 / 8, 1 / 4, 3 / 8, 1 / 2, 3 / 4, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 12)
+    sizes, bores_in_mm, _, _ = piping.schedule_lookup[name]
+    bore = dict(zip(sizes, bores_in_mm, strict=True)).get(round(inches, 4))
+    return bore / 1000 if bore else None
 
 
 def mentions(pattern: str, label: str) -> bool:
+    """Whether a label has a pattern as whole words."""
     words = tidy(label).replace("_", " ")
     return bool(re.search(rf"(?<![a-z])(?:{pattern})(?![a-z])", words, re.IGNORECASE))

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     import pint
@@ -36,6 +36,12 @@ _REWRITES = (
 )
 _POWER_OF_TEN = re.compile(r"^[x×*]? ?(?:10\^\(?|1e|10(?=-))([-+]?\d{1,2})\)? *")
 _FACTOR = re.compile(r"(h2o|[^\W\d_]+)(?:(?:\^|\*\*)?(-?\d))?[ .·*()-]*")
+_LONGEST_UNIT = 30
+
+
+class _Scaled(NamedTuple):
+    multiplier: float
+    unit: "pint.Unit"
 
 
 def tidy(typed: str) -> str:
@@ -56,9 +62,12 @@ def conversion(unit: str, target: str) -> tuple[float, float] | None:
     if unit == target:
         return 1.0, 0.0
     source, goal = _parse(unit), _parse(target)
-    if source is None or goal is None or source[1].dimensionality != goal[1].dimensionality:
+    if source is None or goal is None or source.unit.dimensionality != goal.unit.dimensionality:
         return None
-    zero, one = (_registry().convert(x * source[0], source[1], goal[1]) / goal[0] for x in (0, 1))
+    zero, one = (
+        _registry().convert(value * source.multiplier, source.unit, goal.unit) / goal.multiplier
+        for value in (0, 1)
+    )
     # Chains of definitions leave an error in the last place, which would show as 3.0000000004 L.
     return float(f"{one - zero:.13g}"), float(f"{zero:.13g}")
 
@@ -77,24 +86,34 @@ def _rewritten(typed: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _parse(typed: str) -> tuple[float, Any] | None:
-    """A multiplier and a pint unit. All that follows a slash divides, as in kg/m.s."""
-    if len(typed) > 30:
+def _parse(typed: str) -> _Scaled | None:
+    """All that follows a slash divides, as in kg/m.s."""
+    if len(typed) > _LONGEST_UNIT:
         return None
     typed, multiplier = tidy(typed).lower(), 1.0
     if power := _POWER_OF_TEN.match(typed):
         typed, multiplier = typed[power.end() :], 10.0 ** int(power[1])
-    registry = _registry()
-    unit = registry.dimensionless
-    for position, part in enumerate(_rewritten(typed).split("/") if typed not in "-" else ()):
-        part = part.strip(" (")
-        if not part or _FACTOR.sub("", part):
+    unit = _registry().Unit("")
+    if typed in ("", "-"):
+        return _Scaled(multiplier, unit)
+    for position, part in enumerate(_rewritten(typed).split("/")):
+        product = _product(part.strip(" ("))
+        if product is None:
             return None
-        for name, exponent in _FACTOR.findall(part):
-            if name not in _names() or (name in ("degc", "degf") and part != name):
-                return None
-            unit *= registry.Unit(_names()[name]) ** (int(exponent or 1) * (-1 if position else 1))
-    return multiplier, unit
+        unit = unit / product if position else product
+    return _Scaled(multiplier, unit)
+
+
+def _product(typed: str) -> "pint.Unit | None":
+    if not typed or _FACTOR.sub("", typed):
+        return None
+    unit = _registry().Unit("")
+    for name, exponent in _FACTOR.findall(typed):
+        has_offset = name in ("degc", "degf")
+        if name not in _names() or (has_offset and typed != name):
+            return None
+        unit *= _registry().Unit(_names()[name]) ** int(exponent or 1)
+    return unit
 
 
 @cache

@@ -1,20 +1,35 @@
-"""From a file to Readings: grids, then tables and labels, then runs, each value with its cell."""
+"""From a file to Readings, each value with its cell.
 
-from collections.abc import Iterator, Mapping, Sequence
+The stages, in order, and their modules:
+
+1. a file into grids of cells: ``formats``, ``grid``;
+2. a grid into tables and labels: ``finding``, ``headings``, ``labels``, ``titles``;
+3. what their words mean: ``headers``, ``spellings``, ``recognition``, ``columns``, ``context``;
+4. a table into a block of runs in SI: ``values``, ``gathering``, ``rows``;
+5. all the blocks into one: ``pairing``, ``joining``;
+6. that block with the settings into Readings: ``precedence``, ``zero_flow``, ``needs``,
+   ``assembly``.
+"""
+
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from pipeline.glossary import quantity
-from pipeline.ingest import assembly, recognition
+import numpy as np
+
+from pipeline.ingest.assembly import claims_of, readings_of
 from pipeline.ingest.blocks import Block
-from pipeline.ingest.context import option_labels
-from pipeline.ingest.joining import attach, join
-from pipeline.ingest.settings import Settings, from_call, from_file
-from pipeline.ingest.sheet import Seen, Sheet
+from pipeline.ingest.entries import Entries
+from pipeline.ingest.grid import as_typed
+from pipeline.ingest.joining import attach_submission, join
+from pipeline.ingest.needs import set_working_aside, unmet_needs
+from pipeline.ingest.precedence import add_manometer_liquids, apply_settings
+from pipeline.ingest.recognition import chosen_options, recognise
+from pipeline.ingest.settings import Layers
+from pipeline.ingest.sheet import Contents, Seen, Sheet
 from pipeline.ingest.zero_flow import without_zero_rows
 from pipeline.options import Options
-from pipeline.paths import settings_files
-from pipeline.problems import Ask, HeadlossError, Notice, Place, fault
+from pipeline.problems import HeadlossError, Notice, Place, fault, refusal
 from pipeline.readings import Form, Readings
 from pipeline.text import text
 
@@ -51,125 +66,91 @@ def understand(
     """
     found = Understanding(path.name)
     try:
-        _understand(found, path, forms, overrides, root, readings_from)
+        layers = Layers.around(readings_from or path, overrides, root)
+        _Reader(found, layers, forms).read(readings_from or path, path if readings_from else None)
     except HeadlossError as error:
         found.problems += error.problems
     return found
 
 
-def _understand(
-    found: Understanding,
-    path: Path,
-    forms: Mapping[str, Form],
-    overrides: Mapping[str, object],
-    root: Path | None,
-    readings_from: Path | None,
-) -> None:
-    sidecar, rig = settings_files(readings_from or path, root)
-    above = [from_call(overrides), *([from_file(sidecar, "sidecar")] if sidecar else [])]
-    below = [from_file(rig, "rig")] if rig else []
-    layers = [*above, *below]
-    found.options = _options(layers, [], forms, [])
-    rules = {header: rule for layer in reversed(layers) for header, rule in layer.columns.items()}
-    sheet = Sheet(readings_from or path, rules, found.options.decimal_mark)
-    notices: list[Notice] = []
-    found.options = _options(layers, list(option_labels(sheet.labels)), forms, notices)
-    found.columns = sheet.as_seen()
-    if not sheet.tables:
-        raise HeadlossError(fault(text("table.none"), Place(sheet.file)))
-    form = _form(found.options, sheet, above, forms)
-    found.options = replace(found.options, experiment=form.name)
-    known = {name for layer in layers for name in layer.values}
-    blocks = sheet.read(form, known)
-    found.columns = sheet.seen
-    if not blocks:
-        raise HeadlossError(
-            fault(text("table.no_runs"), Place(sheet.file)), *sheet.unknown_columns()
+@dataclass
+class _Reader:
+    """Fills in an Understanding stage by stage, so that a refusal leaves what came before it."""
+
+    found: Understanding
+    layers: Layers
+    forms: Mapping[str, Form]
+    notices: list[Notice] = field(default_factory=list)
+
+    def read(self, path: Path, submission: Path | None) -> None:
+        sheet, form = self._open(path)
+        contents = sheet.read(form, self.layers.names)
+        self.found.columns = sheet.seen
+        no_runs = fault(text("table.no_runs"), Place(sheet.file))
+        if not contents.blocks:
+            raise HeadlossError(no_runs, *sheet.unknown_columns())
+        runs, unmatched = join(contents.blocks, form)
+        self.notices += contents.notices + apply_settings(runs, self.layers, form) + unmatched
+        self.notices += self.layers.unused_rules({seen.rule for seen in self.found.columns})
+        if submission:
+            contents = self._add_submission(runs, submission, form)
+        if form.zero_flow:
+            runs, remarks = without_zero_rows(runs)
+            self.notices += remarks
+        if not runs.size:
+            raise HeadlossError(no_runs)
+        for entries in contents.coefficients:
+            runs.add_claim(_for_every_run(entries, runs.size))
+        self._finish(runs, sheet, form)
+
+    def _open(self, path: Path) -> tuple[Sheet, Form]:
+        found = self.found
+        found.options, _ = chosen_options(self.layers, [], self.forms)
+        sheet = Sheet(path, self.layers.rules, found.options.decimal_mark)
+        found.options, self.notices = chosen_options(self.layers, sheet.labels, self.forms)
+        if not sheet.tables:
+            raise refusal(text("table.none"), Place(sheet.file))
+        found.columns = sheet.seen
+        form = recognise(sheet, found.options.experiment, self.layers, self.forms)
+        found.options = replace(found.options, experiment=form.name)
+        return sheet, form
+
+    def _add_submission(self, runs: Block, path: Path, form: Form) -> Contents:
+        set_working_aside(runs, form)
+        runs.claims.clear()  # the official sheet's own results are not the student's
+        sheet = Sheet(path, self.layers.rules)
+        sources = [as_typed(label.value) for label in sheet.labels if label.option == "source"]
+        source = " ".join([self.found.options.source, *sources]).strip()
+        self.found.options = replace(self.found.options, source=source)
+        known = [name for name, entries in runs.columns.items() if entries["given"].any()]
+        contents = sheet.read(form, [*self.layers.names, *known])
+        self.found.columns = sheet.seen
+        self.notices += attach_submission(runs, contents.blocks, form)
+        runs.columns = runs.labels | runs.columns
+        return contents
+
+    def _finish(self, runs: Block, sheet: Sheet, form: Form) -> None:
+        found = self.found
+        unmet = list(unmet_needs(runs, form, sheet.file))
+        set_working_aside(runs, form)
+        add_manometer_liquids(runs)
+        inputs, faults = readings_of(runs)
+        found.problems += [n for n in self.notices if n.level == "error"] + faults + unmet
+        if any(problem.ask and problem.ask.kind == "setting" for problem in unmet):
+            found.problems += sheet.unknown_columns()
+        found.readings = Readings(
+            found.file,
+            inputs,
+            found.options,
+            self.layers.uncertainty,
+            self.layers.resolution,
+            tuple(claims_of(runs)),
+            tuple(dict.fromkeys(notice for notice in self.notices if notice.level != "error")),
         )
-    runs, unmatched = join(blocks, form)
-    notices += sheet.notices
-    notices += assembly.apply_settings(runs, above, below, form)
-    if readings_from:
-        submission = Sheet(path, rules)
-        runs.claims, runs.comparable = {}, None
-        synthetic = [
-            typed for name, typed, _ in option_labels(submission.labels) if name == "source"
-        ]
-        found.options = replace(
-            found.options, source=" ".join((found.options.source, *synthetic)).strip()
-        )
-        unmatched = attach(
-            runs, submission.read(form, known | set(runs.columns)), form, as_claims=True
-        )
-        found.columns = submission.seen
-    notices += [_unmatched(block) for block in unmatched]
-    notices += assembly.unused_rules(above, {seen.rule for seen in sheet.seen})
-    if form.zero_flow:
-        runs, remarks = without_zero_rows(runs)
-        notices += remarks
-    if not runs.size:
-        raise HeadlossError(fault(text("table.no_runs"), Place(sheet.file)))
-    own_claims = set(runs.claims)
-    unmet = assembly.meet_needs(runs, form, sheet.file)
-    if readings_from:
-        runs.claims = {key: entries for key, entries in runs.claims.items() if key in own_claims}
-    inputs, faults = assembly.readings_of(runs)
-    found.problems += [*(n for n in notices if n.level == "error"), *faults, *unmet]
-    if any(problem.ask and problem.ask.kind == "setting" for problem in unmet):
-        found.problems += sheet.unknown_columns()
-    found.readings = Readings(
-        found.file,
-        inputs,
-        found.options,
-        {name: spread for layer in reversed(layers) for name, spread in layer.uncertainty.items()},
-        {name: step for layer in reversed(layers) for name, step in layer.resolution.items()},
-        tuple(assembly.claims_of(runs)),
-        tuple(dict.fromkeys(notice for notice in notices if notice.level != "error")),
-    )
 
 
-def _options(
-    layers: Sequence[Settings],
-    in_sheet: list[tuple[str, str, Place]],
-    forms: Mapping[str, Form],
-    notices: list[Notice],
-) -> Options:
-    def stated(kinds: tuple[str, ...]) -> Iterator[tuple[str, object, Place]]:
-        for layer in reversed(layers):
-            if layer.origin.kind in kinds:
-                yield from ((name, value, layer.place) for name, value in layer.options.items())
-
-    options = Options()
-    for name, value, place in stated(("rig",)):
-        options = options.updated(name, value, place)
-    for name, typed, place in in_sheet:
-        # A sheet's "Experiment" or "Method" is often a title in the lab's own words.
-        try:
-            if name != "experiment" or recognition.by_name(typed, forms):
-                options = options.updated(name, typed, place)
-        except HeadlossError as error:
-            notices += [replace(problem, level="warning") for problem in error.problems]
-    for name, value, place in stated(("sidecar", "option")):
-        options = options.updated(name, value, place)
-    return options
-
-
-def _form(options: Options, sheet: Sheet, above: list[Settings], forms: Mapping[str, Form]) -> Form:
-    if named := recognition.by_name(options.experiment, forms):
-        return named
-    set_for_it = [name for layer in above for name in layer.values]
-    candidates = (
-        [] if options.experiment else recognition.by_inputs(sheet.meanings(set_for_it), forms)
-    )
-    if len(candidates) == 1:
-        return candidates[0]
-    names = tuple(form.name for form in candidates or forms.values())
-    key = "table.no_such_experiment" if options.experiment else "table.which_experiment"
-    reason = text(key, typed=options.experiment, names=", ".join(names), first=names[0])
-    question = fault(reason, Place(sheet.file), Ask("setting", "experiment", choices=names))
-    raise HeadlossError(question, *([] if candidates else sheet.unknown_columns()))
-
-
-def _unmatched(block: Block) -> Notice:
-    has_readings = block.claims or any(quantity(name).role != "rig" for name in block.columns)
-    return Notice(text("table.unmatched"), block.place, level="warning" if has_readings else "note")
+def _for_every_run(coefficient: Entries, size: int) -> Entries:
+    """Every run's later results may rest on it, but only the first has its cell to be marked."""
+    entries = np.repeat(coefficient, size, axis=0)
+    entries["row"][1:] = 0
+    return entries

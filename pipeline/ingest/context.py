@@ -1,163 +1,182 @@
-"""What the labels around a table say about its runs."""
+"""Which labels hold for which table, and what they say about its runs."""
 
-from collections.abc import Iterator
+from bisect import bisect
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from pipeline.glossary import quantity
-from pipeline.ingest import entries as cells
 from pipeline.ingest.columns import input_names, likely_names
-from pipeline.ingest.entries import Entries, Source, read_cells
-from pipeline.ingest.grid import as_typed
-from pipeline.ingest.labels import GROUP_LABELS, PIPE_PROPERTIES, Label, labels_by_table
+from pipeline.ingest.entries import Entries, Entry, Source, numbers_differ, two_values
+from pipeline.ingest.grid import Grid
+from pipeline.ingest.labels import GROUP_LABELS, PIPE_PROPERTIES, Label
+from pipeline.ingest.numbers import DecimalMarks
 from pipeline.ingest.tables import Table
-from pipeline.problems import Ask, Notice, Place, fault
+from pipeline.ingest.values import read_cells
+from pipeline.problems import Ask, Notice, fault
 from pipeline.readings import Form, Origin
 from pipeline.text import joined, text
 
+_CONSTANT_RESULTS = ("k_bend", "k_expansion", "k_mitre")
+"""The results that hold for every run. Any other outside a table is some run's worked example."""
+_NEAREST_TABLES = 25
+_ROWS_AS_NEAR = 3
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Value:
+    """A label read as one quantity."""
+
     label: Label
     name: str
     entries: Entries
 
+    @property
+    def entry(self) -> Entry:
+        return self.entries[0, 0]
+
     def differs(self, other: "Value") -> bool:
-        ours, theirs = self.entries[0, 0], other.entries[0, 0]
         if quantity(self.name).is_text:
-            return bool(ours["word"].casefold() != theirs["word"].casefold())
-        return not np.isclose(ours["number"], theirs["number"], rtol=2e-3, atol=0)
+            return bool(self.entry["word"].casefold() != other.entry["word"].casefold())
+        return bool(numbers_differ(self.entry["number"], other.entry["number"]))
 
 
-def read_label(label: Label, form: Form, marks: frozenset[str]) -> Value | None:
-    names = [n for n in input_names(label.meaning, form) if n not in ("run", "repeat")]
+Context = dict[str, Value]
+
+
+def read_label(label: Label, form: Form, marks: DecimalMarks) -> Value | None:
+    """A label as an input, or as one of the author's constant results."""
+    if not (name := _quantity_of(label, form)):
+        return None
+    source = Source(
+        label.place,
+        Origin("cell", joined(replace(label.place, file="").parts())),
+        label.typed,
+        (name,),
+        label.meaning.unit,
+        marks=marks,
+        is_result=name in _CONSTANT_RESULTS,
+    )
+    entries = read_cells([label.value], [label.position] if label.position else None, source)
+    if label.followed and not quantity(name).is_text:
+        reason = text("cell.two_numbers", name=quantity(name).label, key=name)
+        entries["fault"] = fault(reason, label.place, Ask("setting", name))
+    return Value(label, name, entries) if entries["given"].all() else None
+
+
+def _quantity_of(label: Label, form: Form) -> str | None:
+    names = [name for name in input_names(label.meaning, form) if name not in ("run", "repeat")]
     if len(names) > 1 and not label.meaning.unit:
         # T and V outside a table are rarely a run's time or velocity.
-        names = sorted(
-            likely_names(names, [label.value]) or names, key=lambda n: quantity(n).role != "rig"
-        )
-    if not names:
-        return None
+        likely = likely_names(names, [label.value]) or names
+        return min(likely, key=lambda name: quantity(name).role != "rig")
     if names == ["nominal_size"] and "sch" in str(label.value).lower():
-        names = ["diameter"]
-    grid = label.grid
-    place = grid.place(label.row, label.column) if label.row >= 0 else Place(grid.file, grid.sheet)
-    origin = Origin("cell", joined(replace(place, file="").parts()))
-    source = Source(place, origin, label.typed, (names[0],), label.meaning.unit, marks=(marks,))
-    entries = read_cells(
-        [label.value], [(label.row, label.column)] if label.row >= 0 else None, source
-    )
-    if label.followed and not quantity(names[0]).is_text:
-        reason = text("cell.two_numbers", name=quantity(names[0]).label, key=names[0])
-        entries["fault"] = fault(reason, place, Ask("setting", names[0]))
-    return Value(label, names[0], entries) if entries["given"].all() else None
+        return "diameter"
+    names += [name for name in label.meaning.names if name in _CONSTANT_RESULTS]
+    return names[0] if names else None
 
 
 def contexts(
     tables: list[Table], values: list[Value], form: Form
-) -> tuple[list[dict[str, Value]], list[Notice]]:
+) -> tuple[dict[Table, Context], list[Notice]]:
     """For each table, the value of each label that applies to it; and any that conflict."""
-    found: list[dict[str, Value]] = []
-    conflicts: list[Notice] = []
-    grids = {id(table.grid): table.grid for table in tables}
+    tables_on: dict[Grid, list[Table]] = defaultdict(list)
+    values_on: dict[Grid, list[Value]] = defaultdict(list)
+    for table in tables:
+        tables_on[table.grid].append(table)
+    for value in values:
+        values_on[value.label.grid].append(value)
     # A sheet with no runs holds the rig's settings, or is about something else.
-    apart = [v for v in values if id(v.label.grid) not in grids and _is_unmistakable(v)]
-    general = _chosen(apart, conflicts)
-    by_label = {id(value.label): value for value in values}
-    for grid in grids.values():
-        here = [table for table in tables if table.grid is grid]
-        labels = [value.label for value in values if value.label.grid is grid]
-        running: dict[str, Value] = {}
-        for owned in labels_by_table(here, labels):
-            own = _chosen([by_label[id(label)] for label in owned], conflicts)
-            running = _inherited(running, own, form) | own
-            found.append(running)
-    shared = _shared([v for context in found for v in context.values()], form)
-    conflicts += [
-        _conflict(value, general[name])
-        for name, value in shared.items()
-        if name in general and value.differs(general[name])
-    ]
-    return [shared | general | context for context in found], conflicts
+    apart = [v for v in values if v.label.grid not in tables_on and _is_unmistakable(v)]
+    general, conflicts = _chosen(apart)
+    found: dict[Table, Context] = {}
+    for grid, here in tables_on.items():
+        running: Context = {}
+        for table, owned in _by_table(here, values_on[grid]).items():
+            own, overruled = _chosen(owned)
+            conflicts += overruled
+            running = found[table] = _inherited(running, own, form) | own
+    shared = _shared(found.values(), form)
+    for name, value in general.items():
+        if name in shared and value.differs(shared[name]):
+            conflicts.append(two_values(name, shared[name].entry, value.entry))
+    return {table: shared | general | context for table, context in found.items()}, conflicts
+
+
+def _by_table(tables: list[Table], values: list[Value]) -> dict[Table, list[Value]]:
+    """Each table's own labels, on one sheet: those beside it, or between it and the one above."""
+    label_rows = defaultdict(list)
+    for value in values:
+        label_rows[value.name].append(value.label.row)
+    # Where none of a kind stands above the first table, each stands under its own.
+    stands_under = {
+        name: min(rows) >= tables[0].rows.stop and max(rows) >= tables[-1].rows.stop
+        for name, rows in label_rows.items()
+    }
+    downwards = sorted(tables, key=lambda table: table.top)
+    owned: dict[Table, list[Value]] = {table: [] for table in tables}
+    for value in values:
+        middle = bisect(downwards, value.label.row, key=lambda table: table.top)
+        near = downwards[max(middle - _NEAREST_TABLES, 0) : middle + _NEAREST_TABLES]
+        owned[_nearest(near, value.label, under=stands_under[value.name])].append(value)
+    return owned
+
+
+def _nearest(tables: list[Table], label: Label, *, under: bool) -> Table:
+    def distance(table: Table) -> tuple[bool, int, int]:
+        rows, columns = table.rows, table.columns
+        above, below = rows[0] - label.row, label.row - rows[-1]
+        aside = max(columns[0] - label.column, label.column - columns[-1], 0)
+        on_wrong_side = (above if under else below) > 0
+        return on_wrong_side, max(above, below, 0) // _ROWS_AS_NEAR, aside
+
+    return min(tables, key=distance)
 
 
 def _is_unmistakable(value: Value) -> bool:
     label = value.label
-    if label.in_title or value.name in GROUP_LABELS[::2]:
-        return label.in_title and "=" in label.typed and not quantity(value.name).is_text
-    return len(label.typed) > 2 or value.entries["source"][0, 0].unit not in (None, "")
+    if label.in_title:
+        return "=" in label.typed and not quantity(value.name).is_text
+    is_symbol = len(label.typed) <= 2 and not value.entry["source"].unit
+    return not is_symbol and value.name not in ("pipe", "fitting")
 
 
-def _chosen(values: list[Value], conflicts: list[Notice]) -> dict[str, Value]:
+def _chosen(values: list[Value]) -> tuple[Context, list[Notice]]:
     """One value for each input: the last, and a label's before a title's."""
-    chosen: dict[str, Value] = {}
-    for value in sorted(values, key=lambda v: (not v.label.in_title, not v.entries["fault"][0, 0])):
+    chosen: Context = {}
+    conflicts = []
+    for value in sorted(values, key=lambda v: (not v.label.in_title, not v.entry["fault"])):
         earlier = chosen.get(value.name)
-        hearsay = earlier and earlier.label.in_title and quantity(value.name).is_text
-        if (
-            earlier
-            and not hearsay
-            and not earlier.entries["fault"][0, 0]
-            and value.differs(earlier)
-        ):
-            conflicts.append(_conflict(value, earlier))
+        if earlier and not earlier.entry["fault"] and value.differs(earlier):
+            is_hearsay = earlier.label.in_title and quantity(value.name).is_text
+            if not is_hearsay:
+                conflicts.append(two_values(value.name, value.entry, earlier.entry))
         chosen[value.name] = value
-    return chosen
+    return chosen, conflicts
 
 
-def _inherited(running: dict[str, Value], own: dict[str, Value], form: Form) -> dict[str, Value]:
-    """What carries on from the table above. A new title ends the old one, a new pipe the old pipe."""
-    ended = [
-        running[n].label.row
-        for n in GROUP_LABELS
-        if n in own and n in running and own[n].differs(running[n])
-    ]
+def _inherited(running: Context, own: Context, form: Form) -> Context:
+    """What carries on from the table above. A new pipe or a new title ends the old one's labels."""
+    renamed = [n for n in GROUP_LABELS if n in own and n in running and own[n].differs(running[n])]
+    old_pipe_row = min((running[name].label.row for name in renamed), default=None)
     retitled = any(value.label.in_title for value in own.values())
-    return {
-        name: value
-        for name, value in running.items()
-        if not (
-            ended and name in (*PIPE_PROPERTIES, *form.grouped) and value.label.row >= min(ended)
-        )
-        and not (retitled and value.label.in_title and name in form.keys)
-    }
+
+    def has_ended(value: Value) -> bool:
+        if retitled and value.label.in_title and value.name in form.keys:
+            return True
+        is_the_pipes = value.name in (*PIPE_PROPERTIES, *form.grouped)
+        return is_the_pipes and old_pipe_row is not None and value.label.row >= old_pipe_row
+
+    return {name: value for name, value in running.items() if not has_ended(value)}
 
 
-def _shared(values: list[Value], form: Form) -> dict[str, Value]:
+def _shared(found: Iterable[Context], form: Form) -> Context:
     """Inputs with one value in the whole file, which hold for the sheets that do not state them."""
-    own = (*PIPE_PROPERTIES, *GROUP_LABELS, *form.grouped, *form.keys, "valve_angle")
-    firsts = {value.name: value for value in reversed(values) if value.name not in own}
-    varied = {
-        value.name
-        for value in values
-        if value.name in firsts
-        and value is not firsts[value.name]
-        and value.differs(firsts[value.name])
-    }
+    varied = {*PIPE_PROPERTIES, *GROUP_LABELS, *form.grouped, *form.keys, "valve_angle"}
+    firsts: Context = {}
+    for context in found:
+        for name, value in context.items():
+            first = firsts.setdefault(name, value)
+            if name not in varied and value is not first and value.differs(first):
+                varied.add(name)
     return {name: value for name, value in firsts.items() if name not in varied}
-
-
-def _conflict(used: Value, other: Value) -> Notice:
-    return two_values(used.name, used.entries[0, 0], other.entries[0, 0])
-
-
-def two_values(name: str, used: cells.Entries, other: cells.Entries) -> Notice:
-    def shown(entry: cells.Entries) -> object:
-        return entry["word"] or quantity(name).show(float(entry["number"]))
-
-    reason = text(
-        "runs.two_values",
-        name=quantity(name).label,
-        used=shown(used),
-        source=used["source"].origin.text,
-        other=shown(other),
-        other_source=other["source"].origin.text,
-    )
-    return Notice(reason, cells.place_of(other))
-
-
-def option_labels(labels: list[Label]) -> Iterator[tuple[str, str, Place]]:
-    for label in labels:
-        if label.option:
-            yield label.option, as_typed(label.value), label.grid.place(label.row, label.column)

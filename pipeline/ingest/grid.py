@@ -12,6 +12,8 @@ MOST_UNPACKED_BYTES = 500_000_000
 MOST_ROWS = 200_000
 MOST_COLUMNS = 1_000
 MOST_CELLS = 10_000_000
+_LARGEST_NUMBER = 1e300
+_EXCEL_DAY_ZERO_YEAR = 1900
 
 
 class Shown(float):
@@ -25,9 +27,11 @@ class Uncomputed(str):
 
 
 Cell = float | str | None
+Position = tuple[int, int]
+"""A row and a column, counted from 0."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Grid:
     file: str
     sheet: str
@@ -51,23 +55,30 @@ def as_cell(value: object, *, shows_seconds: bool = True) -> Cell:
     if isinstance(value, str):
         return value if value.strip() else None
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value) if abs(value) < 1e300 else str(value)
-    if isinstance(value, datetime) and value.year <= 1900:
+        return float(value) if abs(value) < _LARGEST_NUMBER else str(value)
+    if isinstance(value, datetime) and value.year <= _EXCEL_DAY_ZERO_YEAR:
         value = value.time()
     if isinstance(value, time):
         value = datetime.combine(datetime.min, value) - datetime.min
     if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
-        if not seconds and (minutes >= 60 or not shows_seconds):
-            # Excel takes a typed 1:33 for hours and minutes. This gives back what was typed.
-            return f"{minutes // 60:.0f}:{minutes % 60:02.0f}"
-        hours = f"{minutes // 60:.0f}:" if minutes >= 60 else ""
-        return f"{hours}{minutes % 60:02.0f}:{seconds:06.3f}".rstrip("0").rstrip(".")
+        return _stopwatch_text(value, shows_seconds=shows_seconds)
     return None if value is None else str(value)
 
 
+def _stopwatch_text(duration: timedelta, *, shows_seconds: bool) -> str:
+    minutes, seconds = divmod(round(duration.total_seconds(), 3), 60)
+    hours, minutes = divmod(int(minutes), 60)
+    if not seconds and (hours or not shows_seconds):
+        # Excel takes a typed 1:33 for hours and minutes. This gives back what was typed.
+        return f"{hours}:{minutes:02}"
+    clock = f"{minutes:02}:{seconds:06.3f}".rstrip("0").rstrip(".")
+    return f"{hours}:{clock}" if hours else clock
+
+
 def as_typed(cell: Cell) -> str:
-    return cell.strip() if isinstance(cell, str) else "" if cell is None else f"{cell:.12g}"
+    if cell is None:
+        return ""
+    return cell.strip() if isinstance(cell, str) else f"{cell:.12g}"
 
 
 def check_size(place: Place, rows: int, columns: int = 1, cells: int = 0) -> None:

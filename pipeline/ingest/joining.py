@@ -1,256 +1,260 @@
 """Several tables into one set of runs: some add runs, and others tell more about the same runs."""
 
-import re
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.calculation.steps import Rows
 from pipeline.glossary import quantity
-from pipeline.ingest import entries as cells
 from pipeline.ingest.blocks import Block, stacked
-from pipeline.ingest.entries import Entries
-from pipeline.ingest.headers import key
+from pipeline.ingest.entries import (
+    Entries,
+    empty,
+    faulty,
+    first_given,
+    given,
+    given_first,
+    only,
+    place_of,
+    widened,
+)
+from pipeline.ingest.pairing import LABELS, Pairing, Profile, agreements, pairings, short_label
+from pipeline.ingest.titles import is_constant
+from pipeline.problems import Notice
 from pipeline.readings import Array, Form
+from pipeline.text import joined, text
 
-_LABELS = ("pipe", "material", "fitting", "valve_angle")
 _PROPERTIES = ("density", "viscosity", "kinematic_viscosity")
-_MOST_OFFSETS = 200
-
-Match = tuple[Rows, Rows]
-"""Runs, and the row of the other table that goes with each."""
-
-
-def join(blocks: list[Block], form: Form) -> tuple[Block, list[Block]]:
-    """All the runs, and the tables that could not be tied to them."""
-    merits = [_merit(block, form) for block in blocks]
-    best, _ = max(merits, key=lambda merit: (len(merit[0]), -min(merit[0], default=0), -merit[1]))
-    full = sorted(
-        (i for i, (met, _) in enumerate(merits) if met >= best), key=lambda i: merits[i][1]
-    )
-    own = full[:1]
-    for index in full[1:] if best else ():
-        indirect = merits[index][1] > merits[own[0]][1]
-        earlier = (
-            (blocks[i] for i in own)
-            if not indirect
-            else [stacked([blocks[i] for i in sorted(own)])]
-        )
-        if not any(_repeats(runs, blocks[index], form, indirect=indirect) for runs in earlier):
-            own.append(index)
-    runs = stacked([blocks[index] for index in sorted(own)])
-    return runs, attach(runs, [b for i, b in enumerate(blocks) if i not in own], form)
+_CHOICES = (*_PROPERTIES, "gravity")
+"""What a student may take from a handbook, whatever the official sheet says."""
+_COLLECTED = ("time", "volume", "mass")
+_COPY_AGREES = 0.8
+_MOST_COMPARED = 8
+_WORST_SCORE = -0.5
+_RUN_NUMBER_WEIGHT = 0.1  # numbers begin anew in each table, so they count for little
+_COPIED_WITHIN = 1e-4
 
 
-def attach(runs: Block, others: list[Block], form: Form, *, as_claims: bool = False) -> list[Block]:
-    """Add what other tables say of these runs, and give back those that match none."""
-    left = []
-    for other in others:
-        scored = [(_score(runs, other, match), match) for match in _matches(runs, other, form)]
-        score, match = max(scored, key=lambda pair: pair[0], default=((0.0, False), None))
-        if match is None or score[0] < -0.5:
-            left.append(other)
-        else:
-            _merge(runs, other, match, as_claims=as_claims)
-    return left
+class _Merit(NamedTuple):
+    needs: frozenset[int]
+    """The needs for readings that a table's own columns meet."""
+    indirectness: int
 
 
-def _merit(block: Block, form: Form) -> tuple[set[int], int]:
-    """Which needs for readings a table's own columns serve, and how indirectly."""
-    met, rank = set(), 0
+def join(blocks: list[Block], form: Form) -> tuple[Block, list[Notice]]:
+    """All the runs, and what could not be tied to them."""
+    own = _with_own_runs(blocks, form)
+    runs = stacked([block for block in blocks if block in own])
+    others = [block for block in blocks if block not in own]
+    return runs, _attach(runs, others, form, submitted=False)
+
+
+def attach_submission(official: Block, tables: list[Block], form: Form) -> list[Notice]:
+    """Add all that a submission says of the official runs, as claims."""
+    return _attach(official, tables, form, submitted=True)
+
+
+def _with_own_runs(blocks: list[Block], form: Form) -> set[Block]:
+    """The tables that have the fullest readings, less those that only repeat another's."""
+    merits = {block: _merit(block, form) for block in blocks}
+    best = min(merits.values(), key=lambda m: (-len(m.needs), min(m.needs or {0}), m.indirectness))
+    if not best.needs:
+        return {blocks[0]}
+    full = [block for block in blocks if merits[block].needs >= best.needs]
+    full.sort(key=lambda block: merits[block].indirectness)
+    own: set[Block] = set()
+    for _, alike in groupby(full, key=lambda block: merits[block].indirectness):
+        profiles = [Profile(block) for block in alike]
+        if own:
+            direct = Profile(stacked([block for block in blocks if block in own]))
+            profiles = [p for p in profiles if not _repeats(direct, p, form, wholly=False)]
+        own.update(_without_copies(profiles, form))
+    return own
+
+
+def _merit(block: Block, form: Form) -> _Merit:
+    def serves(way: tuple[str, ...]) -> bool:
+        readings = {name for name in way if quantity(name).role == "reading"}
+        lacking = readings - block.columns.keys()
+        return lacking < readings and lacking <= {"volume", "time"}  # either may be a setting
+
+    ways = {}
     for number, need in enumerate(form.needs):
-        for order, way in enumerate(need):
-            readings = [name for name in way if quantity(name).role == "reading"]
-            if any(name in block.columns for name in readings):
-                if all(name in block.columns or name in ("volume", "time") for name in readings):
-                    met, rank = met | {number}, rank + order
-                    break
-    return met, rank
+        if served := [order for order, way in enumerate(need) if serves(way)]:
+            ways[number] = served[0]
+    return _Merit(frozenset(ways), sum(ways.values()))
 
 
-def _repeats(runs: Block, other: Block, form: Form, *, indirect: bool) -> bool:
-    """Whether a table only repeats runs that are already known, as a table of results does."""
-    for match in _matches(runs, other, form):
-        agreed = dict(_agreements(runs, other, match))
-        readings = [
-            share
-            for name, share in agreed.items()
+def _without_copies(profiles: list[Profile], form: Form) -> Iterator[Block]:
+    """Each table is compared only with the earlier ones whose readings are nearest in size."""
+    sizes = np.array([_size_of_readings(profile) for profile in profiles])
+    for index, profile in enumerate(profiles):
+        nearest = np.argsort(np.abs(sizes[:index] - sizes[index]))[:_MOST_COMPARED]
+        if not any(_repeats(profiles[other], profile, form, wholly=True) for other in nearest):
+            yield profile.block
+
+
+def _size_of_readings(profile: Profile) -> float:
+    numbers = [e["number"] for n, e in profile.block.columns.items() if not is_constant(n)]
+    return sum(float(np.log1p(np.nansum(np.abs(column)))) for column in numbers)
+
+
+def _repeats(ours: Profile, theirs: Profile, form: Form, *, wholly: bool) -> bool:
+    """Whether a table copies known runs: wholly, or one reading of them as results tables do."""
+    for pairing in pairings(ours, theirs, form):
+        shares = agreements(ours, theirs, pairing)
+        rig = [s for name, s in shares.items() if quantity(name).role == "rig" and name != "run"]
+        copied = [
+            share >= _COPY_AGREES
+            for name, share in shares.items()
             if quantity(name).role == "reading" and name != "volume"
         ]
-        same_rig = all(
-            share == 1
-            for name, share in agreed.items()
-            if quantity(name).role == "rig" and name != "run"
-        )
-        if same_rig and readings and (max if indirect else min)(readings) >= 0.8:
+        if min(rig, default=1) == 1 and any(copied) and (all(copied) or not wholly):
             return True
     return False
 
 
-def _matches(runs: Block, other: Block, form: Form) -> Iterator[Match]:
-    """Each way to pair rows with runs: by the labels that both have, and then by position."""
-    shared = [
-        n
-        for n in (*form.keys, *_LABELS, "run")
-        if runs.input(n) is not None and other.input(n) is not None
-    ]
-    choices = [[n for n in shared if n in form.keys], shared, [n for n in shared if n != "run"]]
-    for names in dict.fromkeys(tuple(dict.fromkeys(names)) for names in choices if names):
-        ours, theirs = _keys(runs, names), _keys(other, names)
-        if len(set(theirs)) < len(theirs):
-            ours, theirs = _numbered(ours), _numbered(theirs)
-        rows = {label: row for row, label in enumerate(theirs)}
-        matched = np.array([rows.get(label, -1) for label in ours])
-        if len(set(matched) - {-1}) * 2 > len(theirs) or (matched >= 0).all():
-            yield np.flatnonzero(matched >= 0), matched[matched >= 0]
-            if set(names) <= set(form.keys):
-                return
-    spare = runs.size - other.size
-    has_readings = other.claims or any(quantity(name).role != "rig" for name in other.columns)
-    if spare < 0 or not (has_readings or (spare <= 1 and form.keys)):
-        return
-    offsets = (
-        range(spare + 1)
-        if spare <= _MOST_OFFSETS
-        else range(0, spare + 1, other.size)[:_MOST_OFFSETS]
-    )
-    for offset in offsets:
-        yield np.arange(other.size) + offset, np.arange(other.size)
-
-
-def _keys(block: Block, names: tuple[str, ...]) -> list[tuple[object, ...]]:
-    columns = []
-    for name in names:
-        first = block.input(name)[:, 0]  # type: ignore[index]
-        if quantity(name).is_text:
-            short = {word: _short(word) for word in set(first["word"])}
-            columns.append([short[word] for word in first["word"]])
-        else:
-            columns.append([f"{number:.6g}" for number in first["number"]])
-    return list(zip(*columns, strict=True))
-
-
-def _short(label: str) -> str:
-    """A label without the size after it."""
-    return key(re.sub(r"[ (]*[Ø∅⌀].*", "", label) or label)
-
-
-def _numbered(keys: list[tuple[object, ...]]) -> list[tuple[object, ...]]:
-    seen: Counter[tuple[object, ...]] = Counter()
-    return [(*label, seen.update([label]) or seen[label]) for label in keys]  # type: ignore[func-returns-value]
-
-
-def _agreements(runs: Block, other: Block, match: Match) -> Iterator[tuple[str, float]]:
-    """For each quantity that both tables have, the share of the paired rows that agree."""
-    ours, theirs = _comparable(runs), _comparable(other)
-    for name in [name for name in theirs if name in ours]:
-        a, b = ours[name][match[0]], theirs[name][match[1]]
-        both = a["given"] & b["given"]
-        if not both.any():
+def _attach(runs: Block, others: list[Block], form: Form, *, submitted: bool) -> list[Notice]:
+    notices = []
+    for other in others:
+        theirs = Profile(other)
+        pairing = _best_pairing(Profile(runs), theirs, form)
+        if pairing is None:
+            unused = Notice(text("table.unmatched"), other.place)
+            notices.append(unused if theirs.has_readings else replace(unused, level="note"))
             continue
-        a, b = a[both], b[both]
-        if quantity(name).is_text:
-            agree = np.array(
-                [_short(x) == _short(y) for x, y in zip(a["word"], b["word"], strict=True)]
-            )
-        else:
-            with np.errstate(all="ignore"):
-                ratio = np.abs(a["number"] / b["number"])
-                if None in (a["source"][0].unit, b["source"][0].unit) and quantity(name).unit:
-                    ratio = ratio / 10 ** np.round(np.log10(ratio))
-                rounding = np.nan_to_num(np.fmax(a["step"] / a["number"], b["step"] / b["number"]))
-                slack = (
-                    1e-3 + np.abs(rounding).clip(max=0.1) / 2
-                    if quantity(name).role != "rig"
-                    else 1e-3
-                )
-            agree = (np.abs(ratio - 1) <= slack) | (a["number"] == b["number"])
-        yield name, float(agree.mean())
+        misfits = [*_stray_rows(theirs, pairing, form), *_other_ends(runs, other, pairing)]
+        # Results that go astray are only left unchecked, while inputs would change the answer.
+        is_results = submitted or other.claims
+        notices += misfits if is_results else [replace(n, level="error") for n in misfits]
+        for entries in other.claims.values():
+            runs.add_claim(_spread(entries, _first_runs(pairing), runs.size))
+        for name in dict.fromkeys((*other.labels, *other.columns)):
+            if submitted:
+                _add_submitted(runs, other, name, pairing, form)
+            else:
+                _add_input(runs, other, name, pairing)
+    return notices
 
 
-def _comparable(block: Block) -> dict[str, Array]:
-    """One value per run of all that a table tells, with the sums that a results table repeats."""
-    if block.comparable is None:
-        found: dict[str, Entries] = {}
-        for (names, _, _), entries in block.claims.items():
-            found[names[0]] = cells.first_given(found.get(names[0]), entries)
-        for name in (*block.labels, *block.columns):
-            found[name] = block.input(name)  # type: ignore[assignment]
-        single = {name: entries[:, 0].copy() for name, entries in found.items()}
-        for name, entries in found.items():
-            single[name]["number"] = cells.mean(entries)
-        for result, first, second, combine in (
-            ("head_difference", "head_1", "head_2", np.subtract),
-            ("discharge", "volume", "time", np.divide),
-        ):
-            if first in single and second in single:
-                single[result] = single[second].copy()
-                with np.errstate(all="ignore"):
-                    single[result]["number"] = combine(
-                        single[first]["number"], single[second]["number"]
-                    )
-                single[result]["step"] = 0
-        block.comparable = single
-    return block.comparable
+def _best_pairing(ours: Profile, theirs: Profile, form: Form) -> Pairing | None:
+    scored = [(_score(ours, theirs, pairing), pairing) for pairing in pairings(ours, theirs, form)]
+    if not scored:
+        return None
+    (score, _), best = max(scored, key=lambda pair: pair[0])
+    return best if score >= _WORST_SCORE else None
 
 
-def _score(runs: Block, other: Block, match: Match) -> tuple[float, bool]:
+def _score(ours: Profile, theirs: Profile, pairing: Pairing) -> tuple[float, bool]:
     """How far the paired rows agree; and, to break a tie, whether they add anything."""
-    agreed = dict(_agreements(runs, other, match))
-    telling = {
-        n: share
-        for n, share in agreed.items()
-        if n in other.columns or n not in other.labels or n in _LABELS
+    table = theirs.block
+    shares = {
+        name: share
+        for name, share in agreements(ours, theirs, pairing).items()
+        if name in table.columns or name not in table.labels or name in LABELS
     }
-    ours, theirs = _comparable(runs), _comparable(other)
-    fresh = [name for name in theirs if quantity(name).role != "rig" and name not in other.labels]
-    adds = all(name not in ours or not ours[name]["given"][match[0]].any() for name in fresh)
-    # Run numbers begin anew in each table, so they count for little.
-    weights = {name: 0.1 if name == "run" else 1 for name in telling}
-    total = sum(weights[name] * (2 * share - 1) for name, share in telling.items())
-    return round(total, 6) if any(telling.values()) or len(match[0]) < runs.size else max(
-        total, 0
-    ), adds
+    score = sum(
+        (_RUN_NUMBER_WEIGHT if name == "run" else 1) * (2 * share - 1)
+        for name, share in shares.items()
+    )
+    if len(pairing.runs) == ours.block.size and not any(shares.values()):
+        score = 0  # a row for each run, and only a unit or a formula amiss
+    told = [n for n in theirs.values if quantity(n).role != "rig" and n not in table.labels]
+    known = (ours.values[name]["given"][pairing.runs].any() for name in told if name in ours.values)
+    return round(score, 6), not any(known)
 
 
-def _merge(runs: Block, other: Block, match: Match, *, as_claims: bool) -> None:
-    rows, partners = match
-    once = np.unique(partners, return_index=True)[1]
+def _stray_rows(theirs: Profile, pairing: Pairing, form: Form) -> Iterator[Notice]:
+    """The first row that is tied to no run, unless its table is only there to look things up."""
+    columns = theirs.block.columns
+    name = next((name for name in (*form.keys, "run", *LABELS) if name in columns), None)
+    if name and (theirs.has_readings or name in form.keys):
+        for row in np.setdiff1d(theirs.flowing, pairing.rows)[:1]:
+            yield Notice(text("table.stray_row"), place_of(columns[name][row, 0]))
 
-    def spread(entries: Entries, pairs: Array | slice) -> Entries:
-        placed = cells.empty(runs.size, entries.shape[1])
-        placed[rows[pairs]] = entries[partners[pairs]]
-        return placed
 
-    for entries in other.claims.values():
-        runs.add_claim(spread(entries, once))
-    for name in dict.fromkeys((*other.labels, *other.columns)):
-        is_column = name in other.columns
-        entries = other.columns[name] if is_column else other.labels[name]
-        ours = runs.columns if is_column or as_claims else runs.labels
-        known = ours.get(name)
-        if known is not None and not quantity(name).is_text and (as_claims or is_column):
-            copy = spread(entries, once if is_column else slice(None))
-            copy = np.where(cells.given(known)[:, None], copy, cells.empty(1))
-            copy = _alterations(known, copy, name) if as_claims else copy
-            if cells.given(copy).any():
-                runs.add_claim(copy)
-        # With official readings, a student's own water properties are choices, not inputs.
-        settled = known is not None or (name in _PROPERTIES and "temperature" in runs.columns)
-        if not (as_claims and settled):
-            ours[name] = cells.first_given(known, spread(entries, slice(None)))
-    runs.comparable = None
+def _other_ends(runs: Block, other: Block, pairing: Pairing) -> Iterator[Notice]:
+    """Reaches are paired by where they begin, so two tables must agree on where they end."""
+    if "next_point" not in other.columns:
+        return
+    ours = runs.column("next_point")[pairing.runs, 0]
+    for known, end in zip(ours, other.columns["next_point"][pairing.rows, 0], strict=True):
+        words = known["word"], end["word"]
+        if all(words) and short_label(words[0]) != short_label(words[1]):
+            where = joined(replace(place_of(known), file="").parts())
+            reason = text("table.other_end", other=words[0], end=words[1], where=where)
+            yield Notice(reason, place_of(end))
+
+
+def _first_runs(pairing: Pairing) -> Pairing:
+    """A row that speaks for several runs is one claim, and stands beside the first of them."""
+    rows, first = np.unique(pairing.rows, return_index=True)
+    return Pairing(pairing.runs[first], rows)
+
+
+def _spread(entries: Entries, pairing: Pairing, size: int) -> Entries:
+    placed = empty(size, entries.shape[1])
+    placed[pairing.runs] = entries[pairing.rows]
+    return placed
+
+
+def _add_input(runs: Block, other: Block, name: str, pairing: Pairing) -> None:
+    """A further table fills gaps in the runs' inputs. Where it repeats one, that is a claim."""
+    if name not in other.columns:
+        label = _spread(other.labels[name], pairing, runs.size)
+        runs.labels[name] = first_given(runs.labels.get(name), label)
+        return
+    entries, known = other.columns[name], runs.columns.get(name)
+    if other.claims and name in _CHOICES:  # a slip in the working refuses nothing
+        entries = only(entries, ~faulty(entries))
+    if known is not None and not quantity(name).is_text:
+        _claim(runs, only(_spread(entries, _first_runs(pairing), runs.size), given(known)))
+    runs.columns[name] = first_given(known, _spread(entries, pairing, runs.size))
+
+
+def _add_submitted(runs: Block, other: Block, name: str, pairing: Pairing, form: Form) -> None:
+    """A submission never changes an official input, and adds only what the official sheet lacks."""
+    is_column, known = name in other.columns, runs.columns.get(name)
+    entries = other.columns[name] if is_column else other.labels[name]
+    copy = _spread(entries, _first_runs(pairing) if is_column else pairing, runs.size)
+    if known is not None and not quantity(name).is_text:
+        # A label that is true of some official run, as in a worked example, alters nothing.
+        is_quoted = not is_column and not _differ(known, entries[:1]).all(where=known["given"])
+        if not is_quoted:
+            _claim(runs, _alterations(known, only(copy, given(known)), name))
+    is_needed = any(name in way for need in form.needs for way in need)
+    if is_needed and quantity(name).role == "reading":
+        if is_column and name not in _COLLECTED:  # a Q or a ΔH, worked out from the readings
+            _claim(runs, only(copy, ~given(runs.column(name))))
+    elif known is None and not (name in _PROPERTIES and "temperature" in runs.columns):
+        sound = only(entries, ~faulty(entries)) if name in _CHOICES else entries
+        runs.labels[name] = first_given(runs.labels.get(name), _spread(sound, pairing, runs.size))
+
+
+def _claim(runs: Block, entries: Entries) -> None:
+    if entries["given"].any():
+        runs.add_claim(entries)
+
+
+def _differ(official: Entries, copy: Entries) -> Array:
+    slack = np.fmax(copy["step"] / 2, _COPIED_WITHIN * np.abs(official["number"]))
+    return (np.abs(copy["number"] - official["number"]) > slack) & ~faulty(copy)
 
 
 def _alterations(official: Entries, copy: Entries, name: str) -> Entries:
     """The entries of a copy that differ from the official ones. A typed mean is kept whole."""
-    if official.shape != copy.shape:
-        return copy if copy.shape[1] == 1 else cells.empty(len(copy))
-    slack = np.fmax(copy["step"] / 2, 1e-4 * np.abs(official["number"]))
-    differs = np.abs(copy["number"] - official["number"]) > slack
-    differs &= np.equal(copy["fault"], None) & (name not in (*_PROPERTIES, "gravity"))  # type: ignore[call-overload]
-    altered = np.where(differs, copy, cells.empty(1))
-    altered["source"][differs] = [replace(s, is_altered=True) for s in altered["source"][differs]]
+    repeats = official.shape[1]
+    if name in _CHOICES:
+        return empty(len(copy))
+    if copy.shape[1] == 1 < repeats:
+        return copy
+    if repeats == 1:  # its copy may be typed again for each timing
+        altered = given_first(only(copy, _differ(official, copy)))[:, :1]
+    else:
+        copy = widened(copy, repeats)[:, :repeats]
+        altered = only(copy, _differ(official, copy))
+    sources = altered["source"][altered["given"]]
+    altered["source"][altered["given"]] = [replace(s, is_altered=True) for s in sources]
     return altered

@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -23,8 +25,11 @@ _STOPWATCH = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _GAP = re.compile(r"-*|\.+|\?+|x|n[./]?a\.?|nan|null|none|nil|#[a-z/0]+[!?]?|err:\d+|kosong", re.I)
-STATED = "!"
-"""Among a set of decimal marks: the user has named this one."""
+_OTHER_MARK = {".": ",", ",": "."}
+_LONGEST_NUMBER = 60
+_LARGEST_POWER = 99
+_ALIKE_WITHIN = 5
+"""Values within this factor of each other are of one size."""
 _DITTO = ('"', "''", "〃", "ditto", "idem", "sda", "s.d.a", "s.d.a.", '-"-')
 _NUMBER_LIKE = re.compile(r"[-+~<>±]? ?(?:\d|[lIO][\d.,]*\d)[\w.,:/ '\"?*^±-]{0,12}")
 
@@ -40,18 +45,48 @@ class Number(NamedTuple):
     """True for 1,234: the mark may group thousands instead."""
 
 
+@dataclass(frozen=True)
+class DecimalMarks:
+    """What is known of the decimal mark around a cell."""
+
+    stated: str = ""
+    """The mark that the user has named."""
+    seen: tuple[frozenset[str], ...] = ()
+    """The marks in use, from the nearest surroundings outwards."""
+
+    def near(self, cells: Iterable[Cell]) -> "DecimalMarks":
+        return replace(self, seen=(decimal_marks(cells), *self.seen))
+
+    def settle(self, number: Number, typical: float | None) -> Number:
+        """Decide 1,234 by the marks around it and the size of its neighbours, if those agree."""
+        is_decimal = {number.mark == self.stated} if self.stated else self._votes(number, typical)
+        if is_decimal == {False}:
+            return Number(round(number.value * 1000), 1, number.unit)
+        return number._replace(ambiguous=is_decimal != {True})
+
+    def _votes(self, number: Number, typical: float | None) -> set[bool]:
+        nearest = next(filter(None, self.seen), frozenset[str]())
+        votes = {number.mark in nearest} if len(nearest) == 1 else set()
+        if typical:
+            for is_decimal, value in ((True, number.value), (False, number.value * 1000)):
+                if 1 / _ALIKE_WITHIN < abs(value) / typical < _ALIKE_WITHIN:
+                    votes.add(is_decimal)
+        return votes
+
+
 def is_gap(cell: Cell) -> bool:
     """Whether a cell is empty or says "no value": a dash, N/A, an error."""
     return cell is None or (isinstance(cell, str) and bool(_GAP.fullmatch(tidy(cell))))
 
 
 def is_ditto(cell: Cell) -> bool:
-    return isinstance(cell, str) and len(cell) < 8 and tidy(cell).lower() in _DITTO
+    return isinstance(cell, str) and tidy(cell).lower() in _DITTO
 
 
 def kind(cell: Cell) -> str:
-    """One letter for finding tables: " " empty, n number, u with a unit, g gap, t text, ":" colon.
+    """One letter for each cell, so that a row's shape can be matched as a pattern.
 
+    They are: " " empty, n number, u number with a unit, g gap, t text, ":" a label's colon.
     A mistyped number still counts as a number, so that its row is not taken for a note.
     """
     if isinstance(cell, str):
@@ -66,7 +101,7 @@ def _text_kind(cell: str) -> str:
     if is_gap(cell) or is_ditto(cell):
         return "g"
     typed = tidy(cell)
-    if typed in (":", "="):
+    if typed == "=" or typed.startswith(":"):
         return ":"
     like = _NUMBER_LIKE.fullmatch(typed) and not re.search("[a-z]{2}", typed, re.IGNORECASE)
     return "n" if like else "t"
@@ -83,40 +118,46 @@ def parse(cell: Cell) -> Number | None:
 @lru_cache(maxsize=1 << 16)
 def _parse(cell: str) -> Number | None:
     typed = re.sub(r'^="(.*)"$', r"\1", tidy(cell)).removeprefix("'")  # Excel's ways to force text
-    if len(typed) > 60:
+    if len(typed) > _LONGEST_NUMBER:
         return None
     if match := _STOPWATCH.fullmatch(typed):
-        hours, minutes, seconds, fraction = match.groups("")
-        # 01:33:55 may be an hour and a half, or a minute and a half with hundredths.
-        if int(seconds) >= 60 or (int(hours or 0) and not fraction):
-            return None
-        whole = int(hours or 0) * 3600 + int(minutes) * 60 + int(seconds)
-        return Number(float(f"{whole}.{fraction}"), 10.0 ** -len(fraction), "s")
-    if (match := _FRACTION.fullmatch(typed)) and (not match[4] or is_unit(match[4])):
-        return Number(int(match[1] or 0) + int(match[2]) / int(match[3]), 0, match[4], "/")
+        return _stopwatch(*match.groups(""))
+    if match := _FRACTION.fullmatch(typed):
+        whole, numerator, denominator, unit = match.groups("")
+        if not unit or is_unit(unit):
+            return Number(int(whole or 0) + int(numerator) / int(denominator), 0, unit, "/")
     match = _DECIMAL.fullmatch(typed)
-    if not match or not (match["whole"] or match["fraction"]):
+    return _decimal(**match.groupdict("")) if match else None
+
+
+def _stopwatch(hours: str, minutes: str, seconds: str, fraction: str) -> Number | None:
+    # 01:33:55 may be an hour and a half, or a minute and a half with hundredths.
+    if int(seconds) >= 60 or (int(hours or 0) and not fraction):
         return None
-    if (match["unit"] and not is_unit(match["unit"])) or match["unit"][:1] in ("-", "1"):
+    whole = int(hours or 0) * 3600 + int(minutes) * 60 + int(seconds)
+    return Number(float(f"{whole}.{fraction}"), 10.0 ** -len(fraction), "s")
+
+
+def _decimal(
+    sign: str, whole: str, group: str, mark: str, fraction: str, power: str, unit: str
+) -> Number | None:
+    exponent = int(power or 0)
+    if not (whole or fraction) or (mark and mark == group) or abs(exponent) > _LARGEST_POWER:
         return None
-    whole, group, mark, fraction = (
-        match[key] or "" for key in ("whole", "group", "mark", "fraction")
-    )
-    if mark and mark == group:
+    if unit and (unit.startswith(("-", "1")) or not is_unit(unit)):
         return None
-    ambiguous = group in (".", ",") and not mark and whole.count(group) == 1
-    if ambiguous:
-        (whole, fraction), mark, ambiguous = whole.split(group), group, not match["power"]
+    one_separator = group in _OTHER_MARK and not mark and whole.count(group) == 1
+    if one_separator:
+        whole, mark, fraction = whole.partition(group)
     elif group:
-        whole, mark = whole.replace(group, ""), mark or {".": ",", ",": "."}.get(group, "")
-    power = int(match["power"] or 0)
-    value = float(f"{match['sign']}{whole or 0}.{fraction}e{power}")
-    if not math.isfinite(value) or abs(power) > 99:
-        return None
-    return Number(value, 10.0 ** (power - len(fraction)), match["unit"], mark, ambiguous)
+        whole, mark = whole.replace(group, ""), mark or _OTHER_MARK.get(group, "")
+    value = float(f"{sign}{whole or 0}.{fraction}e{exponent}")
+    step = 10.0 ** (exponent - len(fraction))
+    return Number(value, step, unit, mark, ambiguous=one_separator and not power)
 
 
-def decimal_marks(cells: list[Cell]) -> set[str]:
+def decimal_marks(cells: Iterable[Cell]) -> frozenset[str]:
     """The decimal marks that some cells prove to be in use."""
     numbers = (_parse(cell) for cell in cells if isinstance(cell, str))
-    return {number.mark for number in numbers if number and not number.ambiguous} & {".", ","}
+    marks = frozenset(number.mark for number in numbers if number and not number.ambiguous)
+    return marks.intersection(_OTHER_MARK)

@@ -1,39 +1,78 @@
-"""Which experiment a sheet is, by its name or else by its columns."""
+"""Which experiment a sheet is, by its name or else by its columns, and its other options."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from pipeline import catalogue
-from pipeline.glossary import quantity
+from pipeline.glossary import quantity, split_number
 from pipeline.ingest.columns import input_names
-from pipeline.ingest.headers import Meaning, key
+from pipeline.ingest.grid import as_typed
+from pipeline.ingest.labels import Label
+from pipeline.ingest.settings import Layers, Settings
+from pipeline.ingest.sheet import Sheet
+from pipeline.ingest.spellings import Meaning, key
+from pipeline.options import Options
+from pipeline.problems import Ask, HeadlossError, Notice, Place, fault
 from pipeline.readings import Form
 from pipeline.text import LANGUAGES, text
+
+
+def chosen_options(
+    layers: Layers, labels: Iterable[Label], forms: Mapping[str, Form]
+) -> tuple[Options, list[Notice]]:
+    """The options, by the same precedence as inputs, and the sheet's own that make no sense."""
+    options, notices = _updated(Options(), layers.below), []
+    for label in labels:
+        typed = as_typed(label.value)
+        # A sheet's "Experiment" or "Method" is often a title in the lab's own words.
+        if not label.option or (label.option == "experiment" and not by_name(typed, forms)):
+            continue
+        try:
+            options = options.updated(label.option, typed, label.place)
+        except HeadlossError as error:
+            notices += [replace(problem, level="warning") for problem in error.problems]
+    return _updated(options, layers.above), notices
+
+
+def _updated(options: Options, layers: list[Settings]) -> Options:
+    for layer in reversed(layers):
+        for name, value in layer.options.items():
+            options = options.updated(name, value, layer.place)
+    return options
+
+
+def recognise(sheet: Sheet, named: str, layers: Layers, forms: Mapping[str, Form]) -> Form:
+    if form := by_name(named, forms):
+        return form
+    set_for_it = (split_number(name) for layer in layers.above for name in layer.values)
+    meanings = {*sheet.meanings(), *(Meaning((base,), number) for base, number in set_for_it)}
+    candidates = [] if named else _by_inputs(meanings, forms)
+    if len(candidates) == 1:
+        return candidates[0]
+    names = tuple(form.name for form in candidates or forms.values())
+    problem = "table.no_such_experiment" if named else "table.which_experiment"
+    reason = text(problem, typed=named, names=", ".join(names), first=names[0])
+    question = fault(reason, Place(sheet.file), Ask("setting", "experiment", choices=names))
+    raise HeadlossError(question, *([] if candidates else sheet.unknown_columns()))
 
 
 def by_name(typed: str, forms: Mapping[str, Form]) -> Form | None:
     for form in forms.values():
         others = text(f"{form.name}.other_names")
-        names = [form.name, *(n for lang in LANGUAGES for n in others.say(lang).split(","))]
+        names = ",".join([form.name, *map(others.say, LANGUAGES)]).split(",")
         if key(typed) in map(key, names):
             return form
     return None
 
 
-def by_inputs(meanings: Iterable[Meaning], forms: Mapping[str, Form]) -> list[Form]:
+def _by_inputs(meanings: set[Meaning], forms: Mapping[str, Form]) -> list[Form]:
     """Of the experiments that the inputs point to, those that can use the most of them."""
-    meanings = set(meanings)
+    results = {name for m in meanings for name in m.names if quantity(name).role == "result"}
+    names_fittings = any(catalogue.fitting_kind(meaning.group) for meaning in meanings)
     scores = {}
     for form in forms.values():
-        usable = [input_names(meaning, form) for meaning in meanings]
-        marked = any(name in form.marks for names in usable for name in names)
-        marked |= any(
-            name in form.marks
-            for m in meanings
-            for name in m.names
-            if quantity(name).role == "result"
-        )
-        grouped = {m.group for m in meanings if m.group and "fitting" in form.across}
-        grouped = {group for group in grouped if catalogue.fitting_kind(group)}
-        if marked or grouped:
-            scores[form.name] = sum(map(bool, usable)) + bool(grouped)
+        usable = [names for meaning in meanings if (names := input_names(meaning, form))]
+        by_groups = names_fittings and "fitting" in form.across
+        if by_groups or results.union(*usable).intersection(form.marks):
+            scores[form.name] = len(usable) + by_groups
     return [forms[name] for name, score in scores.items() if score == max(scores.values())]

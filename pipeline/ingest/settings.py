@@ -4,37 +4,42 @@ import difflib
 import math
 import re
 import tomllib
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from collections import ChainMap
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Literal
 
 from pipeline.glossary import quantities, quantity
-from pipeline.ingest.entries import Entries, Source, read_cells
+from pipeline.ingest.entries import Calibration, Entries, Source, first_source
 from pipeline.ingest.formats import read_bytes
 from pipeline.ingest.formats.delimited import decode
 from pipeline.ingest.grid import as_cell
-from pipeline.ingest.headers import fits, interpret, key
-from pipeline.ingest.numbers import parse
+from pipeline.ingest.headers import fits, interpret, to_si
+from pipeline.ingest.numbers import DecimalMarks, parse
+from pipeline.ingest.spellings import key
+from pipeline.ingest.values import read_cells
 from pipeline.options import Options
-from pipeline.problems import Place, refusal
+from pipeline.paths import settings_files
+from pipeline.problems import Notice, Place, refusal
 from pipeline.readings import Origin, Spread
 from pipeline.text import Text, text
-from pipeline.units import conversion, liquid_column
 
 _OPTIONS = tuple(option.name for option in fields(Options))
-_CALIBRATION = ("zero", "scale", "power")
+_CALIBRATION = tuple(part.name for part in fields(Calibration))
+_LONGEST_QUOTE = 60
 
 
 @dataclass(frozen=True)
 class ColumnRule:
     """One entry under ``[columns]``."""
 
-    header: str
+    header: str = ""
     name: str | None = None
     """A quantity, "ignore", or None to keep what the header says."""
     unit: str | None = None
-    calibration: Mapping[str, float] = field(default_factory=dict)
+    calibration: Calibration = field(default_factory=Calibration)
     values: Mapping[str, Entries] = field(default_factory=dict)
     """What holds for the runs of this column alone, such as their fitting."""
 
@@ -44,32 +49,70 @@ class Settings:
     place: Place
     origin: Origin
     values: dict[str, Entries] = field(default_factory=dict)
-    options: dict[str, Any] = field(default_factory=dict)
+    options: dict[str, object] = field(default_factory=dict)
     columns: dict[str, list[ColumnRule]] = field(default_factory=dict)
     uncertainty: dict[str, Spread] = field(default_factory=dict)
     resolution: dict[str, float] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class Layers:
+    """The settings that hold for one sheet, the strongest first."""
+
+    above: list[Settings]
+    """Those that overrule the sheet."""
+    below: list[Settings]
+
+    @classmethod
+    def around(cls, sheet: Path, overrides: Mapping[str, object], root: Path | None) -> "Layers":
+        sidecar, rig = settings_files(sheet, root)
+        above = [from_call(overrides)]
+        if sidecar:
+            above.append(from_file(sidecar, "sidecar"))
+        return cls(above, [from_file(rig, "rig")] if rig else [])
+
+    @property
+    def names(self) -> list[str]:
+        return [name for layer in self.above + self.below for name in layer.values]
+
+    @property
+    def rules(self) -> dict[str, list[ColumnRule]]:
+        return dict(ChainMap(*(layer.columns for layer in self.above + self.below)))
+
+    @property
+    def uncertainty(self) -> dict[str, Spread]:
+        return dict(ChainMap(*(layer.uncertainty for layer in self.above + self.below)))
+
+    @property
+    def resolution(self) -> dict[str, float]:
+        return dict(ChainMap(*(layer.resolution for layer in self.above + self.below)))
+
+    def unused_rules(self, used: Collection[str]) -> list[Notice]:
+        """A rig's rules serve many sheets, so only a sheet's own must all apply."""
+        return [
+            Notice(text("runs.rule_not_used", header=rules[0].header), layer.place)
+            for layer in self.above
+            for rules in layer.columns.values()
+            if rules[0].header not in used
+        ]
+
+
 def from_file(path: Path, kind: Literal["sidecar", "rig"]) -> Settings:
     source = decode(read_bytes(path, path.name), path.name)
+    with suppress(tomllib.TOMLDecodeError):
+        return from_table(tomllib.loads(source), path.name, kind)
     try:
-        try:
-            table = tomllib.loads(source)
-        except tomllib.TOMLDecodeError:
-            table = tomllib.loads(re.sub("[“”]", '"', source))  # as Word and phones type quotes
+        table = tomllib.loads(re.sub("[“”]", '"', source))  # as Word and phones type quotes
     except tomllib.TOMLDecodeError as error:
-        line = int(match[1]) if (match := re.search(r"line (\d+)", str(error))) else 0
         lines = source.rstrip().split("\n")
-        reason = text(
-            "settings.syntax",
-            line=line or len(lines),
-            typed=lines[line - 1][:60] if line <= len(lines) else "",
-        )
+        named = re.search(r"line (\d+)", str(error))
+        line = min(int(named[1]), len(lines)) if named else len(lines)
+        reason = text("settings.syntax", line=line, typed=lines[line - 1][:_LONGEST_QUOTE])
         raise refusal(reason, Place(path.name)) from None
     return from_table(table, path.name, kind)
 
 
-def from_table(table: Mapping[str, Any], file: str, kind: Literal["sidecar", "rig"]) -> Settings:
+def from_table(table: Mapping[str, object], file: str, kind: Literal["sidecar", "rig"]) -> Settings:
     return _parsed(table, Settings(Place(file), Origin(kind, Text(file, file))))
 
 
@@ -87,7 +130,7 @@ def from_call(overrides: Mapping[str, object]) -> Settings:
     return _parsed(table, Settings(Place("--set"), Origin("option", Text("--set", "--set"))))
 
 
-def _parsed(table: Mapping[str, Any], settings: Settings) -> Settings:
+def _parsed(table: Mapping[str, object], settings: Settings) -> Settings:
     for name, value in table.items():
         if name in _OPTIONS:
             Options().updated(name, value, settings.place)
@@ -99,7 +142,7 @@ def _parsed(table: Mapping[str, Any], settings: Settings) -> Settings:
                 _SECTIONS[name](settings, inner, entry)
         else:
             entries = _value(settings, name, value)
-            settings.values[entries["source"][0, 0].names[0]] = entries
+            settings.values[first_source(entries).names[0]] = entries
     return settings
 
 
@@ -111,7 +154,7 @@ def _value(settings: Settings, typed: str, value: object) -> Entries:
     number = parse(cell)
     name = _quantity_name(settings, typed, number.unit if number else "")
     # Settings files are code: 1.144 has a decimal point there, while 1,144 is asked about.
-    marks = (frozenset("."),) if "," not in str(cell) else ()
+    marks = DecimalMarks(stated="" if "," in str(cell) else ".")
     unit = None if _is_name(typed) else interpret(typed).unit
     source = Source(settings.place, settings.origin, typed, (name,), unit, marks=marks)
     entries = read_cells([cell], None, source)
@@ -149,21 +192,25 @@ def _column(settings: Settings, header: str, value: object) -> None:
     if _is_name(header) and isinstance(value, str) and re.match(r"\d", value):
         raise refusal(text("settings.below_section", name=header), settings.place)
     for entry in value if isinstance(value, list) else [value]:
-        entry = dict(entry) if isinstance(entry, dict) else {"quantity": entry}
-        name, unit = entry.pop("quantity", None), entry.pop("unit", None)
-        rule = ColumnRule(header, None if name is None else str(name), unit and str(unit))
-        if rule.name and rule.name != "ignore":
-            rule = replace(rule, name=_quantity_name(settings, rule.name, rule.unit or ""))
-        calibration = {part: entry.pop(part) for part in _CALIBRATION if part in entry}
-        for part, number in calibration.items():
+        parts = dict(entry) if isinstance(entry, dict) else {"quantity": entry}
+        settings.columns.setdefault(key(header), []).append(_rule(settings, header, parts))
+
+
+def _rule(settings: Settings, header: str, parts: dict[str, object]) -> ColumnRule:
+    name, unit = str(parts.pop("quantity", "")), str(parts.pop("unit", ""))
+    if name and name != "ignore":
+        name = _quantity_name(settings, name, unit)
+    calibration = {}
+    for part in _CALIBRATION:
+        if part in parts:
+            number = parts.pop(part)
             if not isinstance(number, int | float) or not math.isfinite(number):
-                raise refusal(
-                    text("settings.calibration", name=part, header=header), settings.place
-                )
-        values = [_value(settings, inner, given) for inner, given in entry.items()]
-        named = {entries["source"][0, 0].names[0]: entries for entries in values}
-        rule = replace(rule, calibration=calibration, values=named)
-        settings.columns.setdefault(key(header), []).append(rule)
+                reason = text("settings.calibration", name=part, header=header)
+                raise refusal(reason, settings.place)
+            calibration[part] = number
+    values = [_value(settings, typed, value) for typed, value in parts.items()]
+    named = {first_source(entries).names[0]: entries for entries in values}
+    return ColumnRule(header, name or None, unit or None, Calibration(**calibration), named)
 
 
 def _spread(settings: Settings, typed: str, value: object) -> tuple[str, Spread]:
@@ -172,8 +219,7 @@ def _spread(settings: Settings, typed: str, value: object) -> tuple[str, Spread]
     if number and number.value >= 0 and not (number.ambiguous and number.mark == ","):
         if number.unit == "%":
             return name, Spread(number.value / 100, relative=True)
-        length = liquid_column(number.unit) if entry.unit == "m" else None
-        if factors := conversion(length[0] if length else number.unit, entry.unit):
+        if factors := to_si(number.unit, name):
             return name, Spread(number.value * factors[0])  # a difference has no offset
     example = f"0.5 {entry.shown}".strip()
     reason = text("common.bad_option", name=name, value=str(value), example=f'"{example}"')

@@ -35,9 +35,7 @@ def read_grids(content: bytes, name: str) -> list[grid.Grid]:
             if "EncryptedPackage".encode("utf-16-le") in content:
                 raise refusal(text("file.password"), place)
             return legacy.read(content, name)
-    except HeadlossError:
-        raise
-    except (KeyboardInterrupt, SystemExit):
+    except (HeadlossError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # damage surfaces as any type at all, even a Rust panic
         locked = "password" in f"{type(error).__name__} {error}".lower()
@@ -56,6 +54,8 @@ def _read_archive(content: bytes, name: str) -> list[grid.Grid]:
             return word.read(content, name)
         if "content.xml" in members:
             legacy.survey_ods(archive, name)
-        elif "xl/workbook.bin" not in members:
+        elif "xl/workbook.bin" in members:
+            legacy.survey_xlsb(archive, name)
+        else:
             return xlsx.read(content, archive, name)
     return legacy.read(content, name)

@@ -2,72 +2,76 @@
 
 import codecs
 import csv
-import io
 import re
 from contextlib import suppress
 from itertools import islice
 
+from pipeline.ingest.formats import aligned
 from pipeline.ingest.grid import MOST_COLUMNS, MOST_ROWS, Cell, Grid, as_cell, check_size
 from pipeline.ingest.numbers import kind
 from pipeline.problems import Place, refusal
 from pipeline.text import text
 
-_SEPARATORS = ("\t", ";", ",", "|")
-_SAMPLE = 20_000  # characters
+_SEPARATORS = ("\t", ";", ",", "|", " ")
+_SAMPLE_LINES = 300
+_SAMPLE_WIDTH = 300
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-Span = tuple[int, int]
+_DECODED_TWICE = ("Â°", "Â²", "Â³", "Âµ", "Ã˜", "Î”", "ï»¿")
+"""What UTF-8 becomes when it is opened as a code page, and saved again."""
+_BINARY_CONTROLS = "\0\1\2\3\4\5\6\7\b"
 
 
 def decode(content: bytes, name: str) -> str:
     """Text with plain line ends, from UTF-8, UTF-16 or the Western Windows code page."""
-    encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
-    if not encoding and content.count(0, 0, 400) > len(content[:400]) / 4:
-        encoding = (
-            "utf-16-le" if content[1:400:2].count(0) > content[:400:2].count(0) else "utf-16-be"
-        )
     try:
-        decoded = content.decode(encoding or "utf-8")
+        decoded = content.decode(_encoding(content))
     except UnicodeDecodeError:
         decoded = content.decode("cp1252", errors="replace")
-    if re.search("Â[°²³µ]|Ã˜|Î”|ï»¿", decoded):  # UTF-8 once opened as a code page, and saved
+    if any(sign in decoded for sign in _DECODED_TWICE):
         with suppress(UnicodeError):
             decoded = decoded.encode("cp1252").decode("utf-8")
     decoded = decoded.lstrip("\ufeff").rstrip("\x1a\x00")
-    if re.search("[\x00-\x08]", decoded):
+    if any(control in decoded for control in _BINARY_CONTROLS):
         raise refusal(text("file.damaged"), Place(name))
     return decoded.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    start = content[:400]
+    if start.count(0) > len(start) / 4:  # in UTF-16, every other byte of Latin text is zero
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    return "utf-8"
+
+
 def read(content: bytes, name: str) -> Grid:
     place = Place(name)
-    decoded = decode(content, name).rstrip(" \n\t;,")
-    check_size(place, decoded.count("\n") + 1)
-    start = re.search(r"\d.*\d.*\d", decoded[: 50 * _SAMPLE])
-    sample = decoded[: (start.start() if start else 0) + _SAMPLE].split("\n")[-MOST_COLUMNS:]
-    if declared := re.match(r'"?sep=(.)"?\n', decoded):
-        separator = declared[1]
-    else:
-        separator = max((*_SEPARATORS, " "), key=lambda mark: _numbers_found(sample, mark))
+    lines = decode(content, name).rstrip(" \n\t;,").split("\n", MOST_ROWS)
+    check_size(place, len(lines))
+    separator = _separator(lines)
     if separator == " ":
-        check_size(place, 1, max(len(line.split(None, MOST_COLUMNS)) for line in sample))
-        return Grid(name, "", _aligned(decoded.split("\n"), name), separator=" ")
-    widest = max(line.rstrip(separator).count(separator) for line in io.StringIO(decoded + "\n"))
-    check_size(place, 1, widest + 1, decoded.count(separator))
-    reader = csv.reader(io.StringIO(decoded), delimiter=separator, skipinitialspace=True)
-    rows: list[list[Cell]] = []
-    try:
-        for row in islice(reader, MOST_ROWS):
-            if any(cell.count("\n") > 1 and cell.count(separator) > 3 for cell in row):
-                raise csv.Error  # an unclosed quote has swallowed the rows below it
-            rows.append(list(map(as_cell, row)))
-    except csv.Error:
-        raise refusal(text("file.open_quote", line=len(rows) + 1), place) from None
+        widths = [len(line.split(None, MOST_COLUMNS)) for line in lines]
+    else:
+        widths = [line.rstrip(separator).count(separator) + 1 for line in lines]
+    check_size(place, len(lines), max(widths), sum(widths))
+    rows = aligned.cut(lines, place) if separator == " " else _separated(lines, separator, place)
     return Grid(name, "", rows, separator=separator)
+
+
+def _separator(lines: list[str]) -> str:
+    if declared := re.fullmatch(r'"?sep=(.)"?', lines[0]):
+        return declared[1]
+    starts = (line[:_SAMPLE_WIDTH] for line in lines)
+    numeric = (line for line in starts if re.search(r"\d\D*\d", line))
+    sample = list(islice(numeric, _SAMPLE_LINES))
+    return max(_SEPARATORS, key=lambda separator: _numbers_found(sample, separator))
 
 
 def _numbers_found(lines: list[str], separator: str) -> int:
@@ -75,65 +79,28 @@ def _numbers_found(lines: list[str], separator: str) -> int:
     score = 0
     for line in lines:
         cells = line.split() if separator == " " else line.replace('"', "").split(separator)
-        if len(cells) > 1:
-            for cell in cells[:MOST_COLUMNS]:
-                score += 1 if kind(cell) in "nu" else -bool(re.search(r"\d[\s;|]+\d", cell))
+        if len(cells) < 2:
+            continue
+        for cell in cells:
+            if kind(cell) in "nu":
+                score += 1
+            elif re.search(r"\d[\s;|]+\d", cell):
+                score -= 1
     # Spaces win only where no true separator does nearly as well.
     return score // 2 if separator == " " else score
 
 
-def _aligned(lines: list[str], name: str) -> list[list[Cell]]:
-    """Cut lines at their spaces. In a row with an empty cell, the others' positions tell which."""
-    cut = [_spans(line) for line in lines]
+def _separated(lines: list[str], separator: str, place: Place) -> list[list[Cell]]:
+    def swallows_rows(cell: str) -> bool:
+        return cell.count("\n") > 1 and cell.count(separator) > 3
+
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
     rows: list[list[Cell]] = []
-    columns: list[Span] = []
-    for index, line in enumerate(lines):
-        spans = cut[index]
-        numbers = sum(kind(line[a:b]) != "t" for a, b in spans)
-        if spans and not numbers:
-            below = next((len(s) for s in cut[index + 1 : index + 4] if s and s != spans), 0)
-            spans = _header_spans(line, spans, below)
-        cells: list[Cell] = [line[a:b] for a, b in spans]
-        if len(spans) >= len(columns) or (len(spans) == 1 and not numbers):
-            columns = spans if len(spans) > 2 else columns
-        elif spans:
-            slots = [_slot(span, columns) for span in spans]
-            if None not in slots and len(set(slots)) == len(slots):
-                by_slot = dict(zip(slots, cells, strict=True))
-                cells = [by_slot.get(slot) for slot in range(len(columns))]
-            elif numbers > 1:
-                raise refusal(text("file.short_line", line=index + 1), Place(name))
-            elif len(spans) > 2:
-                columns = spans
-        rows.append(cells)
-    return rows
-
-
-def _spans(line: str) -> list[Span]:
-    """Two spaces part cells. One does so only between numbers, or after a label before them."""
-    spans = []
-    for phrase in re.finditer(r"\S+(?: \S+)*", line):
-        words = [word.span() for word in re.compile(r"\S+").finditer(line, *phrase.span())]
-        tail = len(words)
-        while tail and kind(line[slice(*words[tail - 1])]) != "t":
-            tail -= 1
-        if len(words) - tail < (3 if tail else 2):
-            spans.append(phrase.span())
+    with suppress(csv.Error):
+        for row in reader:
+            if any(map(swallows_rows, row)):
+                break
+            rows.append([as_cell(cell) for cell in row[:MOST_COLUMNS]])
         else:
-            spans += [(words[0][0], words[tail - 1][1])] * bool(tail) + words[tail:]
-    return spans
-
-
-def _header_spans(line: str, spans: list[Span], wanted: int) -> list[Span]:
-    """Headers may be a single space apart: try each way to cut, for the count of the row below."""
-    for pattern in (r"\S.*?(?:[)\]]|(?=  )|$)", r"\S+(?: [(\[].*?[)\]])?"):
-        finer = [match.span() for match in re.finditer(pattern, line)]
-        if len(spans) < wanted == len(finer):
-            return finer
-    return spans
-
-
-def _slot(span: Span, columns: list[Span]) -> int | None:
-    """The one column that a cell lines up with, on the left or on the right."""
-    slots = [i for i, (a, b) in enumerate(columns) if a < span[1] and span[0] < b]
-    return slots[0] if len(slots) == 1 else None
+            return rows
+    raise refusal(text("file.open_quote", line=len(rows) + 1), place)

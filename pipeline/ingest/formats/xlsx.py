@@ -7,19 +7,32 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import lru_cache, reduce
+from functools import lru_cache
 from typing import IO, Any
 
-from pipeline.ingest.grid import Cell, Grid, Shown, Uncomputed, as_cell, check_size
+from pipeline.ingest.grid import (
+    MOST_COLUMNS,
+    MOST_ROWS,
+    Cell,
+    Grid,
+    Shown,
+    Uncomputed,
+    as_cell,
+    check_size,
+)
 from pipeline.problems import Place
 
-_FILLED = rb' r="(%b)(%b)"[^>/]*><(?:\w+:)?(?:v|f|is)\b'
-_FAR_RIGHT = re.compile(_FILLED % (rb"[A-Z]{3}", rb"\d+"))
-_LAST_FILLED = re.compile(rb"(?s:.*)" + _FILLED % (rb"[A-Z]+", rb"\d+"))
+_TAG = rb"\s*<(?:\w+:)?"
+_FORMULA_TAG = _TAG + rb"f\b(?:[^>]*/>|[^>]*>[^<]*<[^>]*>)"
+_HAS_VALUE = rb'"[^>/]*>(?:' + _FORMULA_TAG + rb")?" + _TAG + rb"(?:v(?: [^>/]*)?>[^<]|is\b)"
+_FAR_RIGHT = re.compile(rb' r="([A-Z]{3})\d+' + _HAS_VALUE)
+_LAST_FILLED = re.compile(rb'(?s:.*) r="[A-Z]+(\d+)' + _HAS_VALUE)
 _FORMULA = re.compile(
-    rb' r="([A-Z]+\d+)"([^>/]*)><(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*<[^>]*>)(?:<(?:\w+:)?v>([^<]*))?'
+    rb' r="([A-Z]+\d+)"([^>/]*)>' + _FORMULA_TAG + rb"(?:" + _TAG + rb"v(?: [^>/]*)?>([^<]*))?"
 )
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_CHUNK_BYTES = 1 << 20
+_LONGEST_ROW_BYTES = 1 << 23
 
 
 @dataclass
@@ -29,6 +42,7 @@ class _Survey:
     last_row: int | None = None
     merges: list[str] = field(default_factory=list)
     formulas: dict[str, bytes | None] = field(default_factory=dict)
+    """Each formula's stored value."""
 
     def uncomputed(self) -> list[str]:
         # Some programs store 0 for every formula, and leave the sums to Excel.
@@ -69,14 +83,19 @@ def _grid(sheet: Any, survey: _Survey, name: str) -> Grid:
             count += len(cells)
             check_size(Place(name, sheet.title), len(grid.rows), len(cells), count)
     for cell in survey.uncomputed():
-        row, column = coordinate_to_tuple(cell)
-        cells = grid.rows[row - 1]
-        cells.extend([None] * (column - len(cells)))
-        cells[column - 1] = Uncomputed("=")
+        _mark_uncomputed(grid, *coordinate_to_tuple(cell))
     for merge in survey.merges:
         left, top, right, bottom = range_boundaries(merge)
         grid.merges.append((top - 1, left - 1, bottom - 1, right - 1))
     return grid
+
+
+def _mark_uncomputed(grid: Grid, row: int, column: int) -> None:
+    if row <= MOST_ROWS and column <= MOST_COLUMNS:
+        grid.rows.extend([] for _ in range(row - len(grid.rows)))
+        cells = grid.rows[row - 1]
+        cells.extend([None] * (column - len(cells)))
+        cells[column - 1] = Uncomputed("=")
 
 
 def _value(cell: Any) -> Cell:
@@ -94,6 +113,7 @@ def _value(cell: Any) -> Cell:
 
 @lru_cache(maxsize=256)
 def _shown_digits(style: str) -> tuple[int, bool] | None:
+    """A number format's decimals, and whether it is scientific."""
     match = re.search(r"0(?:\.([0#]+))?(E)?", re.sub(r'"[^"]*"|\[[^]]*]', "", style), re.I)
     return (len(match[1] or ""), bool(match[2])) if match else None
 
@@ -102,26 +122,28 @@ def _survey(xml: IO[bytes], place: Place) -> _Survey:
     survey, values = _Survey(), 0
     for chunk in _whole_rows(xml):
         survey.merges += [merge.decode() for merge in _MERGE.findall(chunk)]
-        filled = chunk.count(b"v>") // 2 + chunk.count(b"is>") // 2
-        if not (filled or b"f>" in chunk):
-            continue
-        values += filled
-        if last := _LAST_FILLED.match(chunk):
-            survey.last_row = int(last[2])
-        letters = max((match[1] for match in _FAR_RIGHT.finditer(chunk)), default=b"A")
-        columns = reduce(lambda number, letter: number * 26 + letter - ord("A") + 1, letters, 0)
-        check_size(place, survey.last_row or 0, columns, values)
-        if b"f>" in chunk:
+        tags = chunk.count(b"v>") + chunk.count(b"is>")
+        if tags and (last := _LAST_FILLED.match(chunk)):
+            survey.last_row = max(survey.last_row or 0, int(last[1]))
+            values += tags // 2
+            rightmost = max(_FAR_RIGHT.findall(chunk), default=b"A")
+            check_size(place, survey.last_row, _column_number(rightmost), values)
+        if b"f>" in chunk or b"<f " in chunk:
             for cell, attributes, value in _FORMULA.findall(chunk):
-                survey.formulas[cell.decode()] = value or (b"" if b'"str"' in attributes else None)
+                is_text = b'"str"' in attributes  # which may rightly be empty
+                survey.formulas[cell.decode()] = value if value or is_text else None
     return survey
+
+
+def _column_number(letters: bytes) -> int:
+    return sum(26**place * (letter - ord("A") + 1) for place, letter in enumerate(letters[::-1]))
 
 
 def _whole_rows(xml: IO[bytes]) -> Iterator[bytes]:
     rest = b""
-    while block := xml.read(1 << 20):
+    while block := xml.read(_CHUNK_BYTES):
         whole, end, partial = block.rpartition(b"row>")
-        if end or len(rest) > 1 << 23:
+        if end or len(rest) > _LONGEST_ROW_BYTES:
             yield rest + whole + end
             rest = b""
         rest += partial

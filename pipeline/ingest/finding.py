@@ -1,0 +1,170 @@
+"""Find the tables on a sheet, wherever they stand. Patterns here are of ``numbers.kind``."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from pipeline.ingest.headers import interpret
+from pipeline.ingest.headings import header_rows, heads_cross_table, read_headings
+from pipeline.ingest.spellings import key
+from pipeline.ingest.tables import TAKEN, Heading, Layout, Table
+
+_MOST_ROWS_TO_DATA = 5
+_MOST_EMPTY_COLUMNS = 2
+_FEWEST_SIDEWAYS_HEADINGS = 3
+_LABELLED_VALUE = re.compile(r"(?:t {0,2})?:[tnug]?|(?:t|(?<![^ ])t {1,2})?[nu]+(?:t(?![nu:]))?")
+_LABEL_OF_VALUE = re.compile(r"t(?=[t:]? {0,2}[nu])")
+_SIDEWAYS_ROW = re.compile(r"t[nug]{2,}")
+
+
+def find_tables(layout: Layout) -> list[Table]:
+    """The sheet's tables, whose cells are left marked as taken."""
+    tables = []
+    for row, kinds in enumerate(layout.rows):
+        if "t" in kinds:
+            tables += _rejoined(list(_tables_headed_at(layout, row)))
+    return tables + list(_sideways_tables(layout))
+
+
+def _tables_headed_at(layout: Layout, top: int) -> Iterator[Table]:
+    for span in _header_spans(layout, top):
+        if not (header := header_rows(layout, top, span)):
+            continue
+        for headings in _split_repeats(read_headings(layout, header, span)):
+            pieces = _body(layout, header, headings)
+            for piece in pieces:
+                for row in (*header, *piece.lines):
+                    layout.take(row, piece.columns)
+            yield from pieces
+
+
+def _header_spans(layout: Layout, row: int) -> Iterator[range]:
+    """The stretches of a row that could be a header: text, over anything, but no values."""
+    if not re.search("[nu]", "".join(layout.rows[row + 1 : row + 1 + 2 * _MOST_ROWS_TO_DATA])):
+        return
+    whole = range(max(map(len, layout.rows[row : row + 3])))
+    here, below, further = (layout.kinds(row + step, whole) for step in range(3))
+    if heads_cross_table(layout, row, whole):
+        here = here.replace("u", "t")
+    letters = list(_LABELLED_VALUE.sub(lambda match: TAKEN * len(match[0]), here))
+    for column in whole:
+        is_used = below[column] in "ntu" or further[column] == "n" or (row, column) in layout.merged
+        if letters[column] == " " and is_used:
+            letters[column] = "_"  # an empty header over a column that is not empty
+    for match in re.finditer(r"_*t[t_g]*", "".join(letters)):
+        yield range(*match.span())
+
+
+def _body(layout: Layout, header: range, headings: list[Heading]) -> list[Table]:
+    """The table's runs, in pieces where titles or labels interrupt them."""
+    pieces = [Table(layout.grid, header.start, headings, merged=layout.merged)]
+    span = pieces[0].columns
+    known = sum(bool(heading.meaning) or layout.is_known(heading.typed) for heading in headings)
+    fewest_values = 1 if known > 1 or known == len(headings) else 2
+    last_start = header.stop + (_MOST_ROWS_TO_DATA if len(span) > 1 else 0)
+    width, after_run = 0, False
+    for row in range(header.stop, len(layout.rows)):
+        kinds = layout.kinds(row, span)
+        if TAKEN in kinds or ("t" in kinds and _is_header(layout, row, span)):
+            break
+        values = _count_values(kinds)
+        after_run = values > 0 and not (
+            "t" in kinds and _is_label_row(layout, row, headings, width, after_run=after_run)
+        )
+        if after_run:
+            width = max(width, values)
+            if width < fewest_values:
+                return []
+            pieces[-1].lines.append(row)
+        elif not width and row >= last_start:
+            break
+        elif width and "t" in kinds:
+            if not pieces[-1].lines:
+                pieces.pop()
+            pieces.append(replace(pieces[-1], top=row + 1, lines=[]))
+    return [piece for piece in pieces if piece.lines]
+
+
+def _count_values(kinds: str) -> int:
+    return kinds.count("n") + kinds.count("u")
+
+
+def _is_header(layout: Layout, row: int, span: range) -> bool:
+    kinds = layout.kinds(row, span)
+    if "n" in kinds:
+        return False
+    if heads_cross_table(layout, row, span):
+        return True
+    if "u" in kinds:
+        return False
+    over_numbers = [a for a, b in zip(kinds, layout.kinds(row + 1, span), strict=True) if b == "n"]
+    covers = len(over_numbers) > 1 and set(over_numbers) == {"t"}
+    return covers or sum(map(layout.is_known, layout.words(row, span))) > 1
+
+
+def _is_label_row(
+    layout: Layout, row: int, headings: list[Heading], width: int, *, after_run: bool
+) -> bool:
+    """Whether a row of text and values is a setting or a note, among runs of ``width`` values."""
+    span = range(headings[0].line, headings[-1].line + 1)
+    kinds = layout.kinds(row, span)
+    values = _count_values(kinds)
+    labels = [match.start() for match in _LABEL_OF_VALUE.finditer(kinds)]
+    if values > len(labels):
+        return False
+    out_of_place = [headings[index].meaning.may_be_number or not after_run for index in labels]
+    for index, is_odd in zip(labels, out_of_place, strict=True):
+        typed = layout.text(row, span[index])
+        meaning = interpret(typed)
+        has_unit = meaning.unit or kinds[index + 1 :].lstrip("t: ").startswith("u")
+        is_symbol = len(typed) <= 2  # as likely to be the name of a point or a pipe
+        if meaning.may_be_number and (has_unit or (is_odd and not is_symbol)):
+            return True
+    return values == 1 and out_of_place[0] and width > 2
+
+
+def _sideways_tables(layout: Layout) -> Iterator[Table]:
+    """Tables with a row for each quantity and a column for each run."""
+    tables: list[Table] = []
+    for row, kinds in enumerate(layout.rows):
+        if not (match := _SIDEWAYS_ROW.search(kinds)):
+            continue
+        if not tables or (tables[-1].rows.stop, tables[-1].columns.start) != (row, match.start()):
+            tables.append(Table(layout.grid, row, [], [match.start() + 1], sideways=True))
+        table, typed = tables[-1], layout.text(row, match.start())
+        table.headings.append(Heading(row, (typed,), interpret(typed)))
+        table.lines += range(table.lines[-1] + 1, match.end())
+    for table in tables:
+        if sum(layout.is_known(h.typed) for h in table.headings) >= _FEWEST_SIDEWAYS_HEADINGS:
+            for row in table.rows:
+                layout.take(row, table.columns)
+            yield table
+
+
+def _split_repeats(headings: list[Heading]) -> list[list[Heading]]:
+    """Part tables that stand side by side with no empty column between them."""
+    keys = [key(heading.typed) for heading in headings]
+    for width in range(2, len(keys) // 2 + 1):
+        if keys == keys[:width] * (len(keys) // width) and len(set(keys)) > 1:
+            return [headings[start : start + width] for start in range(0, len(keys), width)]
+    return [headings] if headings else []
+
+
+def _rejoined(tables: list[Table]) -> list[Table]:
+    """Join the parts of a table that an empty column runs through."""
+    joined: list[Table] = []
+    for table in tables:
+        if left := next((other for other in joined if _goes_on_right(other, table)), None):
+            left.headings = left.headings + table.headings
+            left.lines = sorted({*left.lines, *table.lines})
+        else:
+            joined.append(table)
+    return joined
+
+
+def _goes_on_right(left: Table, right: Table) -> bool:
+    gap = right.columns.start - left.columns.stop
+    if left.rows != right.rows or not 0 < gap <= _MOST_EMPTY_COLUMNS:
+        return False
+    keys = {key(heading.typed) for heading in left.headings}
+    return keys.isdisjoint(key(heading.typed) for heading in right.headings)
