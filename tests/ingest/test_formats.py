@@ -1,0 +1,202 @@
+"""Every file format and encoding, the limits on size, and files that cannot be read."""
+
+import re
+import zipfile
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+import pytest
+import xlsxwriter
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import pipeline
+from pipeline.ingest import grid
+from tests.ingest import workbooks
+from tests.ingest.bench import (
+    PLAIN,
+    RUNS,
+    as_text,
+    assert_read,
+    each,
+    edited,
+    plain_row,
+    refusal,
+    save,
+    table,
+)
+from tests.support import DATA, libreoffice
+
+LABELS = "Length: 1 m\nTemperature: 30 C\n\n"
+
+
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    """One sheet, with merged cells, a formula and time cells, as each kind of file."""
+
+    def row(run):
+        watches = [(datetime.min + timedelta(seconds=t)).time() for t in run.times]
+        return [*plain_row(run)[:5], *watches]
+
+    folder = tmp_path_factory.mktemp("formats")
+    typed = save(folder, edited(table(row=row), D7="=500+31"), merged="B5:B9 B10:B14")
+    files = {kind: libreoffice(typed, kind, folder) for kind in ("xls", "ods")}
+    files["xlsx"] = save(folder, PLAIN, name="plain", merged="B5:B9")
+    files["xlsb"] = workbooks.xlsb(folder / "plain.xlsb", dict(enumerate(PLAIN)))
+    files["csv"] = save(folder, as_text(PLAIN))
+    return files
+
+
+@pytest.mark.parametrize("kind", ["xls", "ods", "xlsb"])
+def test_each_kind_of_workbook(saved, kind):
+    assert_read(saved[kind])
+
+
+def test_the_content_decides_the_format(saved, tmp_path):
+    (tmp_path / "a.xls").write_bytes(saved["xlsx"].read_bytes())
+    assert_read(tmp_path / "a.xls")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "logger.csv",
+        "mercury-weighed.csv",
+        "merged-indonesian.xlsx",
+        "replicate-rows.csv",
+        "stacked-semicolon.csv",
+    ],
+)
+def test_sheets_as_typed(name):
+    warns = "other way" if name == "replicate-rows.csv" else None
+    assert_read(DATA / "as-typed" / name, rtol=2e-3, warns=warns)
+
+
+@each(
+    {
+        "UTF-16 without a mark": as_text(PLAIN, "\t").encode("utf-16-le"),
+        "sep line": ("sep=;\r\n" + as_text(PLAIN, ";", line_end="\r\n")).encode("utf-8-sig"),
+        "UTF-8 saved again as a code page": as_text(PLAIN).encode().decode("cp1252").encode(),
+        "aligned": LABELS + "\n".join("".join(f"{c!s:>15}" for c in row) for row in PLAIN[3:]),
+        "single spaces": "# Length: 1 m\n# Temperature: 30 C\nD_mm Q_L/s h1_mm h2_mm\n"
+        + "\n".join(f"{r.bore} {r.flow:.5f} {r.h1} {r.h2}" for r in RUNS),
+        "aligned, with gaps": LABELS
+        + "  D (mm)   Q (L/s)   dh (mm)\n  ------   -------   -------\n"
+        + "\n".join(f"{r.bore if r.starts_pipe else '':>8}{r.flow:10.5f}{r.drop:10}" for r in RUNS),
+    }
+)
+def test_text_files(tmp_path, case):
+    assert_read(save(tmp_path, case))
+
+
+@pytest.mark.parametrize("size", ["A1", "A1:XFD1048576"])
+def test_a_sheets_stated_size_is_not_believed(tmp_path, size):
+    path = workbooks.with_sheet_xml(
+        save(tmp_path, PLAIN), lambda xml: [xml.replace("A1:H14", size)]
+    )
+    assert_read(path)
+
+
+def test_a_sheet_formatted_to_its_last_row_and_column_is_ordinary(tmp_path):
+    blank = [f'<row r="{n}"><c r="XFD{n}" s="0"/></row>' for n in (*range(15, 3000), 1048576)]
+    assert_read(workbooks.with_rows(save(tmp_path, PLAIN), blank))
+
+
+def test_formulas_filled_down_with_nothing_to_show_are_ordinary(tmp_path):
+    idle = '<row r="300000"><c r="I300000" t="str"><f>IF(A1="","","")</f><v></v></c></row>'
+    assert_read(workbooks.with_rows(save(tmp_path, PLAIN), [idle]))
+
+
+def test_formulas_stored_as_zero_are_not_read_as_zero(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "lab.xlsx") as book:
+        sheet = book.add_worksheet()
+        for row, values in enumerate(edited(PLAIN, E7="=200+34")):
+            sheet.write_row(row, 0, values)
+    assert re.search("E7: .* formula with no stored value", refusal(tmp_path / "lab.xlsx"))
+
+
+def far_cell(folder, address, row):
+    xml = f'<row r="{row}"><c r="{address}{row}"><v>1</v></c></row>'
+    return workbooks.with_rows(save(folder, PLAIN), [xml])
+
+
+@pytest.mark.parametrize(
+    ("write", "limit"),
+    [
+        (lambda folder: save(folder, "1,2\n" * 200_001), "200 000 rows"),
+        (lambda folder: save(folder, "1," * 1001), "1 000 columns"),
+        (lambda folder: save(folder, "1 " * 1001), "1 000 columns"),
+        (lambda folder: far_cell(folder, "A", 200_001), "200 000 rows"),
+        (lambda folder: far_cell(folder, "ALM", 20), "1 000 columns"),
+        (lambda folder: workbooks.ods(folder / "a.ods", rows=10**9), "200 000 rows"),
+        (lambda folder: workbooks.ods(folder / "a.ods", columns=1001), "1 000 columns"),
+        (lambda folder: workbooks.ods(folder / "a.ods", rows=10**5, columns=999), "000 cells"),
+        (lambda folder: workbooks.xlsb(folder / "a.xlsb", {0: [1], 10**6: [1]}), "200 000 rows"),
+    ],
+)
+def test_a_sheet_past_a_limit_is_refused(tmp_path, write, limit):
+    assert limit in refusal(write(tmp_path))
+
+
+def test_a_file_past_the_limit_on_bytes_is_refused(tmp_path):
+    with (tmp_path / "a.csv").open("wb") as file:
+        file.truncate(50_000_001)
+    assert "limit of 50 MB" in refusal(tmp_path / "a.csv")
+
+
+def test_an_archive_that_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(grid, "MOST_UNPACKED_BYTES", 2_000_000)
+    path = workbooks.with_rows(save(tmp_path, PLAIN), [" " * 2_000_000])
+    assert "unpacks to more than the limit of 2 MB" in refusal(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("a.csv", b" \n", "is empty"),
+        ("a.xlsx", b"Volume,Time", "is damaged"),
+        ("a.csv", b"\x89PNG\x00\x01\x02", "is damaged"),
+        ("a.xlsx", b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "password"),
+        ("a.csv", as_text(PLAIN).replace("Run", '"Run').encode(), "line 4 opens a quotation"),
+    ],
+    ids=["empty", "text", "picture", "password", "open quote"],
+)
+def test_an_unreadable_file_gets_a_plain_message(tmp_path, name, content, message):
+    (tmp_path / name).write_bytes(content)
+    assert message in refusal(tmp_path / name)
+
+
+def test_an_ods_file_with_a_password(tmp_path):
+    path = workbooks.ods(tmp_path / "a.ods", manifest="<manifest:encryption-data/>")
+    assert "password" in refusal(path)
+
+
+def damaged(content, changes):
+    content = bytearray(content)
+    for position, length, replacement in changes:
+        start = position % len(content)
+        content[start : start + length] = replacement
+    return bytes(content)
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx", "ods", "xls", "xlsb"])
+@settings(max_examples=40)
+@given(
+    changes=st.lists(
+        st.tuples(st.integers(0, 10**5), st.integers(0, 4), st.binary(max_size=4)),
+        min_size=1,
+        max_size=4,
+    ),
+    inside=st.booleans(),
+)
+def test_damage_gives_results_or_a_refusal(saved, kind, changes, inside):
+    path = saved[kind].with_stem("damaged")
+    if inside and zipfile.is_zipfile(saved[kind]):
+        with zipfile.ZipFile(saved[kind]) as whole, zipfile.ZipFile(path, "w") as broken:
+            for name in whole.namelist():
+                is_sheet = re.search(r"sheet1\.|content\.xml", name)
+                broken.writestr(name, damaged(whole.read(name), changes if is_sheet else []))
+    else:
+        path.write_bytes(damaged(saved[kind].read_bytes(), changes))
+    with suppress(pipeline.HeadlossError):
+        assert (pipeline.reduce(path).table["velocity_m_s"] > 0).all()

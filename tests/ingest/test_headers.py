@@ -1,0 +1,47 @@
+import pytest
+
+from pipeline.glossary import quantities
+from pipeline.ingest.headers import interpret
+
+
+@pytest.mark.parametrize(
+    ("header", "name", "number", "unit"),
+    [
+        ("Diameter（mm）", "diameter", None, "mm"),
+        ("Piezometer\xa0₁ (mm)", "head", 1, "mm"),
+        ("pB [bar]", "pressure", 2, "bar"),
+        ("d / mm", "diameter", None, "mm"),
+        ("flow_rate_lpm", "discharge", None, "lpm"),
+        ("Time 2, sec", "time", 2, "sec"),
+        ("WAKTU 3\n(DETIK)", "time", 3, "DETIK"),
+        ("Volume collected, V (L)", "volume", None, "L"),
+        ("Downstream head, h2 (mm)", "head", 2, "mm"),
+        ("Tinggi hulu (cm)", "head", 1, "cm"),
+        ("Diameter dalam pipa (mm)", "diameter", None, "mm"),
+        ("Length (L)", "length", None, None),
+        ("T (℃)", "temperature", None, "°C"),
+        ("T (s)", "time", None, "s"),
+        ("V (m/s)", "velocity", None, "m/s"),
+        ("Q × 10⁻⁵ (m³/s)", "discharge", None, "1e-5 m^3/s"),
+        ("Koefisien gesekan ( f ) (Diagram Moody)", "f_moody", None, None),
+        ("velocity_m_s", "velocity", None, "m/s"),
+    ],
+)
+def test_a_header_gives_its_quantity_number_and_unit(header, name, number, unit):
+    meaning = interpret(header)
+    assert (meaning.names, meaning.number, meaning.unit) == ((name,), number, unit)
+
+
+@pytest.mark.parametrize("header", ["Outer diameter (mm)", "Tank length (m)", "Room temperature"])
+def test_a_word_that_is_not_understood_makes_the_whole_unknown(header):
+    assert interpret(header).names == ()
+
+
+def test_every_label_and_spelling_in_the_glossary_is_understood():
+    lost = [
+        (entry.name, spelling)
+        for entry in quantities().values()
+        for spelling in (entry.label.en, entry.label.id, *entry.spellings)
+        if entry.typed and entry.name not in interpret(spelling).names
+    ]
+    assert lost == []

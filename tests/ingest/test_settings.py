@@ -1,0 +1,90 @@
+import pytest
+
+import pipeline
+from tests.ingest.bench import PLAIN, RIG_TOML, assert_read, refusal, save, with_bore
+from tests.support import reduction
+
+BARE = PLAIN[3:]
+
+
+def test_the_first_place_that_has_a_value_wins(tmp_path):
+    def length(path, **settings):
+        return reduction(path, **settings).readings["length"][0]
+
+    (tmp_path / "rig.toml").write_text('length = "4 m"')
+    assert length(save(tmp_path, BARE)) == 4
+    assert length(save(tmp_path, PLAIN)) == 1
+    path = save(tmp_path, PLAIN, toml='length = "2 m"')
+    assert length(path) == 2
+    assert length(path, length="300 cm") == 3
+    assert length(path, length=5) == 5
+
+
+def test_a_setting_replaces_a_column_that_cannot_be_read(tmp_path):
+    rows = with_bore("Volume|Time (s)|Δh (mm)", lambda r: ["satu ember", r.time, r.drop])
+    assert_read(save(tmp_path, rows, toml='volume = "3 L"'))
+
+
+def test_columns_are_named_and_calibrated(tmp_path):
+    rows = with_bore(
+        "Weir|Loop|Q (L/s)", lambda r: [(r.flow / 2) ** 0.4, 4 + r.pascals / 625, 1], []
+    )
+    toml = """[columns]
+Weir = { quantity = "discharge", unit = "L/s", scale = 2, power = 2.5 }
+Loop = { quantity = "pressure_difference", unit = "kPa", zero = 4, scale = 0.625 }
+Q = "ignore"
+"""
+    assert_read(save(tmp_path, rows, toml=RIG_TOML + toml))
+
+
+def test_columns_given_one_meaning_are_repeats(tmp_path):
+    rows = with_bore("Ani|Budi|Citra|Volume (L)|Δh (mm)", lambda r: [*r.times, 3, r.drop])
+    rule = {"quantity": "time", "unit": "s"}
+    assert_read(save(tmp_path, rows), columns=dict.fromkeys(("Ani", "Budi", "Citra"), rule))
+
+
+def test_uncertainties_and_resolutions_are_held_in_si(tmp_path):
+    toml = """[uncertainty]
+diameter = "0.05 mm"
+volume = "2 %"
+temperature = "0.9 °F"
+[resolution]
+head_1 = "1 mm"
+"""
+    readings = reduction(save(tmp_path, PLAIN, toml=toml)).readings
+    spreads = {name: (s.amount, s.relative) for name, s in readings.uncertainty.items()}
+    assert spreads == {
+        "diameter": (pytest.approx(5e-5), False),
+        "volume": (0.02, True),
+        "temperature": (pytest.approx(0.5), False),
+    }
+    assert readings.resolution == {"head_1": 0.001}
+
+
+def test_curly_quotes_are_forgiven(tmp_path):
+    assert_read(save(tmp_path, BARE, toml="length = “1 m”\nsuhu = “30 °C”"))
+
+
+def test_a_rule_for_no_column_is_a_warning(tmp_path):
+    warnings = pipeline.reduce(save(tmp_path, PLAIN, toml='[columns]\nClok = "ignore"')).warnings
+    assert any('names "Clok", but the sheet has no such header' in w for w in warnings)
+
+
+@pytest.mark.parametrize(
+    ("toml", "message"),
+    [
+        ('lenght = "1 m"', "Did you mean length?"),
+        ("length = 1 m", "line 1 cannot be read: length = 1 m"),
+        ("length = 1", 'length = "1 m"'),
+        ('length = ["1 m", "2 m"]', "length needs one value"),
+        ('length = "1,144 m"', "is ambiguous"),
+        ('[columns]\nlength = "1 m"', "Move it to the top"),
+        ('columns = "H1"', "columns is a section"),
+        ('[columns]\nH1 = { scale = "half" }', "must be a plain number"),
+        ('[uncertainty]\ndiameter = "1 s"', '"0.5 mm"'),
+        ('[resolution]\ntime = "1 %"', "not a percentage"),
+        ('experiment = "venturi"', 'no experiment "venturi"'),
+    ],
+)
+def test_a_bad_settings_file_is_refused_with_the_fix(tmp_path, toml, message):
+    assert message in refusal(save(tmp_path, PLAIN, toml=toml))

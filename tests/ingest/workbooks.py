@@ -1,0 +1,85 @@
+"""Workbooks written part by part, as no spreadsheet program would write them."""
+
+import struct
+import zipfile
+
+_ODS_TYPE = "application/vnd.oasis.opendocument.spreadsheet"
+
+
+def with_sheet_xml(path, change):
+    """Rewrite a workbook's first sheet. ``change`` takes its XML and gives pieces of the new."""
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    xml = members.pop("xl/worksheets/sheet1.xml").decode()
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+        with archive.open("xl/worksheets/sheet1.xml", "w") as sheet:
+            for piece in change(xml):
+                sheet.write(piece.encode())
+    return path
+
+
+def with_rows(path, rows):
+    """Add rows, given as XML, to the end of a workbook's first sheet."""
+
+    def extended(xml):
+        before, end, after = xml.partition("</sheetData>")
+        yield before
+        yield from rows
+        yield end + after
+
+    return with_sheet_xml(path, extended)
+
+
+def ods(path, *, rows=1, columns=1, manifest="<manifest/>"):
+    """One cell, repeated."""
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("mimetype", _ODS_TYPE)
+        archive.writestr("META-INF/manifest.xml", manifest)
+        archive.writestr(
+            "content.xml",
+            f'<table:table table:name="Data"><table:table-row table:number-rows-repeated="{rows}">'
+            f'<table:table-cell table:number-columns-repeated="{columns}" office:value="1"'
+            ' office:value-type="float"/></table:table-row></table:table>',
+        )
+    return path
+
+
+def xlsb(path, rows):
+    """The least that a binary workbook needs. ``rows`` maps a row's index to its values."""
+    cells = []
+    for row, values in rows.items():
+        cells.append(_record(0x00, struct.pack("<I", row) + bytes(13)))
+        for column, value in enumerate(values):
+            place = struct.pack("<II", column, 0)
+            if isinstance(value, str):
+                cells.append(_record(0x06, place + _wide(value)))
+            elif value is not None:
+                cells.append(_record(0x05, place + struct.pack("<d", value)))
+    size = _record(0x94, struct.pack("<4I", 0, 0, 0, 0))
+    sheet = [_record(0x81), size, _record(0x91), *cells, _record(0x92), _record(0x82)]
+    entry = _record(0x9C, struct.pack("<II", 0, 1) + _wide("rId1") + _wide("Data"))
+    book = [_record(0x83), _record(0x8F), entry, _record(0x90), _record(0x9D, bytes(26))]
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("xl/workbook.bin", b"".join([*book, _record(0x84)]))
+        archive.writestr("xl/worksheets/sheet1.bin", b"".join(sheet))
+        archive.writestr(
+            "xl/_rels/workbook.bin.rels",
+            '<Relationships><Relationship Id="rId1" Target="worksheets/sheet1.bin" Type="http://'
+            'schemas.openxmlformats.org/officeDocument/2006/relationships/worksheet"/>'
+            "</Relationships>",
+        )
+    return path
+
+
+def _record(kind, body=b""):
+    return _seven_bits(kind) + _seven_bits(len(body)) + body
+
+
+def _seven_bits(number):
+    return bytes([number]) if number < 128 else bytes([number % 128 + 128, number // 128])
+
+
+def _wide(words):
+    return struct.pack("<I", len(words)) + words.encode("utf-16-le")
