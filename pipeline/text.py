@@ -43,6 +43,7 @@ def text(key: str, /, **fields: object) -> Text:
 
     A field may be a Text, a string (kept verbatim), a number, or a list of those.
     A float takes the language's decimal mark, and three figures unless it has a format.
+    ``{count:#run}`` gives an English count: 1 run, 2 runs.
     """
     file, name = key.split(".", 1)
     entry = _catalogue(file)[name]
@@ -102,6 +103,8 @@ class _Formatter(string.Formatter):
         if isinstance(value, Text):
             words = value.say(self.lang)
             return _in_sentence(words) if format_spec == "lower" else words
+        if format_spec.startswith("#"):
+            return f"{value} {format_spec[1:]}{'' if value == 1 else 's'}"
         if isinstance(value, float):
             return localized(
                 format(value, format_spec) if format_spec else significant(value), self.lang

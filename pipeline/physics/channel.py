@@ -13,7 +13,7 @@ _FULLEST = 5.278107138
 @formula
 def capacity(diameter: Values, slope: Values, manning_n: Values) -> Values:
     """The greatest discharge with a free surface, in m³/s: 1.076 times that of the full pipe."""
-    return _shape(_FULLEST) * _scale(diameter, slope, manning_n)
+    return np.exp(_log_shape(_FULLEST) / 3) * _scale(diameter, slope, manning_n)
 
 
 @formula
@@ -27,8 +27,8 @@ def normal_depth(discharge: Values, diameter: Values, slope: Values, manning_n: 
     wanted = named("k", only_where(fits, discharge) / _scale(diameter, slope, manning_n))
     angle = newton(
         "φ",
-        residual=lambda phi: np.log(_shape(phi) / wanted),
-        slope=lambda phi: (5 * (1 - np.cos(phi)) / (phi - np.sin(phi)) - 2 / phi) / 3,
+        residual=lambda phi: _log_shape(phi) - 3 * np.log(wanted),
+        slope=lambda phi: 5 * (1 - np.cos(phi)) / (phi - np.sin(phi)) - 2 / phi,
         # The root for a small angle. It lies below the true one, which Newton then climbs to.
         guess=(19.8 * wanted) ** (3 / 13),
         written=12,
@@ -36,9 +36,9 @@ def normal_depth(discharge: Values, diameter: Values, slope: Values, manning_n: 
     return diameter / 2 * (1 - np.cos(angle / 2))
 
 
-def _shape(angle: Values | float) -> Values:
-    # Manning's equation with A = D²·(φ − sin φ)/8 and R = 2A/(D·φ) is this times the scale.
-    return ((angle - np.sin(angle)) ** 5 / angle**2) ** (1 / 3)
+def _log_shape(angle: Values | float) -> Values:
+    # With A = D²·(φ − sin φ)/8 and R = 2A/(D·φ), Manning's equation is (Q/scale)³ = exp(this).
+    return 5 * np.log(angle - np.sin(angle)) - 2 * np.log(angle)
 
 
 def _scale(diameter: Values, slope: Values, manning_n: Values) -> Values:

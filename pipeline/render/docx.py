@@ -70,7 +70,9 @@ def report_docx(report: Report, pictures: Mapping[str, bytes]) -> bytes:
             case Equation():
                 _add_equation(document, block, options.lang)
             case Table():
-                _add_table(document, tables.with_marks(block, options.lang), options)
+                _add_caption(document, "table", block, options)
+                for panel in tables.panels(block, options.lang):
+                    _add_table(document, panel, options)
             case Figure():
                 _add_figure(document, block, pictures[block.name], options)
     saved = io.BytesIO()
@@ -160,7 +162,6 @@ def _add_equation(document: Any, equation: Equation, lang: str) -> None:
 
 def _add_table(document: Any, table: Table, options: Options) -> None:
     """Written as XML, since python-docx takes seconds over a long table's cells."""
-    _add_caption(document, "table", table, options)
     rows = tables.rows(table, options.lang)
     widths, size = _fitted(table, rows)
 

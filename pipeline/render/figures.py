@@ -163,7 +163,8 @@ def _plot(axes: Axes, figure: Figure, x: Scale, y: Scale, options: Options) -> N
 
 def _axis_title(label: Label, room: float) -> str:
     base, _, index = label.symbol.partition("_")
-    symbol = f"${base}" + (rf"_\mathrm{{{index}}}$" if index else "$")
+    letters = base.replace("ṁ", r"\dot{m}")  # the serif fonts lack it
+    symbol = f"${letters}" + (rf"_\mathrm{{{index}}}$" if index else "$")
     unit = f" ({label.unit})" if label.unit else ""
     if not base:
         return label.name + unit
@@ -179,7 +180,7 @@ def _add_legend(axes: Axes, handles: list[tuple[Any, str]], left: float, room: f
     labels = [
         label if len(label) <= longest else label[: longest - 1] + "…" for _, label in handles
     ]
-    widths = [38 + 0.9 * _LETTER * len(label) for label in labels]
+    widths = [40 + 0.92 * _LETTER * len(label) for label in labels]
     splits = (np.array_split(widths, count) for count in range(len(labels), 0, -1))
     columns = next(split for split in splits if len(split) == 1 or sum(map(max, split)) <= room)
     rows = len(columns[0])

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 
 from pipeline.calculation.expression import Constant, Expression, Operation, Symbol
 from pipeline.document import Equation
@@ -58,7 +59,8 @@ def lines(equation: Equation, markup: Markup, lang: str) -> list[tuple[str, str]
 
 def symbol(name: str, markup: Markup) -> str:
     base, _, index = name.partition("_")
-    written = markup("name", base)
+    # As mathematics, some word processors would turn Re into ℜ.
+    written = markup("word" if len(base) > 1 and base.isascii() else "name", base)
     return markup("index", written, markup("word", index)) if index else written
 
 
@@ -90,7 +92,9 @@ def _operation(node: Operation, markup: Markup, lang: str) -> tuple[str, int]:
         case "divide":
             return markup("fraction", part(0), part(1)), _POWER
         case "power":
-            return markup("power", part(0, _ATOM), part(1)), _POWER
+            return markup(
+                "power", part(0, _ATOM), _ratio(node.operands[1], markup) or part(1)
+            ), _POWER
         case "sqrt" | "absolute":
             return markup("root" if node.name == "sqrt" else "bars", part(0)), _POWER
         case "negative":
@@ -111,6 +115,16 @@ def _number(typed: str, markup: Markup, lang: str) -> tuple[str, int]:
         return written, _PRODUCT if digits.startswith("-") else _ATOM
     ten = markup("power", markup("number", "10"), markup("number", localized(power, lang)))
     return markup("row", written, markup("sign", "×"), ten), _PRODUCT
+
+
+def _ratio(exponent: Expression, markup: Markup) -> str:
+    """8/3 for 2.666666667, and nothing for an exponent that decimals show exactly."""
+    if not isinstance(exponent, Constant) or float(exponent.value) == round(
+        float(exponent.value), 6
+    ):
+        return ""
+    ratio = Fraction(exponent.value).limit_denominator(20)
+    return markup("number", str(ratio)) if float(ratio) == exponent.value else ""
 
 
 def _leads_with_minus(node: Expression) -> bool:

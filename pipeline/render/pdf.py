@@ -2,11 +2,11 @@
 
 import json
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from pipeline.document import Block, Equation, Figure, Heading, Paragraph, Report
+from pipeline.document import Block, Equation, Figure, Heading, Paragraph, Report, Table
 from pipeline.render import notation, tables
 from pipeline.render.html import TEMPLATES
 
@@ -39,7 +39,7 @@ def report_pdf(report: Report, drawings: Mapping[str, bytes]) -> bytes:
         "lang": options.lang,
         "fonts": [*filter(None, [options.font]), "Libertinus Serif", "New Computer Modern Math"],
         "figure_width": options.figure_width * 100,
-        "blocks": [_as_data(block, options.lang) for block in report.blocks],
+        "blocks": [_as_data(block, options.lang) for block in _split(report)],
     }
     with tempfile.TemporaryDirectory() as folder:
         files = {f"{name}.svg": svg for name, svg in drawings.items()}
@@ -49,6 +49,13 @@ def report_pdf(report: Report, drawings: Mapping[str, bytes]) -> bytes:
             Path(folder, name).write_bytes(content)
         source = str(Path(folder, "report.typ"))
         return typst.compile(source, root=folder, ignore_system_fonts=not options.font)
+
+
+def _split(report: Report) -> Iterator[Block]:
+    for block in report.blocks:
+        yield from (
+            tables.panels(block, report.options.lang) if isinstance(block, Table) else [block]
+        )
 
 
 def _as_data(block: Block, lang: str) -> dict[str, Any]:
@@ -68,14 +75,13 @@ def _as_data(block: Block, lang: str) -> dict[str, Any]:
                 "number": number,
                 "text": block.caption,
             }
-    table = tables.with_marks(block, lang)
-    rows = tables.rows(table, lang)
+    rows = tables.rows(block, lang)
     return {
         "kind": "table",
-        "number": tables.caption("table", table.number, lang),
-        "text": table.caption,
-        "columns": [vars(column.label) | {"numeric": column.numeric} for column in table.columns],
-        "letters": tables.column_letters(table, rows),
+        "number": block.number and tables.caption("table", block.number, lang),
+        "text": block.caption,
+        "columns": [vars(column.label) | {"numeric": column.numeric} for column in block.columns],
+        "letters": tables.column_letters(block, rows),
         "rows": rows,
-        "notes": table.notes,
+        "notes": block.notes,
     }

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -11,6 +12,7 @@ import numpy as np
 from pipeline.document import PRINTED_ROWS, Column, Label, Table
 from pipeline.text import text
 
+_LETTERS_ACROSS = 125  # of a printed page, in type of about 7 points
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
@@ -21,6 +23,27 @@ def with_marks(table: Table, lang: str) -> Table:
     marks = np.array([table.marks.get(row, "") for row in range(len(table))], object)
     column = Column(Label(text("report.marks").say(lang)), marks, numeric=False)
     return replace(table, columns=(*table.columns, column))
+
+
+def panels(table: Table, lang: str) -> list[Table]:
+    """The table with its marks, in as many parts, one below another, as keep its type legible.
+
+    Each part repeats the first two columns. Only the first has a number, and the last the notes.
+    """
+    table = with_marks(table, lang)
+    keys, others = table.columns[:2], table.columns[2:]
+    widths = [letters + 1.5 for letters in column_letters(table, rows(table, lang))]
+    room = max(_LETTERS_ACROSS - sum(widths[:2]), _LETTERS_ACROSS / 3)
+    count = max(math.ceil(sum(widths[2:]) / room), 1)
+    return [
+        replace(
+            table,
+            columns=(*keys, *(others[index] for index in chosen)),
+            number="" if part > 1 else table.number,
+            notes=table.notes if part == count else (),
+        )
+        for part, chosen in enumerate(np.array_split(np.arange(len(others)), count), 1)
+    ]
 
 
 def rows(table: Table, lang: str, limit: int | None = PRINTED_ROWS) -> list[tuple[str, ...]]:

@@ -26,7 +26,7 @@
   let widths = item.letters.map(letters => letters * 0.53 * size + 5pt)
   let stretch = calc.min(text-width / widths.sum(), 1.4)
   block(breakable: item.rows.len() > 30, above: 1.6em, below: 1.6em, width: 100%, {
-    block(sticky: true, below: 0.6em, width: 100%, caption(item))
+    if item.number != "" { block(sticky: true, below: 0.6em, width: 100%, caption(item)) }
     set text(size: size, hyphenate: false)
     set par(leading: 0.45em)
     align(center, table(
