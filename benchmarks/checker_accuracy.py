@@ -1,13 +1,20 @@
-"""How the checker fares on synthetic submissions whose errors are known."""
+"""How the checker fares on synthetic submissions whose errors are known.
 
-import sys
+python -m benchmarks.checker_accuracy [--faults] SEED...
+"""
+
+import argparse
 import tempfile
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import pipeline
 from benchmarks.synthetic_class import Submission, generate
+
+_CLASS_SIZE = 300
+_LEAST_ERROR, _LEAST_OFF_A_CHART = 0.03, 0.08
 
 
 @dataclass
@@ -17,41 +24,50 @@ class Score:
 
     def tally(self, kind: str, passed: bool, what: str) -> None:
         self.counts[kind] += 1
-        self.faults.setdefault(kind, []).extend([] if passed else [what])
+        faults = self.faults.setdefault(kind, [])
+        if not passed:
+            faults.append(what)
+
+    def add(self, submission: Submission, entry: dict[str, Any]) -> None:
+        file = entry["file"]
+        self.tally("submissions checked", not entry["error"], f"{file}: {entry['error']}")
+        findings = {finding["cell"]: finding for finding in entry["findings"]}
+        planted = {error.cell: error for error in submission.planted}
+        for cell, finding in findings.items():
+            if cell not in planted:
+                is_spared = finding["verdict"] != "wrong"
+                self.tally("honest values not accused", is_spared, f"{file} {finding}")
+        for cell, error in planted.items():
+            if error.size >= (_LEAST_OFF_A_CHART if error.chart else _LEAST_ERROR):
+                finding = findings.get(cell, {})
+                what = f"{file} {error} {finding}"
+                self.tally("planted errors found", finding.get("verdict") == "wrong", what)
+                kind = "known mistakes named" if error.mistake else "arbitrary errors left unnamed"
+                self.tally(kind, finding.get("mistake") == error.mistake, what)
 
 
 def score(folder: Path, submissions: list[Submission]) -> Score:
     result = Score()
     checked = {entry["file"]: entry for entry in pipeline.check(folder)["submissions"]}
     for submission in submissions:
-        entry = checked[submission.path.name]
-        result.tally(
-            "submissions checked", not entry["error"], f"{entry['file']}: {entry['error']}"
-        )
-        findings = {finding["cell"]: finding for finding in entry["findings"]}
-        planted = {error.cell: error for error in submission.planted}
-        for cell, finding in findings.items():
-            if cell not in planted:
-                what = f"{entry['file']} {finding}"
-                result.tally("honest values not accused", finding["verdict"] != "wrong", what)
-        for cell, error in planted.items():
-            finding = findings.get(cell, {})
-            what = f"{entry['file']} {error} {finding}"
-            if error.size >= (0.08 if error.chart else 0.03):
-                result.tally("planted errors found", finding.get("verdict") == "wrong", what)
-                kind = "known mistakes named" if error.mistake else "arbitrary errors left unnamed"
-                result.tally(kind, finding.get("mistake") == error.mistake, what)
+        result.add(submission, checked[submission.path.name])
     return result
 
 
 def main() -> None:
-    for seed in map(int, sys.argv[1:] or ["1"]):
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("seeds", metavar="SEED", type=int, nargs="*", default=[1])
+    parser.add_argument("--faults", action="store_true", help="list each value that fell short")
+    options = parser.parse_args()
+    for seed in options.seeds:
         with tempfile.TemporaryDirectory() as folder:
-            result = score(Path(folder), generate(Path(folder), 300, seed))
+            result = score(Path(folder), generate(Path(folder), _CLASS_SIZE, seed))
         print(f"seed {seed}")
         for kind, count in result.counts.items():
             passed = count - len(result.faults[kind])
             print(f"  {kind}: {passed} of {count} ({100 * passed / count:.2f} %)")
+            for fault in result.faults[kind] if options.faults else ():
+                print(f"    {fault}")
 
 
 if __name__ == "__main__":

@@ -36,6 +36,7 @@ _HANDBOOK_SPREADS = {
     "hazen_williams_c": (0.85, 1.1),
     "elbow_k": (0.3, 1.7),
 }
+_ROUNDED_PI = np.array([3.14, 22 / 7])
 _THESIS_COEFFICIENTS = ("k_bend", "k_bend_90", "tee_k")
 
 ON_VELOCITY_HEAD = (
@@ -107,7 +108,7 @@ def constants(readings: Readings) -> Iterator[Variant]:
     """Small differences, which may all be there at once."""
     yield bent("gravity", ["gravity"], _reaching(9.81), "9.81")
     yield bent("gravity", ["gravity"], _reaching(9.8), "9.8")
-    yield bent("pi", ["area"], times(np.array([[3.14], [22 / 7]]) / np.pi))
+    yield bent("pi", ["area"], times(_ROUNDED_PI[:, None] / np.pi))
     if "mercury" in readings["manometer_fluid"] or (readings["manometer_density"] > 10_000).any():
         yield bent("mercury", ["manometer_density"], _reaching(13_600, _DENSITY_TABLES))
     else:
@@ -166,6 +167,7 @@ TEXTBOOK_HAZEN_WILLIAMS = (
     _hazen_williams(_power_law(10.67, 1.852, 4.87), "10.67"),
     _hazen_williams(_power_law(0.2785 ** (-1 / 0.54), 1 / 0.54, 2.63 / 0.54), "0.2785"),
 )
+PIS = tuple(bent("pi", ["area"], times(pi / np.pi)) for pi in _ROUNDED_PI)
 LIMITS = tuple(
     bent("laminar_limit", ["laminar_limit"], fixed(limit), str(limit)) for limit in LAMINAR_LIMITS
 )

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pipeline.checker.variants import DOWN_AND_UP, Range, Variant
+from pipeline.checker.variants import DOWN_AND_UP, Range, Variant, hull
 from pipeline.readings import Array, present
 
 Verdict = Literal["correct", "carried", "wrong", "missing"]
@@ -58,6 +58,19 @@ class Column:
         settled = correct | carried
         self.carried, self.open = self.carried | carried, self.open & ~settled
         return settled
+
+    def gone_on_with(self) -> Range:
+        """What the student's later values may rest on.
+
+        A 1.4 among values like 1.27 is judged leniently itself, but it stands for 1.40, or for
+        the unrounded value that it was accepted as.
+        """
+        decades = 10 ** np.floor(np.log10(np.abs(self.values)))
+        most_decimals = np.fmin.reduce(self.rounding, where=self.given, initial=np.inf)
+        most_figures = np.fmin.reduce(self.rounding / decades, initial=np.inf)
+        usual = np.fmin(self.rounding, np.fmax(most_decimals, most_figures * decades))
+        unrounded = np.minimum(np.maximum(self.accepted, self.shown[0]), self.shown[1])
+        return hull(self.values + usual * DOWN_AND_UP, np.where(self.open, np.nan, unrounded))
 
     def recognise(self, choice: Variant, rows: Array) -> None:
         if rows.any():

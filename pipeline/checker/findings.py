@@ -11,7 +11,7 @@ from pipeline.checker.column import Column, Verdict
 from pipeline.checker.variants import DOWN_AND_UP, Variant
 from pipeline.problems import Place
 from pipeline.readings import Array, Claim, Readings, address, present
-from pipeline.text import Text, text
+from pipeline.text import Text, joined, text
 
 _TOO_COARSE = 0.1  # half a unit of the last digit, over the value
 
@@ -58,7 +58,10 @@ def worded(table: str, variant: Variant) -> Text:
 def _with_detail(key: str, detail: str) -> Text:
     if not detail:
         return text(key)
-    return text("check.with_detail", words=text(key), detail=Text(detail, detail.replace(".", ",")))
+    words = text(key)
+    clause = Text(words.en.removesuffix("."), words.id.removesuffix("."))
+    stop = "" if clause == words else "."
+    return joined([clause, Text(f" ({detail})", f" ({detail})".replace(".", ",")), stop], "")
 
 
 def places(claim: Claim) -> Iterator[tuple[int, Place]]:
@@ -74,8 +77,8 @@ def places(claim: Claim) -> Iterator[tuple[int, Place]]:
 def of_column(claim: Claim, column: Column, expected: Array, asked: Array) -> Iterator[Finding]:
     """``asked`` are the runs in which the experiment calls for this quantity."""
     truths = [_finite(value) for value in expected.tolist()]
-    # A value given once for a group of runs leaves the group's other cells empty on purpose.
-    given_for = set(expected[column.given].tolist())
+    # A cell may be left empty for a nought, or for a value given once for a group of runs.
+    implied = {0.0, *expected[column.given].tolist()}
     accepted = (column.accepted + np.nan_to_num(column.rounding) * DOWN_AND_UP).T.tolist()
     choices: dict[int, Text] = {}
     for choice, rows in column.choices.items():
@@ -83,7 +86,7 @@ def of_column(claim: Claim, column: Column, expected: Array, asked: Array) -> It
     for row, place in places(claim):
         truth, fault = truths[row], claim.faults.get(row)
         if fault or not column.given[row]:
-            if truth is not None and (fault or (asked[row] and truth not in given_for)):
+            if truth is not None and (fault or (asked[row] and truth not in implied)):
                 remark = fault.sentence if fault else None
                 yield Finding(row + 1, column.name, place, None, truth, "missing", remark=remark)
         elif truth is not None or not column.open[row]:

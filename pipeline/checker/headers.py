@@ -8,7 +8,7 @@ import numpy as np
 from pipeline.calculation.plan import Plan, make_plan
 from pipeline.calculation.steps import Step, same
 from pipeline.checker.working import Working
-from pipeline.glossary import quantity
+from pipeline.glossary import quantities, quantity
 from pipeline.physics import flow
 from pipeline.physics.friction import CORRELATIONS
 from pipeline.readings import Array, Claim, Readings
@@ -69,6 +69,11 @@ def candidates(claim: Claim, plan: Plan, readings: Readings) -> tuple[str, ...]:
         for name in claim.candidates:
             names += _ALSO.get(name, ())
     return tuple(n for n in dict.fromkeys(names) if n in plan and quantity(n).role != "rig")
+
+
+def is_an_uncertainty(header: str) -> bool:
+    """As results.csv has them. Their u is not the symbol of a velocity."""
+    return header.startswith("u_") and header[2:].startswith(tuple(quantities()))
 
 
 def likeliest_meanings(claims: Sequence[Claim], truth: Working) -> list[list[Meaning]]:

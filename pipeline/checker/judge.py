@@ -7,7 +7,7 @@ import numpy as np
 from pipeline.checker import choices
 from pipeline.checker.column import Allowed, Column
 from pipeline.checker.diagnosis import Diagnosis
-from pipeline.checker.leeway import NEAR, Leeway, relevant, routes
+from pipeline.checker.leeway import NEAR, Leeway, relevant, routes, unseen_route
 from pipeline.checker.mistakes import known_mistakes
 from pipeline.checker.variants import Range, Variant, Variants, hull, widened
 from pipeline.checker.working import Working
@@ -37,9 +37,9 @@ class Judge:
         self._mistakes = tuple(known_mistakes(reduction))
         self._made: set[str] = set()
 
-    def carry_on_with(self, name: str, values: Range) -> None:
-        """Take wrong values, so that what follows from them counts as carried."""
-        self.own = self.own.with_written(name, values)
+    def take_altered(self, name: str, values: Array) -> None:
+        """Take readings other than the official ones: what follows from them counts as carried."""
+        self.own = self.own.with_reading(name, values)
 
     def judge(self, column: Column, tolerance: float = 0) -> None:
         _Hearing(self, column, tolerance).hold()
@@ -55,11 +55,11 @@ class Judge:
 
     def _go_on_from(self, column: Column) -> None:
         source = _standing_for(column, self.truth)
-        shown, astray = column.shown[:, source], (column.open | column.carried)[source]
+        shown, astray = column.gone_on_with()[:, source], (column.open | column.carried)[source]
         if self.own is self.sound and not astray.any():
             self.own = self.sound = self.sound.with_written(column.name, shown)
         else:
-            self.carry_on_with(column.name, shown)
+            self.own = self.own.with_written(column.name, shown)
             self.sound = self.sound.with_written(column.name, np.where(astray, np.nan, shown))
 
 
@@ -99,6 +99,7 @@ class _Hearing:
                     stage(route)
         if not self.column.is_settled:
             self._as_a_running_sum()
+        self._forget_chance_correlations()
 
     def _both(self, work: Callable[[Working], Range]) -> Allowed:
         sound = work(self.judge.sound)
@@ -108,8 +109,8 @@ class _Hearing:
         return self._both(lambda working: working.predict(self.column.name, variants))
 
     def _loosely(self, *variants: Variant) -> Allowed:
-        name, leeway = self.column.name, self.judge.leeway
-        return self._both(lambda working: leeway.around(working, name, variants))
+        name, leeway, via = self.column.name, self.judge.leeway, unseen_route(self.judge.own)
+        return self._both(lambda working: leeway.around(working, name, variants, via))
 
     def _exactly(self, route: Variants) -> None:
         self.by_formula |= self.column.settle(self._closely(*route))
@@ -122,8 +123,11 @@ class _Hearing:
         if not rows.any() or self.by_formula.sum() < _NEARLY_ALL * column.given.sum():
             return
         for constant in self.constants:
-            others = (other for other in self.constants if other is not constant)
+            others = [other for other in self.constants if other is not constant]
             needing = rows & ~column.fits(self._closely(*route, *others))
+            if constant.name == "pi" and needing.any():  # a rounded area may lie in between
+                exact = [column.fits(self._closely(*route, *others, pi)) for pi in choices.PIS]
+                needing &= max(fits[rows].mean() for fits in exact) >= _NEARLY_ALL
             if needing.sum() > _MORE_THAN_CHANCE * column.given.sum():
                 column.recognise(constant, needing)
 
@@ -171,13 +175,19 @@ class _Hearing:
         else:
             allowed = self._loosely(*route, chart)
             among = self._on_the_chart() & self._free_of_habit()
-        rows = column.settle(allowed, among)
+        column.recognise(chart, column.settle(allowed, among))
         self._widen_accepted(allowed.own, among)
-        # Among readings off a chart, some fall on another correlation's curve by chance.
-        for choice, shown in list(column.choices.items()):
-            if choice.name == "correlation" and rows.any() and not self._fills_pipes(shown, rows):
-                rows = rows | column.choices.pop(choice)
-        column.recognise(chart, rows)
+
+    def _forget_chance_correlations(self) -> None:
+        """Among readings off a chart, some fall on one or another correlation's curve."""
+        column = self.column
+        found = [choice for choice in column.choices if choice.name == "correlation"]
+        is_mixed = sum(choice.detail != "Blasius" for choice in found) > 1
+        charted = column.choices.get(choices.CHART)
+        for choice in found:
+            rows = column.choices[choice]
+            if is_mixed or (charted is not None and not self._fills_pipes(rows, charted)):
+                column.recognise(choices.CHART, column.choices.pop(choice))
 
     def _as_a_running_sum(self) -> None:
         """A value that builds on the one above it is judged from that one, as written."""

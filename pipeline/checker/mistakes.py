@@ -135,7 +135,7 @@ def _of_roughness() -> Iterator[Variant]:
         read = as_factor(
             "wrong_moody_curve", friction.colebrook, "reynolds", curve, when=NOT_LAMINAR
         )
-        yield replace(read, detail=f"{curve:g}", is_guess=curve > 0)
+        yield replace(read, detail=f"ε/D = {curve:g}", is_guess=curve > 0)
     for factor in (0.1, 10):
         yield bent("wrong_moody_curve", ["relative_roughness"], times(factor), is_guess=True)
     yield instead("chart_value", same("k_expansion", "chart_expansion_k"))

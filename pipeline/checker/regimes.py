@@ -20,13 +20,13 @@ _SPELLINGS = {
 }
 
 
-def regime_findings(claim: Claim, judge: Judge) -> Iterator[Finding]:
+def regime_findings(claim: Claim, judge: Judge, asked: Array) -> Iterator[Finding]:
     expected = judge.truth.predict("regime")[0]
     stated = np.array([_regime(typed) for typed in claim.values], object)
     findings = {}
     for row, place in places(claim):
         typed, word = claim.values[row], stated[row]
-        if isinstance(expected[row], str) and expected[row]:
+        if isinstance(expected[row], str) and expected[row] and (typed or asked[row]):
             findings[row] = Finding(row + 1, "regime", place, word, expected[row], "correct")
             if word is None:
                 findings[row].verdict = "missing"

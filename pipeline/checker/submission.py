@@ -12,17 +12,17 @@ from pipeline.checker.column import Column
 from pipeline.checker.findings import Checked, Finding
 from pipeline.checker.judge import Judge
 from pipeline.checker.regimes import regime_findings
-from pipeline.checker.variants import Range
 from pipeline.checker.working import Working
 from pipeline.glossary import quantity, split_number
 from pipeline.problems import HeadlossError, Place, refusal
-from pipeline.readings import Claim, Readings, present
+from pipeline.readings import Array, Claim, Readings, present
 from pipeline.reduction import Reduction
 from pipeline.text import Text, text
 
 _MOST_TRIALS = 6
 _FEWEST_FIGURES, _MOST_FIGURES = 2, 3
-_MEASURED_OR_THEORY = {"f_theory", "head_loss_darcy", "head_loss_measured"}
+_AT_A_POINT = ("velocity", "pressure_predicted", "pressure_deviation")
+_THEORETICAL = {"f_theory", "head_loss_darcy"}
 
 
 @dataclass
@@ -46,10 +46,7 @@ def check_submission(reduction: Reduction, file: str, tolerances: Mapping[str, f
     numbers = [claim for claim in results if not quantity(claim.candidates[0]).is_text]
     trial = _best_trial(reduction, truth, numbers, tolerances)
     found = _once_per_cell(_findings(reduction, results, trial))
-    for claim, column in zip(numbers, trial.columns, strict=True):
-        if len(claim.candidates) > 1 and _MEASURED_OR_THEORY.intersection(claim.candidates):
-            label = quantity(column.name).label
-            notes.append(text("check.taken_as", header=claim.header, name=label))
+    notes += _meanings_taken(numbers, trial.columns)
     notes += _recognised(trial.columns, found)
     notes += [notice.message for notice in readings.notices if notice.level == "warning"]
     return Checked(
@@ -64,12 +61,12 @@ def check_submission(reduction: Reduction, file: str, tolerances: Mapping[str, f
 
 
 def _results(readings: Readings, truth: Working) -> tuple[list[Claim], list[Text]]:
-    """The columns that can be checked, and a note on each that cannot."""
+    """The columns that can be checked, in the order of working, and a note on each that cannot."""
     results, notes = [], []
     for claim in readings.claims:
         if unsaved := [fault for fault in claim.faults.values() if fault.needs_saving]:
             raise HeadlossError(unsaved[0])
-        if claim.altered:
+        if claim.altered or headers.is_an_uncertainty(claim.header):
             continue
         if names := headers.candidates(claim, truth.plan, readings):
             results.append(replace(claim, candidates=names))
@@ -77,7 +74,8 @@ def _results(readings: Readings, truth: Working) -> tuple[list[Claim], list[Text
             notes.append(text("check.column_not_checked", header=claim.header))
     if not any(present(claim.values).any() for claim in results):
         raise refusal(text("check.no_results"), Place(readings.file))
-    return results, notes
+    order = {name: index for index, name in enumerate(truth.plan)}
+    return sorted(results, key=lambda claim: order.get(claim.candidates[0], -1)), notes
 
 
 def _best_trial(
@@ -103,7 +101,7 @@ def _judged(
 ) -> _Trial:
     judge = Judge(reduction, truth, _figures(columns))
     for name, values in _altered_inputs(reduction.readings):
-        judge.carry_on_with(name, values)
+        judge.take_altered(name, values)
     order = {name: index for index, name in enumerate(truth.plan)}
     for column in sorted(columns, key=lambda column: order.get(column.name, -1)):
         judge.judge(column, tolerances.get(split_number(column.name)[0], 0))
@@ -111,7 +109,7 @@ def _judged(
 
 
 def _figures(columns: list[Column]) -> int:
-    """How few figures the student may keep unseen: three, or two if a whole column has no more."""
+    """The figures that a step not shown may keep: three, or two if a column has no more."""
     kept = [_MOST_FIGURES]
     for column in columns:
         digits = np.log10(np.abs(column.values) / (2 * column.rounding))
@@ -120,8 +118,8 @@ def _figures(columns: list[Column]) -> int:
     return max(min(kept), _FEWEST_FIGURES)
 
 
-def _altered_inputs(readings: Readings) -> Iterator[tuple[str, Range]]:
-    """Each input's means as the student has them, in the runs where they are not the official."""
+def _altered_inputs(readings: Readings) -> Iterator[tuple[str, Array]]:
+    """Each input as the student has it, if any of its readings is not the official one."""
     altered = [claim for claim in readings.claims if claim.altered]
     for name in dict.fromkeys(claim.candidates[0] for claim in altered):
         if name not in readings or quantity(name).is_text:
@@ -131,23 +129,33 @@ def _altered_inputs(readings: Readings) -> Iterator[tuple[str, Range]]:
         for claim in altered:
             if claim.candidates[0] == name and (claim.repeat or 0) < repeats.shape[1]:
                 np.copyto(repeats[:, claim.repeat or 0], claim.values, where=present(claim.values))
-        means = replace(official, repeats=repeats).values
-        yield name, np.where(means != official.values, [means, means], np.nan)
+        yield name, replace(official, repeats=repeats).values
 
 
 def _findings(reduction: Reduction, results: Sequence[Claim], trial: _Trial) -> Iterator[Finding]:
-    columns, declared = iter(trial.columns), reduction.runs.calculation.values
+    columns = iter(trial.columns)
+    filled = {column.name for column in trial.columns if column.given.any()}
     for claim in results:
         if claim.candidates[0] == "regime":
-            yield from regime_findings(claim, trial.judge)
+            yield from regime_findings(claim, trial.judge, _asked("regime", reduction))
         elif not quantity(claim.candidates[0]).is_text:
             column = next(columns)
+            if column.name in filled and not column.given.any():
+                continue  # an empty heading, for what is given under another
             expected = trial.judge.truth.predict(column.name)[0]
-            asked = present(declared.get(column.name, expected))
-            yield from findings.of_column(claim, column, expected, asked)
+            yield from findings.of_column(claim, column, expected, _asked(column.name, reduction))
     for claim in reduction.readings.claims:
         if claim.altered:
             yield from findings.of_altered_readings(claim, reduction.readings)
+
+
+def _asked(name: str, reduction: Reduction) -> Array:
+    """The runs in which an empty cell leaves out something that the experiment calls for."""
+    readings, declared = reduction.readings, reduction.runs.calculation.values
+    asked = present(declared[name]) if name in declared else np.ones(len(readings), bool)
+    if readings.options.experiment == "water-main" and name not in _AT_A_POINT:
+        return asked & present(readings["length"])  # no reach leaves the last point
+    return asked
 
 
 def _once_per_cell(found: Iterator[Finding]) -> list[Finding]:
@@ -156,6 +164,14 @@ def _once_per_cell(found: Iterator[Finding]) -> list[Finding]:
     for finding in found:
         first.setdefault((finding.place.sheet, finding.place.cell, finding.quantity), finding)
     return list(first.values())
+
+
+def _meanings_taken(claims: list[Claim], columns: list[Column]) -> Iterator[Text]:
+    for claim, column in zip(claims, columns, strict=True):
+        if len(claim.candidates) > 1 and _THEORETICAL.intersection(claim.candidates):
+            is_theory = column.name in _THEORETICAL
+            label = text(f"check.{column.name}") if is_theory else quantity(column.name).label
+            yield text("check.taken_as", header=claim.header, name=label)
 
 
 def _recognised(columns: list[Column], found: list[Finding]) -> list[Text]:

@@ -60,6 +60,11 @@ class Working:
         twin._written = {**self._written, name: _Known(values)}
         return twin
 
+    def with_reading(self, name: str, values: Array) -> "Working":
+        twin = copy.copy(self)
+        twin._given = {**self._given, name: _Known(np.array([values, values]))}
+        return twin
+
     def shows(self, name: str) -> bool:
         return name in self._written
 
