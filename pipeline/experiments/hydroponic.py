@@ -204,7 +204,7 @@ EXPERIMENT = Experiment(
     headline=View("hose discharge reynolds head_loss_darcy head_loss_hazen_williams flow_depth"),
     charts=(
         Chart("hose", ("discharge",), ("trial",)),
-        Chart("length", ("head_loss_darcy", "head_loss_hazen_williams")),
+        Chart("hose", ("head_loss_hazen_williams", "head_loss_darcy"), ("trial",)),
     ),
     chapter=chapter,
     beyond=beyond,

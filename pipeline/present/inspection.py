@@ -46,10 +46,11 @@ def inspect(found: Understanding) -> Inspection:
             notices = list(reduce_understood(found, "", {}).notices)
         except HeadlossError as error:
             problems = list(error.problems)
+    unitless = {p.ask.name for p in problems if p.ask and p.ask.kind == "unit"}
     settings: list[tuple[Wording, ...]] = [
         (
-            f"{page.word(quantity(name).label)} ({name})",
-            summarised(name, reading.values, page),
+            _named(name),
+            "?" if name in unitless else summarised(name, reading.values, page),
             reading.origin.text,
         )
         for name, reading in (readings.inputs.items() if readings else ())
@@ -75,10 +76,12 @@ def possible_meanings(found: Understanding) -> list[tuple[str, Wording]]:
     return [("ignore", text("inspect.ignored")), *((name, quantity(name).label) for name in names)]
 
 
+def _named(name: str) -> Wording:
+    return joined([quantity(name).label, f"({name})"], " ")
+
+
 def _column(seen: Seen) -> tuple[Wording, ...]:
-    labels = joined(
-        [joined([quantity(name).label, f"({name})"], " ") for name in seen.names], " / "
-    )
+    labels = joined(map(_named, seen.names), " / ")
     meaning = text(f"inspect.{seen.role}", names=labels)
     place = joined([*Place(sheet=seen.place.sheet).parts(), seen.place.cell])
     return place, seen.header, meaning, seen.unit or "", "; ".join(seen.sample)

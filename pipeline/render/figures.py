@@ -31,7 +31,7 @@ _FONT_SIZE = 8.5
 _LETTER = 0.58 * _FONT_SIZE  # a letter's mean width, in points
 _LINE = 1.55 * _FONT_SIZE
 # Okabe and Ito's colours. Marker, dash and hatch differ too, for grey print.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9", "#777777")
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9", "#777777")
 _GREYS = ("#000000", "#555555", "#222222", "#777777")
 _MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "*")
 _DASHES: tuple[Any, ...] = (
@@ -208,7 +208,7 @@ def _add_series(axes: Axes, figure: Figure, x: Scale, options: Options) -> list[
     for series in figure.series:
         order = next((n for n, other in enumerate(data) if other is series), 0)
         look = order if series.look is None else series.look
-        colours = _GREYS if options.grey else _COLOURS
+        colours = _GREYS if options.grey else COLOURS
         colour = "#909090" if series.kind == "guide" else colours[look % len(colours)]
         at = x.positions(series.x)
         if series.kind == "bars":

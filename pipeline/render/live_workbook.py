@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
@@ -14,6 +15,7 @@ from pipeline.document.composer import Composer
 from pipeline.glossary import quantity
 from pipeline.readings import Array, address, present
 from pipeline.render import xlsx
+from pipeline.render.figures import COLOURS
 from pipeline.render.spreadsheet_formulas import EMPTY, Formulas, Term
 from pipeline.text import text
 from pipeline.units import conversion
@@ -22,8 +24,8 @@ MOST_LIVE_RUNS = 1000
 """A workbook of more runs holds their values only, since Excel would be slow to open it."""
 
 _HEAD_ROWS = 2
-_MOST_SERIES = 16
-_MARKERS = ("circle", "square", "triangle", "diamond", "x", "plus", "star")
+_MOST_GROUPS = 12
+_MARKERS = ("circle", "square", "triangle", "diamond")
 
 
 def results_workbook(
@@ -44,7 +46,10 @@ def results_workbook(
         notes.set_column(0, 0, 120, book.add_format({"text_wrap": True, "valign": "top"}))
         how = writer.word("live" if is_live else "not_live", most=MOST_LIVE_RUNS)
         warnings = [line.text for line in report.each(Paragraph) if line.tone == "warning"]
-        notes.write_column(0, 0, [report.title, *report.byline, how, *warnings])
+        notes.fit_to_pages(1, 0)
+        for row, line in enumerate([report.title, *report.byline, how, *warnings]):
+            notes.set_row(row, 16 * (1 + len(line) // 110))
+            notes.write(row, 0, line)
     return target.getvalue()
 
 
@@ -68,6 +73,7 @@ class _Writer:
         if of_runs:
             sheet.set_column(1, 400, 15)
             sheet.set_row(0, 48)
+            sheet.set_row(1, 32)
             sheet.freeze_panes(_HEAD_ROWS, 1)
             sheet.set_landscape()
         return sheet
@@ -199,37 +205,42 @@ class _Writer:
 
     def _add_charts(self, charts: Sequence[Chart]) -> None:
         sheet = self.add_sheet("charts")
+        sheet.fit_to_pages(1, 1)
+        known = {name for name in self.runs.calculation.values if self.runs.has(name)}
+        known &= self.places.keys()
         usable = [
-            c
-            for c in charts
-            if self.runs.has(c.x) and c.x in self.places and any(map(self.runs.has, c.ys))
+            replace(chart, ys=tuple(y for y in chart.ys if y in known))
+            for chart in charts
+            if chart.x in known and known & set(chart.ys)
         ]
         for number, wanted in enumerate(usable):
-            chart = self.book.add_chart(
-                {"type": "line" if quantity(wanted.x).is_text else "scatter"}
-            )
-            stretches = np.split(
-                self.runs.rows, np.flatnonzero(np.diff(self.runs.groups(*wanted.by))) + 1
-            )
-            ys = [y for y in wanted.ys if self.runs.has(y) and y in self.places]
-            pairs = [(rows, y) for rows in stretches for y in ys][:_MOST_SERIES]
-            for index, (rows, y) in enumerate(pairs):
-                marker = {"type": _MARKERS[index % len(_MARKERS)], "size": 6}
-                cells = {"categories": self._cells(wanted.x, rows), "values": self._cells(y, rows)}
-                chart.add_series(
-                    {"name": self._series_name(wanted, rows[0], y), "marker": marker, **cells}
-                )
-            chart.set_title(
-                {"name": self._corner(), "name_font": {"size": 9}}
-                if self.page.options.synthetic
-                else {"none": True}
-            )
-            chart.set_x_axis(
-                {"name": self._title(wanted.x), "num_format": "General", "label_position": "low"}
-            )
-            chart.set_y_axis({"name": self._title(ys[0]), "num_format": "General"})
-            chart.set_size({"width": 860, "height": 440})
-            sheet.insert_chart(1 + 23 * number, 1, chart)
+            sheet.insert_chart(1 + 23 * number, 1, self._chart(wanted))
+
+    def _chart(self, wanted: Chart) -> Any:
+        """A colour and a marker for each group. The first quantity is marks, the others lines."""
+        chart = self.book.add_chart({"type": "line" if quantity(wanted.x).is_text else "scatter"})
+        breaks = np.flatnonzero(np.diff(self.runs.groups(*wanted.by))) + 1
+        for group, rows in enumerate(np.split(self.runs.rows, breaks)[:_MOST_GROUPS]):
+            colour = {"color": COLOURS[group % len(COLOURS)]}
+            marker = {"type": _MARKERS[group % len(_MARKERS)], "size": 7, "border": colour}
+            for y in wanted.ys:
+                is_first = y == wanted.ys[0]
+                series = {
+                    "name": self._series_name(wanted, rows[0], y),
+                    "categories": self._cells(wanted.x, rows),
+                    "values": self._cells(y, rows),
+                    "marker": marker | {"fill": colour} if is_first else {"type": "none"},
+                    "line": {"none": True} if is_first else colour | {"width": 1},
+                }
+                chart.add_series(series)
+        title = {"name": self._corner(), "name_font": {"size": 9}}
+        chart.set_title(title if self.page.options.synthetic else {"none": True})
+        axis = {"num_format": "General", "label_position": "low"}
+        grid = {"major_gridlines": {"visible": True, "line": {"color": "#e2e2e2"}}}
+        chart.set_x_axis(axis | {"name": self._title(wanted.x)})
+        chart.set_y_axis(axis | grid | {"name": self._title(wanted.ys[0])})
+        chart.set_size({"width": 860, "height": 440})
+        return chart
 
     def _cells(self, name: str, rows: Array) -> list[object]:
         sheet, column = self.places[name]

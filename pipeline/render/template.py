@@ -47,6 +47,8 @@ def blank_workbook(form: Form, page: Composer) -> bytes:
         sheet.set_column(1, len(columns), 14)
         sheet.set_row(top, 34)
         sheet.set_paper(9)  # A4
+        sheet.set_landscape()
+        sheet.set_margins(0.4, 0.4, 0.4, 0.4)
         sheet.fit_to_pages(1, 1)
         sheet.hide_gridlines(2)
     return target.getvalue()
