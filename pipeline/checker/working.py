@@ -3,15 +3,15 @@
 import copy
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from pipeline.calculation.plan import Plan
-from pipeline.calculation.steps import Across, AnyStep, Running, Step
+from pipeline.calculation.steps import Across, AnyStep, Running, Step, Values
 from pipeline.checker.variants import DOWN_AND_UP, Range, Steps, Variant, Variants, hull
 from pipeline.glossary import quantity
-from pipeline.readings import Array, Readings, present
+from pipeline.readings import Array, Readings, blank, present
 
 
 class _Known:
@@ -49,7 +49,7 @@ class Working:
         self._roundable = _roundable(plan, readings)
         self._written: dict[str, _Known] = {}
         # Hundreds of ways differ in one step each. Copies share these, so no sum is done twice.
-        self._apply, self._rewritten = cache(self._applied), cache(_rewritten)
+        self._apply, self._rewritten = cache(partial(_applied, self._inputs)), cache(_rewritten)
         self._bent, self._rounded, self._filled = cache(_bent), cache(_rounded), cache(_filled)
 
     def with_written(self, name: str, values: Range) -> "Working":
@@ -128,25 +128,29 @@ class Working:
             values = values and self._bent(variant, values)
         return values
 
-    def _applied(self, step: AnyStep, earlier: _Known | None, *needed: _Known) -> _Known | None:
-        """Fill the runs that are still empty by one more step."""
-        if isinstance(step, Across):
-            sums = [step({**self._inputs, step.source: end}) for end in needed[0].ends]
-            return _filled(earlier, _Known(np.array(sums)))
-        ranges = dict(zip(step.needs, needed, strict=True))
-        middles = {name: known.middle for name, known in ranges.items()}
-        rows = step.when(middles) if step.when else True
-        if earlier:
-            rows = rows & ~present(earlier.middle)
-        if not np.count_nonzero(rows):
-            return earlier
-        if quantity(step.name).is_text:
-            ends, empty = np.full(self._nothing.shape, step(middles), object), np.array("", object)
-        else:
-            ends, empty = _spread(step, ranges, middles, self._nothing.shape[1]), self._nothing
-        if rows is not True:
-            ends = np.where(rows, ends, earlier.ends if earlier else empty)
-        return _Known(ends)
+
+def _applied(
+    inputs: Values, step: AnyStep, earlier: _Known | None, *needed: _Known
+) -> _Known | None:
+    """Fill the runs that are still empty by one more step."""
+    if isinstance(step, Across):
+        sums = [step({**inputs, step.source: end}) for end in needed[0].ends]
+        return _filled(earlier, _Known(np.array(sums)))
+    ranges = dict(zip(step.needs, needed, strict=True))
+    middles = {name: known.middle for name, known in ranges.items()}
+    rows = step.when(middles) if step.when else True
+    if earlier:
+        rows = rows & ~present(earlier.middle)
+    if not np.count_nonzero(rows):
+        return earlier
+    size = len(next(iter(inputs.values())))
+    if quantity(step.name).is_text:
+        ends = np.full((2, size), step(middles), object)
+    else:
+        ends = _spread(step, ranges, middles, size)
+    if rows is not True:
+        ends = np.where(rows, ends, earlier.ends if earlier else blank(step.name, size))
+    return _Known(ends)
 
 
 def _roundable(plan: Plan, readings: Readings) -> set[str]:
