@@ -153,18 +153,21 @@ def _split_repeats(headings: list[Heading]) -> list[list[Heading]]:
 def _rejoined(tables: list[Table]) -> list[Table]:
     """Join the parts of a table that an empty column runs through."""
     joined: list[Table] = []
+    last_over: dict[range, Table] = {}
     for table in tables:
-        if left := next((other for other in joined if _goes_on_right(other, table)), None):
+        left = last_over.get(table.rows)
+        if left and _goes_on_right(left, table):
             left.headings = left.headings + table.headings
             left.lines = sorted({*left.lines, *table.lines})
         else:
             joined.append(table)
+            last_over[table.rows] = table
     return joined
 
 
 def _goes_on_right(left: Table, right: Table) -> bool:
     gap = right.columns.start - left.columns.stop
-    if left.rows != right.rows or not 0 < gap <= _MOST_EMPTY_COLUMNS:
+    if not 0 < gap <= _MOST_EMPTY_COLUMNS:
         return False
     keys = {key(heading.typed) for heading in left.headings}
     return keys.isdisjoint(key(heading.typed) for heading in right.headings)

@@ -153,6 +153,9 @@ def _repeat_number(typed: str) -> int | None:
 
 @cache
 def _own_columns() -> dict[str, Meaning]:
-    """The column names of results.csv, in which the unit cannot be parted by rule."""
-    typed = (entry for entry in quantities().values() if entry.typed and entry.unit)
-    return {entry.column: Meaning((entry.name,), unit=entry.unit) for entry in typed}
+    """The column names of results.csv, which cannot be read by rule: "u_" is not a velocity."""
+    columns = {f"u_{entry.column}": Meaning() for entry in quantities().values()}
+    for entry in quantities().values():
+        if entry.typed and entry.unit:
+            columns[entry.column] = Meaning((entry.name,), unit=entry.unit)
+    return columns

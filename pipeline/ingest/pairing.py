@@ -22,7 +22,7 @@ _SUMS = (
     ("head_difference", np.subtract, "head_1", "head_2"),
     ("discharge", np.divide, "volume", "time"),
 )
-_MOST_OFFSETS = 200
+_MOST_OFFSETS = 30
 _SAME_WITHIN = 1e-3
 _COARSEST_STEP = 0.1
 
@@ -97,12 +97,12 @@ def pairings(ours: Profile, theirs: Profile, form: Form) -> Iterator[Pairing]:
             if names == keys:
                 return
     flowing = ours.flowing if form.zero_flow else np.arange(ours.block.size)
-    size = theirs.block.size
-    if theirs.has_readings or (form.keys and ours.block.size - size <= 1):
+    may_be_reaches = form.keys and ours.block.size - theirs.block.size <= 1
+    if theirs.has_readings or may_be_reaches:
         yield from _by_run_number(flowing, theirs.block)
-        yield from _by_position(flowing, size)
+        yield from _by_position(ours, theirs, flowing)
         if len(flowing) < ours.block.size:
-            yield from _by_position(np.arange(ours.block.size), size)
+            yield from _by_position(ours, theirs, np.arange(ours.block.size))
 
 
 def _by_keys(ours: list[Hashable], theirs: list[Hashable]) -> Pairing | None:
@@ -132,9 +132,17 @@ def _by_run_number(runs: Array, block: Block) -> Iterator[Pairing]:
         yield Pairing(runs[words.astype(int) - 1], np.arange(block.size))
 
 
-def _by_position(runs: Array, size: int) -> Iterator[Pairing]:
-    spare = len(runs) - size
-    for offset in range(0, spare + 1, 1 if spare <= _MOST_OFFSETS else size):
+def _by_position(ours: Profile, theirs: Profile, runs: Array) -> Iterator[Pairing]:
+    """The stretches of runs that the table could be, or among many, those that end most like it."""
+    size = theirs.block.size
+    distances = np.zeros(max(len(runs) - size + 1, 0))
+    for name in theirs.values.keys() & ours.values.keys():
+        for row in (0, size - 1):
+            stretch = ours.values[name]["number"][runs[row : row + len(distances)]]
+            with np.errstate(all="ignore"):
+                decades = np.log10(np.abs(stretch / theirs.values[name]["number"][row]))
+                distances += np.nan_to_num(np.abs(decades - np.round(decades)))
+    for offset in np.sort(np.argsort(distances.round(6), kind="stable")[:_MOST_OFFSETS]):
         yield Pairing(runs[offset : offset + size], np.arange(size))
 
 
@@ -159,6 +167,8 @@ def _agree(name: str, first: Entries, second: Entries) -> Array:
         ratio = np.abs(first["number"] / second["number"])
         if entry.unit and None in (first["source"][0].unit, second["source"][0].unit):
             ratio /= 10 ** np.round(np.log10(ratio))  # without a unit, any power of ten will do
-        steps = np.fmax(*(np.abs(side["step"] / side["number"]) for side in (first, second)))
+        steps = np.fmax(
+            first["step"] / abs(first["number"]), second["step"] / abs(second["number"])
+        )
     rounding = 0 if entry.role == "rig" else np.nan_to_num(steps).clip(max=_COARSEST_STEP) / 2
     return (np.abs(ratio - 1) <= _SAME_WITHIN + rounding) | (first["number"] == second["number"])

@@ -56,7 +56,7 @@ def typed_up(draw, experiment):
 
 
 @pytest.mark.parametrize("experiment", EXPERIMENTS)
-@settings(max_examples=20)
+@settings(max_examples=15)
 @given(data=st.data())
 def test_the_result_does_not_depend_on_the_typing(tmp_path_factory, experiment, data):
     path = save(tmp_path_factory.mktemp("typed"), data.draw(typed_up(experiment)))

@@ -130,7 +130,12 @@ def test_every_instrument_gives_the_same_results(tmp_path, case):
 
 @pytest.mark.parametrize(
     ("labels", "inches"),
-    [([["Nominal size", '1/8"'], ["Schedule", 40]], 0.269), ([["Pipe size", '¾" Sch 40']], 0.824)],
+    [
+        ([["Nominal size", '1/8"'], ["Schedule", 40]], 0.269),
+        ([["Pipe size", '¾" Sch 40']], 0.824),
+        ([["Diameter", "DN20 sch 40"]], 0.824),
+        ([["Diameter (in)", 0.75], ["Schedule", 80]], 0.742),
+    ],
 )
 def test_a_nominal_size_and_a_schedule_give_the_bore(tmp_path, labels, inches):
     results = pipeline.reduce(save(tmp_path, one_pipe(NARROW, *labels, *RIG)))

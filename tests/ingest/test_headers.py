@@ -45,3 +45,7 @@ def test_every_label_and_spelling_in_the_glossary_is_understood():
         if entry.typed and entry.name not in interpret(spelling).names
     ]
     assert lost == []
+
+
+def test_an_uncertainty_in_results_csv_is_not_a_velocity():
+    assert interpret("u_valve_angle_deg").names == ()

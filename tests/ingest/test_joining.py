@@ -197,3 +197,27 @@ def test_water_main_results_for_each_reach(tmp_path, official):
         found = findings(save(tmp_path, [*labels, [], header, *rows, [], *results]))
     assert faults(found) == []
     assert {f["run"]: f["submitted"] for f in found} == dict(enumerate(losses[:3], 1))
+
+
+def test_many_tables_of_results_each_find_their_runs(tmp_path):
+    flows = [0.05 + number / 1000 for number in range(300)]
+    rows = [*RIG, ["D (mm)", "Q (L/s)", "Δh (mm)"], *([10, flow, 100] for flow in flows)]
+    for header, part in (("V", flows[293:]), ("u", flows[:151]), ("Velocity", flows[151:293])):
+        rows += [[], ["Q (L/s)", f"{header} (m/s)"], *([q, round(q / 0.07854, 3)] for q in part)]
+    found = [f for f in findings(save(tmp_path, rows)) if f["quantity"] == "velocity"]
+    assert (len(found), faults(found)) == (300, [])
+
+
+def test_a_result_for_no_run_is_a_warning(tmp_path):
+    rows = [*PLAIN, [], *results_table(RUNS), [11, 2.5]]
+    (submission,) = pipeline.check(save(tmp_path, rows))["submissions"]
+    assert any("A27: this row matches no run" in note for note in submission["notes"])
+
+
+def test_a_students_discharge_is_checked_against_official_readings(tmp_path):
+    rows = edited(table("Run|Q (L/s)", lambda r: [r.number, round(r.flow, 5)], []), B3=0.35)
+    official = table(f"{HEADER}|Q (L/s)", lambda r: [*plain_row(r), r.flow])
+    found = findings(save(tmp_path, rows), readings=save(tmp_path, official, name="official"))
+    assert len(found) == 10
+    assert [fault[:2] for fault in faults(found)] == [(2, "discharge")]
+    assert found[1]["mistake"] != "altered_reading"

@@ -88,3 +88,18 @@ def test_a_rule_for_no_column_is_a_warning(tmp_path):
 )
 def test_a_bad_settings_file_is_refused_with_the_fix(tmp_path, toml, message):
     assert message in refusal(save(tmp_path, PLAIN, toml=toml))
+
+
+def test_two_fittings_share_a_tap(tmp_path):
+    rows = [["Diameter (mm)", 20], [], ["Q (L/min)", "M1", "M2", "M3"], [10, 350, 333, 340]]
+    toml = """[columns]
+M1 = { quantity = "head_1", unit = "mm", fitting = "Mitre" }
+M2 = [
+  { quantity = "head_2", unit = "mm", fitting = "Mitre" },
+  { quantity = "head_1", unit = "mm", fitting = "Expansion" },
+]
+M3 = { quantity = "head_2", unit = "mm", fitting = "Expansion", outlet_diameter = "26 mm" }
+"""
+    readings = reduction(save(tmp_path, rows, toml=toml)).readings
+    assert list(readings["head_1"] - readings["head_2"]) == pytest.approx([0.017, -0.007])
+    assert list(readings["outlet_diameter"]) == pytest.approx([0.020, 0.026])

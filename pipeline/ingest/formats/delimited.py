@@ -69,7 +69,7 @@ def _separator(lines: list[str]) -> str:
     if declared := re.fullmatch(r'"?sep=(.)"?', lines[0]):
         return declared[1]
     starts = (line[:_SAMPLE_WIDTH] for line in lines)
-    numeric = (line for line in starts if re.search(r"\d\D*\d", line))
+    numeric = (line for line in starts if re.search(r"\d\D+\d", line))
     sample = list(islice(numeric, _SAMPLE_LINES))
     return max(_SEPARATORS, key=lambda separator: _numbers_found(sample, separator))
 

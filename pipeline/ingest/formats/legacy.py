@@ -10,6 +10,7 @@ from pipeline.problems import Place, refusal
 from pipeline.text import text
 
 _CHUNK_BYTES = 1 << 20
+_ODS_ROW_END = b"</table:table-row>"
 _XLSB_ROW = 0
 _XLSB_VALUES = range(2, 12)
 
@@ -55,15 +56,15 @@ def survey_ods(archive: zipfile.ZipFile, name: str) -> None:
 
 def _count_ods_rows(archive: zipfile.ZipFile, name: str) -> None:
     """Count row tags alone, which finds a long sheet far sooner than parsing it does."""
-    rows = 0
+    rows, overlap = 0, b""
     with archive.open("content.xml") as xml:
         while chunk := xml.read(_CHUNK_BYTES):
-            _, new_sheet, rest = chunk.rpartition(b"<table:table ")
-            filled = rest.rpartition(b"office:value-type")[0]
+            _, new_sheet, rest = (overlap + chunk).rpartition(b"<table:table ")
             rows = 0 if new_sheet else rows
-            if filled:
-                check_size(Place(name), rows + filled.count(b"</table:table-row>") + 1)
-            rows += rest.count(b"</table:table-row>")
+            if filled := rest.rpartition(b"office:value-type")[0]:
+                check_size(Place(name), rows + filled.count(_ODS_ROW_END) + 1)
+            rows += rest.count(_ODS_ROW_END)
+            overlap = chunk[1 - len(_ODS_ROW_END) :]  # a tag may be cut in two
 
 
 def survey_xlsb(archive: zipfile.ZipFile, name: str) -> None:
