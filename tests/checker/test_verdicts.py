@@ -231,12 +231,8 @@ def test_altered_readings_are_reported_and_what_follows_is_carried(tmp_path):
     assert of(found, "time")[:4] == ["correct", "correct", "correct", "carried"]
 
 
-MISREAD = pytest.mark.xfail(reason='the reader takes "u_valve_angle_deg" for a valve\'s velocity')
-NAMES = [pytest.param(n, marks=MISREAD) if n == "fittings" else n for n in EXPERIMENTS]
-
-
 @pytest.mark.parametrize("method", ["standard", "thesis"])
-@pytest.mark.parametrize("name", [*NAMES, "friction-thesis"])
+@pytest.mark.parametrize("name", [*EXPERIMENTS, "friction-thesis"])
 def test_our_own_results_pasted_beside_the_readings_are_correct(tmp_path, name, method):
     settings, header, rows = example_rows(name)
     table = pipeline.reduce(example(name), method=method).table
