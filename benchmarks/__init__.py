@@ -1,1 +1,1 @@
-"""Speed, memory and accuracy, each beside its baseline. Run one as ``python -m benchmarks.NAME``."""
+"""Speed, memory and accuracy beside their baselines. Run one as ``python -m benchmarks.NAME``."""

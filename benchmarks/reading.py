@@ -6,20 +6,17 @@ only reads the same file. Peak memory is that of the largest process, and needs 
 
 import argparse
 import csv
-import os
-import subprocess
 import sys
 import tempfile
-import time
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from itertools import repeat
 from pathlib import Path
-from typing import NamedTuple
 
 import xlsxwriter
 
+from benchmarks.measuring import Cost, measure
 from tests.ingest import workbooks
 
 HEADER = ["Diameter (mm)", "Volume (L)", "H1 (mm)", "H2 (mm)", "T1 (s)", "T2 (s)", "T3 (s)"]
@@ -29,22 +26,6 @@ PANDAS = {
     ".xlsx": f"import pandas, sys; pandas.read_excel(sys.argv[1], skiprows={len(LABELS)})",
 }
 PAST_THE_ROWS = 200_001
-
-
-class Cost(NamedTuple):
-    seconds: float
-    megabytes: float
-    status: int
-
-
-def measure(*arguments: object) -> Cost:
-    command = [sys.executable, *map(str, arguments)]
-    start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
-        _, status, usage = os.wait4(child.pid, 0)
-        child.returncode = os.waitstatus_to_exitcode(status)
-    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Cost(time.perf_counter() - start, peak_bytes / 1e6, child.returncode)
 
 
 def headloss(command: str, path: Path) -> Cost:

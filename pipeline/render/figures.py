@@ -1,278 +1,158 @@
-"""Figures as 300 dpi PNG and SVG, in one style.
+"""Lay a figure out: the legend above, where it hides nothing, then the axes and the data."""
 
-Building axes costs more than drawing them, so each process keeps its axes and only swaps what is
-on them. Margins are worked out from the lengths of the labels, which spares a trial drawing.
-"""
-
-import io
-import logging
 import textwrap
-import warnings
-from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure as Canvas
-from matplotlib.lines import Line2D
-from matplotlib.ticker import FixedFormatter, FixedLocator
-from PIL import Image
+from matplotlib.transforms import Bbox
 
-from pipeline.document import Figure, Label, Series
+from pipeline.document import Figure, Series
 from pipeline.options import Options
-from pipeline.render.scales import Scale, scale_for
+from pipeline.readings import Array
+from pipeline.render.drawing import Drawing, Picture, own_settings
+from pipeline.render.lettering import SIZE, Lettering, Words
+from pipeline.render.looks import style_of
+from pipeline.render.scales import scale_for
 
-DPI = 300
-_POINTS_PER_METRE = 72 / 0.0254
-_FONT_SIZE = 8.5
-_LETTER = 0.58 * _FONT_SIZE  # a letter's mean width, in points
-_LINE = 1.55 * _FONT_SIZE
-# Okabe and Ito's colours. Marker, dash and hatch differ too, for grey print.
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9", "#777777")
-_GREYS = ("#000000", "#555555", "#222222", "#777777")
-_MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "*")
-_DASHES: tuple[Any, ...] = (
-    "-",
-    (0, (5, 2)),
-    (0, (1, 1.4)),
-    (0, (6, 1.5, 1, 1.5)),
-    (0, (2.5, 1.5)),
-    (0, (6, 1.5, 1, 1.5, 1, 1.5)),
-    (0, (11, 3)),
-    (0, (1, 3.5)),
-)
-_HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\", "----", "++++", "oo")
-
-
-@dataclass(frozen=True)
-class Picture:
-    png: bytes
-    svg: bytes
+# All lengths are in points.
+_PER_METRE = 72 / 0.0254
+_LINE = 1.5 * SIZE
+_SMALL = 7
+_EDGE, _TICK, _GAP = 4, 3, 4
+_SAMPLE = 22  # of a series, in the legend
+_FAINT = "#555555"
 
 
 def draw(figure: Figure, options: Options) -> Picture:
-    with mpl.rc_context(_style(options.font)), warnings.catch_warnings():
-        # A label's rare letter shows as a box, which is better than no figure.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        axes = _kept_axes(options.font, options.figure_width, options.figure_height, figure.log)
-        canvas: Any = axes.figure
-        x, y = (scale_for(figure, axis, options) for axis in "xy")
-        try:
-            _plot(axes, figure, x, y, options)
-            canvas.set_dpi(DPI)
-            canvas.canvas.draw()
-            png, svg = io.BytesIO(), io.BytesIO()
-            pixels = Image.fromarray(np.asarray(canvas.canvas.buffer_rgba())).convert("RGB")
-            pixels.save(png, "png", dpi=(DPI, DPI), compress_level=1)
-            _write_svg(canvas, svg)
-        finally:
-            for artist in (*axes.lines, *axes.patches, *axes.texts, *canvas.legends, *canvas.texts):
-                artist.remove()
-    return Picture(png.getvalue(), svg.getvalue())
+    with own_settings():
+        plot = _Plot(figure, options)
+        plot.add_axes()
+        plot.add_data()
+        return plot.drawing.picture()
 
 
-def _write_svg(canvas: Any, file: io.BytesIO) -> None:
-    from matplotlib.backends.backend_svg import FigureCanvasSVG
-
-    raster = canvas.canvas
-    try:
-        FigureCanvasSVG(canvas).print_svg(
-            file, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+class _Plot:
+    def __init__(self, figure: Figure, options: Options) -> None:
+        self.figure, self.letters = figure, Lettering(options.font)
+        self.x, self.y = (scale_for(figure, axis, options) for axis in "xy")
+        width, height = (
+            round(side * _PER_METRE, 2) for side in (options.figure_width, options.figure_height)
         )
-    finally:
-        canvas.set_canvas(raster)
+        self.drawing = Drawing(width, height)
+        orders = np.cumsum([series.kind != "guide" for series in figure.series]) - 1
+        self.styles = [
+            style_of(series, order if series.look is None else series.look, grey=options.grey)
+            for series, order in zip(figure.series, orders, strict=True)
+        ]
+        left = 22 + _GAP + max((self.letters.words(n).width for n in self.y.labels), default=0)
+        tags = [tag for series in figure.series if series.kind == "guide" for tag in series.tags]
+        right = 16 + max((self.letters.words(tag, _SMALL).width for tag in tags), default=0)
+        self.x_labels = self._x_labels(width - left - right)
+        bottom = 24 + 0.8 * _LINE * max(map(len, self.x_labels), default=1)
+        top = 8 + self._add_legend(left) + (0.7 * _LINE if figure.note else 0)
+        self.frame = Bbox.from_extents(left, bottom, width - right, max(height - top, height / 2))
+
+    def across(self, values: Any) -> Array:
+        return (self.frame.x0 + self.frame.width * self.x.fractions(values)).round(2)
+
+    def up(self, values: Any) -> Array:
+        return (self.frame.y0 + self.frame.height * self.y.fractions(values)).round(2)
+
+    def _x_labels(self, room: float) -> list[list[Words]]:
+        """The lines of each tick's label. Only a category's name may need more than one."""
+        letters = max(int(room / len(self.x.ticks) / (0.58 * SIZE)), 3) if self.x.categories else 99
+        wrapped = (textwrap.wrap(n, letters, max_lines=3, placeholder="…") for n in self.x.labels)
+        return [[*map(self.letters.words, lines)] for lines in wrapped]
+
+    def _add_legend(self, left: float) -> float:
+        """In as many columns as fit. Gives its height."""
+        room, indent, gutter = self.drawing.width - left - _EDGE, _SAMPLE + 6, 12
+        entries = [
+            (self.letters.within(series.label, room - indent), series, style)
+            for series, style in zip(self.figure.series, self.styles, strict=True)
+            if series.label
+        ]
+        widths = np.array([indent + words.width + gutter for words, _, _ in entries])
+        columns: list[Array] = []
+        for count in range(len(entries), 0, -1):
+            columns = np.array_split(np.arange(len(entries)), count)
+            if sum(widths[column].max() for column in columns) <= room + gutter:
+                break
+        for column in columns:
+            for row, index in enumerate(column):
+                words, series, style = entries[index]
+                middle = self.drawing.height - _EDGE - (row + 0.4) * _LINE
+                if series.kind == "bars":
+                    self.drawing.box(Bbox.from_bounds(left, middle - 3, _SAMPLE, 6), **style)
+                else:
+                    ends = left + _SAMPLE * np.array([0, 0.5, 1])
+                    self.drawing.line(ends, [middle] * 3, **style | {"marker": ""})
+                    self.drawing.line(ends[1:2], [middle], **style)
+                self.drawing.write(words, left + indent, middle - 0.35 * SIZE)
+            left += widths[column].max()
+        return _LINE * max(map(len, columns), default=0)
+
+    def add_axes(self) -> None:
+        drawing, frame = self.drawing, self.frame
+        xs, ys = self.across(self.x.ticks), self.up(self.y.ticks)
+        grid: dict[str, Any] = {"color": "#e2e2e2", "linewidth": 0.5, "zorder": 1}
+        rule: dict[str, Any] = {"color": "black", "linewidth": 0.6, "zorder": 2.4}
+        for right, top, style in (
+            (frame.x1, frame.y1, grid),
+            (frame.x0 + _TICK, frame.y0 + _TICK, rule),
+        ):
+            drawing.line(_strokes(xs, xs), np.tile((frame.y0, top, np.nan), len(xs)), **style)
+            drawing.line(np.tile((frame.x0, right, np.nan), len(ys)), _strokes(ys, ys), **style)
+        drawing.box(frame, fill=False, **rule)
+        for x, lines in zip(xs, self.x_labels, strict=True):
+            for row, words in enumerate(lines):
+                drawing.write(words, x, frame.y0 - _GAP - 0.8 * (SIZE + row * _LINE), 0.5)
+        for y, label in zip(ys, self.y.labels, strict=True):
+            drawing.write(self.letters.words(label), frame.x0 - _GAP, y - 0.35 * SIZE, 1)
+        x, y = frame.get_points().mean(axis=0)
+        title = self.letters.title(self.figure.x, 2 * (drawing.width - x - _EDGE))
+        drawing.write(title, x, _EDGE + 0.3 * SIZE, 0.5)
+        title = self.letters.title(self.figure.y, 2 * (min(y, drawing.height - y) - _EDGE))
+        drawing.write(title, _EDGE + 0.85 * SIZE, y, 0.5, upwards=True)
+        if self.figure.note:
+            note = self.letters.words(self.figure.note, _SMALL, italic=True)
+            drawing.write(note, frame.x1, frame.y1 + _GAP, 1, _FAINT)
+
+    def add_data(self) -> None:
+        bars = sum(series.kind == "bars" for series in self.figure.series)
+        width = min(0.8 / max(bars, 1), 0.55)
+        offsets = iter(width * (np.arange(bars) - (bars - 1) / 2))
+        for series, style in zip(self.figure.series, self.styles, strict=True):
+            at = self.x.positions(series.x)
+            if series.kind == "bars":
+                at = at + next(offsets)
+                sides = (self.across(at - width / 2), self.across(at + width / 2))
+                for left, right, top in zip(*sides, self.up(series.y), strict=True):
+                    bar = Bbox.from_extents(left, float(self.up(0)), right, top)
+                    self.drawing.box(bar, self.frame, **style)
+            else:
+                self.drawing.line(self.across(at), self.up(series.y), self.frame, **style)
+            self._add_error_bars(at, series, style.get("color", "black"))
+            self._add_tags(at, series)
+
+    def _add_error_bars(self, at: Array, series: Series, colour: str) -> None:
+        style: dict[str, Any] = {"linewidth": 0.5, "markersize": 3, "markeredgewidth": 0.5}
+        for error, along_x, cap in ((series.x_error, 1, "|"), (series.y_error, 0, "_")):
+            if error is not None:
+                dx, dy = np.outer((along_x, 1 - along_x), np.where(error > 0, error, np.nan))
+                xs = self.across(_strokes(at - dx, at + dx))
+                ys = self.up(_strokes(series.y - dy, series.y + dy))
+                self.drawing.line(xs, ys, self.frame, color=colour, marker=cap, zorder=2.2, **style)
+
+    def _add_tags(self, at: Array, series: Series) -> None:
+        dx, dy, colour = (3, -2.5, _FAINT) if series.kind == "guide" else (5, 4, "black")
+        for x, y, tag in zip(self.across(at), self.up(series.y), series.tags, strict=False):
+            if tag:
+                words = self.letters.within(tag, 80, _SMALL)
+                x = min(x + dx, self.drawing.width - _EDGE - words.width)
+                self.drawing.write(words, x, y + dy, colour=colour)
 
 
-@cache
-def _style(font: str) -> Any:
-    from matplotlib.font_manager import fontManager
-
-    logging.getLogger("matplotlib").setLevel(logging.ERROR)
-    installed = {entry.name.casefold(): entry.name for entry in fontManager.ttflist}
-    serif = any(word in font.casefold() for word in ("times", "cambria", "georgia", "antiqua"))
-    family = installed.get(font.casefold(), "STIXGeneral" if serif else "DejaVu Sans")
-    serif = serif or family == "STIXGeneral"
-    # Start from the defaults, so that a user's matplotlibrc cannot change the bytes.
-    defaults = {
-        k: v for k, v in mpl.rcParamsDefault.items() if not k.startswith(("backend", "interactive"))
-    }
-    return defaults | {
-        "font.family": [family, "DejaVu Sans"],
-        "font.size": _FONT_SIZE * (1.12 if serif else 1),
-        "mathtext.fontset": "stix" if serif else "dejavusans",
-        "axes.linewidth": 0.6,
-        "axes.axisbelow": True,
-        "axes.titley": 1.0,
-        "hatch.linewidth": 0.5,
-        "svg.hashsalt": "headloss",
-    }
-
-
-@cache
-def _kept_axes(font: str, width: float, height: float, log: str) -> Axes:
-    canvas = Canvas(figsize=(width / 0.0254, height / 0.0254), dpi=DPI)
-    FigureCanvasAgg(canvas)
-    axes = canvas.add_axes((0.1, 0.1, 0.8, 0.8))
-    axes.set(**{f"{axis}scale": "log" for axis in log})
-    axes.minorticks_off()
-    axes.set_autoscale_on(False)
-    axes.grid(color="#e2e2e2", linewidth=0.5)
-    axes.tick_params(direction="in", width=0.6, length=3, pad=4)
-    return axes
-
-
-def _plot(axes: Axes, figure: Figure, x: Scale, y: Scale, options: Options) -> None:
-    width, height = (
-        options.figure_width * _POINTS_PER_METRE,
-        options.figure_height * _POINTS_PER_METRE,
-    )
-    left = 26 + _LETTER * 1.05 * max(map(len, y.labels))
-    tags = [tag for series in figure.series if series.kind == "guide" for tag in series.tags]
-    right = 14 + 0.85 * _LETTER * max(map(len, tags), default=0)
-    handles = _add_series(axes, figure, x, options)
-    room = int((width - left - right) / len(x.ticks) / _LETTER) if x.categories else 99
-    x_labels = [
-        textwrap.fill(label, max(room, 3), max_lines=3, placeholder="…") for label in x.labels
-    ]
-    bottom = 34 + 0.8 * _LINE * max(label.count("\n") for label in x_labels)
-    top = (
-        8
-        + _add_legend(axes, handles, left / width, width - left - 8)
-        + (_LINE * 0.7 if figure.note else 0)
-    )
-    top = min(top, 0.5 * height)
-    box = (left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height)
-    axes.set_position(box)
-    for axis, scale, labels in ((axes.xaxis, x, x_labels), (axes.yaxis, y, y.labels)):
-        axis.set_major_locator(FixedLocator(scale.ticks))
-        axis.set_major_formatter(FixedFormatter([label.replace("$", r"\$") for label in labels]))
-    axes.set(xlim=x.limits, ylim=y.limits)
-    axes.set_xlabel(_axis_title(figure.x, box[2] * width), va="bottom")
-    axes.set_ylabel(_axis_title(figure.y, box[3] * height + 1.5 * min(top, bottom)), va="top")
-    axes.xaxis.set_label_coords(box[0] + box[2] / 2, 4 / height, axes.figure.transFigure)
-    axes.yaxis.set_label_coords(4 / width, box[1] + box[3] / 2, axes.figure.transFigure)
-    if figure.note:
-        corner = (box[0] + box[2], box[1] + box[3] + 2 / height)
-        axes.figure.text(
-            *corner, figure.note, ha="right", va="bottom", size=7, style="italic", color="#555555"
-        )
-
-
-def _axis_title(label: Label, room: float) -> str:
-    base, _, index = label.symbol.partition("_")
-    letters = base.replace("ṁ", r"\dot{m}")  # the serif fonts lack it
-    symbol = f"${letters}" + (rf"_\mathrm{{{index}}}$" if index else "$")
-    unit = f" ({label.unit})" if label.unit else ""
-    if not base:
-        return label.name + unit
-    fits = _LETTER * 0.92 * (len(label.name) + len(base) + len(unit) + 3) < room
-    return f"{label.name}, {symbol}{unit}" if fits else symbol + unit
-
-
-def _add_legend(axes: Axes, handles: list[tuple[Any, str]], left: float, room: float) -> float:
-    """Put the legend above the axes, where it hides nothing, and give its height."""
-    if not handles:
-        return 0
-    longest = int((room - 36) / _LETTER)
-    labels = [
-        label if len(label) <= longest else label[: longest - 1] + "…" for _, label in handles
-    ]
-    widths = [40 + 0.92 * _LETTER * len(label) for label in labels]
-    splits = (np.array_split(widths, count) for count in range(len(labels), 0, -1))
-    columns = next(split for split in splits if len(split) == 1 or sum(map(max, split)) <= room)
-    rows = len(columns[0])
-    legend = axes.figure.legend(
-        [handle for handle, _ in handles],
-        [" "] * len(labels),
-        loc="upper left",
-        bbox_to_anchor=(left, 1),
-        ncols=len(columns),
-        frameon=False,
-        borderaxespad=0,
-        borderpad=0.5,
-        handlelength=2.6,
-        columnspacing=1.3,
-    )
-    for entry, label in zip(legend.texts, labels, strict=True):
-        entry.set(text=label, parse_math=False)  # users' labels are never mathematics
-    return rows * _LINE
-
-
-def _add_series(axes: Axes, figure: Figure, x: Scale, options: Options) -> list[tuple[Any, str]]:
-    handles = []
-    data = [series for series in figure.series if series.kind != "guide"]
-    bars = [series for series in data if series.kind == "bars"]
-    for series in figure.series:
-        order = next((n for n, other in enumerate(data) if other is series), 0)
-        look = order if series.look is None else series.look
-        colours = _GREYS if options.grey else COLOURS
-        colour = "#909090" if series.kind == "guide" else colours[look % len(colours)]
-        at = x.positions(series.x)
-        if series.kind == "bars":
-            width = min(0.8 / len(bars), 0.55)
-            at = at + width * (order - (len(bars) - 1) / 2)
-            fill = mpl.colors.to_rgba(colour, 0.12 + 0.1 * (look % 3) if options.grey else 0.5)
-            hatch = _HATCHES[look % len(_HATCHES)]
-            handle: Any = axes.bar(
-                at, series.y, width, color=fill, edgecolor="black", linewidth=0.5, hatch=hatch
-            )
-            axes.containers.clear()
-        else:
-            handle = axes.add_line(Line2D(at, series.y, color=colour, **_line_style(series, look)))
-        _add_error_bars(axes, at, series, "black" if series.kind == "bars" else colour)
-        _add_tags(axes, at, series)
-        if series.label:
-            handles.append((handle, series.label))
-    return handles
-
-
-def _line_style(series: Series, look: int) -> dict[str, Any]:
-    if series.kind == "guide":
-        return {"linewidth": 0.6, "zorder": 1.8}
-    lone = series.kind == "line" and len(set(series.x)) == 1
-    marked = series.kind != "line" or lone
-    return {
-        "linestyle": _DASHES[look % len(_DASHES)] if series.kind in ("line", "joined") else "",
-        "linewidth": 1.25 if series.kind == "line" else 0.8,
-        "marker": _MARKERS[look % len(_MARKERS)] if marked else "",
-        "markersize": 4.6 if len(series.x) < 100 else 2.5,
-        "markeredgewidth": 0.9,
-        "zorder": 3 if marked else 2.5,
-    } | ({"markerfacecolor": "white"} if series.kind == "hollow" or lone else {})
-
-
-def _add_error_bars(axes: Axes, at: Any, series: Series, colour: str) -> None:
-    for error, (along_x, along_y), cap in (
-        (series.x_error, (1, 0), "|"),
-        (series.y_error, (0, 1), "_"),
-    ):
-        if error is not None:
-            # One line with breaks draws far faster than matplotlib's own error bars.
-            offsets = np.outer(np.where(error > 0, error, np.nan), (-1, 1, np.nan))
-            xs, ys = at[:, None] + along_x * offsets, series.y[:, None] + along_y * offsets
-            style: dict[str, Any] = {"linewidth": 0.5, "markersize": 3, "markeredgewidth": 0.5}
-            axes.add_line(
-                Line2D(xs.ravel(), ys.ravel(), color=colour, marker=cap, zorder=2.2, **style)
-            )
-
-
-def _add_tags(axes: Axes, at: Any, series: Series) -> None:
-    guide = series.kind == "guide"
-    for x, y, tag in zip(at, series.y, series.tags, strict=False):
-        if tag:
-            place: dict[str, Any] = (
-                {"xytext": (3, 0), "va": "center"} if guide else {"xytext": (5, 4)}
-            )
-            axes.annotate(
-                tag[:20],
-                (x, y),
-                **place,
-                textcoords="offset points",
-                size=7,
-                parse_math=False,
-                annotation_clip=False,
-                color="#555555" if guide else "black",
-            )
+def _strokes(starts: Array, ends: Array) -> Array:
+    """One coordinate of many separate strokes, as a single line with breaks."""
+    return np.column_stack([starts, ends, np.full(len(starts), np.nan)]).ravel()

@@ -15,7 +15,7 @@ from pipeline.document.composer import Composer
 from pipeline.glossary import quantity
 from pipeline.readings import Array, address, present
 from pipeline.render import xlsx
-from pipeline.render.figures import COLOURS
+from pipeline.render.looks import COLOURS
 from pipeline.render.spreadsheet_formulas import EMPTY, Formulas, Term
 from pipeline.text import text
 from pipeline.units import conversion

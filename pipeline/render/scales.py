@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pipeline.document import Figure
 from pipeline.options import Options
@@ -19,10 +20,18 @@ class Scale:
     ticks: list[float]
     labels: list[str]
     categories: tuple[str, ...] = ()
+    log: bool = False
 
     def positions(self, values: Array) -> Array:
         places = {name: float(index) for index, name in enumerate(self.categories)}
         return np.array([places[value] for value in values]) if places else values
+
+    def fractions(self, positions: ArrayLike) -> Array:
+        """How far along the axis each lies, from 0 to 1. Those far off it are drawn nearer."""
+        at, (start, stop) = np.asarray(positions, float), self.limits
+        if self.log:
+            at, start, stop = np.log(at.clip(start / 1e3)), math.log(start), math.log(stop)
+        return ((at - start) / (stop - start)).clip(-100, 100)
 
 
 def scale_for(figure: Figure, axis: str, options: Options) -> Scale:
@@ -75,4 +84,5 @@ def _logarithmic(low: float, high: float, axis: str, lang: str) -> Scale:
         m * 10.0**p for p in powers for m in multiples if limits[0] <= m * 10.0**p <= limits[1]
     ]
     ticks = ticks[:: math.ceil(len(ticks) / 10) or 1]
-    return Scale(limits, ticks, [localized(significant(tick, trim=True), lang) for tick in ticks])
+    labels = [localized(significant(tick, trim=True), lang) for tick in ticks]
+    return Scale(limits, ticks, labels, log=True)

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from PIL import Image
+from scipy import ndimage
 
 from pipeline.document import Figure, Label, Series
 from pipeline.options import Options
@@ -35,6 +36,21 @@ def test_a_figure_does_not_depend_on_what_was_drawn_before_it():
     for other in build_report(reduction(example("water-main"))).each(Figure):
         draw(other, Options())
     assert draw(PLAIN, Options()) == first
+
+
+@pytest.mark.parametrize(("log", "values"), [("", [1, 2, 4]), ("xy", [1, 10, 1000])])
+def test_marks_stand_where_their_values_put_them(log, values):
+    series = Series("", np.array(values, float), np.array(values, float))
+    image = pixels(replace(PLAIN, series=(series,), log=log))
+    blobs, count = ndimage.label(np.ptp(image, axis=2) > 100)
+    top, middle, bottom = np.array(ndimage.center_of_mass(blobs > 0, blobs, [1, 2, 3]))
+    assert count == 3
+    assert (middle - bottom) / (top - bottom) == pytest.approx([1 / 3, 1 / 3], abs=0.003)
+    assert top[1] > bottom[1]
+    # Each of these values is a tick, so its grid line runs into the mark.
+    row, column = middle.round().astype(int)
+    assert image[row - 1 : row + 2, column + 40].min() < 240
+    assert image[row + 40, column - 1 : column + 2].min() < 240
 
 
 def test_grey_print_has_no_colour():

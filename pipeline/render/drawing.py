@@ -1,0 +1,122 @@
+"""Lines, boxes and words, placed in points and saved as PNG and SVG.
+
+They go straight to matplotlib's renderers: its axes, ticks and legends would take several times
+as long to lay out as the drawing takes.
+"""
+
+import io
+import struct
+import zlib
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.backends.backend_svg import RendererSVG
+from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch, Rectangle
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D, Bbox, TransformedBbox
+from numpy.typing import ArrayLike
+
+from pipeline.render.lettering import Words
+
+DPI = 300
+# matplotlib's own defaults, so that a user's matplotlibrc cannot change the bytes.
+_SETTINGS: Any = {
+    name: value
+    for name, value in mpl.rcParamsDefault.items()
+    if name.startswith(("lines.", "markers.", "patch.", "path.", "hatch.", "agg.", "svg."))
+} | {"hatch.linewidth": 0.5, "svg.hashsalt": "headloss"}
+_UNSIGNED = dict.fromkeys(("Date", "Creator", "Format", "Type"))
+
+
+@dataclass(frozen=True)
+class Picture:
+    png: bytes
+    svg: bytes
+
+
+def own_settings() -> Any:
+    """A context within which to make and save a drawing."""
+    return mpl.rc_context(_SETTINGS)
+
+
+class Drawing:
+    """Later shapes cover earlier ones of the same ``zorder``, and words cover all."""
+
+    def __init__(self, width: float, height: float) -> None:
+        self.width, self.height = width, height
+        self._to_device = Affine2D()
+        self._shapes: list[Artist] = []
+        self._outlines: dict[str, list[Path]] = {}
+        self._texts: list[str] = []
+        self.box(Bbox.from_bounds(0, 0, width, height), color="white", linewidth=0, zorder=0)
+
+    def line(self, x: ArrayLike, y: ArrayLike, within: Bbox | None = None, **style: Any) -> None:
+        self._add(Line2D(x, y, **style), within)
+
+    def box(self, box: Bbox, within: Bbox | None = None, **style: Any) -> None:
+        self._add(Rectangle((box.x0, box.y0), box.width, box.height, **style), within)
+
+    def write(
+        self,
+        words: Words,
+        x: float,
+        y: float,
+        align: float = 0,
+        colour: str = "black",
+        *,
+        upwards: bool = False,
+    ) -> None:
+        """``align`` is how much of the words lies before the point: 0, 0.5 or 1."""
+        place = Affine2D().translate(-align * words.width, 0).rotate_deg(90 * upwards)
+        vertices = place.translate(x, y).transform(words.outline.vertices).round(2)
+        self._outlines.setdefault(colour, []).append(Path(vertices, words.outline.codes))
+        self._texts.append(words.text)
+
+    def picture(self) -> Picture:
+        for colour, outlines in self._outlines.items():
+            letters = Path.make_compound_path(*outlines)
+            self._add(PathPatch(letters, facecolor=colour, linewidth=0, snap=False, zorder=9), None)
+        pixels = RendererAgg(round(self.width * DPI / 72), round(self.height * DPI / 72), DPI)
+        self._draw_on(pixels, DPI)
+        svg = io.StringIO()
+        # Outlines cannot be searched or read aloud, so the words go in as a description too.
+        about = _UNSIGNED | {"Description": "; ".join(self._texts)}
+        vectors = RendererSVG(self.width, self.height, svg, metadata=about)
+        self._draw_on(vectors, 72)
+        vectors.finalize()
+        return Picture(_png(pixels), svg.getvalue().encode(errors="replace"))
+
+    def _add(self, shape: Artist, within: Bbox | None) -> None:
+        shape.set_transform(self._to_device)
+        shape.set_clip_box(within and TransformedBbox(within, self._to_device))
+        self._shapes.append(shape)
+
+    def _draw_on(self, renderer: Any, dpi: int) -> None:
+        self._to_device.clear().scale(dpi / 72)
+        for shape in sorted(self._shapes, key=Artist.get_zorder):
+            shape.draw(renderer)
+
+
+def _png(pixels: RendererAgg) -> bytes:
+    """Unfiltered: on line art, Pillow's choice of filters triples the time and saves nothing."""
+    rgba = np.asarray(pixels.buffer_rgba())
+    height, width, _ = rgba.shape
+    rows = np.zeros((height, 1 + 3 * width), np.uint8)  # each begins with its filter, 0
+    for channel in range(3):
+        rows[:, 1 + channel :: 3] = rgba[:, :, channel]
+    per_metre = round(DPI / 0.0254)
+    chunks = (
+        b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0),
+        b"pHYs" + struct.pack(">IIB", per_metre, per_metre, 1),
+        b"IDAT" + zlib.compress(rows.data, 1),
+        b"IEND",
+    )
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+        for chunk in chunks
+    )

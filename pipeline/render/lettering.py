@@ -1,0 +1,89 @@
+"""A figure's words as outlines. Each is shaped once, and no one's label is read as mathematics."""
+
+import logging
+import warnings
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+from matplotlib.font_manager import FontProperties, fontManager
+from matplotlib.path import Path
+from matplotlib.textpath import text_to_path
+
+from pipeline.document import Label
+
+SIZE = 8.5  # points
+_SERIF_NAMES = ("times", "cambria", "georgia", "antiqua")
+_SERIF, _SANS = "STIXGeneral", "DejaVu Sans"  # both come with matplotlib
+
+
+@dataclass(frozen=True)
+class Words:
+    text: str
+    outline: Path
+    """In points, from the left end of the baseline."""
+    width: float
+
+
+@dataclass(frozen=True)
+class Lettering:
+    font: str
+
+    def words(self, text: str, size: float = SIZE, *, italic: bool = False) -> Words:
+        return _shaped(text, self.font, size, italic)
+
+    def within(self, text: str, room: float, size: float = SIZE) -> Words:
+        """Cut short, if need be, to fit a width."""
+        text = text[:120]
+        while len(text) > 2 and self.words(text, size).width > room:
+            text = text[: int(0.9 * len(text)) - 1] + "…"
+        return self.words(text, size)
+
+    def title(self, label: Label, room: float) -> Words:
+        """An axis's name, symbol and unit, without the name if there is no room for it."""
+        base, _, index = label.symbol.partition("_")
+        unit = self.words(f" ({label.unit})" if label.unit else "")
+        if not base:
+            return _in_a_row([(self.within(label.name, room - unit.width), 0), (unit, 0)])
+        subscript = (self.words(index, 0.72 * SIZE), -0.2 * SIZE)
+        symbol = [(self.words(base, italic=True), 0.0), subscript, (unit, 0.0)]
+        whole = _in_a_row([(self.words(f"{label.name}, "), 0), *symbol])
+        return whole if whole.width <= room else _in_a_row(symbol)
+
+
+def _in_a_row(parts: list[tuple[Words, float]]) -> Words:
+    """Each part comes with its height above the baseline."""
+    starts = np.cumsum([0, *(words.width for words, _ in parts)])
+    outlines = [
+        Path(words.outline.vertices + np.array([start, rise]), words.outline.codes)
+        for (words, rise), start in zip(parts, starts, strict=False)
+    ]
+    text = "".join(words.text for words, _ in parts)
+    return Words(text, Path.make_compound_path(*outlines), starts[-1])
+
+
+@lru_cache(maxsize=4096)
+def _shaped(text: str, font: str, size: float, italic: bool) -> Words:
+    family, enlargement = _family(font)
+    look = FontProperties(
+        family=[family, _SANS],
+        style="italic" if italic else "normal",
+        weight="normal",
+        stretch="normal",
+        size=size * enlargement,
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # a rare letter shows as a box, which beats no figure
+        vertices, codes = text_to_path.get_text_path(look, text, ismath=False)
+        width, _, _ = text_to_path.get_text_width_height_descent(text, look, ismath=False)
+    scale = size * enlargement / text_to_path.FONT_SCALE
+    return Words(text, Path(scale * np.reshape(vertices, (-1, 2)), codes), width)
+
+
+@cache
+def _family(font: str) -> tuple[str, float]:
+    """The font if it is installed, or else its nearest kind. Serif letters run small."""
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    installed = {entry.name.casefold(): entry.name for entry in fontManager.ttflist}
+    serif = any(word in font.casefold() for word in _SERIF_NAMES)
+    return installed.get(font.casefold(), _SERIF if serif else _SANS), 1.12 if serif else 1
