@@ -1,0 +1,53 @@
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+import pipeline
+from docs import quantities
+from tests.support import example
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"(?s)```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"))
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text("utf-8"))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_the_list_of_quantities_is_current():
+    assert quantities.PAGE.read_text("utf-8") == quantities.page()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([\w./-]+)(?:#([\w-]+))?\)", page.read_text("utf-8")):
+        assert (page.parent / file).is_file()
+        assert not anchor or anchor in anchors(page.parent / file)
+
+
+def test_the_students_settings_work(tmp_path):
+    uncertainty, looks = blocks("student.md", "toml")
+    sheet = Path(shutil.copy(example("friction"), tmp_path))
+    sheet.with_suffix(".toml").write_text(looks + uncertainty, "utf-8")
+    results = pipeline.reduce(sheet)
+    # Two heads, each read to 1 mm.
+    assert results.table["u_head_loss_measured_m"][0] == pytest.approx(1e-3 * (2 / 12) ** 0.5)
+    page = (pipeline.report(results, tmp_path, formats="html") / "report.html").read_text("utf-8")
+    assert "Gambar 4.9" in page
+    assert "Gambar 4.10" not in page
+    assert "L/min" in page
+
+
+def test_the_python_example_runs(tmp_path, monkeypatch):
+    for folder in ("raw", "class"):
+        shutil.copytree(ROOT / "data" / folder, tmp_path / "data" / folder)
+    monkeypatch.chdir(tmp_path)
+    exec(*blocks("outputs.md", "python"), {})
+    assert (tmp_path / "out/reports/friction/figures/13-moody.png").is_file()
