@@ -7,8 +7,8 @@ import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
-from itertools import count
 from pathlib import Path
+from uuid import uuid4
 
 from pipeline.problems import HeadlossError, Place, refusal
 from pipeline.text import text
@@ -91,7 +91,8 @@ def commit(changes: Sequence[Change]) -> None:
     try:
         for stage in stages:
             shutil.rmtree(stage, ignore_errors=True)  # what a killed run left
-            stage.mkdir(parents=True)
+            # Windows keeps the backup of a file that is open in Excel, and so the folder.
+            stage.mkdir(parents=True, exist_ok=True)
         before = [shelf.entries().get(name) for shelf, name, *_ in changes]
         staged = list(_staged(changes, before))
         # Until all is in place the record vouches for nothing, yet owns both old and new files.
@@ -112,11 +113,10 @@ def commit(changes: Sequence[Change]) -> None:
 
 
 def _staged(changes: Sequence[Change], before: Sequence[Entry | None]) -> Iterator[_Move]:
-    numbers = count()
     for (shelf, name, entry, files), old in zip(changes, before, strict=True):
         gone = (old or Entry()).files.keys() - (entry or Entry()).files.keys()
         for file in (*files, *sorted(gone)):
-            target, spare = shelf.root / name / file, shelf.root / _STAGE / str(next(numbers))
+            target, spare = shelf.root / name / file, shelf.root / _STAGE / uuid4().hex
             if file not in files:
                 yield None, target, spare.with_suffix(".old")
             elif not _holds(target, files[file]):

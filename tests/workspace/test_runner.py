@@ -1,5 +1,6 @@
 import errno
 import itertools
+import json
 import shutil
 import subprocess
 import sys
@@ -160,6 +161,13 @@ def test_a_failed_write_is_told_plainly_and_replaces_nothing(
     done = run("--set", "tee_k=5")
     assert (done.exit_code, said in done.stderr) == (1, True)
     assert (contents(work / "reports/main"), contents(work / "data/processed")) == before
+
+
+def test_backups_that_windows_will_not_remove_stop_no_later_run(work, monkeypatch):
+    monkeypatch.setattr("shutil.rmtree", lambda *_, **__: None)
+    assert [run("--set", f"tee_k={k}").exit_code for k in (1, 2, 3)] == [0, 0, 0]
+    provenance = json.loads((work / "data/processed/main/provenance.json").read_text("utf-8"))
+    assert provenance["settings"]["tee_k"]["value"] == 3
 
 
 def test_a_killed_run_leaves_the_last_good_outputs(work):

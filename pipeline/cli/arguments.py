@@ -1,0 +1,84 @@
+"""The options that several commands share, and their values."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pipeline.cli.terminal import Terminal
+from pipeline.paths import RAW
+from pipeline.problems import HeadlossError
+from pipeline.text import text
+from pipeline.workspace.runner import DEFAULT_FORMATS, FORMATS
+
+Language = StrEnum("Language", ["en", "id"])
+Method = StrEnum("Method", ["standard", "thesis"])
+
+Paths = Annotated[
+    list[Path] | None,
+    typer.Argument(help="Files or folders.  [default: data/raw]", metavar="[PATH]..."),
+]
+Out = Annotated[
+    Path,
+    typer.Option(help="The root of data/processed and reports.", metavar="DIR", file_okay=False),
+]
+Set = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", help='A setting, such as "diameter=17.2 mm". Repeatable.', metavar="NAME=VALUE"
+    ),
+]
+ByMethod = Annotated[Method | None, typer.Option(help="Sound practice, or the thesis's procedure.")]
+Lang = Annotated[Language | None, typer.Option(help="The language of reports and messages.")]
+Formats = Annotated[
+    str, typer.Option("--format", help=f"Any of {','.join(FORMATS)}.", metavar="LIST")
+]
+Force = Annotated[bool, typer.Option("--force", help="Rebuild even what has not changed.")]
+Jobs = Annotated[
+    int | None,
+    typer.Option(
+        min=1, max=60, help="Processes to use.  [default: the cores, up to 4]", metavar="N"
+    ),
+]
+HERE, USUAL = Path(), ",".join(DEFAULT_FORMATS)
+
+
+def overrides_from(
+    settings: list[str] | None = None, method: Method | None = None, lang: Language | None = None
+) -> dict[str, object]:
+    overrides: dict[str, object] = {}
+    for setting in settings or ():
+        name, equals, value = setting.partition("=")
+        if not equals or not name.strip():
+            raise typer.BadParameter(text("work.bad_set", typed=setting).say(lang or "en"))
+        overrides[name.strip()] = value.strip().strip("'")
+    if overrides:
+        from pipeline.ingest.settings import from_call
+
+        try:
+            from_call(overrides)
+        except HeadlossError as error:
+            raise typer.BadParameter(error.say(lang or "en")) from None
+    return overrides | {
+        name: str(value) for name, value in (("method", method), ("lang", lang)) if value
+    }
+
+
+def formats_from(listed: str) -> list[str]:
+    formats = [name.strip().lower() for name in listed.split(",") if name.strip()]
+    if not formats or not set(formats) <= set(FORMATS):
+        raise typer.BadParameter(f"--format {listed}: use any of {','.join(FORMATS)}")
+    return formats
+
+
+def existing(paths: list[Path] | None, terminal: Terminal, out: Path = HERE) -> list[Path]:
+    paths = paths or [RAW if RAW.is_dir() or not (out / RAW).is_dir() else out / RAW]
+    # Windows leaves it to the program to expand *.xlsx.
+    found = []
+    for path in paths:
+        found += [path] if path.exists() else sorted(path.parent.glob(path.name)) or [path]
+    if missing := [path for path in found if not path.exists()]:
+        key = "work.no_raw" if missing == [RAW] else "work.no_path"
+        raise typer.BadParameter(terminal.word(text(key, path=str(missing[0]))))
+    return found
