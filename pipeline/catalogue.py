@@ -28,7 +28,7 @@ MATERIALS = (
     Material("cast iron", r"cast iron|ductile|besi (?:tuang|cor)|d?cip", 2.6e-4, 110),
     Material("stainless steel", r"stainless|tahan karat", 1.5e-5, 130),
     Material("steel", r"steel|baja", 4.5e-5, 110),
-    Material("drawn metal", r"copper|tembaga|brass|kuningan|alumini?um", 1.5e-6, 130),
+    Material("drawn metal", r"drawn|copper|tembaga|brass|kuningan|alumini?um", 1.5e-6, 130),
     Material("glass", r"glass|kaca|acrylic|akrilik|perspex|plexiglass?", 1.5e-6, 140),
 )
 

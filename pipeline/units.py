@@ -27,6 +27,8 @@ _REWRITES = (
     (r"\"|''", "inch"),
     (r"%", "percent"),
     (r"^m (?:dpl|asl|a\.s\.l\.?)$", "m"),
+    (r"^(?:imp(?:erial)?|uk)[ .]+gal(?:lons?)?", "impgal"),
+    (r"^us gal", "gal"),
     (r"^mpa[ .·*-]?s$", "cp"),
     (r"^(pa|n)s\b", r"\1 s"),
     (r"^(kg|lb)(?=/(?:cm|in|ft)\^?2)", r"\1f"),  # a gauge's kilograms are a force

@@ -1,6 +1,7 @@
 """Decide what each column of a table is, given the experiment and the ``[columns]`` rules."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -28,6 +29,8 @@ AUXILIARY = ("run", "repeat", "nominal_size", "schedule")
 _TAPS = ("head", "pressure")
 _LOSS_READINGS = (*_TAPS, "head_difference", "pressure_difference")
 _SAMPLE = 200
+_START = re.compile(r"(?i)\b(?:initial|start|awal)\b")
+_END = re.compile(r"(?i)\b(?:final|end|akhir)\b")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +41,8 @@ class Column:
     rule: ColumnRule = field(default_factory=ColumnRule)
     doubt: Notice | None = None
     """The question to ask, should this column be needed."""
+    start: "Column | None" = None
+    """The column to take off this one, as a meter's first reading is taken off its last."""
 
     @property
     def unit(self) -> str | None:
@@ -93,9 +98,10 @@ def understand_columns(
 ) -> list[Column]:
     columns = [
         _by_header(table, heading, rule, form)
-        for heading in _spread_headings(table)
+        for heading in _with_pairs_from_one(list(_spread_headings(table)), form, rules)
         for rule in rules_for(heading, rules) or [ColumnRule()]
     ]
+    columns = _with_amount_collected(columns, form)
     certain = {c.names[0] for c in columns if c.role == "input" and len(c.names) == 1}
     certain.update(set_elsewhere)
     columns = [_settled(c, table, form, certain) if c.role == "input" else c for c in columns]
@@ -112,6 +118,45 @@ def _spread_headings(table: Table) -> Iterator[Heading]:
             heading = replace(previous, line=heading.line)
         previous = heading
         yield heading
+
+
+def _with_pairs_from_one(headings: list[Heading], form: Form, rules: Rules) -> list[Heading]:
+    """Taps 7 and 8 are 1 and 2 where they are all that the table, or their fitting, has."""
+    taps: dict[str, list[Heading]] = defaultdict(list)
+    for heading in headings:
+        if heading.meaning.number and not set(_TAPS).isdisjoint(heading.meaning.names):
+            taps[heading.meaning.group].append(heading)
+    renumbered = {}
+    for pair in taps.values():
+        first, *others = (heading.meaning.number or 0 for heading in pair)
+        is_ruled = any(rules_for(heading, rules) for heading in pair)
+        if others == [first + 1] and not is_ruled and not form.accepts("pressure_3"):
+            for number, heading in enumerate(pair, 1):
+                meaning = replace(heading.meaning, number=number)
+                renumbered[heading.line] = replace(heading, meaning=meaning)
+    return [renumbered.get(heading.line, heading) for heading in headings]
+
+
+def _with_amount_collected(columns: list[Column], form: Form) -> list[Column]:
+    """A final volume or mass less the initial one is the amount, if no other column gives it."""
+
+    def marked(word: re.Pattern[str], name: str) -> list[Column]:
+        unknown = (c for c in columns if c.role == "unknown" and word.search(c.heading.typed))
+        meanings = ((c, interpret(word.sub("", c.heading.typed))) for c in unknown)
+        return [
+            Column(replace(c.heading, meaning=meaning), "input", (name,), c.rule)
+            for c, meaning in meanings
+            if meaning.names == (name,)
+        ]
+
+    for name in ("volume", "mass"):
+        starts, ends = marked(_START, name), marked(_END, name)
+        is_wanted = form.accepts(name) and all(name not in column.names for column in columns)
+        if is_wanted and len(starts) == len(ends) == 1:
+            pair = (replace(starts[0], role="ignored"), replace(ends[0], start=starts[0]))
+            by_line = {column.heading.line: column for column in pair}
+            columns = [by_line.get(column.heading.line, column) for column in columns]
+    return columns
 
 
 def _by_header(table: Table, heading: Heading, rule: ColumnRule, form: Form) -> Column:

@@ -1,10 +1,12 @@
 """Which labels hold for which table, and what they say about its runs."""
 
+import re
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from pipeline import catalogue
 from pipeline.glossary import quantity
 from pipeline.ingest.columns import input_names, likely_names
 from pipeline.ingest.entries import Entries, Entry, Source, numbers_differ, two_values
@@ -19,6 +21,8 @@ from pipeline.text import joined, text
 
 _CONSTANT_RESULTS = ("k_bend", "k_expansion", "k_mitre")
 """The results that hold for every run. Any other outside a table is some run's worked example."""
+_FLUID_PROPERTIES = ("temperature", "density", "viscosity", "kinematic_viscosity")
+_OF_AIR = re.compile(r"(?i)udara|^air \w|of air")
 _NEAREST_TABLES = 25
 _ROWS_AS_NEAR = 3
 
@@ -84,7 +88,7 @@ def contexts(
     values_on: dict[Grid, list[Value]] = defaultdict(list)
     for table in tables:
         tables_on[table.grid].append(table)
-    for value in values:
+    for value in _of_the_flow(values, form):
         values_on[value.label.grid].append(value)
     # A sheet with no runs holds the rig's settings, or is about something else.
     apart = [v for v in values if v.label.grid not in tables_on and _is_unmistakable(v)]
@@ -101,6 +105,16 @@ def contexts(
         if name in shared and value.differs(shared[name]):
             conflicts.append(two_values(name, shared[name].entry, value.entry))
     return {table: shared | general | context for table, context in found.items()}, conflicts
+
+
+def _of_the_flow(values: list[Value], form: Form) -> list[Value]:
+    """Where a property is given for both air and water, keep that of the one that flows."""
+    fluids = [catalogue.fluid_name(v.entry["word"]) for v in values if v.name == "fluid"]
+    air_flows = "air" in fluids or not form.accepts("volume")  # a gas is not caught in a bucket
+    properties = [value for value in values if value.name in _FLUID_PROPERTIES]
+    others = {v for v in properties if bool(_OF_AIR.search(v.label.typed)) != air_flows}
+    ours = {value.name for value in properties if value not in others}
+    return [value for value in values if value not in others or value.name not in ours]
 
 
 def _by_table(tables: list[Table], values: list[Value]) -> dict[Table, list[Value]]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pipeline.ingest.headers import interpret
+from pipeline.ingest.headers import interpret, lone_unit
 from pipeline.ingest.headings import header_rows, heads_cross_table, read_headings
 from pipeline.ingest.spellings import key
 from pipeline.ingest.tables import TAKEN, Heading, Layout, Table
@@ -32,10 +32,21 @@ def _tables_headed_at(layout: Layout, top: int) -> Iterator[Table]:
             continue
         for headings in _split_repeats(read_headings(layout, header, span)):
             pieces = _body(layout, header, headings)
+            if pieces and _is_headed_down(layout, pieces[0]):
+                continue
             for piece in pieces:
                 for row in (*header, *piece.lines):
                     layout.take(row, piece.columns)
             yield from pieces
+
+
+def _is_headed_down(layout: Layout, table: Table) -> bool:
+    """Whether quantities name the rows and not the columns, as under "No | Parameter | Value"."""
+    if any(layout.is_known(h.typed) and not h.meaning.may_be_text for h in table.headings):
+        return False
+    rows = [layout.words(row, table.columns) for row in table.lines[:_MOST_ROWS_TO_DATA]]
+    names = [words[0] for words in rows if words and interpret(words[0]).may_be_number]
+    return len(names) > len(rows) / 2 and any(len(name) > 2 for name in names)
 
 
 def _header_spans(layout: Layout, row: int) -> Iterator[range]:
@@ -132,6 +143,9 @@ def _sideways_tables(layout: Layout) -> Iterator[Table]:
         if not tables or (tables[-1].rows.stop, tables[-1].columns.start) != (row, match.start()):
             tables.append(Table(layout.grid, row, [], [match.start() + 1], sideways=True))
         table, typed = tables[-1], layout.text(row, match.start())
+        if kinds[: match.start()].endswith("t") and (unit := lone_unit(typed)):
+            named = f"{layout.text(row, match.start() - 1)} ({unit})"
+            typed = named if layout.is_known(named) and not interpret(named).may_be_text else typed
         table.headings.append(Heading(row, (typed,), interpret(typed)))
         table.lines += range(table.lines[-1] + 1, match.end())
     for table in tables:

@@ -12,7 +12,17 @@ from pipeline import catalogue
 from pipeline.glossary import quantity
 from pipeline.ingest.blocks import Block
 from pipeline.ingest.columns import Column
-from pipeline.ingest.entries import Entries, Source, first_given, first_source, given, mean, only
+from pipeline.ingest.entries import (
+    Entries,
+    Source,
+    faulty,
+    first_given,
+    first_source,
+    given,
+    mean,
+    only,
+    place_of,
+)
 from pipeline.ingest.labels import GROUP_LABELS
 from pipeline.ingest.numbers import DecimalMarks
 from pipeline.ingest.spellings import key
@@ -22,6 +32,7 @@ from pipeline.ingest.values import read_cells
 from pipeline.problems import Ask, Place, fault
 from pipeline.readings import Form, Origin, address
 from pipeline.text import joined, text
+from pipeline.units import conversion
 
 _REACH = re.compile(r"(.+?) ?(?:[–—→]|->| - | to | ke |(?<=\d)-|-(?!\d+$)(?=\w{1,3}$)) ?(.+)")
 _CONVERTED_WITHIN = 0.02
@@ -61,10 +72,20 @@ def _read_columns(
     read = {}
     for column, cells in typed.items():
         entries = read_cells(cells, table.positions(column.heading), _source(table, column, marks))
+        if column.start:
+            _take_off(entries, _read_columns(table, [column.start], marks)[column.start])
         if column.doubt:
             entries["fault"][entries["given"]] = column.doubt
         read[column] = entries
     return read
+
+
+def _take_off(end: Entries, start: Entries) -> None:
+    end["number"] -= start["number"]
+    end["given"] &= start["given"]
+    end["fault"] = np.where(faulty(start), start["fault"], end["fault"])
+    for row in np.flatnonzero(end["number"] < 0):
+        end["fault"][row] = fault(text("table.below_start"), place_of(end[row, 0]))
 
 
 def _source(table: Table, column: Column, marks: DecimalMarks) -> Source:
@@ -159,8 +180,8 @@ def _series(columns: list[Column]) -> list[list[Column]]:
         count = meaning.repeat or (None if entry.numbered else meaning.number)
         if count:
             seen = units[entry.name, count]
-            conversion = seen.setdefault(column.unit, len(seen))
-            series[entry.name, conversion, meaning.liquid, column.rule.calibration].append(column)
+            nth_unit = seen.setdefault(column.unit, len(seen))
+            series[entry.name, nth_unit, meaning.liquid, column.rule.calibration].append(column)
         elif entry.role == "reading":
             series[entry.name, key(column.heading.typed)].append(column)
         else:
@@ -174,14 +195,26 @@ def _add_second_way(block: Block, name: str, entries: Entries) -> None:
     both = given(first) & given(entries)
     if both.any():
         ours, theirs = first_source(first), first_source(entries)
-        if _contradict(name, first[both], entries[both]):
+        if _are_minutes_and_seconds(first[both], entries[both]):
+            first["number"][both] += entries["number"][both]
+            first["step"][both] = entries["step"][both]
+            first["fault"][both[:, None] & (first["number"] > 0)] = None  # either part may be 0
+        elif _contradict(name, first[both], entries[both]):
             label = quantity(name).label
             reason = text("table.twice", first=ours.typed, second=theirs.typed, name=label)
             first["fault"][both] = fault(reason, theirs.place, Ask("meaning", "", theirs.typed))
             return
-        if entries.shape[1] == 1 and theirs.liquid == ours.liquid:
+        elif entries.shape[1] == 1 and theirs.liquid == ours.liquid:
             block.add_claim(only(entries, both))
     block.columns[name] = first_given(first, entries)
+
+
+def _are_minutes_and_seconds(first: Entries, second: Entries) -> bool:
+    units = [conversion(first_source(part).unit or "", "s") for part in (first, second)]
+    if units != [(60, 0), (1, 0)] or first.shape != second.shape:
+        return False
+    minutes, seconds = first["number"], second["number"]
+    return bool(np.all((minutes % 60 == 0) & (np.fmin(minutes, seconds) >= 0) & (seconds < 60)))
 
 
 def _contradict(name: str, first: Entries, second: Entries) -> bool:

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 
 from pipeline import catalogue
 from pipeline.glossary import quantities, quantity
-from pipeline.ingest.spellings import Meaning, look_up, small_number, words_of
+from pipeline.ingest.spellings import Meaning, key, look_up, small_number, words_of
 from pipeline.units import conversion, is_unit, liquid_column, tidy
 
 _LONGEST_HEADER = 90
@@ -19,12 +19,22 @@ _BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^]]*]|\{[^}]*}")
 _STOPWATCH_FORMAT = re.compile(r"(?=.*:)(?:\w{1,5}[:.]){1,3}\w{1,5}")
 _BEFORE_UNIT = re.compile(r" in | dalam |[ _/,-]+|(?=[°%])")
 _LETTERED_PIPE = re.compile(r"(?i:pipe|pipa) [A-H]")
+_TOLERANCE = re.compile(r"(?!^)(?:±|\+/-) ?\d[\d.,]*(?: ?%)?")
+_ONLY_BY_UNIT = {
+    "θ": ("temperature",),
+    "v": ("discharge",),
+    "q": ("volume",),
+    "qty": ("volume", "mass"),
+    "quantity": ("volume", "mass"),
+}
+"""Words that usually mean something else, and these quantities only in one of their units."""
+_DEGREES_OPEN = 90
 
 
 @lru_cache(maxsize=8192)
 def interpret(typed: str) -> Meaning:
     """Read one header cell. Words that are not understood make the whole unknown."""
-    header = tidy(typed).strip(" :=*")
+    header = _TOLERANCE.sub("", tidy(typed)).strip(" :=*")
     if not header or len(header) > _LONGEST_HEADER or _LETTERED_PIPE.fullmatch(header):
         return Meaning()
     if header in _own_columns():
@@ -45,6 +55,8 @@ def fits(unit: str, name: str) -> bool:
 
 def to_si(unit: str, name: str) -> tuple[float, float] | None:
     """The scale and offset from a unit to a quantity's own. A head may be given in mmHg."""
+    if name == "valve_angle" and unit == "%":
+        return _DEGREES_OPEN / 100, 0
     target, column = quantity(name).unit, liquid_column(unit)
     return conversion(column[0] if column and target == "m" else unit, target)
 
@@ -64,12 +76,14 @@ def lone_unit(typed: str) -> str | None:
 
 
 def _name_and_unit(header: str) -> Meaning:
-    meanings = [replace(look_up(name), unit=unit) for name, unit in _unit_splits(header)]
+    splits = list(_unit_splits(header))
+    meanings = [replace(look_up(name), unit=unit) for name, unit in splits]
     # In "Length (L)" the bracket is a symbol, and in "Volume (L)" a unit.
     fitting = [found for meaning in meanings if (found := with_unit(meaning, meaning.unit))]
     if fitting:  # "Bend radius, m" is not the manometer M of a bend
         return min(fitting, key=lambda meaning: bool(meaning.group))
-    return next(filter(None, meanings), meanings[0])
+    rare = (with_unit(Meaning(_ONLY_BY_UNIT.get(key(n), ())), unit) for n, unit in splits if unit)
+    return next(filter(None, (*rare, *meanings)), meanings[0])
 
 
 def _scaled(meaning: Meaning, exponent: int) -> Meaning:
@@ -92,7 +106,8 @@ def _unit_splits(header: str) -> Iterator[tuple[str, str | None]]:
             yield rest, None
         elif is_unit(inside):
             yield rest, inside
-    yield header, None
+    if "%" not in header:  # a name is looked up without its signs, and this one is a unit
+        yield header, None
     for match in _BEFORE_UNIT.finditer(header):
         unit = header[match.end() :]
         if match.start() and is_unit(unit) and not _BRACKETS.search(unit):
@@ -101,6 +116,8 @@ def _unit_splits(header: str) -> Iterator[tuple[str, str | None]]:
         unknown = brackets[-1][0][1:-1].strip()
         if " " not in unknown:  # reported later as a unit that is not known
             yield header[: brackets[-1].start()], unknown
+    if "%" in header:
+        yield header, "%"
 
 
 def combine(upper: str, lower: str, below: Meaning, *, directly_above: bool) -> Meaning:
@@ -118,9 +135,17 @@ def combine(upper: str, lower: str, below: Meaning, *, directly_above: bool) -> 
     meaning = _read_together(upper, lower, below, directly_above=directly_above)
     if repeat := _repeat_number(upper):
         return meaning if meaning.is_counted else replace(meaning, repeat=repeat)
-    group = "" if above or above.unit or above.liquid else upper
+    is_name = not (above or above.unit or above.liquid) or _is_fitting_over_tap(upper, below)
+    group = upper if is_name else ""
     meaning = replace(meaning, liquid=below.liquid or above.liquid, group=below.group or group)
     return with_unit(meaning, meaning.unit) or replace(meaning, unit=below.unit)
+
+
+def _is_fitting_over_tap(upper: str, below: Meaning) -> bool:
+    """Over a tap, "Gate valve" is a name, though alone it would head a count of them."""
+    is_tap = any(name.startswith(("head", "pressure")) for name in below.names)
+    has_unit = any(quantity(name).unit for name in interpret(upper).names)
+    return is_tap and not has_unit and bool(catalogue.fitting_kind(upper))
 
 
 def _heads_groups(upper: str, lower: str, below: Meaning) -> bool:

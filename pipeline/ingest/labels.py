@@ -27,6 +27,7 @@ GROUP_LABELS = ("pipe", "material", "fitting")
 
 _SHEET_NAME_ROW = -1
 _MOST_CELLS_TO_VALUE = 6
+_LIST_MARK = re.compile(r"^(?:\d{1,2}|[a-z])[.)] (?=[^\W\d])")
 _OPTIONS = {
     "experiment": ("percobaan", "eksperimen", "jenispercobaan"),
     "method": ("metode",),
@@ -103,7 +104,8 @@ def unread_labels(layout: Layout, read: set[Place]) -> Iterator[Position]:
 
 def _labels_at(layout: Layout, row: int, column: int) -> list[Label]:
     typed = tidy(as_typed(layout.grid.cell(row, column))).lstrip("#% ")
-    name, _, value = (part.strip() for part in re.split(r"([:=]|$)", typed, maxsplit=1))
+    item = _LIST_MARK.sub("", typed)
+    name, _, value = (part.strip() for part in re.split(r"([:=]|$)", item, maxsplit=1))
     option = next((o for o, others in _OPTIONS.items() if key(name) in (o, *others)), "")
     label = Label(layout.grid, row, column, name, interpret(name), value, option)
     if option or label.meaning:

@@ -24,6 +24,8 @@ _STOPWATCH = re.compile(
     r"(?:\"|''|s|sec|dtk|detik)?",
     re.IGNORECASE | re.ASCII,
 )
+_CHAINAGE = re.compile(r"(\d{1,3})\+(\d{3}(?:[.,]\d{1,2})?)", re.ASCII)
+_WITH_TOLERANCE = re.compile(r"\(?(\d[^±]*?) ?(?:±|\+/-) ?\d[\d.,]*(?: ?%)?\)?(.*)")
 _GAP = re.compile(r"-*|\.+|\?+|x|n[./]?a\.?|nan|null|none|nil|#[a-z/0]+[!?]?|err:\d+|kosong", re.I)
 _OTHER_MARK = {".": ",", ",": "."}
 _LONGEST_NUMBER = 60
@@ -126,6 +128,11 @@ def _parse(cell: str) -> Number | None:
         whole, numerator, denominator, unit = match.groups("")
         if not unit or is_unit(unit):
             return Number(int(whole or 0) + int(numerator) / int(denominator), 0, unit, "/")
+    if match := _CHAINAGE.fullmatch(typed):
+        return _parse(f"{int(match[1]) or ''}{match[2]} m")
+    if match := _WITH_TOLERANCE.fullmatch(typed):
+        number = _parse(match[1])
+        return number if number and number.unit else _parse(match[1] + match[2])
     match = _DECIMAL.fullmatch(typed)
     return _decimal(**match.groupdict("")) if match else None
 

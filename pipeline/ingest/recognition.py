@@ -46,6 +46,8 @@ def recognise(sheet: Sheet, named: str, layers: Layers, forms: Mapping[str, Form
         return form
     set_for_it = (split_number(name) for layer in layers.above for name in layer.values)
     meanings = {*sheet.meanings(), *(Meaning((base,), number) for base, number in set_for_it)}
+    if _is_titled_for_a_fitting(sheet, layers):
+        meanings.add(Meaning(("fitting",)))
     candidates = [] if named else _by_inputs(meanings, forms)
     if len(candidates) == 1:
         return candidates[0]
@@ -54,6 +56,15 @@ def recognise(sheet: Sheet, named: str, layers: Layers, forms: Mapping[str, Form
     reason = text(problem, typed=named, names=", ".join(names), first=names[0])
     question = fault(reason, Place(sheet.file), Ask("setting", "experiment", choices=names))
     raise HeadlossError(question, *([] if candidates else sheet.unknown_columns()))
+
+
+def _is_titled_for_a_fitting(sheet: Sheet, layers: Layers) -> bool:
+    """A title counts only where no length makes a pipe of it. Every bench has a valve."""
+    meanings = (*sheet.meanings(), *(label.meaning for label in sheet.labels))
+    if "length" in layers.names or any("length" in meaning.names for meaning in meanings):
+        return False
+    titles = (as_typed(label.value) for label in sheet.labels if "fitting" in label.meaning.names)
+    return any("valve" not in kind for kind in map(catalogue.fitting_kind, titles) if kind)
 
 
 def by_name(typed: str, forms: Mapping[str, Form]) -> Form | None:

@@ -1,5 +1,6 @@
 """From a table's rows to its runs: repeats typed as rows, and values given once for a group."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from pipeline.glossary import quantity
 from pipeline.ingest.blocks import Block
 from pipeline.ingest.entries import Entries, empty, first_given, given, given_first, mean, only
 from pipeline.ingest.labels import GROUP_LABELS, PIPE_PROPERTIES
+from pipeline.ingest.numbers import parse
 from pipeline.ingest.tables import Table
 from pipeline.ingest.titles import is_constant
 from pipeline.readings import Array, Form
@@ -23,19 +25,40 @@ _SUMMARY = re.compile(
     re.IGNORECASE,
 )
 _COLUMNS_FOR_SUMMARY = 4
+_ROWS_FOR_TOTALS = range(4, 200)
+_COLUMNS_FOR_TOTALS = 3
 _MOST_REPEATS = 20
 _NEAR = 0.15
 """Repeats of one run usually lie within this fraction of each other, and separate runs do not."""
 
 
 def summary_rows(table: Table) -> Array:
-    """Which rows hold a mean or a total, by the word at their start."""
+    """Which rows hold a mean or a total, by the word at their start or else by their values."""
     found = np.zeros(len(table.lines), dtype=bool)
     for index, heading in enumerate(table.headings[:_COLUMNS_FOR_SUMMARY]):
         if heading.meaning or index == 0:
             cells = table.cells(heading)
             found |= [isinstance(c, str) and bool(_SUMMARY.fullmatch(c.strip())) for c in cells]
+    found[-1] |= _ends_in_totals(table)
     return found
+
+
+def _ends_in_totals(table: Table) -> bool:
+    """Whether the last row holds nothing but the exact sum of each column, or its exact mean."""
+    if len(table.lines) not in _ROWS_FOR_TOTALS:
+        return False
+    varied = 0
+    for heading in table.headings:
+        *above, last = table.cells(heading)
+        if last is None:
+            continue
+        if not (total := parse(last)):
+            return False
+        values = [number.value for number in map(parse, above) if number]
+        if not any(math.isclose(total.value * count, sum(values)) for count in (1, len(values))):
+            return False
+        varied += len(values) == len(above) and len(set(values)) > 1
+    return varied >= _COLUMNS_FOR_TOTALS
 
 
 def as_runs(block: Block, summaries: Array, form: Form) -> tuple[Block, Block]:

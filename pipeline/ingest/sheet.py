@@ -31,6 +31,7 @@ _MOST_LISTED = 12
 _LONGEST_QUOTE = 60
 _MATTERS = re.compile(
     r"(?i)manomet|mercur|raksa|diamet|length|panjang|temp|suhu|rough|kasar|vis[ck]os|densit"
+    r"|\btar[ae]\b|empty|kosong|inclin|\bmiring|offset"
 )
 
 

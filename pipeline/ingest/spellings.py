@@ -15,6 +15,7 @@ _FILLER = re.compile(
 )
 _MEAN = re.compile(r"\b(?:mean|average|avg|ave|rata[ -]*(?:rata|2)?|rerata)\b|[\u0304\u0305]")
 _MERCURY = re.compile(r"\b(?:mercury|hg|(?:air )?raksa)\b")
+_INSTRUMENT = re.compile(r"(?:mano|piezo)meters?|u|tube|tabung|gauge|differential|inverted|[cm]m")
 _ORDINALS = {
     "i|a|upstream|inlet|in|up|left|high|before|hulu|masuk|kiri|sebelum": 1,
     "ii|b|downstream|outlet|out|down|right|low|after|hilir|keluar|kanan|sesudah|setelah": 2,
@@ -110,12 +111,18 @@ def look_up(typed: str) -> Meaning:
     phrase, mercury = _MERCURY.subn(" ", phrase)
     words = words_of(phrase)
     meaning = _numbered(words) or _qualified(words) or _grouped(typed)
-    if mercury:
-        meaning = Meaning(("manometer_density",)) if "density" in meaning.names else meaning
-        meaning = replace(meaning, liquid="mercury")
-    elif "water" in words or "air" in words:
-        meaning = replace(meaning, liquid="water")
+    if mercury and "density" in meaning.names:
+        meaning = Meaning(("manometer_density",), liquid="mercury")
+    elif (mercury or "water" in words or "air" in words) and _is_manometer(meaning, words):
+        meaning = replace(meaning, liquid="mercury" if mercury else "water")
     return replace(meaning, mean=bool(mean))
+
+
+def _is_manometer(meaning: Meaning, words: list[str]) -> bool:
+    """Whether a liquid among these words is a manometer's, unlike that in "Volume of water"."""
+    if meaning:
+        return any("head" in name or "pressure" in name for name in meaning.names)
+    return all(_FILLER.fullmatch(word) or _INSTRUMENT.fullmatch(word) for word in words)
 
 
 def _numbered(words: list[str]) -> Meaning:

@@ -14,7 +14,8 @@ STATIONS = {
     "after": "after|downstream|outlet|setelah|sesudah|hilir|keluar",
 }
 ANOTHER_THING = re.compile(
-    r"\b(?:outer|outside|external|luar|tank|tangki|bak|total|room|ruang\w*|ambient|ma(?:x|ks)\w*)\b",
+    r"\b(?:outer|outside|external|o\.?d|luar|thick\w*|(?:ke)?tebal\w*|tank|tangki|bak|total|room"
+    r"|ruang\w*|ambient|ma(?:x|ks)\w*)\b",
     re.IGNORECASE,
 )
 """Words that show a size or a temperature to be something else's than the pipe's or the flow's."""
@@ -78,7 +79,7 @@ def size_in(label: str) -> dict[str, str]:
     named, sizes = dict(_amounts(label)), _AMOUNT.findall(label)
     if "diameter" in named:
         return {"diameter": named["diameter"]}
-    if named or len(sizes) != 1:
+    if named or len(sizes) != 1 or ANOTHER_THING.search(label):
         return {}
     number = parse(sizes[0])
     unit = number.unit.lower() if number else ""

@@ -98,6 +98,8 @@ class _NumberReader:
 
     def read(self) -> None:
         numbers = self._settled([self._parse(cell) for cell in self.cells])
+        if self.quantity.name == "valve_angle":
+            numbers = _fractions_as_percent(numbers)
         values = np.array([number.value if number else np.nan for number in numbers], dtype=float)
         for row in self._rows(np.isnan(values)):
             self._refuse(row, _not_a_number(self.cells[row], self.quantity))
@@ -199,6 +201,14 @@ class _NumberReader:
         for row in self._rows(values < 0 if zero_allowed else values <= 0):
             typed = as_typed(self.cells[row])
             self._refuse(row, text(f"cell.{entry.sign}", name=entry.label, typed=typed))
+
+
+def _fractions_as_percent(openings: list[Number | None]) -> list[Number | None]:
+    """Openings of ¼, ½ and 1 are shares of the whole, and not degrees."""
+    typed = list(filter(None, openings))
+    if all(n.mark != "/" for n in typed) or any(n.unit or n.value > 1 for n in typed):
+        return openings
+    return [Number(n.value * 100, 0, "%") if n else None for n in openings]
 
 
 def _unit_problem(entry: Quantity, unit: str | None) -> str:

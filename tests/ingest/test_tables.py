@@ -164,7 +164,7 @@ def test_merged_cells_count_for_all_that_they_cover(tmp_path, rows, merged):
         (
             with_bore(
                 "Volume (L)|Time (min)|Time (s)|Δh (mm)",
-                lambda r: [3, r.time // 60, r.time % 60, r.drop],
+                lambda r: [3, r.time / 40, r.time, r.drop],
             ),
             r'both "Time \(min\)" and "Time \(s\)"',
         ),
