@@ -52,6 +52,7 @@ ON_VELOCITY_HEAD = (
     "head_loss_tee",
     *(f"head_loss_{name}" for name in pipe_flow.EXPLICIT),
 )
+_END_VELOCITIES = ("inlet_velocity", "outlet_velocity")
 _THEORETICAL_FACTORS = ("f_theory", "f_moody")
 
 
@@ -73,6 +74,11 @@ def _by_continuity(velocity: Array, bore: Array, other_bore: Array) -> Array:
     return flow.mean_velocity(velocity * flow.area(bore), other_bore)
 
 
+_FROM_BOTH_ENDS = instead(
+    "route",
+    Step("velocity", np.maximum, *_END_VELOCITIES),
+    Step("head_loss_measured", losses.loss_across_bores, "head_drop", *_END_VELOCITIES, "gravity"),
+)
 ROUTES = {
     "velocity_head": with_input(
         "route",
@@ -90,6 +96,7 @@ ROUTES = {
         Step("inlet_velocity", _by_continuity, "velocity", "bore", "diameter"),
         Step("outlet_velocity", _by_continuity, "velocity", "bore", "outlet_diameter"),
     ),
+    **dict.fromkeys(_END_VELOCITIES, _FROM_BOTH_ENDS),
 }
 """The same sums from another value, if it is shown. That matters where it is rounded or wrong."""
 
@@ -109,6 +116,7 @@ def constants(readings: Readings) -> Iterator[Variant]:
     yield bent("gravity", ["gravity"], _reaching(9.81), "9.81")
     yield bent("gravity", ["gravity"], _reaching(9.8), "9.8")
     yield bent("pi", ["area"], times(_ROUNDED_PI[:, None] / np.pi))
+    yield bent("pi", _END_VELOCITIES, times(np.pi / _ROUNDED_PI[::-1, None]))
     if "mercury" in readings["manometer_fluid"] or (readings["manometer_density"] > 10_000).any():
         yield bent("mercury", ["manometer_density"], _reaching(13_600, _DENSITY_TABLES))
     else:

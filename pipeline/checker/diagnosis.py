@@ -7,7 +7,7 @@ import numpy as np
 
 from pipeline.checker import choices, mistakes
 from pipeline.checker.column import Column
-from pipeline.checker.leeway import LEAST_SLACK, NEAR, Leeway, relevant, routes
+from pipeline.checker.leeway import LEAST_SLACK, NEAR, Leeway, lower_limit, relevant, routes
 from pipeline.checker.variants import Range, Variant, Variants, widened
 from pipeline.checker.working import Working
 from pipeline.readings import Array
@@ -48,6 +48,7 @@ class Diagnosis:
         bases = [route + habits for route in routes(self.working, self.reach)]
         others = (choices.CHART, choices.STATED_CHART, *choices.TEXTBOOK_HAZEN_WILLIAMS[:2])
         bases += [(other,) for other in relevant(others, self.reach)]
+        bases += [(*habits, low) for low in lower_limit(self.working, self.reach, self.column.open)]
         found = []
         for base in bases:
             for match in self._matches(known, base):
@@ -86,8 +87,11 @@ class Diagnosis:
                 needs_two = match.mistake.is_guess or (on_chart and (rows & is_slight).any())
                 if np.count_nonzero(rows) > needs_two:
                     yield match._replace(rows=rows)
-        if not on_chart or column.open.sum() == 1:
-            yield from self._in_digits(right, middle)
+        is_charted = choices.CHART in column.choices or column.given.sum() == 1
+        if not on_chart or (is_charted and column.open.sum() == 1):
+            # Some swap or other lands in any wide range, so the other digits must bear it out.
+            close = self.leeway.as_shown(self.working, column.name, base)
+            yield from self._in_digits(close, middle)
 
     def _in_steps(self, known: Variants, base: Variants) -> Iterator[_Match]:
         column = self.column

@@ -8,7 +8,7 @@ import numpy as np
 from pipeline.calculation.plan import Plan, make_plan
 from pipeline.calculation.steps import Step, same
 from pipeline.checker.working import Working
-from pipeline.glossary import quantities, quantity
+from pipeline.glossary import quantity
 from pipeline.physics import flow
 from pipeline.physics.friction import CORRELATIONS
 from pipeline.readings import Array, Claim, Readings
@@ -63,17 +63,18 @@ def candidates(claim: Claim, plan: Plan, readings: Readings) -> tuple[str, ...]:
     first, names = claim.candidates[0], list(claim.candidates)
     if claim.repeat is not None:
         return ()
-    if first not in plan and first in readings and readings.inputs[first].repeats.shape[1] > 1:
-        return (first,)  # a mean of repeats
+    if first not in plan and first in readings and _restates(first, readings):
+        return (first,)
     if len(names) > 1 or first in _ALWAYS_PLAIN or first not in plan:
         for name in claim.candidates:
             names += _ALSO.get(name, ())
     return tuple(n for n in dict.fromkeys(names) if n in plan and quantity(n).role != "rig")
 
 
-def is_an_uncertainty(header: str) -> bool:
-    """As results.csv has them. Their u is not the symbol of a velocity."""
-    return header.startswith("u_") and header[2:].startswith(tuple(quantities()))
+def _restates(name: str, readings: Readings) -> bool:
+    """A mean of repeats, or a meter's discharge in another unit, is a step of the working too."""
+    is_metered = name == "discharge" and "time" not in readings
+    return is_metered or readings.inputs[name].repeats.shape[1] > 1
 
 
 def likeliest_meanings(claims: Sequence[Claim], truth: Working) -> list[list[Meaning]]:

@@ -7,7 +7,7 @@ import numpy as np
 from pipeline.checker import choices
 from pipeline.checker.column import Allowed, Column
 from pipeline.checker.diagnosis import Diagnosis
-from pipeline.checker.leeway import NEAR, Leeway, relevant, routes, unseen_route
+from pipeline.checker.leeway import NEAR, Leeway, lower_limit, relevant, routes, unseen_route
 from pipeline.checker.mistakes import known_mistakes
 from pipeline.checker.variants import Range, Variant, Variants, hull, widened
 from pipeline.checker.working import Working
@@ -43,18 +43,18 @@ class Judge:
 
     def judge(self, column: Column, tolerance: float = 0) -> None:
         _Hearing(self, column, tolerance).hold()
-        if not column.is_settled:
-            diagnosis = Diagnosis(column, self.own, self.leeway, self._made)
-            column.mistakes = diagnosis.name(self._mistakes, tuple(self.habits))
-            self._made |= {mistake.name for mistake in column.mistakes.values()}
         for choice in column.choices:
             is_new = not any(choice.at & habit.at for habit in self.habits)
             if is_new and choice in self.formulas:
                 self.habits.append(choice)
+        if not column.is_settled:
+            diagnosis = Diagnosis(column, self.own, self.leeway, self._made)
+            column.mistakes = diagnosis.name(self._mistakes, tuple(self.habits))
+            self._made |= {mistake.name for mistake in column.mistakes.values()}
         self._go_on_from(column)
 
     def _go_on_from(self, column: Column) -> None:
-        source = _standing_for(column, self.truth)
+        source = _standing_for(column, self.truth, self.pipes)
         shown, astray = column.gone_on_with()[:, source], (column.open | column.carried)[source]
         if self.own is self.sound and not astray.any():
             self.own = self.sound = self.sound.with_written(column.name, shown)
@@ -63,14 +63,16 @@ class Judge:
             self.sound = self.sound.with_written(column.name, np.where(astray, np.nan, shown))
 
 
-def _standing_for(column: Column, truth: Working) -> Array:
+def _standing_for(column: Column, truth: Working, pipes: Array) -> Array:
     """The run whose value counts in each run: one given once for a group holds for all of it."""
     rows = np.arange(len(column.values))
     if column.given.all():
         return rows
-    expected = truth.predict(column.name)[0].tolist()
-    first = {expected[row]: row for row in rows[column.given][::-1]}
-    return np.where(column.given, rows, [first.get(expected[row], row) for row in rows])
+    expected = truth.predict(column.name)[0]
+    # Pipes may have a nought in common and nothing else.
+    groups = list(zip(expected.tolist(), np.where(expected == 0, pipes, -1).tolist(), strict=True))
+    first = {groups[row]: row for row in rows[column.given][::-1]}
+    return np.where(column.given, rows, [first.get(groups[row], row) for row in rows])
 
 
 class _Hearing:
@@ -85,7 +87,15 @@ class _Hearing:
         """The runs that follow some formula closely, with no call on unseen rounding."""
 
     def hold(self) -> None:
-        ways = routes(self.judge.own, self.reach)
+        column, ways = self.column, routes(self.judge.own, self.reach)
+        self._go_through(ways)
+        if not column.is_settled:
+            self._with_a_lower_limit(ways)
+        if not column.is_settled:
+            self._as_a_running_sum()
+        self._forget_chance_correlations()
+
+    def _go_through(self, ways: list[Variants]) -> None:
         for stage in (
             self._exactly,
             self._with_constants,
@@ -97,9 +107,15 @@ class _Hearing:
             for route in ways:
                 if not self.column.is_settled:
                     stage(route)
-        if not self.column.is_settled:
-            self._as_a_running_sum()
-        self._forget_chance_correlations()
+
+    def _with_a_lower_limit(self, ways: list[Variants]) -> None:
+        """The limit of laminar flow is chosen apart from the formula or chart used above it."""
+        column = self.column
+        for limit in lower_limit(self.judge.own, self.reach, column.open):
+            waiting, missed = column.open, column.accepted.copy()
+            self._go_through([(*route, limit) for route in ways])
+            column.recognise(limit, waiting & ~column.open)
+            np.copyto(column.accepted, missed, where=column.open)
 
     def _both(self, work: Callable[[Working], Range]) -> Allowed:
         sound = work(self.judge.sound)
@@ -160,7 +176,7 @@ class _Hearing:
             close = self._closely(*route, *self.constants, formula)
             if (column.open & column.fits(Allowed(*(widened(r, NEAR) for r in close)))).any():
                 tried[formula] = self._loosely(*route, formula)
-        free = self._free_of_habit()
+        free = self._free_of_habit(route)
         for formula in sorted(tried, key=lambda formula: -column.fits(tried[formula]).sum()):
             is_own = formula in choices.LIMITS or formula in column.choices
             among = free | is_own | (formula in self.judge.habits)
@@ -171,10 +187,10 @@ class _Hearing:
         if not chart.at & self.reach:
             return
         if column.name in chart.at:
-            allowed, among = self._closely(*route, chart), self._on_the_chart()
+            allowed, among = self._closely(*route, chart), self._on_the_chart(route)
         else:
             allowed = self._loosely(*route, chart)
-            among = self._on_the_chart() & self._free_of_habit()
+            among = self._on_the_chart(route) & self._free_of_habit(route)
         column.recognise(chart, column.settle(allowed, among))
         self._widen_accepted(allowed.own, among)
 
@@ -203,14 +219,14 @@ class _Hearing:
         column = self.column
         np.copyto(column.accepted, hull(column.accepted, allowed), where=column.open & among)
 
-    def _on_the_chart(self) -> Array:
+    def _on_the_chart(self, route: Variants) -> Array:
         """Nobody reads 64/Re off a chart."""
         highest = np.fmax(*(r[1] for r in self._both(lambda working: working.value("reynolds"))))
-        return highest >= min(choices.LAMINAR_LIMITS)
+        return highest >= self.judge.own.value("laminar_limit", route)[0]
 
-    def _free_of_habit(self) -> Array:
+    def _free_of_habit(self, route: Variants) -> Array:
         """Where the rest of a pipe's runs follow one formula, this one was not done another way."""
-        charted = self._on_the_chart() if choices.CHART.at & self.reach else True
+        charted = self._on_the_chart(route) if choices.CHART.at & self.reach else True
         return ~self._most_of_pipe(self.by_formula & charted, least=_A_HABIT)
 
     def _fills_pipes(self, rows: Array, others: Array) -> bool:

@@ -14,13 +14,14 @@ from pipeline.checker.judge import Judge
 from pipeline.checker.regimes import regime_findings
 from pipeline.checker.working import Working
 from pipeline.glossary import quantity, split_number
-from pipeline.problems import HeadlossError, Place, refusal
+from pipeline.problems import HeadlossError, Notice, Place, refusal
 from pipeline.readings import Array, Claim, Readings, present
 from pipeline.reduction import Reduction
 from pipeline.text import Text, text
 
 _MOST_TRIALS = 6
-_FEWEST_FIGURES, _MOST_FIGURES = 2, 3
+_FEWEST_FIGURES, _MOST_FIGURES = 2, 12
+_ROUGHEST = 0.1  # ε/D
 _AT_A_POINT = ("velocity", "pressure_predicted", "pressure_deviation")
 _THEORETICAL = {"f_theory", "head_loss_darcy"}
 
@@ -40,6 +41,7 @@ class _Trial:
 
 @np.errstate(all="ignore")
 def check_submission(reduction: Reduction, file: str, tolerances: Mapping[str, float]) -> Checked:
+    reduction = _with_own_roughness(reduction)
     readings, options = reduction.readings, reduction.readings.options
     truth = Working(headers.checkable(reduction), readings)
     results, notes = _results(readings, truth)
@@ -60,13 +62,35 @@ def check_submission(reduction: Reduction, file: str, tolerances: Mapping[str, f
     )
 
 
+def _with_own_roughness(reduction: Reduction) -> Reduction:
+    """Where nothing else tells a pipe's roughness, the student's ε/D does, and cannot be wrong."""
+    readings = reduction.readings
+    stated = [claim for claim in readings.claims if claim.candidates == ("relative_roughness",)]
+    assumed = readings.inputs.get("roughness")
+    if not stated or not assumed or assumed.origin.kind != "assumed" or assumed.values.any():
+        return reduction
+    pipes, roughness = readings.groups("pipe", "diameter"), np.zeros(len(readings))
+    bores = np.fmin(readings["diameter"], readings["outlet_diameter"])
+    for claim in stated:
+        usable = (claim.values > 0) & (claim.values < _ROUGHEST)
+        for pipe in np.unique(pipes[usable]):
+            own = np.sort((claim.values * bores)[usable & (pipes == pipe)])
+            roughness[pipes == pipe] = own[len(own) // 2]
+    if not roughness.any():
+        return reduction
+    readings = readings.with_input("roughness", replace(assumed, repeats=roughness[:, None]))
+    kept = (notice for notice in readings.notices if notice.text != text("assume.rough"))
+    notices = (*kept, Notice(text("check.own_roughness"), Place(readings.file)))
+    return replace(reduction, readings=replace(readings, notices=notices))
+
+
 def _results(readings: Readings, truth: Working) -> tuple[list[Claim], list[Text]]:
     """The columns that can be checked, in the order of working, and a note on each that cannot."""
     results, notes = [], []
     for claim in readings.claims:
         if unsaved := [fault for fault in claim.faults.values() if fault.needs_saving]:
             raise HeadlossError(unsaved[0])
-        if claim.altered or headers.is_an_uncertainty(claim.header):
+        if claim.altered:
             continue
         if names := headers.candidates(claim, truth.plan, readings):
             results.append(replace(claim, candidates=names))
@@ -109,7 +133,7 @@ def _judged(
 
 
 def _figures(columns: list[Column]) -> int:
-    """The figures that a step not shown may keep: three, or two if a column has no more."""
+    """The figures of the column that has the fewest, going by its longest value."""
     kept = [_MOST_FIGURES]
     for column in columns:
         digits = np.log10(np.abs(column.values) / (2 * column.rounding))

@@ -157,7 +157,8 @@ def _roundable(plan: Plan, readings: Readings) -> set[str]:
     """What a student works out, and so may round without showing it."""
     means = {name for name, reading in readings.inputs.items() if reading.repeats.shape[1] > 1}
     worked = (quantity(name) for name in plan if name not in readings)
-    return means | {q.name for q in worked if q.typed and q.role != "rig" and not q.is_text}
+    results = {q.name for q in worked if q.typed and q.role != "rig" and not q.is_text}
+    return means | results | {"discharge", "inlet_velocity", "outlet_velocity"}
 
 
 def _spread(
