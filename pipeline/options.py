@@ -102,7 +102,7 @@ def _switch(value: object) -> bool:
 
 
 def _patterns(value: object) -> tuple[str, ...]:
-    return tuple(re.findall(r"[^\s,;]+", _words(value)))
+    return tuple(re.findall(r"[^\s,;\[\]'\"]+", _words(value).lower()))
 
 
 def _display_units(value: object, place: Place | None) -> dict[str, str]:

@@ -61,14 +61,28 @@ def joined(parts: Iterable[Wording], separator: str = ", ") -> Text:
     return Text(*(separator.join(say(part, lang) for part in parts) for lang in LANGUAGES))
 
 
+def span(values: Iterable[float], write: Callable[[float], Wording]) -> Wording:
+    """From the least of some values to the greatest, or just one if the two read alike."""
+    known = [float(value) for value in values if math.isfinite(value)]
+    low, high = write(min(known, default=math.nan)), write(max(known, default=math.nan))
+    return low if low == high else text("report.range", low=low, high=high)
+
+
+def number(format_spec: str = "", unit: str = "") -> Callable[[float], Text]:
+    """A writer of numbers, for ``span``."""
+    return lambda value: Text(
+        *(_Formatter(lang).format_field(value, format_spec) + unit for lang in LANGUAGES)
+    )
+
+
 def printable(words: str) -> str:
     """A user's text on one line, without the control characters that no document can hold."""
     return " ".join(re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", words).split())
 
 
-def localized(number: str, lang: str) -> str:
+def localized(digits: str, lang: str) -> str:
     """Give a formatted number its language's decimal mark and a true minus sign."""
-    return number.replace("-", "−").replace(".", "," if lang == "id" else ".")
+    return digits.replace("-", "−").replace(".", "," if lang == "id" else ".")
 
 
 def significant(value: float, figures: int = 3, *, trim: bool = False) -> str:

@@ -159,6 +159,8 @@ class Report:
     blocks: tuple[Block, ...]
     options: Options
     network: Network | None = None
+    unmet_figures: tuple[str, ...] = ()
+    """What the setting ``figures`` asks for, and no figure answers to."""
 
     def each(self, kind: type[_Kind]) -> Iterator[_Kind]:
         return (block for block in self.blocks if isinstance(block, kind))

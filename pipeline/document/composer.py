@@ -51,6 +51,7 @@ class Composer:
         self.blocks: list[Block] = []
         self.findings: list[Text] = []
         self.network: Network | None = None
+        self.unmet_figures = set(options.figures) - {"*", "none"}
         self.warnings = {
             self.word(text("report.mark", number=n)): w for n, w in enumerate(warnings, 1)
         }
@@ -258,17 +259,19 @@ class Composer:
         y: str,
         *series: Series | None,
         log: Literal["", "y", "xy"] = "",
-    ) -> None:
-        """Series in SI, on the axes of two quantities. A figure with no data is left out."""
+    ) -> bool:
+        """Series in SI, on the axes of two quantities. False if it has no data or is not wanted."""
         drawn = [s for s in series if s and present(s.y).any()]
         if all(s.kind == "guide" for s in drawn):
-            return
+            return False
         self._counts["figure"] += 1
         count = self._counts["figure"]
         file = _file_name(count, name)
         names = (str(count), file, file.split("-", 1)[1])
-        if not any(fnmatch(known, pattern) for known in names for pattern in self.options.figures):
-            return
+        asked = {wish for wish in self.options.figures if any(fnmatch(n, wish) for n in names)}
+        self.unmet_figures -= asked
+        if not asked:
+            return False
         self._counts["drawn"] += 1
 
         def shown(s: Series) -> Series:
@@ -288,6 +291,7 @@ class Composer:
         note = self.word(text("common.synthetic")) if self.options.synthetic else ""
         axes = self.label(x), self.label(y)
         self.blocks.append(Figure(file, number, words, *axes, tuple(map(shown, drawn)), log, note))
+        return True
 
     def _number(self, count: int) -> str:
         chapter = self.options.chapter

@@ -190,7 +190,11 @@ def chapter(runs: Runs, page: Composer) -> None:
         if len(group) > 1
     ]
     page.figure(
-        "k-reynolds", _t("reynolds_figure"), "reynolds", "k_measured", *varied[:MOST_SERIES]
+        "k-reynolds",
+        _t("reynolds_figure"),
+        "reynolds",
+        "k_measured",
+        *page.some(varied, MOST_SERIES),
     )
     for valve in filter(_has_openings, page.some(runs.by(*sanity.PIPES))):
         measured = page.series(valve, "valve_angle", "k_measured", text("report.measured"))

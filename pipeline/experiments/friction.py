@@ -15,7 +15,7 @@ from pipeline.experiments.shared import Experiment, View, assumptions, diagnosis
 from pipeline.experiments.shared.naming import own_name, pipe_name
 from pipeline.physics import flow, friction, instruments, losses
 from pipeline.readings import Array, Form, Readings
-from pipeline.text import Wording, text, texts_of
+from pipeline.text import Wording, number, span, text, texts_of
 
 _t = texts_of("friction")
 
@@ -36,6 +36,7 @@ FORM = Form(
     across=("pipe",),
 )
 _GOOD_CORRELATION = 0.6
+_FAR = 1.5  # times theory
 _MOODY_CURVES = (0.0, 0.002, 0.005, 0.01, 0.02, 0.05)
 
 
@@ -63,7 +64,7 @@ def steps(readings: Readings) -> list[AnyStep]:
         pipe_flow.DARCY,
         pipe_flow.hazen_williams(),
         _measured_factor("velocity"),
-        Comparison("loss_excess", "head_loss_measured", "head_loss_darcy"),
+        Comparison("head_loss_excess", "head_loss_measured", "head_loss_darcy"),
         Step("velocity_from_head", instruments.torricelli_velocity, head="head_loss_measured"),
         Step("discharge_from_head", np.multiply, "velocity_from_head", "area"),
     ]
@@ -90,15 +91,13 @@ def chapter(runs: Runs, page: Composer) -> None:
     for pipe in page.some(rough, MOST_SERIES) if smooth else ():
         for name in ("velocity", "head_loss_darcy"):
             caption = _t(f"compare_{name}", pipe=pipe_name(pipe, page))
-            series = _paired(smooth[:MOST_SERIES], pipe, name, page)
+            series = _paired(page.some(smooth, MOST_SERIES), pipe, name, page)
             page.figure(f"smooth-rough-{name}", caption, f"smooth_{name}", f"rough_{name}", *series)
     counts = {
         regime: (runs["regime"] == regime).sum()
         for regime in ("laminar", "transitional", "turbulent")
     }
-    page.finding(
-        _t("found_regimes", low=runs["reynolds"].min(), high=runs["reynolds"].max(), **counts)
-    )
+    page.finding(_t("found_regimes", span=span(runs["reynolds"], number(".0f")), **counts))
 
 
 def _results_of(wall: str, runs: Runs, page: Composer) -> list[Runs]:
@@ -147,16 +146,15 @@ def _least_squares(x: Array, y: Array, label: str, look: int) -> Series | None:
 
 
 def _loss_figure(pipe: Runs, page: Composer) -> None:
-    x, y, name, label = pipe["velocity"], pipe["head_loss_darcy"], pipe_name(pipe, page), ""
-    if line := straight_line(x, y):
-        strength = text(
-            "choice.good" if abs(line.correlation) > _GOOD_CORRELATION else "choice.weak"
-        )
-        label = page.word(_t("least_squares", r=line.correlation, strength=strength))
-        page.say(_t("line", pipe=name, strength=strength, **vars(line)))
+    x, y, name = pipe["velocity"], pipe["head_loss_darcy"], pipe_name(pipe, page)
+    line = straight_line(x, y)
+    r = line.correlation if line else np.nan
+    strength = text("choice.good" if abs(r) > _GOOD_CORRELATION else "choice.weak")
     points = page.series(pipe, "velocity", "head_loss_darcy", "Darcy-Weisbach", "hollow", look=0)
-    caption, fitted = _t("loss_figure", pipe=name), _least_squares(x, y, label, look=0)
-    page.figure(f"loss-{_file(pipe)}", caption, "velocity", "head_loss_darcy", points, fitted)
+    fitted = _least_squares(x, y, page.word(_t("least_squares", r=r, strength=strength)), look=0)
+    file, caption = f"loss-{_file(pipe)}", _t("loss_figure", pipe=name)
+    if page.figure(file, caption, "velocity", "head_loss_darcy", points, fitted) and line:
+        page.say(_t("line", pipe=name, strength=strength, **vars(line)))
 
 
 def _paired(smooth: list[Runs], rough: Runs, name: str, page: Composer) -> Iterator[Series | None]:
@@ -180,29 +178,24 @@ def beyond(runs: Runs, page: Composer) -> None:
         "pipe reynolds",
         pipe_flow.SIX_FACTORS,
     )
-    measured = [
-        page.series(
-            pipe.where(pipe["f_measured"] > 0), "reynolds", "f_measured", pipe_name(pipe, page)
-        )
-        for pipe in pipes[:MOST_SERIES]
-    ]
-    page.figure(
-        "moody",
-        _t("moody"),
-        "reynolds",
-        "f_theory",
-        *_moody_curves(runs, page),
-        *measured,
-        log="xy",
-    )
+    for first in range(0, len(pipes), MOST_SERIES):
+        _moody_figure(pipes[first : first + MOST_SERIES], runs, page)
     for pipe in pipes:
         _measured_loss_figure(pipe, page)
     page.heading(_t("fits_heading"), 2)
     page.say(_t("fits_method"))
     page.summary("fits", _t("fits"), [_fits(pipe, page) for pipe in pipes])
     if runs.has("velocity_from_head"):
-        ratio = runs["velocity_from_head"] / runs["velocity"]
-        page.finding(_t("found_velocity", low=np.nanmin(ratio), high=np.nanmax(ratio)))
+        ratios = runs["velocity_from_head"] / runs["velocity"]
+        page.finding(_t("found_velocity", span=span(ratios, number())))
+
+
+def _moody_figure(pipes: list[Runs], runs: Runs, page: Composer) -> None:
+    series = list(_moody_curves(runs, page))
+    for pipe in pipes:
+        drawn = pipe.where(pipe["f_measured"] > 0)
+        series.append(page.series(drawn, "reynolds", "f_measured", pipe_name(pipe, page)))
+    page.figure("moody", _t("moody"), "reynolds", "f_theory", *series, log="xy")
 
 
 def _moody_curves(runs: Runs, page: Composer) -> Iterator[Series]:
@@ -263,19 +256,17 @@ def _fitted_roughness(pipe: Runs) -> Estimate | None:
 
 def _fits(pipe: Runs, page: Composer) -> dict[str, Estimate | Wording | None]:
     name, roughness = pipe_name(pipe, page), _fitted_roughness(pipe)
-    is_smooth = roughness and roughness.value <= np.fmax(roughness.expanded, 1e-9)
+    is_smooth = False
     if roughness:
         turbulent = _in_regime(pipe, "turbulent")
         ratio = np.median(turbulent["f_measured"] / turbulent["f_theory"])
+        could_be_zero = roughness.value <= np.fmax(roughness.expanded, 1e-9)
+        smooth_law = friction.colebrook(turbulent["reynolds"], 0)
+        above_smooth = float(np.median(turbulent["f_measured"] / smooth_law))
+        is_smooth = could_be_zero and 1 / _FAR < above_smooth < _FAR
+        key = "found_smooth" if is_smooth else "found_unclear" if could_be_zero else "found_rough"
         amount = page.amount("fitted_roughness", roughness)
-        page.finding(
-            _t(
-                "found_smooth" if is_smooth else "found_rough",
-                pipe=name,
-                ratio=ratio,
-                roughness=amount,
-            )
-        )
+        page.finding(_t(key, pipe=name, ratio=ratio, roughness=amount))
     return {
         "pipe": name,
         "exponent_laminar": _fitted_exponent(pipe, "laminar"),
@@ -302,7 +293,7 @@ EXPERIMENT = Experiment(
         sanity.rising_pressure("head_loss_measured"),
         sanity.falling_loss("head_loss_measured"),
         *sanity.TAP_RESOLUTIONS,
-        diagnosis.against_theory("f_measured", "f_theory", far=1.5, smooth_floor=True),
+        diagnosis.against_theory("f_measured", "f_theory", far=_FAR, smooth_floor=True),
     ),
     files={
         "results": View(

@@ -15,8 +15,8 @@ from pipeline.experiments.shared import Experiment, View, assumptions, pipe_flow
 from pipeline.glossary import quantity
 from pipeline.physics import channel, flow, losses
 from pipeline.problems import Notice
-from pipeline.readings import Array, Form, Readings, present
-from pipeline.text import Wording, texts_of
+from pipeline.readings import Array, Form, Readings
+from pipeline.text import Wording, number, span, texts_of
 
 _t = texts_of("hydroponic")
 
@@ -31,6 +31,7 @@ FORM = Form(
     marks=("hose", *_DISTRIBUTOR, *_CHANNEL),
     keys=("trial", "hose"),
     across=("hose",),
+    zero_flow=False,  # a blocked hose still has its outlet, and counts against the uniformity
 )
 
 
@@ -74,12 +75,14 @@ def steps(readings: Readings) -> list[AnyStep]:
         in_hose,
         Step("energy_slope", np.divide, "head_loss_hazen_williams", "length"),
         pipe_flow.DARCY,
+        pipe_flow.at_rest("head_loss_darcy", "discharge", "length"),
         Step("energy_slope_darcy", np.divide, "head_loss_darcy", "length"),
         Running("distributor_discharge", "discharge", trial, following=True),
         *pipe_flow.second_pipe(
             readings, "distributor_", "distributor_discharge", "distributor_diameter"
         ),
         Step("distributor_loss_darcy", losses.darcy_weisbach, *reach, "gravity"),
+        pipe_flow.at_rest("distributor_loss_darcy", "distributor_velocity", "outlet_spacing"),
         in_distributor,
         Running("chainage", "outlet_spacing", trial),
         Running("distributor_loss", "distributor_loss_darcy", trial),
@@ -92,14 +95,15 @@ def steps(readings: Readings) -> list[AnyStep]:
 
 
 def check_hoses(runs: Runs) -> Iterator[Notice]:
-    if (overfull := present(runs["channel_capacity"]) & ~present(runs["flow_depth"])).any():
+    from scipy import ndimage
+
+    if (overfull := runs["discharge"] > runs["channel_capacity"]).any():
         capacity = quantity("channel_capacity").show(runs["channel_capacity"][overfull][0])
         yield from sanity.warn(runs, overfull, _t("overfull", capacity=capacity))
     alike = runs.groups("trial", "length", "diameter")
-    usual = (np.bincount(alike, runs["discharge"]) / np.bincount(alike))[alike]
-    yield from sanity.warn(
-        runs, np.abs(runs["discharge"] / usual - 1) > 0.25, _t("odd_hose"), at="time"
-    )
+    usual = ndimage.median(runs["discharge"], alike, np.arange(alike.max() + 1))[alike]
+    odd = np.abs(runs["discharge"] - usual) > 0.25 * usual
+    yield from sanity.warn(runs, odd, _t("odd_hose"), at="time")
     outlets = runs.groups("trial", "hose")
     yield from sanity.warn(runs, np.bincount(outlets)[outlets] > 1, _t("hose_twice"))
     faster = sanity.turns(runs, ("hose", "diameter"), "length", "discharge") > 1.1
@@ -144,8 +148,8 @@ def chapter(runs: Runs, page: Composer) -> None:
     page.table("depth", _t("depth"), runs.having("channel_capacity"), depths)
     page.finding(_t("found_laminar", laminar=(runs["regime"] == "laminar").sum(), count=len(runs)))
     if runs.has("head_loss_hazen_williams"):
-        ratio = runs["head_loss_hazen_williams"] / runs["head_loss_darcy"]
-        page.finding(_t("found_ratio", low=np.nanmin(ratio), high=np.nanmax(ratio)))
+        ratios = runs["head_loss_hazen_williams"] / runs["head_loss_darcy"]
+        page.finding(_t("found_ratio", span=span(ratios, number(".2f"))))
 
 
 def uniformity(discharges: Array) -> tuple[float, float]:
@@ -160,7 +164,11 @@ def uniformity(discharges: Array) -> tuple[float, float]:
 
 
 def beyond(runs: Runs, page: Composer) -> None:
-    trials = [trial for trial in page.some(runs.by("trial")) if len(trial) > 1]
+    trials = [
+        trial
+        for trial in page.some(runs.by("trial"))
+        if len(trial) > 1 and trial["discharge"].any()
+    ]
     rows = []
     for trial in trials:
         christiansen, low_quarter = uniformity(trial["discharge"])

@@ -5,6 +5,7 @@ A run is one reading of the pitot tube. A traverse is the readings across the du
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -28,7 +29,7 @@ from pipeline.glossary import quantity
 from pipeline.physics import fittings, flow, instruments, losses
 from pipeline.problems import Notice
 from pipeline.readings import Array, Form, Readings, present
-from pipeline.text import Wording, joined, text, texts_of
+from pipeline.text import Wording, joined, span, text, texts_of
 
 _t = texts_of("pitot")
 
@@ -147,7 +148,7 @@ def steps(readings: Readings) -> list[AnyStep]:
         Total("total_pressure_mean", "total_pressure", TRAVERSE, mean=True),
         *_upstream("total_pressure", "total_pressure_mean"),
         Step("head_loss_measured", _measured_loss, when=_AFTER),
-        Comparison("loss_excess", "head_loss_measured", "head_loss_total"),
+        Comparison("head_loss_excess", "head_loss_measured", "head_loss_total"),
     ]
 
 
@@ -183,6 +184,7 @@ def check_duct(runs: Runs) -> Iterator[Notice]:
     traverses = downstream(runs)
     inflow = traverses["velocity_upstream"] * flow.area(traverses["diameter"])
     yield from sanity.warn(traverses, ~present(inflow), _t("no_upstream"))
+    yield from sanity.warn(traverses, inflow == 0, _t("no_flow"))
     yield from sanity.warn(traverses, traverses["head_loss_measured"] < 0, _t("gain"))
     yield from sanity.warn(
         traverses, np.abs(traverses["discharge"] - inflow) > 0.3 * inflow, _t("continuity")
@@ -258,11 +260,8 @@ def chapter(runs: Runs, page: Composer) -> None:
         terms = "probe_distance velocity_upstream velocity_minor f_theory k_bend k_expansion"
         page.table(name, caption, gap, terms, _LOSSES)
     if traverses.has("head_loss_total"):
-        lost = traverses["head_loss_total"]
-        low, high = (
-            page.amount("head_loss_total", end) for end in (np.nanmin(lost), np.nanmax(lost))
-        )
-        page.finding(_t("found_total", low=low, high=high))
+        lost = span(traverses["head_loss_total"], partial(page.amount, "head_loss_total"))
+        page.finding(_t("found_total", span=lost))
 
 
 def beyond(runs: Runs, page: Composer) -> None:
@@ -278,9 +277,9 @@ def beyond(runs: Runs, page: Composer) -> None:
         series.append(page.series(gap, "probe_distance", "head_loss_measured", measured, look=look))
         series.append(page.series(gap, "probe_distance", "head_loss_total", computed, "line", look))
     page.figure("measured-loss", _t("measured_figure"), "probe_distance", "head_loss", *series)
-    if len(traverses):
-        lost = page.amount("head_loss", traverses["head_loss_measured"].mean())
-        theory = page.amount("head_loss", traverses["head_loss_total"].mean())
+    if len(flowing := traverses.having("head_loss_total")):
+        lost = page.amount("head_loss", flowing["head_loss_measured"].mean())
+        theory = page.amount("head_loss", flowing["head_loss_total"].mean())
         page.finding(_t("found_measured", measured=lost, theory=theory))
     if count := (runs["direction"] == "reverse").sum():
         page.finding(_t("found_reverse", count=count))

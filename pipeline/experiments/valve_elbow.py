@@ -18,7 +18,7 @@ from pipeline.glossary import quantity, split_number
 from pipeline.physics import flow, friction, instruments, losses
 from pipeline.problems import Notice
 from pipeline.readings import Array, Form, Origin, Reading, Readings
-from pipeline.text import Text, Wording, joined, text, texts_of
+from pipeline.text import Text, Wording, joined, number, span, text, texts_of
 
 _t = texts_of("valve-elbow")
 
@@ -53,8 +53,8 @@ Pair = tuple[Wording, Runs, Runs]
 def _gauged_elbows(readings: Readings) -> list[int]:
     """Elbow 2 lies between gauges 3 and 4."""
     numbers = [split_number(name) for name in readings.inputs]
-    gauges = {number for base, number in numbers if base in ("pressure", "head") and number}
-    drops = {number for base, number in numbers if base == "pressure_drop" and number}
+    gauges = {n for base, n in numbers if base in ("pressure", "head") and n}
+    drops = {n for base, n in numbers if base == "pressure_drop" and n}
     return sorted(drops | {n // 2 for n in gauges if n % 2 == 0 and n - 1 in gauges})
 
 
@@ -90,9 +90,9 @@ def _error(factor: Array, f_colebrook: Array) -> Array:
 
 
 def _gauge_steps(readings: Readings) -> Iterator[Step]:
-    for base, number in map(split_number, readings.inputs):
+    for base, tap in map(split_number, readings.inputs):
         if base == "head":
-            gauge, head = f"pressure_{number}", f"head_{number}"
+            gauge, head = f"pressure_{tap}", f"head_{tap}"
             yield Step(gauge, _u_tube_pressure, head=head, when=pipe_flow.U_TUBE)
             yield Step(gauge, flow.head_pressure, head=head)
     for elbow in _gauged_elbows(readings):
@@ -137,6 +137,8 @@ def check_gauges(runs: Runs) -> Iterator[Notice]:
         yield from sanity.falling_loss(drop)(runs)
         yield from sanity.near_resolution(drop, *gauges)(runs)
         yield from diagnosis.against_theory(f"k_measured_{elbow}", "elbow_k", far=3)(runs)
+    gauged = len(_gauged_elbows(runs.readings))
+    yield from sanity.warn(runs, runs["elbows"] < gauged, _t("few_elbows", count=gauged))
     closing = sanity.turns(runs, sanity.PIPES, "valve_angle", "discharge") < 0.9
     yield from sanity.warn(runs, closing, _t("closing"))
 
@@ -234,9 +236,8 @@ def _errors(both: _Materials, page: Composer) -> None:
             )
         if pipe.has("head_loss_hazen_williams"):
             apart = (pipe["head_loss_hazen_williams"] / pipe["head_loss_darcy"] - 1) * 100
-            page.finding(
-                _t("found_hazen_williams", pipe=name, low=np.nanmin(apart), high=np.nanmax(apart))
-            )
+            percent = span(apart, number("+.1f", " %"))
+            page.finding(_t("found_hazen_williams", pipe=name, span=percent))
 
 
 def _appendices(both: _Materials, page: Composer) -> None:

@@ -102,9 +102,6 @@ def assume_reaches(readings: Readings) -> Readings:
     measured = present(readings["length"])
     assumptions.forbid(readings, ~measured[:1] & measured[-1], "length", "water-main.length_leaves")
     assumptions.require(readings, "length", "diameter", where=~last)
-    assumptions.forbid(
-        readings, ~last & (readings["discharge"] == 0), "discharge", "water-main.no_flow"
-    )
     in_column = readings.inputs["length"].origin.kind == "column"
     readings = assumptions.tell(readings, _t("last_length"), "warning", last & measured & in_column)
     for name in ("diameter", "material", "roughness"):
@@ -160,6 +157,7 @@ def steps(readings: Readings) -> list[AnyStep]:
         *pipe_flow.DISCHARGE,
         *pipe_flow.pipe(readings),
         pipe_flow.DARCY,
+        pipe_flow.at_rest("head_loss_darcy", "velocity", "length"),
         *_minor_losses(readings),
         total("head_loss_total", "head_loss_darcy", "head_loss_minor"),
         Step("pressure_loss_friction", flow.head_pressure, head="head_loss_darcy"),

@@ -52,6 +52,11 @@ class Quantity:
             unit = unit.replace(sign, letters)
         return f"{self.name}_{unit.lower()}" if unit else self.name
 
+    @property
+    def known_words(self) -> tuple[str, ...]:
+        """The values that are this program's own words, to be translated. Others are a user's."""
+        return ("water", "air", "mercury") if self.name.endswith("fluid") else self.choices
+
     def show(
         self, value: float, unit: str | None = None, figures: int = 4, *, trim: bool = False
     ) -> Text:

@@ -134,7 +134,7 @@ class _Reader:
         unmet = list(unmet_needs(runs, form, sheet.file))
         set_working_aside(runs, form)
         add_manometer_liquids(runs)
-        inputs, faults = readings_of(runs)
+        inputs, faults = readings_of(runs, form)
         found.problems += [n for n in self.notices if n.level == "error"] + faults + unmet
         if any(problem.ask and problem.ask.kind == "setting" for problem in unmet):
             found.problems += sheet.unknown_columns()

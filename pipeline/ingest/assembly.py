@@ -10,13 +10,13 @@ from pipeline.ingest.columns import AUXILIARY
 from pipeline.ingest.entries import Entries, faulty, place_of
 from pipeline.ingest.needs import MOST_FAULTS
 from pipeline.problems import Notice, fault
-from pipeline.readings import Array, Cells, Claim, Origin, Reading
+from pipeline.readings import Array, Cells, Claim, Form, Origin, Reading
 from pipeline.text import joined, text
 
 _MOST_ORIGINS = 4
 
 
-def readings_of(block: Block) -> tuple[dict[str, Reading], list[Notice]]:
+def readings_of(block: Block, form: Form) -> tuple[dict[str, Reading], list[Notice]]:
     """The inputs, and the faults in the values that they use."""
     inputs: dict[str, Reading] = {}
     faults: list[Notice] = []
@@ -24,7 +24,9 @@ def readings_of(block: Block) -> tuple[dict[str, Reading], list[Notice]]:
         if name not in AUXILIARY and entries["given"].any():
             used = entries[:, entries["given"].any(axis=0)]
             inputs[name] = Reading(_values(name, used), _origin(used), _cells(used))
-            faults += _faults(name, used[used["given"]])
+            faults += list(dict.fromkeys(used["fault"][used["given"] & faulty(used)]))[:MOST_FAULTS]
+            if name in ("volume", "mass"):
+                faults += _collection_faults(name, used, form)
     return inputs, list(dict.fromkeys(faults))
 
 
@@ -45,13 +47,17 @@ def claims_of(block: Block) -> Iterator[Claim]:
             )
 
 
-def _faults(name: str, entries: Entries) -> list[Notice]:
-    faults = list(dict.fromkeys(entries["fault"][faulty(entries)]))[:MOST_FAULTS]
-    zeros = entries[entries["number"] == 0]
-    if name in ("volume", "mass") and len(zeros):
-        reason = text("cell.positive", name=quantity(name).label, typed="0")
-        faults.append(fault(reason, place_of(zeros[0])))
-    return faults
+def _collection_faults(name: str, entries: Entries, form: Form) -> Iterator[Notice]:
+    amounts, label = _values(name, entries), quantity(name).label
+    zeros = amounts == 0
+    if not form.zero_flow:  # a run may then have no flow, but in all its repeats
+        zeros &= (amounts > 0).any(axis=1, keepdims=True)
+    if zeros.any():
+        yield fault(text("cell.positive", name=label, typed="0"), place_of(entries[zeros][0]))
+    if amounts.shape[1] == 2 and len(amounts) > 1:
+        starts, ends = amounts.T
+        if (ends > starts).all() and (starts[1:] == ends[:-1]).all():
+            yield fault(text("runs.meter_readings", name=label), place_of(entries[0, 0]))
 
 
 def _unreadable(entries: Entries) -> dict[int, Notice]:

@@ -23,6 +23,8 @@ _TOLERANCE = re.compile(r"(?!^)(?:±|\+/-) ?\d[\d.,]*(?: ?%)?")
 _ONLY_BY_UNIT = {
     "θ": ("temperature",),
     "v": ("discharge",),
+    "v1": ("inlet_velocity",),
+    "v2": ("outlet_velocity",),
     "q": ("volume",),
     "qty": ("volume", "mass"),
     "quantity": ("volume", "mass"),

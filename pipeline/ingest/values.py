@@ -182,6 +182,8 @@ class _NumberReader:
         usual = _USUAL_UNITS.get(entry.unit, (entry.shown,))
         choices = tuple(possible) if len(possible) > 1 else usual
         example = entry.shown if entry.shown in choices else choices[0]
+        if unit:  # any unit offered in its place would be pasted, and be wrong
+            example = "…"
         if source.is_column:
             ask = Ask("unit", entry.name, source.typed, choices)
             fix = text("cell.fix_column_unit", header=source.typed, unit=example)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pipeline.document import Block, Heading, Report
+from pipeline.document import Block, Heading, Paragraph, Report
 from pipeline.document.composer import Composer
 from pipeline.present import inputs, methods, uncertainty, worked
 from pipeline.problems import Notice, Place
@@ -17,12 +17,13 @@ def build_report(reduction: Reduction) -> Report:
     with np.errstate(all="ignore"):
         experiment.chapter(reduction.runs, page)
         page.heading(text("report.beyond"))
-        start = len(page.blocks)
+        start, own = len(page.blocks), len(page.findings)
         experiment.beyond(reduction.standard, page)
         if options.method != "standard" and len(page.blocks) > start:
-            page.say(text("report.beyond_standard"))
-            page.blocks.insert(start, page.blocks.pop())
+            page.blocks.insert(start, Paragraph(page.word(text("report.beyond_standard"))))
         uncertainty.add(reduction, page)
+        if options.method != "standard":
+            page.findings[own:] = [text("report.by_standard", words=w) for w in page.findings[own:]]
         worked.add(reduction, page)
         inputs.add(reduction, page)
         if options.method == "thesis":
@@ -39,7 +40,7 @@ def build_report(reduction: Reduction) -> Report:
     )
     title = page.word(options.title or text(f"{options.experiment}.title"))
     lines = tuple(page.word(line) for line in byline if line)
-    return Report(title, lines, blocks, options, page.network)
+    return Report(title, lines, blocks, options, page.network, tuple(sorted(page.unmet_figures)))
 
 
 def _opening(reduction: Reduction, body: Composer) -> list[Block]:

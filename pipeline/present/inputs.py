@@ -11,7 +11,7 @@ from pipeline.glossary import quantity
 from pipeline.physics.friction import CORRELATIONS
 from pipeline.readings import Array, Origin, present
 from pipeline.reduction import Reduction
-from pipeline.text import Wording, joined, text
+from pipeline.text import Wording, joined, span, text
 
 _MOST_WORDS = 5
 
@@ -37,11 +37,9 @@ def summarised(name: str, values: Array, page: Composer) -> Wording:
         return ""
     if entry.is_text:
         words = list(dict.fromkeys(values))
-        known = ("water", "air", "mercury") if "fluid" in name else entry.choices
-        shown = [text(f"choice.{word}") if word in known else word for word in words[:_MOST_WORDS]]
+        shown = [text(f"choice.{w}") if w in entry.known_words else w for w in words[:_MOST_WORDS]]
         return joined(shown + ["…"] * (len(words) > _MOST_WORDS))
-    low, high = (page.amount(name, bound, 6) for bound in (values.min(), values.max()))
-    return low if low == high else text("report.range", low=low, high=high)
+    return span(values, lambda value: page.amount(name, value, 6))
 
 
 def add(reduction: Reduction, page: Composer) -> None:

@@ -61,6 +61,8 @@ def _agreement(reduction: Reduction, labels: list[str], page: Composer) -> None:
     page.table("agreement", text("report.agreement_table"), runs, *labels, *columns)
     count, total = int((verdicts == "yes").sum()), int((verdicts != "").sum())
     page.finding(text("report.found_agreement", count=count, total=total))
+    if unjudged := len(verdicts) - total:
+        page.say(text("report.unjudged", count=unjudged))
 
 
 def _source_name(source: Source) -> Text:

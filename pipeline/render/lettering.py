@@ -33,11 +33,11 @@ class Lettering:
         return _shaped(text, self.font, size, italic)
 
     def within(self, text: str, room: float, size: float = SIZE) -> Words:
-        """Cut short, if need be, to fit a width."""
-        text = text[:120]
-        while len(text) > 2 and self.words(text, size).width > room:
-            text = text[: int(0.9 * len(text)) - 1] + "…"
-        return self.words(text, size)
+        """Cut, if need be, to fit a width: in the middle, since like names differ at an end."""
+        shown, kept = text, min(len(text) // 2, 60)
+        while kept and (len(shown) > 121 or self.words(shown, size).width > room):
+            shown, kept = f"{text[:kept]}…{text[-kept:]}", int(0.9 * kept)
+        return self.words(shown, size)
 
     def title(self, label: Label, room: float) -> Words:
         """An axis's name, symbol and unit, without the name if there is no room for it."""
@@ -80,10 +80,17 @@ def _shaped(text: str, font: str, size: float, italic: bool) -> Words:
     return Words(text, Path(scale * np.reshape(vertices, (-1, 2)), codes), width)
 
 
+def is_installed(font: str) -> bool:
+    return font.casefold() in _installed()
+
+
 @cache
+def _installed() -> dict[str, str]:
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    return {entry.name.casefold(): entry.name for entry in fontManager.ttflist}
+
+
 def _family(font: str) -> tuple[str, float]:
     """The font if it is installed, or else its nearest kind. Serif letters run small."""
-    logging.getLogger("matplotlib").setLevel(logging.ERROR)
-    installed = {entry.name.casefold(): entry.name for entry in fontManager.ttflist}
     serif = any(word in font.casefold() for word in _SERIF_NAMES)
-    return installed.get(font.casefold(), _SERIF if serif else _SANS), 1.12 if serif else 1
+    return _installed().get(font.casefold(), _SERIF if serif else _SANS), 1.12 if serif else 1

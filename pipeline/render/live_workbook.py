@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.calculation.expression import Named
+from pipeline.calculation.expression import Constant, Named
 from pipeline.calculation.runs import Runs
 from pipeline.document import Chart, Paragraph, Report
 from pipeline.document.composer import Composer
@@ -62,6 +62,8 @@ class _Writer:
         self.settings: dict[str, str] = {}
         self._formats: dict[str, Any] = {}
         self._on: Any = None
+        known = (word for name in runs.calculation.values for word in quantity(name).known_words)
+        self._words = {word: page.word(text(f"choice.{word}")) for word in known}
 
     def word(self, key: str, **fields: object) -> str:
         return self.page.word(text(f"workbook.{key}", **fields))
@@ -83,13 +85,14 @@ class _Writer:
         sheet.write_row(0, 0, [self._corner(), *map(self._title, names)], self.heading)
         sheet.write_row(1, 0, ["run", *(quantity(name).column for name in names)], self.heading)
         blank = np.array(None)
-        columns = [np.where(present(self.runs[name]), self.runs[name], blank) for name in names]
+        worded = (self._worded(name, self.runs[name]) for name in names)
+        columns = [np.where(present(values), values, blank) for values in worded]
         for row, values in enumerate(zip(*columns, strict=True)):
             sheet.write_row(row + _HEAD_ROWS, 0, [row + 1, *values])
 
     def write_live(self, names: Sequence[str], charts: Sequence[Chart]) -> None:
         results, readings = (self.add_sheet(key, of_runs=True) for key in ("results", "readings"))
-        typed = self._write_inputs(readings, self.add_sheet("settings"))
+        typed = self._write_inputs(readings, self.add_sheet("settings"), _feeding(names, self.runs))
         working = self.add_sheet("working", of_runs=True)
         calculation = self.runs.calculation
         formulas = Formulas(calculation, self._address)
@@ -112,6 +115,11 @@ class _Writer:
             self._write_column(column, what, formulas, typed)
         self._add_charts(charts)
 
+    def _worded(self, name: str, values: Array) -> Array:
+        if not quantity(name).known_words:
+            return values
+        return np.vectorize(lambda word: self._words.get(word, word), [object])(values)
+
     def _corner(self) -> str:
         synthetic = self.page.options.synthetic
         return self.page.word(text("common.synthetic") if synthetic else quantity("run").label)
@@ -121,7 +129,9 @@ class _Writer:
         unit = entry.unit if unit is None else unit
         return self.page.word(entry.label) + (f" ({unit})" if unit else "")
 
-    def _address(self, what: str | Named, row: int) -> str:
+    def _address(self, what: str | Named | Constant, row: int) -> str:
+        if isinstance(what, Constant):
+            return f'"{self._words.get(what.text, what.text)}"'
         if isinstance(what, str) and what in self.settings:
             return self.settings[what]
         sheet, column = self.places[id(what) if isinstance(what, Named) else what]
@@ -129,7 +139,7 @@ class _Writer:
             row + _HEAD_ROWS + 1, column + 1
         )
 
-    def _write_inputs(self, readings: Any, settings: Any) -> dict[str, str]:
+    def _write_inputs(self, readings: Any, settings: Any, live: set[str]) -> dict[str, str]:
         """Write the inputs in their display units, and give the formula of each in SI."""
         settings.write_row(
             0, 0, [self.word(key) for key in ("setting", "value", "in_si", "origin")], self.heading
@@ -139,7 +149,9 @@ class _Writer:
         settings.set_column(3, 3, 60)
         typed, column, line = {}, 1, 1
         for name, reading in self.runs.readings.inputs.items():
-            unit, repeats = self.page.unit(name), self.page.shown(name, reading.repeats)
+            unit = self.page.unit(name)
+            repeats = self._worded(name, self.page.shown(name, reading.repeats))
+            look = self.input if name in live else None
             once = reading.origin.kind != "column" and (repeats == repeats[0, 0]).all()
             if once and name not in self.runs.calculation.plan:
                 settings.write_row(
@@ -147,9 +159,13 @@ class _Writer:
                     0,
                     [self._title(name, unit), None, None, self.page.word(reading.origin.text)],
                 )
-                settings.write(line, 1, _rounded(repeats[0, 0]), self.input)
+                settings.write(line, 1, _rounded(repeats[0, 0]), look)
                 settings.write_formula(
-                    line, 2, _in_si(f"B{line + 1}", name, unit), None, reading.values[0]
+                    line,
+                    2,
+                    _in_si(f"B{line + 1}", name, unit),
+                    None,
+                    self._worded(name, reading.values)[0],
                 )
                 self.settings[name] = f"{settings.name}!$C${line + 1}"
                 line += 1
@@ -164,7 +180,7 @@ class _Writer:
                     _rounded(v) if known else EMPTY
                     for v, known in zip(values, present(values), strict=True)
                 ]
-                readings.write_column(_HEAD_ROWS, column, cells, self.input)
+                readings.write_column(_HEAD_ROWS, column, cells, look)
                 column += 1
             cell = f"{readings.name}!{first}{{0}}"
             cell = (
@@ -182,7 +198,7 @@ class _Writer:
         else:
             head = [self._title(what), quantity(what).column]
         sheet.write_column(0, column, head, self.heading)
-        values = what.values if isinstance(what, Term) else self.runs[what]
+        values = what.values if isinstance(what, Term) else self._worded(what, self.runs[what])
         look = self._format(values)
         was_read = present(readings[what]) if isinstance(what, str) else np.zeros(len(values), bool)
         for row, (value, known) in enumerate(zip(values.tolist(), present(values), strict=True)):
@@ -256,6 +272,17 @@ class _Writer:
         return self.page.word(quantity(y).label) + (
             f" ({', '.join(parts)})".replace("!", " ") if parts else ""
         )
+
+
+def _feeding(results: Sequence[str], runs: Runs) -> set[str]:
+    """The quantities that the results' formulas rest on. A typed value has no formula."""
+    found, waiting = set(), list(results)
+    while waiting:
+        if (name := waiting.pop()) not in found:
+            found.add(name)
+            if not present(runs.readings[name]).all():
+                waiting += [n for step in runs.calculation.plan.get(name, ()) for n in step.needs]
+    return found
 
 
 def _number_format(values: Array) -> str:

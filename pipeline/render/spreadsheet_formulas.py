@@ -41,8 +41,8 @@ _FUNCTIONS = {
     "isfinite": "ISNUMBER",
 }
 
-Address = Callable[[str | Named, int], str]
-"""From a quantity or a named term, and a run, to its cell."""
+Address = Callable[[str | Named | Constant, int], str]
+"""From a quantity or a named term, and a run, to its cell; and from a word to its quotation."""
 
 
 def written(node: Expression, address: Address, row: int, least: int = 0) -> str:
@@ -52,7 +52,7 @@ def written(node: Expression, address: Address, row: int, least: int = 0) -> str
         return address(node, row)
     if isinstance(node, Constant):
         if isinstance(node.value, str):
-            return f'"{node.value}"'
+            return address(node, row)
         digits = "PI()" if node.text == "π" else repr(node.value).removesuffix(".0").upper()
         return f"({digits})" if node.value < 0 and least > 0 else digits
     assert isinstance(node, Operation)

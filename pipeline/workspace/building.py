@@ -1,7 +1,7 @@
 """From a Reduction to the files of its report."""
 
 import hashlib
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import astuple, replace
 from functools import partial
 from pathlib import Path
@@ -10,6 +10,7 @@ import numpy as np
 
 from pipeline.document import Figure, Report, Table
 from pipeline.present import build_report
+from pipeline.problems import Notice, Place
 from pipeline.reduction import Reduction
 from pipeline.render import epanet, html, tables, tex
 from pipeline.text import text
@@ -79,7 +80,19 @@ def report_files(
 
         files["report.pdf"] = report_pdf(report, svg)
     listed = {path: digests.get(path, "") for path in sorted(files)}
-    return replace(entry, files=listed, formats=sorted(formats)), files
+    warnings = entry.warnings + [vars(notice.message) for notice in _unmet(reduction, report)]
+    return replace(entry, files=listed, formats=sorted(formats), warnings=warnings), files
+
+
+def _unmet(reduction: Reduction, report: Report) -> Iterator[Notice]:
+    """The settings of the report's look that could not be followed."""
+    from pipeline.render.lettering import is_installed
+
+    place, font = Place(reduction.readings.file), report.options.font
+    if report.unmet_figures:
+        yield Notice(text("report.no_such_figure", names=report.unmet_figures), place)
+    if font and not is_installed(font):
+        yield Notice(text("report.no_such_font", font=font), place)
 
 
 def _without_figures(

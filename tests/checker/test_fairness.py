@@ -5,6 +5,7 @@ import math
 import fluids
 import pytest
 
+import pipeline
 from tests.checker.sheets import (
     BORE,
     ROUGHNESS,
@@ -146,3 +147,15 @@ def test_swapped_digits_are_named_in_a_column_of_another_correlation(tmp_path):
     figures = f"{rows[-1][-1]:.5f}"[-4:]
     rows[-1][-1] = float(f"0.0{figures[1]}{figures[0]}{figures[2:]}")
     assert wrong(check(tmp_path / "a.xlsx", rows)) == {("f_theory", "swapped_digits"): 1}
+
+
+def test_velocities_headed_v1_and_v2_are_checked(tmp_path):
+    sheet = tmp_path / "a.csv"
+    sheet.write_text(
+        "Fitting,Diameter (mm),Outlet diameter (mm),Q (L/s),H1 (mm),H2 (mm),V1 (m/s),V2 (m/s)\n"
+        "Expansion,20,40,0.3142,200,215,1.000,0.250\n"
+        "Expansion,20,40,0.6283,200,262,2.200,0.500\n"
+    )
+    found = pipeline.check(sheet)["submissions"][0]["findings"]
+    verdicts = {finding["cell"]: finding["verdict"] for finding in found}
+    assert verdicts == {"G2": "correct", "H2": "correct", "G3": "wrong", "H3": "correct"}

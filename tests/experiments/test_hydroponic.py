@@ -3,7 +3,8 @@ import pytest
 
 import pipeline
 from pipeline.experiments.hydroponic import uniformity
-from tests.support import example, example_rows, expected, reduction, write_sheet
+from pipeline.present import build_report
+from tests.support import column, example, example_rows, expected, find, reduction, write_sheet
 
 
 def test_the_distributors_flow_falls_at_each_outlet_and_its_grade_with_it():
@@ -44,3 +45,18 @@ def test_trials_are_counted_where_the_sheet_has_none(tmp_path):
     assert pipeline.reduce(sheet).table["trial"].tolist() == [
         str(row // 6 + 1) for row in range(24)
     ]
+
+
+@pytest.mark.parametrize("flow", [["Discharge (mL/s)"], ["Volume (mL)", "Time (s)"]])
+def test_a_blocked_hose_is_a_run_and_counts_against_the_uniformity(tmp_path, flow):
+    settings, _, _ = example_rows("hydroponic")
+    hoses = [[f"S{n}", 0.5, q, 1][: 2 + len(flow)] for n, q in enumerate((5, 5.1, 4.9, 0))]
+    sheet = write_sheet(tmp_path / "a.csv", [*settings, [], ["Hose", "Length (m)", *flow], *hoses])
+    results = pipeline.reduce(sheet)
+    assert (
+        results.table["head_loss_darcy_m"][3] == results.table["distributor_loss_darcy_m"][3] == 0
+    )
+    assert ["blocked" in warning for warning in results.warnings] == [True]
+    assert "run 4:" in results.warnings[0]
+    table = find(build_report(reduction(sheet)), "uniformity")
+    assert column(table, "Christiansen's uniformity") == pytest.approx([50])

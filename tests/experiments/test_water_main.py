@@ -47,3 +47,12 @@ def test_a_reach_typed_beside_the_point_that_it_reaches_is_refused(tmp_path):
     rows = [row[:4] + before[4:] for row, before in zip(ROWS, [[None] * 9, *ROWS], strict=False)]
     with pytest.raises(pipeline.HeadlossError, match="reach that leaves its point"):
         pipeline.reduce(write_sheet(tmp_path / "a.csv", [*SETTINGS, [], HEADER, *rows]))
+
+
+def test_past_the_last_draw_off_the_pressure_is_hydrostatic(tmp_path):
+    header = ["Point", "Discharge (L/s)", "Elevation (m)", "Pressure (bar)", "Length (m)"]
+    rows = [["A", 3, 50, 2, 100], ["B", 0, 40, 2.97, 100], ["C", 0, 30, 3.95]]
+    sheet = write_sheet(tmp_path / "a.csv", [header, *rows])
+    results = pipeline.reduce(sheet, diameter=0.1, density=1000, gravity=9.81, viscosity=1e-3)
+    assert results.table["pressure_predicted_pa"].diff()[2] == pytest.approx(98100)
+    assert results.warnings == []

@@ -143,3 +143,19 @@ def test_chainage_in_kilometres_plus_metres(tmp_path):
 
 def test_each_material_is_found_by_its_own_name():
     assert all(catalogue.materials(entry.name)[0] == entry for entry in catalogue.MATERIALS)
+
+
+def test_a_meters_readings_are_never_averaged_as_repeats(tmp_path):
+    def metered(headers):
+        return with_bore(
+            f"{headers}|Waktu (s)|Δh (mm)",
+            lambda run: [1500 + 3 * run.number, 1503 + 3 * run.number, run.time, run.drop],
+        )
+
+    with pytest.raises(pipeline.HeadlossError, match='"Initial volume" and "Final volume"'):
+        pipeline.reduce(save(tmp_path, metered("V1 (L)|V2 (L)")))
+    mended = pipeline.reduce(save(tmp_path, metered("Initial volume (L)|Final volume (L)")))
+    timed = pipeline.reduce(save(tmp_path, PLAIN))
+    assert list(mended.table["discharge_m3_s"]) == pytest.approx(
+        list(timed.table["discharge_m3_s"])
+    )

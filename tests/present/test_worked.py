@@ -83,9 +83,7 @@ def test_a_run_that_is_not_there_is_refused():
 def test_the_budget_names_what_to_improve_and_what_was_taken_as_exact():
     found = build_report(reduction(example("friction"), uncertainty={"diameter": "1 mm"}))
     said = " ".join(paragraph.text for paragraph in found.each(Paragraph))
-    assert re.search(
-        r"friction loss comes mostly from .*diameter, stated uncertainty\. To improve", said
-    )
+    assert re.search(r"friction loss comes from: diameter, stated uncertainty\. To improve", said)
     exact = re.search(r"taken to be exact: ([^.]*)", said)[1]
     assert "length" in exact
     assert "diameter" not in exact

@@ -6,7 +6,7 @@ import pytest
 import pipeline
 from pipeline.glossary import quantity
 from pipeline.render import live_workbook
-from tests.support import EXPERIMENTS, example, example_rows, libreoffice, write_sheet
+from tests.support import EXPERIMENTS, example, example_rows, expected, libreoffice, write_sheet
 
 CASES = [(name, method) for name in EXPERIMENTS for method in ("standard", "thesis")]
 # For each experiment, a reading's header in the sheet and in the workbook, and its row.
@@ -123,3 +123,23 @@ def test_a_very_long_sheet_gets_values_only(tmp_path, monkeypatch):
     path = workbook_of(results, tmp_path)
     assert_holds(path, results, rtol=1e-14)
     assert "no formulas" in str([cell.value for cell in openpyxl.load_workbook(path)["Notes"]["A"]])
+
+
+def test_only_inputs_that_move_a_result_are_yellow(tmp_path):
+    # This sheet states its viscosity, so its temperature changes nothing.
+    book = openpyxl.load_workbook(workbook_of(pipeline.reduce(example("friction")), tmp_path))
+    yellow = {row[0].value: row[1].fill.patternType is not None for row in book["Settings"]}
+    assert (yellow["Length (m)"], yellow["Temperature (°C)"]) == (True, False)
+
+
+def test_an_indonesian_workbook_has_indonesian_words_that_still_recompute(tmp_path):
+    path = workbook_of(pipeline.reduce(example("pitot"), lang="id"), tmp_path)
+    book = openpyxl.load_workbook(path)
+    book.save(path)  # without the stored values
+    again = openpyxl.load_workbook(libreoffice(path, "xlsx", tmp_path / "again"), data_only=True)
+    words = {cell for sheet in again for row in sheet.values for cell in row}
+    assert {"udara", "turbulen"} <= words
+    assert not {"before", "forward", "turbulent", "water"} & words
+    columns = {column[1]: column[2:] for column in zip(*again["Hasil"].values, strict=True)}
+    assert columns["velocity_m_s"] == pytest.approx(expected("pitot")["velocity_m_s"].tolist())
+    assert "–" not in columns["head_loss_total_m"][3:12]

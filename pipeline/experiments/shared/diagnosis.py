@@ -44,14 +44,17 @@ def against_theory(measured: str, theory: str, far: float, *, smooth_floor: bool
         pipes = runs.groups(*PIPES)
         for pipe in np.unique(pipes[odd])[:MOST_NOTICES]:
             own = pipes == pipe
-            key = "sanity.below_smooth" if low[own].any() else "sanity.far"
-            what = text(key, name=quantity(measured).label, times=np.median(ratio[own & odd]))
             rest = ratio[own & ~odd]
             if 2 * len(rest) > own.sum() and 1 / _FITS < np.median(rest) < _FITS:
                 cause = text("sanity.cause_run")
             else:
                 cause = _cause(runs.where(np.flatnonzero(own)[:50]), measured, theory)
-            yield from warn(runs, own & odd, joined([what, cause], " "))
+            above = ratio > 1
+            for key, side in (("below_smooth", low), ("far", ~low & above), ("far", ~low & ~above)):
+                if (rows := own & odd & side).any():
+                    name, times = quantity(measured).label, np.median(ratio[rows])
+                    what = text(f"sanity.{key}", name=name, times=times)
+                    yield from warn(runs, rows, joined([what, cause], " "))
 
     return check
 

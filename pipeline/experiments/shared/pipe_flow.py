@@ -54,6 +54,11 @@ MOODY = (
 )
 
 
+def at_rest(loss: str, speed: str, length: str) -> Step:
+    """Still water has no friction factor, and loses nothing over any length."""
+    return Step(loss, lambda length: 0 * length, length, when=Call(np.equal, speed, 0))
+
+
 def hazen_williams(form: Callable[..., Array] = losses.hazen_williams) -> Step:
     return Step("head_loss_hazen_williams", form, c="hazen_williams_c")
 

@@ -46,7 +46,7 @@ def implausible_inputs(runs: Runs) -> Iterator[Notice]:
         entry, values = quantity(name), reading.values
         if entry.is_text or reading.origin.kind == "assumed":
             continue
-        nearest = values.clip(*entry.plausible)
+        nearest = np.where(values == 0, 0, values.clip(*entry.plausible))  # 0 is no slip of unit
         if rows := np.flatnonzero(np.abs(values - nearest) > 1e-9 * np.abs(nearest)).tolist():
             what = text("sanity.implausible", name=entry.label, amount=entry.show(values[rows[0]]))
             some = tuple(rows) if len(rows) < len(runs) else ()
@@ -190,18 +190,20 @@ def near_resolution(difference: str, *taps: str) -> Check:
         keys = [key for name in read for key in (name, split_number(name)[0])]
         stated = next(filter(None, map(runs.readings.resolution.get, keys)), None)
         values = [runs.readings.inputs[name].repeats.ravel() for name in read]
-        if division := stated or (values and _division(np.concatenate(values))):
+        coarsest = -3 if quantity(difference).unit == "m" else 4  # any ruler has millimetres
+        if division := stated or (values and _division(np.concatenate(values), coarsest)):
             entry, size = quantity(difference), np.abs(runs[difference]) / division
-            what = text("sanity.resolution", name=entry.label, amount=entry.show(division))
+            key = "sanity.resolution" if stated else "sanity.seeming_resolution"
+            what = text(key, name=entry.label, amount=entry.show(division))
             yield from warn(runs, (size > 0) & (size.round(6) < _FEW_DIVISIONS), what)
 
     return check
 
 
-def _division(values: Array) -> float:
+def _division(values: Array, coarsest: int) -> float:
     """The coarsest power of ten of which all the values are multiples; 0 if too few show one."""
     values = np.unique(values[np.isfinite(values)])
-    for step in 10.0 ** np.arange(4, -5, -1) if len(values) > 3 else ():
+    for step in 10.0 ** np.arange(coarsest, -5, -1) if len(values) > 3 else ():
         if np.allclose(values / step, np.round(values / step), rtol=0, atol=1e-6):
             return float(step)
     return 0
