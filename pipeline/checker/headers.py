@@ -11,7 +11,7 @@ from pipeline.checker.working import Working
 from pipeline.glossary import quantity
 from pipeline.physics import flow
 from pipeline.physics.friction import CORRELATIONS
-from pipeline.readings import Array, Claim, Readings
+from pipeline.readings import Array, Claim, Readings, present
 from pipeline.reduction import Reduction
 
 # A column headed "Haaland" is judged as Haaland's formula, whatever the regime.
@@ -102,7 +102,9 @@ def _ranked(claim: Claim, *workings: Working) -> list[Meaning]:
         predicted = [working.predict(name)[0] for working in workings]
         apart = {scale: _distance(claim.values * scale, predicted) for scale in scales}
         scale = min(apart, key=apart.__getitem__)
-        distances[Meaning(name, scale)] = apart[scale] + _HEAD_START * index
+        # A meaning that has no value in a filled cell would leave that cell unchecked.
+        lacking = np.mean(present(claim.values) & ~present(predicted[-1]))
+        distances[Meaning(name, scale)] = apart[scale] + lacking + _HEAD_START * index
     best, *others = sorted(distances, key=distances.__getitem__)[:_MOST_MEANINGS]
     return [best, *(other for other in others if distances[other] < _NOWHERE_NEAR)]
 

@@ -33,10 +33,15 @@ class _Trial:
     judge: Judge
     columns: list[Column]
 
-    def faults(self) -> tuple[int, int]:
-        """How many values are wrong for no known reason, and how many in all."""
+    def faults(self) -> tuple[int, int, int]:
+        """The counts of values left unexplained, of those left unchecked, and of wrong ones."""
         wrong = sum(column.open.sum() for column in self.columns)
-        return wrong - sum(len(column.mistakes) for column in self.columns), wrong
+        named = sum(len(column.mistakes) for column in self.columns)
+        unchecked = sum(
+            (column.open & ~present(self.judge.truth.predict(column.name)[0])).sum()
+            for column in self.columns
+        )
+        return wrong - named, unchecked, wrong
 
 
 @np.errstate(all="ignore")
@@ -117,7 +122,7 @@ def _best_trial(
         doubtful = (column for column, ways in zip(columns, meanings, strict=True) if ways[1:])
         if all(2 * column.open.sum() <= column.given.sum() for column in doubtful):
             break
-    return min(trials, key=_Trial.faults)
+    return min(trials, key=_Trial.faults) if trials[1:] else trials[0]
 
 
 def _judged(

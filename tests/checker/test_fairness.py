@@ -19,6 +19,7 @@ from tests.checker.sheets import (
     verdicts,
     wrong,
 )
+from tests.support import example_rows, expected, write_sheet
 
 NEAR_THE_LIMIT = 5.9  # so much slower, the first run has a Reynolds number of 2170
 ABOVE_THE_LIMIT = {
@@ -159,3 +160,12 @@ def test_velocities_headed_v1_and_v2_are_checked(tmp_path):
     found = pipeline.check(sheet)["submissions"][0]["findings"]
     verdicts = {finding["cell"]: finding["verdict"] for finding in found}
     assert verdicts == {"G2": "correct", "H2": "correct", "G3": "wrong", "H3": "correct"}
+
+
+def test_a_column_that_is_all_wrong_takes_no_meaning_that_leaves_cells_unchecked(tmp_path):
+    settings, header, rows = example_rows("pitot")
+    right = expected("pitot")["velocity_m_s"]
+    rows = [[*row, round(0.66 * velocity, 3)] for row, velocity in zip(rows, right, strict=True)]
+    sheet = write_sheet(tmp_path / "a.csv", [*settings, [], [*header, "Velocity (m/s)"], *rows])
+    found = pipeline.check(sheet)["submissions"][0]["findings"]
+    assert [finding["verdict"] == "wrong" for finding in found] == list(right != 0)
