@@ -102,11 +102,18 @@ def _ranked(claim: Claim, *workings: Working) -> list[Meaning]:
         predicted = [working.predict(name)[0] for working in workings]
         apart = {scale: _distance(claim.values * scale, predicted) for scale in scales}
         scale = min(apart, key=apart.__getitem__)
-        # A meaning that has no value in a filled cell would leave that cell unchecked.
-        lacking = np.mean(present(claim.values) & ~present(predicted[-1]))
-        distances[Meaning(name, scale)] = apart[scale] + lacking + _HEAD_START * index
+        unfit = _misshapen(claim.values, predicted[-1])
+        distances[Meaning(name, scale)] = apart[scale] + unfit + _HEAD_START * index
     best, *others = sorted(distances, key=distances.__getitem__)[:_MOST_MEANINGS]
     return [best, *(other for other in others if distances[other] < _NOWHERE_NEAR)]
+
+
+def _misshapen(values: Array, expected: Array) -> float:
+    """The share of cells that a meaning leaves unchecked, or has alike where the column varies."""
+    filled = present(values)
+    values, expected = values[filled], expected[filled]
+    varies = (np.diff(expected) == 0) & (np.diff(values) != 0)
+    return (np.isnan(expected).sum() + varies.sum()) / max(len(values), 1)
 
 
 def _distance(values: Array, predictions: list[Array]) -> float:

@@ -169,3 +169,4 @@ def test_a_column_that_is_all_wrong_takes_no_meaning_that_leaves_cells_unchecked
     sheet = write_sheet(tmp_path / "a.csv", [*settings, [], [*header, "Velocity (m/s)"], *rows])
     found = pipeline.check(sheet)["submissions"][0]["findings"]
     assert [finding["verdict"] == "wrong" for finding in found] == list(right != 0)
+    assert {finding["quantity"] for finding in found} == {"velocity"}
