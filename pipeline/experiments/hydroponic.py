@@ -147,8 +147,8 @@ def chapter(runs: Runs, page: Composer) -> None:
     depths = "trial hose discharge channel_capacity flow_depth relative_depth"
     page.table("depth", _t("depth"), runs.having("channel_capacity"), depths)
     page.finding(_t("found_laminar", laminar=(runs["regime"] == "laminar").sum(), count=len(runs)))
-    if runs.has("head_loss_hazen_williams"):
-        ratios = runs["head_loss_hazen_williams"] / runs["head_loss_darcy"]
+    ratios = runs["head_loss_hazen_williams"] / runs["head_loss_darcy"]
+    if present(ratios).any():
         page.finding(_t("found_ratio", span=span(ratios, number(".2f"))))
 
 
