@@ -9,7 +9,9 @@ def test_the_table_is_results_csv(tmp_path):
     results = pipeline.reduce(str(example("friction")), method="thesis")
     folder = pipeline.report(results, tmp_path, formats="html", figures="none")
     assert folder == tmp_path / "reports" / "friction"
-    stored = pd.read_csv(tmp_path / "data/processed/friction/results.csv", engine="python")
+    # Older pandas does not read every float to its last bit.
+    exact = dict.fromkeys(results.table.select_dtypes(float), lambda cell: float(cell or "nan"))
+    stored = pd.read_csv(tmp_path / "data/processed/friction/results.csv", converters=exact)
     pd.testing.assert_frame_equal(results.table, stored, check_dtype=False, check_exact=True)
 
 

@@ -15,7 +15,7 @@ from pipeline.experiments.shared import Experiment, View, assumptions, pipe_flow
 from pipeline.glossary import quantity
 from pipeline.physics import channel, flow, losses
 from pipeline.problems import Notice
-from pipeline.readings import Array, Form, Readings
+from pipeline.readings import Array, Form, Readings, present
 from pipeline.text import Wording, number, span, texts_of
 
 _t = texts_of("hydroponic")
