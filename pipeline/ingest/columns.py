@@ -29,8 +29,9 @@ AUXILIARY = ("run", "repeat", "nominal_size", "schedule")
 _TAPS = ("head", "pressure")
 _LOSS_READINGS = (*_TAPS, "head_difference", "pressure_difference")
 _SAMPLE = 200
-_START = re.compile(r"(?i)\b(?:initial|start|awal)\b")
-_END = re.compile(r"(?i)\b(?:final|end|akhir)\b")
+_START = re.compile(r"(?i)\b(?:initial|start|awal|mulai|empty|kosong)\b")
+_END = re.compile(r"(?i)\b(?:final|end|stop|akhir|selesai|gross|bruto|kotor)\b")
+_TARE = re.compile(r"(?i)^tar[ae]\b(?: mass| weight)?|^(?:berat|massa) tara\b")
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +68,8 @@ def ruled_meaning(heading: Heading, rule: ColumnRule) -> Meaning:
     name, number = split_number(rule.name)
     unit = heading.meaning.unit or interpret(heading.typed).unit
     repeat = None if number else heading.line + 1
-    return Meaning((name,), number, unit, repeat, liquid=heading.meaning.liquid)
+    fixed = heading.meaning.fixed if name in heading.meaning.names else None
+    return Meaning((name,), number, unit, repeat, liquid=heading.meaning.liquid, fixed=fixed)
 
 
 def input_names(meaning: Meaning, form: Form) -> list[str]:
@@ -138,18 +140,20 @@ def _with_pairs_from_one(headings: list[Heading], form: Form, rules: Rules) -> l
 
 
 def _with_amount_collected(columns: list[Column], form: Form) -> list[Column]:
-    """A final volume or mass less the initial one is the amount, if no other column gives it."""
+    """A final reading less the initial one or the tare is the amount, if no column gives it."""
 
     def marked(word: re.Pattern[str], name: str) -> list[Column]:
-        unknown = (c for c in columns if c.role == "unknown" and word.search(c.heading.typed))
-        meanings = ((c, interpret(word.sub("", c.heading.typed))) for c in unknown)
+        unknown = (c for c in columns if c.role == "unknown")
+        headers = ((c, _TARE.sub("empty mass", c.heading.typed)) for c in unknown)
+        meanings = ((c, interpret(word.sub("", h))) for c, h in headers if word.search(h))
         return [
             Column(replace(c.heading, meaning=meaning), "input", (name,), c.rule)
             for c, meaning in meanings
-            if meaning.names == (name,)
+            # Without a unit, 09:50 is as likely a time of day.
+            if meaning.names == (name,) and (meaning.unit or name != "time")
         ]
 
-    for name in ("volume", "mass"):
+    for name in ("volume", "mass", "time"):
         starts, ends = marked(_START, name), marked(_END, name)
         is_wanted = form.accepts(name) and all(name not in column.names for column in columns)
         if is_wanted and len(starts) == len(ends) == 1:

@@ -96,10 +96,17 @@ def contexts(
     found: dict[Table, Context] = {}
     for grid, here in tables_on.items():
         running: Context = {}
-        for table, owned in _by_table(here, values_on[grid]).items():
+        above: dict[range, Context] = {}
+        side_by_side = len({table.top for table in here}) < len(here)
+        by_table = _by_table(here, values_on[grid])
+        titled_rows = {table.top for table, owned in by_table.items() if owned}
+        for table, owned in by_table.items():
             own, overruled = _chosen(owned)
-            conflicts += overruled
-            running = found[table] = _inherited(running, own, form) | own
+            conflicts += [*overruled, *_counts_in_a_list(owned, own, form)]
+            if side_by_side and table.top not in titled_rows:  # each goes on from the one over it
+                running = above.get(table.columns, running)
+            running = _inherited(running, own, form) | own
+            found[table] = above[table.columns] = running
     shared = _shared(found.values(), form)
     for name, value in general.items():
         if name in shared and value.differs(shared[name]):
@@ -129,7 +136,18 @@ def _by_table(tables: list[Table], values: list[Value]) -> dict[Table, list[Valu
     }
     downwards = sorted(tables, key=lambda table: table.top)
     owned: dict[Table, list[Value]] = {table: [] for table in tables}
+    in_one_row = downwards[0].top == downwards[-1].top
+    edge = max(table.columns.stop for table in tables)
+
+    def is_for_all(value: Value) -> bool:
+        is_beyond = stands_under[value.name] or (in_one_row and value.label.column >= edge)
+        return is_beyond and len(label_rows[value.name]) == 1
+
+    is_one_pipe = all(is_for_all(value) for value in values if value.name in GROUP_LABELS)
     for value in values:
+        if is_one_pipe and is_for_all(value):
+            owned[tables[0]].append(value)  # from there it carries on to the others
+            continue
         middle = bisect(downwards, value.label.row, key=lambda table: table.top)
         near = downwards[max(middle - _NEAREST_TABLES, 0) : middle + _NEAREST_TABLES]
         owned[_nearest(near, value.label, under=stands_under[value.name])].append(value)
@@ -167,6 +185,13 @@ def _chosen(values: list[Value]) -> tuple[Context, list[Notice]]:
                 conflicts.append(two_values(value.name, value.entry, earlier.entry))
         chosen[value.name] = value
     return chosen, conflicts
+
+
+def _counts_in_a_list(values: list[Value], chosen: Context, form: Form) -> list[Notice]:
+    """A list with a row for each reach and fitting looks like labels, each for every reach."""
+    counts = (v for v in values if v.name in form.sparse and "point" in form.keys)
+    differing = [value for value in counts if value.differs(chosen[value.name])]
+    return [fault(text("table.counts_listed"), value.label.place) for value in differing[:1]]
 
 
 def _inherited(running: Context, own: Context, form: Form) -> Context:

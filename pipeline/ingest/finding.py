@@ -15,6 +15,8 @@ _FEWEST_SIDEWAYS_HEADINGS = 3
 _LABELLED_VALUE = re.compile(r"(?:t {0,2})?:[tnug]?|(?:t|(?<![^ ])t {1,2})?[nu]+(?:t(?![nu:]))?")
 _LABEL_OF_VALUE = re.compile(r"t(?=[t:]? {0,2}[nu])")
 _SIDEWAYS_ROW = re.compile(r"t[nug]{2,}")
+_NUMBERS_ACROSS = re.compile(r"t(?: *[nug]){2}")
+_NAMES_ACROSS = re.compile(r"t[tnu] *[tnug]")
 
 
 def find_tables(layout: Layout) -> list[Table]:
@@ -42,10 +44,12 @@ def _tables_headed_at(layout: Layout, top: int) -> Iterator[Table]:
 
 def _is_headed_down(layout: Layout, table: Table) -> bool:
     """Whether quantities name the rows and not the columns, as under "No | Parameter | Value"."""
-    if any(layout.is_known(h.typed) and not h.meaning.may_be_text for h in table.headings):
-        return False
     rows = [layout.words(row, table.columns) for row in table.lines[:_MOST_ROWS_TO_DATA]]
     names = [words[0] for words in rows if words and interpret(words[0]).may_be_number]
+    if any(layout.is_known(h.typed) and not h.meaning.may_be_text for h in table.headings):
+        # The points A, C and D look like symbols, but not over rows of several quantities.
+        with_units = {meaning.names for meaning in map(interpret, names) if meaning.unit}
+        return len(with_units) >= _FEWEST_SIDEWAYS_HEADINGS
     return len(names) > len(rows) / 2 and any(len(name) > 2 for name in names)
 
 
@@ -136,23 +140,57 @@ def _is_label_row(
 
 def _sideways_tables(layout: Layout) -> Iterator[Table]:
     """Tables with a row for each quantity and a column for each run."""
-    tables: list[Table] = []
+    seen_to: dict[int, int] = {}
     for row, kinds in enumerate(layout.rows):
-        if not (match := _SIDEWAYS_ROW.search(kinds)):
-            continue
-        if not tables or (tables[-1].rows.stop, tables[-1].columns.start) != (row, match.start()):
-            tables.append(Table(layout.grid, row, [], [match.start() + 1], sideways=True))
-        table, typed = tables[-1], layout.text(row, match.start())
-        if kinds[: match.start()].endswith("t") and (unit := lone_unit(typed)):
-            named = f"{layout.text(row, match.start() - 1)} ({unit})"
-            typed = named if layout.is_known(named) and not interpret(named).may_be_text else typed
-        table.headings.append(Heading(row, (typed,), interpret(typed)))
-        table.lines += range(table.lines[-1] + 1, match.end())
-    for table in tables:
-        if sum(layout.is_known(h.typed) for h in table.headings) >= _FEWEST_SIDEWAYS_HEADINGS:
-            for row in table.rows:
-                layout.take(row, table.columns)
-            yield table
+        for side in (match.start() for match in _SIDEWAYS_ROW.finditer(kinds)):
+            if row < seen_to.get(side, 0):
+                continue
+            rows = _rows_across(layout, row, side)
+            seen_to[side] = rows.stop
+            headings = [_row_heading(layout, line, side) for line in rows]
+            if sum(layout.is_known(h.typed) for h in headings) < _FEWEST_SIDEWAYS_HEADINGS:
+                continue
+            full = (_SIDEWAYS_ROW.match(layout.rows[line], side) for line in rows)
+            end = max((match.end() for match in full if match), default=0)
+            if lines := list(range(side + 1, end)):
+                for line in rows:
+                    layout.take(line, range(_header_column(layout, line, side), end))
+                yield Table(
+                    layout.grid, rows.start, headings, lines, sideways=True, merged=layout.merged
+                )
+
+
+def _rows_across(layout: Layout, row: int, side: int) -> range:
+    top, bottom = row, row + 1
+    while top > 0 and _runs_across(layout, top - 1, side):
+        top -= 1
+    while bottom < len(layout.rows) and _runs_across(layout, bottom, side):
+        bottom += 1
+    return range(top, bottom)
+
+
+def _runs_across(layout: Layout, row: int, side: int) -> bool:
+    """Whether a header in this column has several values to its right: numbers, or else names."""
+    header = _header_column(layout, row, side)
+    kinds = layout.rows[row][header : header + 1] + layout.rows[row][side + 1 :]
+    if _NUMBERS_ACROSS.match(kinds):
+        return True
+    return bool(_NAMES_ACROSS.match(kinds)) and interpret(layout.text(row, header)).may_be_text
+
+
+def _header_column(layout: Layout, row: int, side: int) -> int:
+    """Left of a column of units, in a row that has none."""
+    has_no_unit = side > 0 and layout.rows[row][side - 1 : side + 1] in ("t ", "tg")
+    return side - 1 if has_no_unit else side
+
+
+def _row_heading(layout: Layout, row: int, side: int) -> Heading:
+    """A row's header, whose unit may have a column of its own."""
+    typed = layout.text(row, _header_column(layout, row, side))
+    if layout.rows[row][:side].endswith("t") and (unit := lone_unit(typed)):
+        named = f"{layout.text(row, side - 1)} ({unit})"
+        typed = named if layout.is_known(named) and not interpret(named).may_be_text else typed
+    return Heading(row, (typed,), interpret(typed))
 
 
 def _split_repeats(headings: list[Heading]) -> list[list[Heading]]:

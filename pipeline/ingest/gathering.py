@@ -53,6 +53,7 @@ def read_blocks(
             rows = np.any([given(read[column]) for column in own], axis=0)
             members = {c: e if _is_rig(c) else only(e, rows) for c, e in members.items()}
         _gather(block, members)
+        _add_fixed_amounts(block, members)
         for name, entry in _group_values(table, own, group, form, labels).items():
             block.columns[name] = np.repeat(entry, size, axis=0)
         _add_sizes_from_names(block)
@@ -83,8 +84,9 @@ def _read_columns(
 def _take_off(end: Entries, start: Entries) -> None:
     end["number"] -= start["number"]
     end["given"] &= start["given"]
-    end["fault"] = np.where(faulty(start), start["fault"], end["fault"])
-    for row in np.flatnonzero(end["number"] < 0):
+    end["fault"] = np.where(faulty(start) & (start["number"] != 0), start["fault"], end["fault"])
+    is_time = first_source(end).names == ("time",)
+    for row in np.flatnonzero(end["number"] <= 0 if is_time else end["number"] < 0):
         end["fault"][row] = fault(text("table.below_start"), place_of(end[row, 0]))
 
 
@@ -168,6 +170,18 @@ def _gather(block: Block, members: dict[Column, Entries]) -> None:
             block.columns[name] = entries
 
 
+def _add_fixed_amounts(block: Block, members: dict[Column, Entries]) -> None:
+    """The 5 litres of "Time for 5 litres" hold for the runs that are timed in that column."""
+    for column, entries in members.items():
+        if column.role == "input" and column.heading.meaning.fixed:
+            name, typed = column.heading.meaning.fixed
+            own = first_source(entries)
+            source = Source(own.place, own.origin, own.typed, (name,), marks=own.marks)
+            amounts = np.repeat(read_cells([typed], None, source), block.size, axis=0)
+            amounts = only(amounts, given(entries))
+            block.columns[name] = first_given(block.columns.get(name), amounts)
+
+
 def _series(columns: list[Column]) -> list[list[Column]]:
     """Columns of one input are repeats if they are numbered or headed alike.
 
@@ -181,7 +195,8 @@ def _series(columns: list[Column]) -> list[list[Column]]:
         if count:
             seen = units[entry.name, count]
             nth_unit = seen.setdefault(column.unit, len(seen))
-            series[entry.name, nth_unit, meaning.liquid, column.rule.calibration].append(column)
+            instrument = (meaning.liquid, meaning.fixed, column.rule.calibration)
+            series[entry.name, nth_unit, instrument].append(column)
         elif entry.role == "reading":
             series[entry.name, key(column.heading.typed)].append(column)
         else:

@@ -20,6 +20,10 @@ _STOPWATCH_FORMAT = re.compile(r"(?=.*:)(?:\w{1,5}[:.]){1,3}\w{1,5}")
 _BEFORE_UNIT = re.compile(r" in | dalam |[ _/,-]+|(?=[°%])")
 _LETTERED_PIPE = re.compile(r"(?i:pipe|pipa) [A-H]")
 _TOLERANCE = re.compile(r"(?!^)(?:±|\+/-) ?\d[\d.,]*(?: ?%)?")
+_FIXED_AMOUNT = re.compile(
+    r"(?i) (?:for|per|in|to (?:collect|fill)|untuk|selama|dalam|tiap) (\d[\d.,]* ?([^\W\d]+3?))"
+)
+_TIMED_PAIRS = (("time", "volume"), ("time", "mass"), ("volume", "time"), ("mass", "time"))
 _ONLY_BY_UNIT = {
     "θ": ("temperature",),
     "v": ("discharge",),
@@ -47,7 +51,7 @@ def interpret(typed: str) -> Meaning:
         return with_unit(density, "g/cm3")
     if power := _POWER.search(unbracketed):
         return _scaled(_name_and_unit(header.replace(power[0], " ")), abs(int(power[1])))
-    return _name_and_unit(header)
+    return _with_fixed_amount(header) or _name_and_unit(header)
 
 
 def fits(unit: str, name: str) -> bool:
@@ -86,6 +90,16 @@ def _name_and_unit(header: str) -> Meaning:
         return min(fitting, key=lambda meaning: bool(meaning.group))
     rare = (with_unit(Meaning(_ONLY_BY_UNIT.get(key(n), ())), unit) for n, unit in splits if unit)
     return next(filter(None, (*rare, *meanings)), meanings[0])
+
+
+def _with_fixed_amount(header: str) -> Meaning:
+    """Read "Time for 5 litres (s)" or "Volume in 60 s (mL)", which give both parts of a flow."""
+    if amount := _FIXED_AMOUNT.search(header):
+        meaning = _name_and_unit(header.replace(amount[0], " "))
+        for read, fixed in _TIMED_PAIRS:
+            if read in meaning.names and fits(amount[2], fixed):
+                return replace(meaning, names=(read,), fixed=(fixed, amount[1]))
+    return Meaning()
 
 
 def _scaled(meaning: Meaning, exponent: int) -> Meaning:
@@ -140,6 +154,8 @@ def combine(upper: str, lower: str, below: Meaning, *, directly_above: bool) -> 
     is_name = not (above or above.unit or above.liquid) or _is_fitting_over_tap(upper, below)
     group = upper if is_name else ""
     meaning = replace(meaning, liquid=below.liquid or above.liquid, group=below.group or group)
+    if above.fixed and above.names[0] in meaning.names:
+        meaning = replace(meaning, names=above.names, fixed=above.fixed)
     return with_unit(meaning, meaning.unit) or replace(meaning, unit=below.unit)
 
 

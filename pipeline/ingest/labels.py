@@ -84,7 +84,8 @@ def table_as_labels(table: Table) -> list[Label]:
     known = [heading for heading in table.headings if heading.meaning]
     names = [name for heading in known for name in heading.meaning.names]
     keys = {h.meaning.names[0] for h in known if quantity(h.meaning.names[0]).is_text}
-    if len(table.lines) > 1 or not all(map(is_constant, names)) or keys - {"material", "fluid"}:
+    varying = {name for name in names if not is_constant(name)} - {"chart_friction_factor"}
+    if len(table.lines) > 1 or varying or keys - {"material", "fluid"}:
         return []
     labels = []
     for heading in known:

@@ -1,5 +1,6 @@
 """Which experiment a sheet is, by its name or else by its columns, and its other options."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -15,6 +16,8 @@ from pipeline.options import Options
 from pipeline.problems import Ask, HeadlossError, Notice, Place, fault
 from pipeline.readings import Form
 from pipeline.text import LANGUAGES, text
+
+_SECOND_ELBOW = re.compile(r"(?i)(?:elbow|bend|belokan) ?2")
 
 
 def chosen_options(
@@ -80,10 +83,12 @@ def _by_inputs(meanings: set[Meaning], forms: Mapping[str, Form]) -> list[Form]:
     """Of the experiments that the inputs point to, those that can use the most of them."""
     results = {name for m in meanings for name in m.names if quantity(name).role == "result"}
     names_fittings = any(catalogue.fitting_kind(meaning.group) for meaning in meanings)
+    counts_elbows = any(_SECOND_ELBOW.fullmatch(meaning.group) for meaning in meanings)
     scores = {}
     for form in forms.values():
         usable = [names for meaning in meanings if (names := input_names(meaning, form))]
         by_groups = names_fittings and "fitting" in form.across
+        along_a_pipe = counts_elbows and form.accepts("elbows")
         if by_groups or results.union(*usable).intersection(form.marks):
-            scores[form.name] = len(usable) + by_groups
+            scores[form.name] = len(usable) + (by_groups or along_a_pipe)
     return [forms[name] for name, score in scores.items() if score == max(scores.values())]

@@ -78,8 +78,12 @@ def as_runs(block: Block, summaries: Array, form: Form) -> tuple[Block, Block]:
 def _has_readings(block: Block) -> Array:
     readings = [entries for name, entries in block.columns.items() if not is_constant(name)]
     telling = readings or list(block.claims.values()) or list(block.columns.values())
+    volume = block.column("volume")
     if "time" not in block.columns:
-        telling.append(block.column("volume"))
+        telling.append(volume)
+    elif len(readings) == 1:  # in a fixed time, it is the volume that is read
+        timed = mean(volume)[given(block.columns["time"])]
+        telling.append(only(volume, ~np.isin(mean(volume), timed)))
     return np.logical_or.reduce([given(entries) for entries in telling])
 
 

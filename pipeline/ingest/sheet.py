@@ -10,7 +10,7 @@ from pipeline import catalogue
 from pipeline.ingest.blocks import Block
 from pipeline.ingest.columns import Column, Rules, ruled_meaning, rules_for, understand_columns
 from pipeline.ingest.context import Context, contexts, read_label
-from pipeline.ingest.entries import Entries
+from pipeline.ingest.entries import Calibration, Entries
 from pipeline.ingest.finding import find_tables
 from pipeline.ingest.formats import read_bytes, read_grids
 from pipeline.ingest.gathering import read_blocks
@@ -31,8 +31,23 @@ _MOST_LISTED = 12
 _LONGEST_QUOTE = 60
 _MATTERS = re.compile(
     r"(?i)manomet|mercur|raksa|diamet|length|panjang|temp|suhu|rough|kasar|vis[ck]os|densit"
-    r"|\btar[ae]\b|empty|kosong|inclin|\bmiring|offset"
+    r"|empty|kosong|inclin|\bmiring|offset"
 )
+_CORRECTIONS = {
+    "table.tare": (
+        ("mass",),
+        re.compile(
+            r"(?i)\btar[ae]\b|^(?=.*\b(?:mass|massa|weight|berat)\b)"
+            r".*\b(?:empty|kosong|bucket|ember|container|wadah|beaker|gelas)\b"
+        ),
+    ),
+    "table.inclined": (
+        ("head_1", "head_difference", "dynamic_head"),
+        re.compile(r"(?i)^(?=.*manomet).*(?:inclin|miring|manometer angle|sudut manometer)"),
+    ),
+}
+"""For each warning, the readings that may need a calibration, and the words that hint at it."""
+_MOST_NOTES = 500
 
 
 @dataclass(frozen=True)
@@ -116,6 +131,7 @@ class Sheet:
         tables = [table for table in self.tables if _is_of_use(self._columns[table])]
         found, conflicts = contexts(tables, inputs, form)
         contents = Contents([], coefficients, [*conflicts, *self._left_out(set(tables))])
+        contents.notices += self._uncorrected(form)
         for table, context in _continued(found).items():
             labels = {name: value.entries for name, value in context.items()}
             blocks = list(read_blocks(table, self._columns[table], form, labels, marks))
@@ -138,10 +154,40 @@ class Sheet:
 
     def _decimal_marks(self) -> DecimalMarks:
         rows = (row for grid in self._layouts for row in grid.rows[:_ROWS_FOR_DECIMAL_MARK])
-        seen = decimal_marks(chain.from_iterable(rows))
+        stated = (label.value for label in self.labels if not (label.in_title or label.takes_text))
+        seen = decimal_marks(chain(stated, chain.from_iterable(rows)))
         if not seen and any(grid.separator == "," for grid in self._layouts):
             seen = frozenset(".")  # a comma between cells goes with a point in numbers
         return DecimalMarks(self._decimal_mark, (seen,))
+
+    def _uncorrected(self, form: Form) -> Iterator[Notice]:
+        """Where the sheet tells of a tare, a slope or a count that the results take no heed of."""
+        columns = [column for found in self._columns.values() for column in found]
+        raw = {
+            column.names[0]
+            for column in columns
+            if column.role == "input"
+            and not column.start
+            and column.rule.calibration == Calibration()
+        }
+        unknown = [(seen.place, seen.header) for seen in self.seen if seen.role == "unknown"]
+        notes = [*islice(self._notes(), _MOST_NOTES), *unknown]
+        for message, (names, hint) in _CORRECTIONS.items():
+            if name := next((name for name in names if name in raw), None):
+                header = next(c.heading.typed for c in columns if c.names == (name,))
+                hints = (place for place, typed in notes if hint.search(typed[:_LONGEST_QUOTE]))
+                yield from (Notice(text(message, header=header), p) for p in islice(hints, 1))
+        for label in self.labels:
+            if label.meaning.names == ("elbows",) and "fitting" in form.across:
+                yield Notice(text("table.count_unused"), label.place)
+
+    def _notes(self) -> Iterator[tuple[Place, str]]:
+        """The text outside the tables."""
+        for grid, layout in self._layouts.items():
+            for row, kinds in enumerate(layout.rows):
+                if "t" in kinds:
+                    cells = layout.cells(row, range(len(kinds)), "t")
+                    yield from ((grid.place(row, column), typed) for column, typed in cells.items())
 
     def _left_out(self, used: set[Table]) -> Iterator[Notice]:
         """What was not understood, on the sheets that have runs."""

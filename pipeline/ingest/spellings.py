@@ -69,6 +69,8 @@ class Meaning:
     """The manometer liquid that it names."""
     group: str = ""
     """The pipe or fitting that it names, as "Elbow" in "Δp Elbow"."""
+    fixed: tuple[str, str] | None = None
+    """The input that it holds fixed and its value as typed, as in "Time for 5 litres"."""
 
     def __bool__(self) -> bool:
         return bool(self.names)
@@ -192,7 +194,8 @@ def _grouped(typed: str) -> Meaning:
         for reading, group in ((words[:cut], words[cut:]), (words[cut:], words[:cut])):
             meaning, label = _numbered(words_of(" ".join(reading))), " ".join(group)
             names = tuple(name for name in meaning.names if quantity(name).role != "rig")
-            if names and catalogue.fitting_kind(label) and not _named(words_of(group[0])[:1]):
+            is_name = catalogue.fitting_kind(group[0]) or not _named(words_of(group[0])[:1])
+            if names and catalogue.fitting_kind(label) and is_name:
                 return replace(meaning, names=names, group=label)
     return Meaning()
 

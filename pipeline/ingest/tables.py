@@ -59,8 +59,9 @@ class Table:
     def positions(self, heading: Heading, most: int | None = None) -> list[Position]:
         """Each run's cell under a heading. A merged range gives its first cell to all its rows."""
         if self.sideways:
-            return [(heading.line, line) for line in self.lines[:most]]
-        cells = [(line, heading.line) for line in self.lines[:most]]
+            cells = [(heading.line, line) for line in self.lines[:most]]
+        else:
+            cells = [(line, heading.line) for line in self.lines[:most]]
         return [self.merged.get(cell, cell) for cell in cells] if self.merged else cells
 
     def cells(self, heading: Heading, most: int | None = None) -> list[Cell]:

@@ -37,6 +37,7 @@ _MISTAKEN_LETTERS = str.maketrans("lIOoSB", "110058")
 _SCHEDULED_SIZE = re.compile(
     r"(?:nps|(?P<dn>dn))? ?(?P<size>.+?),? ?sch(?:edule)?\.? ?(?P<schedule>\w+)", re.IGNORECASE
 )
+_POINT_PREFIX = re.compile(r"\b(?i:point|titik) (?=[A-Z]\d*\b|\d+\b)")
 _STATION_NUMBERS = {"before": "i|1", "after": "ii|2"}
 _LONGEST_WORD = 200
 _LONGEST_QUOTE = 40
@@ -86,7 +87,7 @@ def _word(cell: Cell, source: Source) -> str:
                 return station
     if name == "fluid" and word.lower() == "air" and re.search("(?i)fluida|cair", source.typed):
         return "water"  # "air" is Indonesian for water
-    return word
+    return _POINT_PREFIX.sub("", word) if name in ("point", "next_point") else word
 
 
 class _NumberReader:
@@ -184,6 +185,7 @@ class _NumberReader:
         example = entry.shown if entry.shown in choices else choices[0]
         if unit:  # any unit offered in its place would be pasted, and be wrong
             example = "…"
+            choices += ("mH2O",) if entry.unit == "Pa" else ()
         if source.is_column:
             ask = Ask("unit", entry.name, source.typed, choices)
             fix = text("cell.fix_column_unit", header=source.typed, unit=example)

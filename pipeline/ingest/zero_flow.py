@@ -7,7 +7,7 @@ import numpy as np
 
 from pipeline.glossary import quantity, split_number
 from pipeline.ingest.blocks import Block
-from pipeline.ingest.entries import given, mean, place_of
+from pipeline.ingest.entries import Entries, given, mean, place_of
 from pipeline.ingest.labels import GROUP_LABELS
 from pipeline.problems import Notice, Place, fault
 from pipeline.readings import Array, group_numbers
@@ -64,11 +64,18 @@ def without_zero_rows(block: Block) -> tuple[Block, list[Notice]]:
         if suspect.any():
             notices.append(fault(text("runs.zero_too_large"), place))
             continue
-        runs.columns[name]["number"] -= offset[:, None]
+        for entries in (runs.columns[name], *_altered_copies(runs, name)):
+            entries["number"] -= offset[:, None]
         entry = quantity(name)
         amount = entry.show(float(difference[row]))
         notices.append(Notice(text("runs.zero_offset", name=entry.label, amount=amount), place))
     return runs, notices
+
+
+def _altered_copies(block: Block, name: str) -> list[Entries]:
+    """A submission's own values of a reading, which stand in for the official ones."""
+    copies = (entries for key, entries in block.claims.items() if key.names == (name,))
+    return [e for e in copies if any(source.is_altered for source in e["source"][e["given"]])]
 
 
 def _place(block: Block, row: int) -> Place:

@@ -105,7 +105,7 @@ def test_percent_is_not_dropped_from_a_header(tmp_path):
 
 
 def test_a_meter_does_not_run_backwards(tmp_path):
-    assert "C6: this final reading is less" in refusal(save(tmp_path, edited(METERED, C6=2)))
+    assert "C6: this final reading is not above" in refusal(save(tmp_path, edited(METERED, C6=2)))
 
 
 def test_a_tare_that_is_not_taken_off_is_named(tmp_path):
