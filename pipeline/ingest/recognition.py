@@ -84,9 +84,14 @@ def _by_inputs(meanings: set[Meaning], forms: Mapping[str, Form]) -> list[Form]:
     results = {name for m in meanings for name in m.names if quantity(name).role == "result"}
     names_fittings = any(catalogue.fitting_kind(meaning.group) for meaning in meanings)
     counts_elbows = any(_SECOND_ELBOW.fullmatch(meaning.group) for meaning in meanings)
+    # Over valve angles, ΔP1 and ΔP2 are as likely two elbows' drops as one pipe's repeats.
+    has_angles = any("valve_angle" in meaning.names for meaning in meanings)
+    drops = [m for m in meanings if has_angles and m.number and "pressure_drop" in m.names]
     scores = {}
     for form in forms.values():
         usable = [names for meaning in meanings if (names := input_names(meaning, form))]
+        if form.accepts("elbows"):
+            usable += [list(meaning.names) for meaning in drops if not input_names(meaning, form)]
         by_groups = names_fittings and "fitting" in form.across
         along_a_pipe = counts_elbows and form.accepts("elbows")
         if by_groups or results.union(*usable).intersection(form.marks):

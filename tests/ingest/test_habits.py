@@ -159,3 +159,12 @@ def test_a_meters_readings_are_never_averaged_as_repeats(tmp_path):
     assert list(mended.table["discharge_m3_s"]) == pytest.approx(
         list(timed.table["discharge_m3_s"])
     )
+
+
+def test_numbered_drops_over_valve_angles_are_not_averaged_unasked(tmp_path):
+    header = ["Bukaan katup (°)", "Q (L/s)", "ΔP1 (Pa)", "ΔP2 (Pa)"]
+    sheet = save(tmp_path, [*RIG, BORE, [], header, [50, 0.27, 290, 250], [60, 0.35, 410, 470]])
+    with pytest.raises(pipeline.HeadlossError, match="candidates are: friction, valve-elbow"):
+        pipeline.reduce(sheet)
+    table = pipeline.reduce(sheet, experiment="valve-elbow").table
+    assert list(table["pressure_drop_2_pa"]) == [250, 470]

@@ -19,7 +19,7 @@ _MERCURY = 12.6
 _BORES = ("diameter", "outlet_diameter")
 # The inputs that a slip of unit scales together, and by what.
 _SLIPS = {
-    ("diameter",): (2, 0.5, 10, 0.1, 25.4),
+    _BORES: (2, 0.5, 10, 0.1, 25.4),
     ("length",): (10, 0.1, 100, 0.01, 0.3048),
     ("head", "head_difference"): (10, 0.1, 1000, 0.001, _MERCURY, 25.4),
     ("pressure", "pressure_difference"): (10, 0.1, 100, 0.01, 1000, 0.001, 6.895),
