@@ -4,7 +4,7 @@ import pytest
 
 from pipeline.web.pages import create_app
 from pipeline.workspace import intake
-from tests.support import contents, example
+from tests.support import contents, example, reduction
 
 
 @pytest.fixture
@@ -113,3 +113,13 @@ def test_a_bad_answer_is_not_saved(client, tmp_path):
 def test_a_template_can_be_fetched(client):
     assert client.get("/templates/pitot.xlsx").data.startswith(b"PK")
     assert client.get("/templates/venturi.xlsx").status_code == 404
+
+
+def test_the_reports_look_is_saved_beside_the_sheet(client, tmp_path):
+    upload(client, "a.csv", example("water-main").read_bytes())
+    assert 'value="first_figure"' in client.get("/sheets/a.csv").text
+    form = {"kind": ["setting"] * 2, "header": ["", ""], "unit": ["", ""]}
+    answers = {"name": ["chapter", "first_figure"], "value": ["4", "7"]}
+    assert client.post("/settings/a.csv", data=form | answers).status_code == 303
+    options = reduction(tmp_path / "work/data/raw/a.csv").readings.options
+    assert (options.chapter, options.first_figure) == ("4", 7)
