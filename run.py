@@ -38,7 +38,9 @@ def say(key: str) -> None:
     """In both languages, since no setting can be read yet."""
     import tomllib
 
-    wording = tomllib.loads((ROOT / "pipeline/locales/setup.toml").read_text(encoding="utf-8"))
+    wording = tomllib.loads(
+        (ROOT / "pipeline/messages/locales/setup.toml").read_text(encoding="utf-8")
+    )
     print(*wording[key].values(), sep="\n", file=sys.stderr, flush=True)
 
 

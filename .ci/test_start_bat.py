@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.workspace.launchers import write_launchers
+from pipeline.work_folder.launchers import write_launchers
 
 ROOT = Path(__file__).parents[1]
 PAUSED = "Press any key"

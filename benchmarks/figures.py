@@ -15,10 +15,10 @@ SHEET = Path(__file__).parents[1] / "data" / "raw" / "valve-elbow.xlsx"
 
 
 def save_numbers(path: Path) -> None:
-    from pipeline.document import Figure
-    from pipeline.present import build_report
-    from pipeline.reduction import reduce_understood, understand
-    from pipeline.render.tables import heading
+    from pipeline.reduction.from_sheet import reduce_understood, understand
+    from pipeline.reporting.document import Figure
+    from pipeline.reporting.formats.tables import heading
+    from pipeline.reporting.sections import build_report
 
     report = build_report(reduce_understood(understand(SHEET, {}), SHEET.stem, {}))
     figures = [

@@ -25,7 +25,7 @@ from xml.etree import ElementTree
 import pdfplumber
 
 from pipeline.ingest.cells.files import read_grids
-from pipeline.problems import HeadlossError
+from pipeline.messages.problems import HeadlossError
 
 NUMBER = re.compile(r"-?[\d.,]*\d(?:e-?\d+|×10-?\d+)?%?")
 

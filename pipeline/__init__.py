@@ -7,7 +7,7 @@ use, so that the command line starts quickly.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from pipeline.problems import HeadlossError
+from pipeline.messages.problems import HeadlossError
 
 if TYPE_CHECKING:
     from pipeline import physics

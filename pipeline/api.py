@@ -9,16 +9,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from pipeline.document import Figure, Report
-from pipeline.document.choosing import answers_to
-from pipeline.document.composer import Composer
+from pipeline.files.paths import REPORTS, source_digests
 from pipeline.glossary import quantity
-from pipeline.paths import REPORTS, source_digests
-from pipeline.present import build_report
-from pipeline.problems import Notice, Place, refusal
-from pipeline.reduction import Reduction, reduce_understood, understand
-from pipeline.text import text
-from pipeline.workspace.runner import DEFAULT_FORMATS, FORMATS, Runner
+from pipeline.messages.problems import Notice, Place, refusal
+from pipeline.messages.text import text
+from pipeline.reduction.from_sheet import reduce_understood, understand
+from pipeline.reduction.results import Reduction
+from pipeline.reporting.document import Figure, Report
+from pipeline.reporting.document.choosing import answers_to
+from pipeline.reporting.document.composer import Composer
+from pipeline.reporting.sections import build_report
+from pipeline.work_folder.runner import DEFAULT_FORMATS, FORMATS, Runner
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -72,7 +73,7 @@ class Results:
 
     def figure(self, name: str | int) -> "matplotlib.figure.Figure":
         """A new matplotlib Figure, by its name, the number that begins it, or the rest of it."""
-        from pipeline.render.axes_figure import as_matplotlib
+        from pipeline.reporting.formats.axes_figure import as_matplotlib
 
         for figure in self._figures:
             if answers_to(figure, str(name)):
@@ -89,7 +90,7 @@ class Results:
 
     def _repr_html_(self) -> str:
         """For a notebook: the report's first page, the warnings and the table."""
-        from pipeline.render.html import glance
+        from pipeline.reporting.formats.html import glance
 
         table = self.table.to_html(index=False, max_rows=30, max_cols=20, na_rep="", border=0)
         return glance(self._report, self.warnings) + table

@@ -8,8 +8,8 @@ import pytest
 import typer.main
 from hypothesis import HealthCheck, settings
 
-from pipeline import retry
-from pipeline.workspace.garbage import collect_rarely
+from pipeline.files import retry
+from pipeline.work_folder.garbage import collect_rarely
 
 # Both as the command sets them for itself, and before NumPy is loaded.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

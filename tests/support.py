@@ -17,10 +17,10 @@ from typer.testing import CliRunner
 
 import pipeline
 from pipeline.cli import app
-from pipeline.document import Heading, Paragraph, Table
-from pipeline.present import build_report
-from pipeline.reduction import reduce_understood, understand
-from pipeline.workspace.starter import example_sheets
+from pipeline.reduction.from_sheet import reduce_understood, understand
+from pipeline.reporting.document import Heading, Paragraph, Table
+from pipeline.reporting.sections import build_report
+from pipeline.work_folder.starter import example_sheets
 
 DATA = Path(__file__).with_name("data")
 EXAMPLES = Path(pipeline.__file__).with_name("examples") / "raw"

@@ -35,8 +35,8 @@ if "install" in sys.argv:
 @pytest.fixture
 def project(tmp_path):
     folder = tmp_path / "project"
-    (folder / "pipeline/locales").mkdir(parents=True)
-    for name in ("run.py", "pyproject.toml", "pipeline/locales/setup.toml"):
+    (folder / "pipeline/messages/locales").mkdir(parents=True)
+    for name in ("run.py", "pyproject.toml", "pipeline/messages/locales/setup.toml"):
         shutil.copy(ROOT / name, folder / name)
     (folder / "pipeline/__init__.py").touch()
     (folder / "pipeline/__main__.py").write_text("import needed; print(__file__)")

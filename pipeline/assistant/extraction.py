@@ -9,8 +9,8 @@ from textwrap import dedent
 from typing import Any, NamedTuple
 
 from pipeline.assistant.prompt import EXAMPLE
-from pipeline.problems import refusal
-from pipeline.text import Text, text
+from pipeline.messages.problems import refusal
+from pipeline.messages.text import Text, text
 
 _LONGEST_ANSWER = 1_000_000
 _LONGEST_QUOTE = 100

@@ -9,8 +9,8 @@ import numpy as np
 
 from pipeline.ingest.book import Book
 from pipeline.ingest.cells.grid import Cell, Grid, Position, column_of
-from pipeline.readings import address
-from pipeline.text import printable
+from pipeline.inputs.readings import address
+from pipeline.messages.text import printable
 
 MOST_CHARACTERS = 40_000
 """With the instructions, this still fits one message of the usual chats."""

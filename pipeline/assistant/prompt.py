@@ -16,9 +16,9 @@ from pipeline.ingest.settings.parsing import Settings
 from pipeline.ingest.settings.stated import is_formula
 from pipeline.ingest.settings.writing import as_toml
 from pipeline.ingest.understanding import Understanding
-from pipeline.problems import HeadlossError
-from pipeline.readings import AUXILIARY, Form, Need
-from pipeline.text import printable
+from pipeline.inputs.readings import AUXILIARY, Form, Need
+from pipeline.messages.problems import HeadlossError
+from pipeline.messages.text import printable
 
 EXAMPLE = """\
 experiment = "fittings"

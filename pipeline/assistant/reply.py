@@ -14,11 +14,12 @@ from pipeline.ingest.recipe.stated import read_typed
 from pipeline.ingest.settings.parsing import Settings, from_table
 from pipeline.ingest.settings.stated import Stated
 from pipeline.ingest.understanding import Understanding
-from pipeline.options import Options
-from pipeline.problems import HeadlossError, Notice
-from pipeline.reduction import Reduction, reduce_understood
-from pipeline.text import Text, joined, text
-from pipeline.workspace.confirming import try_recipe, with_cells
+from pipeline.inputs.options import Options
+from pipeline.messages.problems import HeadlossError, Notice
+from pipeline.messages.text import Text, joined, text
+from pipeline.reduction.from_sheet import reduce_understood
+from pipeline.reduction.results import Reduction
+from pipeline.work_folder.confirming import try_recipe, with_cells
 
 _OF_THE_WHOLE = ("experiment", "decimal_mark", "unsure")
 _OF_A_RECIPE = (*_OF_THE_WHOLE, "runs", *OWN_SECTIONS.values())

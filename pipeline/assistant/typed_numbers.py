@@ -13,7 +13,7 @@ from pipeline.ingest.notation.numbers import parse
 from pipeline.ingest.recipe.syntax import COMPARISONS, Binary, Call, Node, Number, String
 from pipeline.ingest.settings.parsing import Settings
 from pipeline.ingest.settings.stated import Stated
-from pipeline.text import Text, text
+from pipeline.messages.text import Text, text
 
 _DIGITS = re.compile(r"(?<![A-Za-z$\d])\d+(?:[.,/]\d+)?(?:[eE][-+]?\d+)?|[¼½¾]")
 _PLAIN_FACTORS = (2, 4, 60, 3600)

@@ -8,7 +8,7 @@ from pipeline.calculation.plan import leading_to
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import Comparison
 from pipeline.glossary import quantity
-from pipeline.readings import Array, present
+from pipeline.inputs.readings import Array, present
 
 _BORES = ("diameter", "outlet_diameter")
 

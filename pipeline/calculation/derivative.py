@@ -16,7 +16,7 @@ from pipeline.calculation.expression import (
     walk,
 )
 from pipeline.calculation.steps import Values
-from pipeline.readings import Array
+from pipeline.inputs.readings import Array
 
 # For each operation, its derivative with respect to each operand in turn.
 _RULES: dict[str, tuple[Callable[..., Any], ...]] = {

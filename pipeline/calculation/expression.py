@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from pipeline.text import significant
+from pipeline.messages.text import significant
 
 OPERATIONS = frozenset(
     "add subtract multiply divide power negative absolute sign sqrt log log10 sin cos tan "  # noqa: SIM905

@@ -7,7 +7,7 @@ import numpy as np
 
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.uncertainty import COVERAGE, coverage_factor
-from pipeline.readings import Array
+from pipeline.inputs.readings import Array
 
 _LEAST_TREND = 0.02  # of residuals that are logarithms: less is real, but of no account
 

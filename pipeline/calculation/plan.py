@@ -7,7 +7,7 @@ import numpy as np
 
 from pipeline.calculation.steps import AnyStep, Values
 from pipeline.glossary import quantity
-from pipeline.readings import Array, blank, present
+from pipeline.inputs.readings import Array, blank, present
 
 Plan = Mapping[str, tuple[AnyStep, ...]]
 """Each computed quantity, after those that it needs, with its steps in order of preference."""

@@ -11,7 +11,7 @@ from pipeline.calculation.plan import Calculation
 from pipeline.calculation.steps import Rows
 from pipeline.calculation.uncertainty import Uncertainty
 from pipeline.glossary import split_number
-from pipeline.readings import Array, Readings, blank, group_numbers, present
+from pipeline.inputs.readings import Array, Readings, blank, group_numbers, present
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.calculation.expression import Expression, Symbol, added, as_expression
-from pipeline.readings import Array, group_numbers, present
+from pipeline.inputs.readings import Array, group_numbers, present
 
 Values = Mapping[str, Array]
 Rows = NDArray[np.intp]

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from pipeline.calculation.plan import calculate, following_from, leading_to
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import Values
-from pipeline.readings import Array
+from pipeline.inputs.readings import Array
 
 _CURVE_POINTS = 48
 

@@ -15,7 +15,7 @@ from pipeline.calculation.derivative import partials
 from pipeline.calculation.plan import Calculation, Plan
 from pipeline.calculation.steps import Across, AnyStep, Rows, Step
 from pipeline.glossary import quantity, split_number
-from pipeline.readings import Array, Readings, group_numbers, present
+from pipeline.inputs.readings import Array, Readings, group_numbers, present
 
 COVERAGE = 0.95
 MOST_COUPLED_RUNS = 300

@@ -20,16 +20,16 @@ from pipeline.checker.key import typeset
 from pipeline.checker.key.likeness import IGNORE
 from pipeline.checker.key.reading import Key, read_key
 from pipeline.checker.sharing import checking_processes, start_if_worth_it
-from pipeline.paths import CHECKED, SUBMITTED, digest, source_digests
-from pipeline.problems import HeadlossError, Notice, Place, refusal
-from pipeline.reduction import understand
-from pipeline.render import html
-from pipeline.text import text
-from pipeline.workspace.notices import tell
-from pipeline.workspace.outputs import TOP, Entry, Outputs, locked
-from pipeline.workspace.processes import Processes
-from pipeline.workspace.replacing import Change, commit
-from pipeline.workspace.runner import program_digest
+from pipeline.files.paths import CHECKED, SUBMITTED, digest, source_digests
+from pipeline.messages.problems import HeadlossError, Notice, Place, refusal
+from pipeline.messages.text import text
+from pipeline.reduction.from_sheet import understand
+from pipeline.reporting.formats import html
+from pipeline.work_folder.notices import tell
+from pipeline.work_folder.outputs import TOP, Entry, Outputs, locked
+from pipeline.work_folder.processes import Processes
+from pipeline.work_folder.replacing import Change, commit
+from pipeline.work_folder.runner import program_digest
 
 Progress = Callable[[str, int, int], None]
 

@@ -17,11 +17,11 @@ from pipeline.checker.key.reading import read_key
 from pipeline.checker.odd_cells import understood, with_omissions
 from pipeline.checker.outcome import Checked, Unchecked
 from pipeline.checker.submission import check_arithmetic, check_submission, has_pictures
+from pipeline.files.paths import digest, digest_of, settings_files, suffix_of
 from pipeline.ingest.book import Book
 from pipeline.ingest.understanding import Understanding
-from pipeline.paths import digest, digest_of, settings_files, suffix_of
-from pipeline.problems import HeadlossError, Place, refusal
-from pipeline.text import Text, joined, text
+from pipeline.messages.problems import HeadlossError, Place, refusal
+from pipeline.messages.text import Text, joined, text
 
 _MOST_REASONS, _MOST_FILES, _MOST_PAIRED = 3, 20, 3
 

@@ -14,9 +14,9 @@ from pipeline.checker.judging.column import VERDICTS
 from pipeline.checker.outcome import Checked, Finding, described
 from pipeline.ingest.cells.files import read_bytes, read_grids
 from pipeline.ingest.cells.grid import position_of
-from pipeline.problems import Place
-from pipeline.render import html, notation
-from pipeline.text import printable, text
+from pipeline.messages.problems import Place
+from pipeline.messages.text import printable, text
+from pipeline.reporting.formats import html, notation
 
 _FILLS = {"correct": "C6EFCE", "carried": "FFEB9C", "wrong": "FFC7CE", "missing": "D9D9D9"}
 _FILLS["unchecked"] = "DDEBF7"
@@ -75,7 +75,7 @@ def _first_of_each_kind(listed: list[Finding]) -> list[Finding]:
 
 
 def marked_copy(path: Path, checked: Checked, lang: str) -> bytes:
-    from pipeline.render import workbook_copy  # late, since verdicts alone need no lxml
+    from pipeline.reporting.formats import workbook_copy  # late, since verdicts alone need no lxml
 
     content, titles = read_bytes(path, path.name), dict[str, str]()
     if not workbook_copy.can_be_marked(content):

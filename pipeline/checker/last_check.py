@@ -20,12 +20,12 @@ from pipeline.checker.course.terms import Terms
 from pipeline.checker.examiner import Attempt
 from pipeline.checker.outcome import Checked
 from pipeline.checker.sharing import checking_processes
-from pipeline.paths import CHECKED, digest
-from pipeline.problems import Place, refusal
-from pipeline.text import Text, text
-from pipeline.workspace import answers
-from pipeline.workspace.history import History
-from pipeline.workspace.outputs import TOP, Entry, Outputs, locked, write_whole
+from pipeline.files.paths import CHECKED, digest
+from pipeline.messages.problems import Place, refusal
+from pipeline.messages.text import Text, text
+from pipeline.work_folder import answers
+from pipeline.work_folder.history import History
+from pipeline.work_folder.outputs import TOP, Entry, Outputs, locked, write_whole
 
 
 @dataclass

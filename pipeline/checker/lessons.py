@@ -12,11 +12,11 @@ from pipeline.calculation.plan import Calculation, calculate
 from pipeline.calculation.steps import AnyStep, Call, Step, Values
 from pipeline.checker.judging.column import Column
 from pipeline.checker.judging.judge import Judge
-from pipeline.document import Equation
 from pipeline.glossary import quantity
+from pipeline.inputs.readings import Array, present
+from pipeline.messages.text import significant
 from pipeline.physics import friction
-from pipeline.readings import Array, present
-from pipeline.text import significant
+from pipeline.reporting.document import Equation
 
 _FIGURES = 5
 _MOST_LINES, _MOST_TERMS = 6, 30

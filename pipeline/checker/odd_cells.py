@@ -11,8 +11,8 @@ from pipeline.experiments import FORMS
 from pipeline.glossary import quantity
 from pipeline.ingest.cells.grid import position_of
 from pipeline.ingest.understanding import Understanding
-from pipeline.reduction import understand
-from pipeline.text import Text, joined, text
+from pipeline.messages.text import Text, joined, text
+from pipeline.reduction.from_sheet import understand
 
 _MOST_OMISSIONS = 4
 

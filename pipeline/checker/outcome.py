@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from pipeline.checker.judging.column import Verdict
 from pipeline.checker.judging.variants import Variant
-from pipeline.document import Equation
 from pipeline.glossary import Quantity, quantity
-from pipeline.problems import Place
-from pipeline.text import Text, joined, text
+from pipeline.messages.problems import Place
+from pipeline.messages.text import Text, joined, text
+from pipeline.reporting.document import Equation
 
 WORKED_LINES = "worked_line"
 """The quantity under which all that stands outside the tables is marked."""

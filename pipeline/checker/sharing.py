@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from pipeline.workspace.processes import Processes
+from pipeline.work_folder.processes import Processes
 
 _WORTH_A_PROCESS = 60  # workbooks
 _WORKBOOKS_IN_A_PDF = 10

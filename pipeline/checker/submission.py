@@ -19,10 +19,11 @@ from pipeline.ingest.accounting import notices_of
 from pipeline.ingest.cells.document import Prose
 from pipeline.ingest.cells.files import read_bytes
 from pipeline.ingest.understanding import Understanding
-from pipeline.problems import Notice, Place, refusal
-from pipeline.readings import Claim, Readings
-from pipeline.reduction import Reduction, reduce_understood
-from pipeline.text import Text, text
+from pipeline.inputs.readings import Claim, Readings
+from pipeline.messages.problems import Notice, Place, refusal
+from pipeline.messages.text import Text, text
+from pipeline.reduction.from_sheet import reduce_understood
+from pipeline.reduction.results import Reduction
 
 _ROUGHEST = 0.1  # ε/D
 

@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 
 from pipeline.cli.terminal import Terminal
-from pipeline.paths import RAW
-from pipeline.problems import HeadlossError
-from pipeline.text import text
-from pipeline.workspace.runner import DEFAULT_FORMATS, FORMATS
+from pipeline.files.paths import RAW
+from pipeline.messages.problems import HeadlossError
+from pipeline.messages.text import text
+from pipeline.work_folder.runner import DEFAULT_FORMATS, FORMATS
 
 Language = StrEnum("Language", ["en", "id"])
 Method = StrEnum("Method", ["standard", "thesis"])

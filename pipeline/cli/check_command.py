@@ -17,7 +17,7 @@ from pipeline.cli.arguments import (
     overrides_from,
 )
 from pipeline.cli.terminal import Terminal
-from pipeline.text import joined
+from pipeline.messages.text import joined
 
 
 def check(

@@ -14,9 +14,9 @@ from pipeline.checker.key import typeset
 from pipeline.checker.key.reading import read_key
 from pipeline.checker.outcome import Checked, described
 from pipeline.cli.terminal import Terminal
-from pipeline.problems import name_runs
-from pipeline.render import notation
-from pipeline.text import Text, joined, text
+from pipeline.messages.problems import name_runs
+from pipeline.messages.text import Text, joined, text
+from pipeline.reporting.formats import notation
 
 _COMMONEST = 3
 

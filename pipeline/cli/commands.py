@@ -27,9 +27,9 @@ from pipeline.cli.arguments import (
 from pipeline.cli.check_command import check
 from pipeline.cli.help import Command, Group
 from pipeline.cli.terminal import Terminal
-from pipeline.text import text
-from pipeline.workspace.garbage import collect_rarely
-from pipeline.workspace.runner import Runner
+from pipeline.messages.text import text
+from pipeline.work_folder.garbage import collect_rarely
+from pipeline.work_folder.runner import Runner
 
 app = typer.Typer(
     name="headloss",
@@ -150,7 +150,7 @@ def inspect(
     as_json: Annotated[bool, typer.Option("--json")] = False,
 ) -> None:
     from pipeline.cli.inspection import show, show_json
-    from pipeline.reduction import understand
+    from pipeline.reduction.from_sheet import understand
 
     found = understand(file, overrides_from(settings, method, lang))
     raise typer.Exit(show_json(found) if as_json else show(found, file))
@@ -197,7 +197,7 @@ def init(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", file_okay=False)] = HERE,
     lang: Lang = None,
 ) -> None:
-    from pipeline.workspace.starter import make_work_folder
+    from pipeline.work_folder.starter import make_work_folder
 
     terminal = Terminal(overrides_from(lang=lang))
     with terminal.errors():
@@ -214,7 +214,7 @@ def template(
 ) -> None:
     from pipeline.experiments import FORMS
     from pipeline.ingest.guess.experiment import by_name
-    from pipeline.workspace import starter
+    from pipeline.work_folder import starter
 
     terminal = Terminal(overrides_from(lang=lang))
     if not (form := by_name(experiment, FORMS)):
@@ -237,7 +237,7 @@ def watch(
     formats: Formats = USUAL,
     jobs: Jobs = None,
 ) -> None:
-    from pipeline.workspace.watching import changes
+    from pipeline.work_folder.watching import changes
 
     overrides = overrides_from(settings, method, lang)
     terminal = Terminal(overrides)
@@ -258,7 +258,7 @@ def serve(
     jobs: Jobs = None,
     browser: bool = True,
 ) -> None:
-    from pipeline.web.serving import serve_forever
+    from pipeline.workbench.web.serving import serve_forever
 
     terminal = Terminal(overrides_from(lang=lang))
     with terminal.errors():

@@ -13,12 +13,12 @@ from pipeline.glossary import quantity
 from pipeline.ingest.cells.encodings import decode
 from pipeline.ingest.cells.files import read_bytes
 from pipeline.ingest.understanding import Understanding
-from pipeline.problems import Ask
-from pipeline.reduction import Reduction
-from pipeline.text import Text, joined, text, texts_of
+from pipeline.messages.problems import Ask
+from pipeline.messages.text import Text, joined, text, texts_of
+from pipeline.reduction.results import Reduction
 from pipeline.trust.proof import prove
-from pipeline.workspace.confirming import confirm, save_recipe, settings_file, with_cells
-from pipeline.workspace.layouts import told_of_layout
+from pipeline.work_folder.confirming import confirm, save_recipe, settings_file, with_cells
+from pipeline.work_folder.layouts import told_of_layout
 
 _t = texts_of("trust")
 _YES, _NO = ("y", "yes", "ya"), ("n", "no", "t", "tidak")

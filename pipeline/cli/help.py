@@ -5,7 +5,7 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
-from pipeline.text import LANGUAGES, catalogue, text
+from pipeline.messages.text import LANGUAGES, catalogue, text
 
 _LANGUAGE = "headloss.language"
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pipeline.cli.terminal import Terminal
+from pipeline.files.paths import as_saved
 from pipeline.ingest.understanding import Understanding
-from pipeline.paths import as_saved
-from pipeline.present.inspection import as_json, inspect, settings_to_paste
-from pipeline.readings import Trust
-from pipeline.text import Wording, text
+from pipeline.inputs.readings import Trust
+from pipeline.messages.text import Wording, text
+from pipeline.reporting.sections.inspection import as_json, inspect, settings_to_paste
 
 
 def show_json(found: Understanding) -> int:

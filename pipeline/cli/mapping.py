@@ -12,13 +12,13 @@ from pipeline.ingest.notation.sizes import usual_units
 from pipeline.ingest.recipe_settings import recipe_settings
 from pipeline.ingest.settings.writing import recipe_text, whole_map
 from pipeline.ingest.understanding import Understanding
-from pipeline.present.inspection import inspect
-from pipeline.problems import Ask, HeadlossError, Notice
-from pipeline.reduction import understand
-from pipeline.text import Wording, joined, text
+from pipeline.messages.problems import Ask, HeadlossError, Notice
+from pipeline.messages.text import Wording, joined, text
+from pipeline.reduction.from_sheet import understand
+from pipeline.reporting.sections.inspection import inspect
 from pipeline.trust.absurdity import absurdities
-from pipeline.workspace.answers import add_settings, as_settings, saved_in
-from pipeline.workspace.confirming import settings_file, try_answer
+from pipeline.work_folder.answers import add_settings, as_settings, saved_in
+from pipeline.work_folder.confirming import settings_file, try_answer
 
 Settings = Mapping[str, Any]
 

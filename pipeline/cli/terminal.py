@@ -8,10 +8,10 @@ from typing import Any
 
 import typer
 
-from pipeline.problems import HeadlossError, Notice
-from pipeline.text import LANGUAGES, Text, Wording, printable, say, text
-from pipeline.workspace.notices import listening
-from pipeline.workspace.runner import Outcome
+from pipeline.messages.problems import HeadlossError, Notice
+from pipeline.messages.text import LANGUAGES, Text, Wording, printable, say, text
+from pipeline.work_folder.notices import listening
+from pipeline.work_folder.runner import Outcome
 
 _MOST_WARNINGS = 12
 _MAIN_FILES = ("report.html", "report.docx", "report.pdf", "results.xlsx", "results.csv")

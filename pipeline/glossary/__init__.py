@@ -13,7 +13,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
-from pipeline.text import LANGUAGES, Text, joined, localized, significant
+from pipeline.messages.text import LANGUAGES, Text, joined, localized, significant
 from pipeline.units import conversion
 
 _UNIT_IN_NAMES = {"°C": "degc", "°": "deg", "%": "percent", "³": "3", "²": "2", "/": "_", "·": "_"}

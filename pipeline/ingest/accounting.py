@@ -11,9 +11,9 @@ from pipeline.ingest.cells.grid import Position
 from pipeline.ingest.notation.numbers import parse
 from pipeline.ingest.settings.writing import spans
 from pipeline.ingest.sheet_map import SheetMap, TableMap
-from pipeline.problems import Notice, Place
-from pipeline.readings import address
-from pipeline.text import Wording, text
+from pipeline.inputs.readings import address
+from pipeline.messages.problems import Notice, Place
+from pipeline.messages.text import Wording, text
 
 _MOST_LISTED = 12
 _FEWEST_IN_A_COLUMN = 3

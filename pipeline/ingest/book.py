@@ -12,8 +12,8 @@ from pipeline.ingest.cells.grid import Position
 from pipeline.ingest.notation.numbers import kind
 from pipeline.ingest.notation.typed_column import TypedColumn
 from pipeline.ingest.sheet_map import TableMap
-from pipeline.problems import Place
-from pipeline.readings import Array
+from pipeline.inputs.readings import Array
+from pipeline.messages.problems import Place
 
 
 class Line(NamedTuple):

@@ -4,9 +4,9 @@ from pipeline.ingest.book import Book
 from pipeline.ingest.cells.grid import as_typed, position_of
 from pipeline.ingest.notation.numbers import parse
 from pipeline.ingest.settings.layers import Layers
-from pipeline.problems import refusal
-from pipeline.readings import Correction
-from pipeline.text import text
+from pipeline.inputs.readings import Correction
+from pipeline.messages.problems import refusal
+from pipeline.messages.text import text
 
 
 def correct_cells(book: Book, layers: Layers) -> tuple[Correction, ...]:

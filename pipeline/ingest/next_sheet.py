@@ -26,9 +26,9 @@ from pipeline.ingest.settings.layers import Layers
 from pipeline.ingest.settings.parsing import Settings, from_table
 from pipeline.ingest.settings.stated import is_formula
 from pipeline.ingest.settings.writing import FOR_THE_GUESSER
-from pipeline.problems import Answer, Ask, Notice, Place, fault, refusal
-from pipeline.readings import Form, Origin, address
-from pipeline.text import Text, joined, text
+from pipeline.inputs.readings import Form, Origin, address
+from pipeline.messages.problems import Answer, Ask, Notice, Place, fault, refusal
+from pipeline.messages.text import Text, joined, text
 
 _KEPT_BESIDES_INPUTS = ("uncertainty", "resolution", "friction_convention", *OWN_SECTIONS.values())
 _OF_THE_DAY = ("temperature", "atmospheric_pressure")

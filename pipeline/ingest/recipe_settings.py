@@ -16,8 +16,8 @@ from pipeline.ingest.recipe.values import is_indonesian_fluid
 from pipeline.ingest.settings.stated import is_formula
 from pipeline.ingest.settings.writing import own_settings
 from pipeline.ingest.understanding import Understanding
-from pipeline.readings import address
-from pipeline.text import say
+from pipeline.inputs.readings import address
+from pipeline.messages.text import say
 
 
 def recipe_settings(found: Understanding) -> dict[str, Any]:

@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 from pipeline.ingest.cells.grid import Position, letters_of
 from pipeline.ingest.notation.decimal_marks import Marks
 from pipeline.ingest.settings.stated import Stated
-from pipeline.problems import Notice
-from pipeline.text import Wording
+from pipeline.messages.problems import Notice
+from pipeline.messages.text import Wording
 
 Role = Literal["input", "result", "ignored", "unused"]
 Part = Literal["", "start", "minutes"]

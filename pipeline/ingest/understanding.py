@@ -6,6 +6,7 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
+from pipeline.files.paths import bench_settings
 from pipeline.ingest.accounting import Unused, notices_of, unused_cells
 from pipeline.ingest.book import Book
 from pipeline.ingest.cells.grid import as_typed
@@ -36,11 +37,10 @@ from pipeline.ingest.settings.parsing import Settings
 from pipeline.ingest.settings.stated_map import stated_map
 from pipeline.ingest.settings.writing import FOR_THE_GUESSER
 from pipeline.ingest.sheet_map import ColumnMap, SheetMap, TableMap
-from pipeline.options import Options
-from pipeline.paths import bench_settings
-from pipeline.problems import HeadlossError, Notice, Place, fault, refusal
-from pipeline.readings import Form, Readings
-from pipeline.text import LANGUAGES, Text, text
+from pipeline.inputs.options import Options
+from pipeline.inputs.readings import Form, Readings
+from pipeline.messages.problems import HeadlossError, Notice, Place, fault, refusal
+from pipeline.messages.text import LANGUAGES, Text, text
 
 _MOST_UNKNOWN_COLUMNS = 6
 

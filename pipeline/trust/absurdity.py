@@ -7,8 +7,8 @@ import numpy as np
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import Comparison
 from pipeline.glossary import quantity
-from pipeline.readings import Readings, present
-from pipeline.text import Text, rounded, texts_of
+from pipeline.inputs.readings import Readings, present
+from pipeline.messages.text import Text, rounded, texts_of
 
 _t = texts_of("trust")
 

@@ -10,8 +10,8 @@ from pipeline.glossary import quantity
 from pipeline.ingest.notation.headers import to_si
 from pipeline.ingest.notation.sizes import usual_units
 from pipeline.ingest.understanding import Understanding
-from pipeline.readings import Claim, Trust, present
-from pipeline.text import Text, joined, text, texts_of
+from pipeline.inputs.readings import Claim, Trust, present
+from pipeline.messages.text import Text, joined, text, texts_of
 from pipeline.trust.absurdity import absurdities, far_from_theory
 
 _t = texts_of("trust")

@@ -11,10 +11,10 @@ from pipeline.calculation.runs import Runs
 from pipeline.experiments.shared import pipe_flow
 from pipeline.glossary import quantity, split_number
 from pipeline.ingest.understanding import Understanding
-from pipeline.problems import Place, name_runs
-from pipeline.readings import Need, present, tap_row
-from pipeline.reduction import Reduction
-from pipeline.text import Text, Wording, joined, texts_of
+from pipeline.inputs.readings import Need, present, tap_row
+from pipeline.messages.problems import Place, name_runs
+from pipeline.messages.text import Text, Wording, joined, texts_of
+from pipeline.reduction.results import Reduction
 from pipeline.trust.traced import Traced, as_used, assumed, traced, word
 
 _t = texts_of("proof")

@@ -7,18 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from pipeline import catalogue
-from pipeline.document.display import translated
 from pipeline.glossary import quantity
 from pipeline.ingest.book import Book
 from pipeline.ingest.cells.grid import Cell, position_of
 from pipeline.ingest.notation.headers import to_si
 from pipeline.ingest.notation.numbers import parse
 from pipeline.ingest.recipe.entries import Entries, Entry, is_left_out, places_of
-from pipeline.problems import Place
-from pipeline.readings import address
-from pipeline.text import LANGUAGES, Text, Wording, joined, localized, significant, text, texts_of
+from pipeline.inputs.readings import address
+from pipeline.messages.problems import Place
+from pipeline.messages.text import (
+    LANGUAGES,
+    Text,
+    Wording,
+    joined,
+    localized,
+    significant,
+    text,
+    texts_of,
+)
+from pipeline.reporting.document.display import translated
 from pipeline.units import is_absolute, liquid_column
+from pipeline.vocabulary import catalogue
 
 _t = texts_of("proof")
 _SIGNS = {np.add: "+", np.subtract: "−", np.multiply: "×", np.divide: "/", np.power: "^"}

@@ -7,7 +7,7 @@ from pipeline.assistant.prompt import EXAMPLE, prompt_for
 from pipeline.experiments import FORMS
 from pipeline.ingest.recipe.functions import FUNCTIONS
 from pipeline.ingest.settings.parsing import from_table
-from pipeline.reduction import understand
+from pipeline.reduction.from_sheet import understand
 from tests.support import headloss, write_sheet
 
 ROWS = [["Q (L/s)", "left", "right", "hf"], [0.1, 30, 27, "=B2+C2"], [0.2, 99, 91, "=B3+C3"]]

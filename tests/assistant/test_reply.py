@@ -8,7 +8,7 @@ import pipeline
 from pipeline.assistant.prompt import prompt_for
 from pipeline.assistant.reply import take_reply
 from pipeline.cli import app
-from pipeline.reduction import understand
+from pipeline.reduction.from_sheet import understand
 from tests.support import write_sheet
 
 ROWS = [["bore 13,6 mm"], ["No", "a", "b"], [1, 0.1, 57], [2, 0.2, 190], [3, 0.3, 387], ["L", 0.9]]

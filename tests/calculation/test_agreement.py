@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import pipeline
-from pipeline.present import build_report
+from pipeline.reporting.sections import build_report
 from tests.support import example, example_report, reduction, said, write_sheet
 
 STATED = {"uncertainty": {"diameter": "0.01 mm", "volume": "0.1 %"}, "resolution": {"head": "1 mm"}}

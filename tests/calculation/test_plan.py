@@ -4,7 +4,7 @@ import pytest
 from pipeline.calculation.expression import OPERATIONS, Symbol, evaluate
 from pipeline.calculation.plan import calculate, make_plan, swapped
 from pipeline.calculation.steps import Call, Neighbour, Running, Step, Total, constant, same
-from pipeline.readings import present
+from pipeline.inputs.readings import present
 from tests.support import EXPERIMENTS, example, reduction
 
 NAN = np.nan

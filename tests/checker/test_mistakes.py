@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.checker_accuracy import score
 from benchmarks.synthetic_class import generate
-from pipeline.text import LOCALES
+from pipeline.messages.text import LOCALES
 from tests.checker.sheets import (
     BORE,
     DENSITY_30,
@@ -124,7 +124,7 @@ def test_a_forgotten_fitting_count(tmp_path):
 
 
 def test_every_mistake_is_in_the_reference_page():
-    page = (LOCALES.parents[1] / "docs" / "checking.md").read_text(encoding="utf-8")
+    page = (LOCALES.parents[2] / "docs" / "checking.md").read_text(encoding="utf-8")
     worded = tomllib.loads((LOCALES / "mistake.toml").read_text(encoding="utf-8"))
     assert [mistake for mistake in worded if f"`{mistake}`" not in page] == []
 

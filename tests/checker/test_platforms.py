@@ -10,8 +10,8 @@ from pipeline.checker.course import platforms
 from pipeline.checker.course.cohort import Class, Result
 from pipeline.checker.course.roster import read_roster
 from pipeline.checker.outcome import Checked, Finding, Student
-from pipeline.problems import Place
-from pipeline.text import text
+from pipeline.messages.problems import Place
+from pipeline.messages.text import text
 from tests.checker.test_course import FULL, SLIP, as_csv, rows, run, zipped
 
 ENGLISH = "Identifier,Full name,Email address,Status,Group,Grade,Maximum Grade,Grade can be changed"

@@ -9,7 +9,7 @@ import pytest
 
 import pipeline
 from pipeline.checker.outcome import Finding
-from pipeline.problems import Place
+from pipeline.messages.problems import Place
 from tests.checker.sheets import (
     BORE,
     LENGTH,

@@ -8,9 +8,9 @@ import fluids
 import pytest
 from scipy.optimize import brentq
 
-from pipeline.document import Heading, Paragraph
-from pipeline.present import build_report
-from pipeline.text import LANGUAGES, text
+from pipeline.messages.text import LANGUAGES, text
+from pipeline.reporting.document import Heading, Paragraph
+from pipeline.reporting.sections import build_report
 from tests.support import (
     EXPERIMENTS,
     example_report,

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 import pipeline
-from pipeline.document import Figure
-from pipeline.present import build_report
+from pipeline.reporting.document import Figure
+from pipeline.reporting.sections import build_report
 from tests.support import column, example, example_report, expected, find, reduction, write_sheet
 
 SPEED = 10 / 60_000 / (np.pi * 0.01**2)

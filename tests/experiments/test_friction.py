@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import pipeline
-from pipeline.document import Figure, Heading, Table
-from pipeline.present import build_report
+from pipeline.reporting.document import Figure, Heading, Table
+from pipeline.reporting.sections import build_report
 from tests.support import (
     DATA,
     column,

@@ -3,7 +3,7 @@ import pytest
 
 import pipeline
 from pipeline.experiments.hydroponic.calculation import uniformity
-from pipeline.present import build_report
+from pipeline.reporting.sections import build_report
 from tests.support import column, example, example_rows, expected, find, reduction, write_sheet
 
 

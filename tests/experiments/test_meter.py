@@ -9,7 +9,7 @@ import pytest
 
 import pipeline
 from pipeline.experiments.meter import formulas
-from pipeline.present import build_report
+from pipeline.reporting.sections import build_report
 from tests.support import example_report, fitted, reduced, reduction, said, verdicts, write_sheet
 
 G = 9.80665

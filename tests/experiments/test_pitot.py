@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import pipeline
-from pipeline.document import Figure
+from pipeline.reporting.document import Figure
 from tests.support import example, example_report, example_rows, reduction, said, write_sheet
 
 

@@ -6,7 +6,7 @@ import pytest
 import wntr
 
 import pipeline
-from pipeline.present import build_report
+from pipeline.reporting.sections import build_report
 from tests.support import fitted, headloss, reduced, reduction, said, verdicts, write_sheet
 
 WEIGHT = 9.80665  # kN/m³

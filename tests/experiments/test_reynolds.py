@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from pipeline.present import build_report
+from pipeline.reporting.sections import build_report
 from tests.support import reduced, reduction, said, verdicts
 
 RIG = [["Diameter (mm)", 10], ["Kinematic viscosity (m2/s)", 1e-6], []]

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 import pipeline
-from pipeline.document import Figure, Heading, Table
-from pipeline.present import build_report
+from pipeline.reporting.document import Figure, Heading, Table
+from pipeline.reporting.sections import build_report
 from tests.support import (
     assert_matches,
     column,

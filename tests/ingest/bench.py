@@ -16,7 +16,7 @@ import pipeline
 from pipeline.ingest import understanding
 from pipeline.ingest.recipe_settings import recipe_settings
 from pipeline.ingest.settings.writing import recipe_text, whole_map
-from pipeline.reduction import understand
+from pipeline.reduction.from_sheet import understand
 from tests.support import example_rows, expected
 
 WATER_WEIGHT = 995.65 * 9.80665  # N/m³, at 30 °C

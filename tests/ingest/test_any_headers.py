@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pipeline
-from pipeline.present.inspection import inspect
-from pipeline.reduction import understand
+from pipeline.reduction.from_sheet import understand
+from pipeline.reporting.sections.inspection import inspect
 from tests.ingest.bench import WIDE, as_text, assert_map_repeats_the_guess, save
 from tests.support import expected, headloss
 

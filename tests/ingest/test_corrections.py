@@ -1,9 +1,9 @@
 import pytest
 
-from pipeline.document.handing_in import handed_in
-from pipeline.present import build_report
-from pipeline.problems import HeadlossError
-from pipeline.workspace import store
+from pipeline.messages.problems import HeadlossError
+from pipeline.reporting.document.handing_in import handed_in
+from pipeline.reporting.sections import build_report
+from pipeline.work_folder import store
 from tests.support import column, find, reduction, write_sheet
 
 RIG = [["Diameter (mm)", 12], ["Length (m)", 1.5], []]

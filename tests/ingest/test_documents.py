@@ -8,7 +8,7 @@ import typst
 
 from pipeline.ingest.cells.files import read_grids
 from pipeline.ingest.notation.titles import told_in
-from pipeline.problems import HeadlossError
+from pipeline.messages.problems import HeadlossError
 from tests.checker.reports import checked
 
 ROWS = [[str(run), f"{35.5 - run:.1f}", f"{0.7 + run / 10:.3f}"] for run in range(1, 15)]

@@ -3,7 +3,7 @@
 import pytest
 
 import pipeline
-from pipeline import catalogue
+from pipeline.vocabulary import catalogue
 from tests.ingest.bench import (
     NARROW,
     PLAIN,

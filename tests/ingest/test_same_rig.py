@@ -5,8 +5,8 @@ import tomllib
 import pytest
 
 import pipeline
-from pipeline.workbench.sheet import Sheet
-from pipeline.workspace.history import History
+from pipeline.work_folder.history import History
+from pipeline.workbench.views.sheet import Sheet
 from tests.support import write_sheet
 
 HEADER = ["Q (L/s)", "Alat"]

@@ -6,9 +6,9 @@ import zipfile
 import pytest
 
 import pipeline
-from pipeline.present import build_report
-from pipeline.reduction import reduce_understood, understand
-from pipeline.workspace import store
+from pipeline.reduction.from_sheet import reduce_understood, understand
+from pipeline.reporting.sections import build_report
+from pipeline.work_folder import store
 from tests.support import DATA, EXPERIMENTS, example, headloss, reduction, said, write_sheet
 
 RIG = [["Diameter (mm)", 13.6], ["Length (m)", 1], ["Temperature (°C)", 20], []]

@@ -1,7 +1,7 @@
 import pytest
 
-from pipeline.readings import present
-from pipeline.reduction import reduce_understood, understand
+from pipeline.inputs.readings import present
+from pipeline.reduction.from_sheet import reduce_understood, understand
 from pipeline.trust.proof import prove
 from tests.support import EXPERIMENTS, example, write_sheet
 

@@ -5,10 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from pipeline.files.paths import is_stray, safe_name, shortened
 from pipeline.ingest.cells import grid
-from pipeline.paths import is_stray, safe_name, shortened
-from pipeline.problems import HeadlossError, Place, refusal
-from pipeline.text import text
+from pipeline.messages.problems import HeadlossError, Place, refusal
+from pipeline.messages.text import text
 
 MOST_FILES = 10_000
 _LONGEST_NAME, _DEEPEST = 120, 6

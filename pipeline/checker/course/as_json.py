@@ -4,7 +4,7 @@ from typing import Any
 
 from pipeline.checker.course.cohort import Class
 from pipeline.checker.outcome import Checked, Finding
-from pipeline.text import Text
+from pipeline.messages.text import Text
 
 
 def as_json(checked: Class, lang: str = "en") -> dict[str, Any]:

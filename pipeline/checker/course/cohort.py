@@ -11,7 +11,7 @@ from pipeline.checker.course.marking import Marking, Marks
 from pipeline.checker.course.roster import Roster
 from pipeline.checker.course.terms import Terms
 from pipeline.checker.outcome import BY_KEY, Checked
-from pipeline.text import Text, text
+from pipeline.messages.text import Text, text
 
 _MOST_HEADERS, _LONGEST_HEADER = 4, 40
 _SAME_MARK = 0.01

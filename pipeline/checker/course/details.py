@@ -7,8 +7,8 @@ from functools import lru_cache
 
 from pipeline.checker.course.cohort import Result
 from pipeline.checker.outcome import Checked, Finding, Unchecked
-from pipeline.problems import Place
-from pipeline.text import Text
+from pipeline.messages.problems import Place
+from pipeline.messages.text import Text
 
 
 def details_of(checked: Checked) -> str:

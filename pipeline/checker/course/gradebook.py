@@ -10,9 +10,9 @@ from pipeline.checker.course.marking import Marks
 from pipeline.checker.judging.column import VERDICTS
 from pipeline.checker.outcome import Checked, described
 from pipeline.glossary import quantities
-from pipeline.render import html, xlsx
-from pipeline.render.tables import csv_bytes, defused
-from pipeline.text import Text, joined, text
+from pipeline.messages.text import Text, joined, text
+from pipeline.reporting.formats import html, xlsx
+from pipeline.reporting.formats.tables import csv_bytes, defused
 
 _Table = Sequence[Sequence[object]]
 

@@ -9,9 +9,16 @@ from pathlib import Path
 from pipeline.checker.course.archive import Member, Unpacker
 from pipeline.checker.course.roster import Roster
 from pipeline.checker.outcome import Student
-from pipeline.paths import SHEET_SUFFIXES, digest, digest_of, is_stray, settings_files, suffix_of
-from pipeline.problems import HeadlossError
-from pipeline.workspace.outputs import RECORD
+from pipeline.files.paths import (
+    SHEET_SUFFIXES,
+    digest,
+    digest_of,
+    is_stray,
+    settings_files,
+    suffix_of,
+)
+from pipeline.messages.problems import HeadlossError
+from pipeline.work_folder.outputs import RECORD
 
 SUBMISSION_SUFFIXES = (*SHEET_SUFFIXES, ".docx", ".odt", ".pdf")
 PICTURE_SUFFIXES = (".jpg", ".jpeg", ".png", ".heic", ".gif", ".bmp", ".tif", ".tiff", ".webp")

@@ -15,8 +15,8 @@ from pipeline.checker.tables.meanings import THEORETICAL_FACTORS
 from pipeline.glossary import quantities, split_number
 from pipeline.ingest.cells.encodings import decode
 from pipeline.ingest.cells.files import read_bytes
-from pipeline.problems import Place, refusal
-from pipeline.text import Text, text
+from pipeline.messages.problems import Place, refusal
+from pipeline.messages.text import Text, text
 
 _ONE_STEP = (
     THEORETICAL_FACTORS,

@@ -7,8 +7,8 @@ from pathlib import Path
 from pipeline.checker.course.cohort import Result
 from pipeline.checker.course.names import agree
 from pipeline.checker.outcome import Student
-from pipeline.problems import Notice
-from pipeline.text import text
+from pipeline.messages.problems import Notice
+from pipeline.messages.text import text
 
 
 def merged(

@@ -9,11 +9,11 @@ from typing import NamedTuple
 from pipeline.checker.course.cohort import Class
 from pipeline.checker.course.names import is_group
 from pipeline.checker.course.roster import Roster
+from pipeline.files.paths import safe_name
 from pipeline.ingest.notation.numbers import parse
-from pipeline.paths import safe_name
-from pipeline.problems import Notice
-from pipeline.render.tables import csv_bytes, defused
-from pipeline.text import text
+from pipeline.messages.problems import Notice
+from pipeline.messages.text import text
+from pipeline.reporting.formats.tables import csv_bytes, defused
 from pipeline.vocabulary import is_only
 
 _MOODLE_HEADER = [

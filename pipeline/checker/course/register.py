@@ -15,11 +15,11 @@ from pipeline.checker.course.marking import Marking
 from pipeline.checker.course.roster import Roster
 from pipeline.checker.course.terms import Terms
 from pipeline.checker.outcome import Checked, Finding, Student, Unchecked
-from pipeline.paths import room_in, safe_name
-from pipeline.problems import Place
-from pipeline.retry import retried
-from pipeline.text import Text
-from pipeline.workspace.naming import source_of
+from pipeline.files.paths import room_in, safe_name
+from pipeline.files.retry import retried
+from pipeline.messages.problems import Place
+from pipeline.messages.text import Text
+from pipeline.work_folder.naming import source_of
 
 _FILE, _ROSTER, _TERMS, _FEEDBACK = ".results.json", ".roster.json", ".terms.json", "feedback"
 _PLAIN = (

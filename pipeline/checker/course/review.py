@@ -12,8 +12,8 @@ from pipeline.checker.outcome import Checked, Finding
 from pipeline.glossary import quantities
 from pipeline.ingest.cells.encodings import decode
 from pipeline.ingest.cells.files import read_bytes
-from pipeline.problems import HeadlossError, Place, refusal
-from pipeline.text import text
+from pipeline.messages.problems import HeadlossError, Place, refusal
+from pipeline.messages.text import text
 
 _BY_INSTRUCTOR = "reviewed_value"
 

@@ -13,8 +13,8 @@ from pipeline.checker.outcome import Student
 from pipeline.ingest.cells.encodings import decode
 from pipeline.ingest.cells.files import read_bytes, read_grids
 from pipeline.ingest.cells.grid import as_typed
-from pipeline.problems import Place, refusal
-from pipeline.text import Text, text
+from pipeline.messages.problems import Place, refusal
+from pipeline.messages.text import Text, text
 
 _MOST_TITLE_ROWS = 10
 _SHORTEST_ID = 4  # a shorter number in a file's name is as likely the lab's

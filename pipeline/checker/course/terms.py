@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from pipeline.paths import settings_files, spellings_of
+from pipeline.files.paths import settings_files, spellings_of
 
 
 @dataclass(frozen=True)

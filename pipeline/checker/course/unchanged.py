@@ -9,8 +9,8 @@ from pipeline.checker.course.cohort import Result
 from pipeline.checker.course.details import in_full
 from pipeline.checker.course.hand_ins import HandIn
 from pipeline.checker.examiner import Examiner
-from pipeline.paths import CHECKED
-from pipeline.workspace.outputs import TOP, Entry, Outputs
+from pipeline.files.paths import CHECKED
+from pipeline.work_folder.outputs import TOP, Entry, Outputs
 
 
 def unchanged(

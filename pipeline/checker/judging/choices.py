@@ -21,9 +21,9 @@ from pipeline.checker.judging.variants import (
 )
 from pipeline.experiments import EXPERIMENTS
 from pipeline.experiments.shared import pipe_flow
+from pipeline.inputs.readings import Array, Readings
 from pipeline.physics import flow, fluid, friction, instruments, losses
-from pipeline.readings import Array, Readings
-from pipeline.reduction import Reduction
+from pipeline.reduction.results import Reduction
 
 LAMINAR_LIMITS = (2000, 2100, 2300, 2320)
 _CHART_READING = 0.04

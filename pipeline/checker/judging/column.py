@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from pipeline.checker.judging.variants import DOWN_AND_UP, Range, Variant, hull
-from pipeline.readings import Array, present
+from pipeline.inputs.readings import Array, present
 
 Verdict = Literal["correct", "carried", "wrong", "missing"]
 VERDICTS: tuple[Verdict, ...] = ("correct", "carried", "wrong", "missing")

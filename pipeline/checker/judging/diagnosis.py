@@ -17,7 +17,7 @@ from pipeline.checker.judging.tolerance import (
 )
 from pipeline.checker.judging.variants import Range, Variant, Variants, widened
 from pipeline.checker.judging.working import Working
-from pipeline.readings import Array
+from pipeline.inputs.readings import Array
 
 _GROSS = 1.5  # a factor that no chart reading explains
 _A_FEW = 3

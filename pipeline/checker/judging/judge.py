@@ -11,8 +11,8 @@ from pipeline.checker.judging.tolerance import Tolerance
 from pipeline.checker.judging.unstated import spare_if_unstated
 from pipeline.checker.judging.variants import Variant, hull
 from pipeline.checker.judging.working import Working
-from pipeline.readings import Array
-from pipeline.reduction import Reduction
+from pipeline.inputs.readings import Array
+from pipeline.reduction.results import Reduction
 
 
 class Judge:

@@ -6,8 +6,8 @@ from pipeline.calculation import expression as tree
 from pipeline.calculation.expression import Expression, Named, Operation
 from pipeline.calculation.steps import Call
 from pipeline.checker.judging.variants import Formula
+from pipeline.inputs.readings import Array
 from pipeline.physics import friction, losses
-from pipeline.readings import Array
 
 
 def with_ln(correlation: Formula) -> Formula:

@@ -29,9 +29,9 @@ from pipeline.experiments.shared.pipe_flow import (
     NOT_LAMINAR,
     U_TUBE,
 )
+from pipeline.inputs.readings import Array
 from pipeline.physics import friction, instruments
-from pipeline.readings import Array
-from pipeline.reduction import Reduction
+from pipeline.reduction.results import Reduction
 
 _FACTORS = ("f_theory", "f_moody", "f_measured", *(f"f_{name}" for name in friction.CORRELATIONS))
 _SQUARING_VELOCITY = ("velocity_head", *ON_VELOCITY_HEAD)

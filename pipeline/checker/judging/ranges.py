@@ -7,7 +7,7 @@ import numpy as np
 from pipeline.calculation.steps import Across, AnyStep, Call, Step, Values
 from pipeline.checker.judging.variants import DOWN_AND_UP, Range, Variant
 from pipeline.glossary import quantity
-from pipeline.readings import Array, blank, present
+from pipeline.inputs.readings import Array, blank, present
 
 _MOST_MOVED_APART = 80  # runs, as the work grows with their cube
 

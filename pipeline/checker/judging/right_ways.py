@@ -18,7 +18,7 @@ from pipeline.checker.judging.tolerance import (
 )
 from pipeline.checker.judging.variants import Range, Variant, Variants, hull, widened
 from pipeline.checker.judging.working import Working
-from pipeline.readings import Array
+from pipeline.inputs.readings import Array
 
 if TYPE_CHECKING:
     from pipeline.checker.judging.judge import Judge

@@ -7,7 +7,7 @@ import numpy as np
 from pipeline.checker.judging.choices import LAMINAR_LIMITS, LIMITS, ROUTES
 from pipeline.checker.judging.variants import Range, Variants, hull, widened
 from pipeline.checker.judging.working import Working
-from pipeline.readings import Array
+from pipeline.inputs.readings import Array
 
 LEAST_SLACK = 0.0025
 """For digits cut off rather than rounded, and for rounding inside one formula."""

@@ -9,7 +9,7 @@ from pipeline.checker.judging.column import Allowed, Column
 from pipeline.checker.judging.tolerance import Tolerance
 from pipeline.checker.judging.variants import Variant, Variants, bent, fixed
 from pipeline.checker.judging.working import Working
-from pipeline.readings import Array, Readings
+from pipeline.inputs.readings import Array, Readings
 
 _CELSIUS = range(4, 46)
 _RELATIVE_ROUGHNESSES = np.geomspace(1e-5, 0.05, 50)

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from pipeline.calculation.steps import AnyStep, Step
-from pipeline.readings import Array
+from pipeline.inputs.readings import Array
 
 Range = Array
 """The least and the greatest that a value may be, in each run: two rows."""

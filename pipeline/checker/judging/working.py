@@ -10,7 +10,7 @@ from pipeline.calculation.steps import Running
 from pipeline.checker.judging.ranges import Known, Ranges
 from pipeline.checker.judging.variants import Range, Steps, Variant, Variants, hull
 from pipeline.glossary import Quantity, quantity, split_number
-from pipeline.readings import Array, Readings
+from pipeline.inputs.readings import Array, Readings
 
 
 class _Way:

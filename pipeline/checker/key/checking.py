@@ -16,13 +16,13 @@ from pipeline.checker.key.reading import Key
 from pipeline.checker.key.results import match_results
 from pipeline.checker.key.verdicts import Lesson, Verdicts
 from pipeline.checker.outcome import BY_KEY, Checked, Unchecked, digits_doubt
+from pipeline.files.paths import digest_of
 from pipeline.ingest.cells.grid import Grid
 from pipeline.ingest.notation.numbers import decimal_marks
-from pipeline.options import Options
-from pipeline.paths import digest_of
-from pipeline.problems import Place
-from pipeline.readings import present
-from pipeline.text import Text, text
+from pipeline.inputs.options import Options
+from pipeline.inputs.readings import present
+from pipeline.messages.problems import Place
+from pipeline.messages.text import Text, text
 
 
 @np.errstate(all="ignore")

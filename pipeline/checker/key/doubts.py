@@ -21,9 +21,9 @@ from pipeline.glossary import quantity
 from pipeline.ingest.cells.document import Prose
 from pipeline.ingest.cells.grid import Cell, Grid
 from pipeline.ingest.notation.numbers import Number, parse
-from pipeline.problems import name_runs
-from pipeline.readings import Array, present
-from pipeline.text import Text, text
+from pipeline.inputs.readings import Array, present
+from pipeline.messages.problems import name_runs
+from pipeline.messages.text import Text, text
 from pipeline.units import conversion
 
 _NUMBER = re.compile(r"(?<![\w.,^])\d+(?:[.,]\d+)*(?:e[-+]?\d+)?", re.IGNORECASE)

@@ -15,9 +15,9 @@ from pipeline.ingest.cells.grid import Cell, Grid, Position, Uncomputed, as_type
 from pipeline.ingest.notation.headers import BRACKETS, interpret, lone_unit, to_si, without_unit
 from pipeline.ingest.notation.spellings import Meaning
 from pipeline.ingest.notation.typed_column import TypedColumn
-from pipeline.problems import Place
-from pipeline.readings import Array
-from pipeline.text import printable
+from pipeline.inputs.readings import Array
+from pipeline.messages.problems import Place
+from pipeline.messages.text import printable
 from pipeline.units import is_unit, tidy
 from pipeline.vocabulary import plain
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.readings import Array
+from pipeline.inputs.readings import Array
 
 Function = Callable[..., Any]
 

@@ -10,8 +10,8 @@ import numpy as np
 from pipeline.checker.key.entries import Entry, code_of, middle
 from pipeline.checker.key.functions import FUNCTIONS, OPERATORS, ROUNDINGS
 from pipeline.ingest.recipe.syntax import Binary, Call, Node, Number, String, Unary, walk
-from pipeline.readings import Array
-from pipeline.text import Text
+from pipeline.inputs.readings import Array
+from pipeline.messages.text import Text
 
 
 @dataclass(eq=False)

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from rapidfuzz import fuzz
 
-from pipeline.catalogue import fitting_kind
 from pipeline.checker.key.entries import Entry, name_in, stem_of
 from pipeline.checker.key.items import Item
 from pipeline.checker.key.parts import Part
 from pipeline.glossary import quantity, split_number
-from pipeline.readings import Array, present
+from pipeline.inputs.readings import Array, present
 from pipeline.units import conversion, liquid_column
 from pipeline.vocabulary import mentions, plain
+from pipeline.vocabulary.catalogue import fitting_kind
 
 POINTED, SAME, NAMED, SIMILAR, HINTED = 2.0, 1.0, 0.8, 0.6, 0.2
 """How surely two headers mean the same. From SIMILAR up, that is enough for a match."""

@@ -12,7 +12,7 @@ from pipeline.checker.key.items import Item
 from pipeline.checker.key.likeness import NAMED, SIMILAR, Factors
 from pipeline.checker.key.parts import Part
 from pipeline.glossary import quantity
-from pipeline.readings import Array, present
+from pipeline.inputs.readings import Array, present
 from pipeline.units import conversion
 from pipeline.vocabulary import plain
 

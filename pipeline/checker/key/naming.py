@@ -16,9 +16,9 @@ from pipeline.experiments import FORMS
 from pipeline.glossary import quantity
 from pipeline.ingest.notation.headers import to_si
 from pipeline.ingest.recipe.syntax import Call
-from pipeline.readings import Array, present
-from pipeline.reduction import Reduction
-from pipeline.text import text
+from pipeline.inputs.readings import Array, present
+from pipeline.messages.text import text
+from pipeline.reduction.results import Reduction
 from pipeline.vocabulary import mentions
 
 _EXPERIMENTS = ("friction", "fittings", "meter", "pump")

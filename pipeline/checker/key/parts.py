@@ -15,10 +15,10 @@ from pipeline.glossary import quantities, quantity
 from pipeline.ingest.guess.own_words import in_words
 from pipeline.ingest.notation.headers import to_si
 from pipeline.ingest.notation.spellings import Meaning
-from pipeline.options import Options
-from pipeline.readings import Array, Origin, Reading, Readings, present
-from pipeline.reduction import Reduction
-from pipeline.text import Text, text
+from pipeline.inputs.options import Options
+from pipeline.inputs.readings import Array, Origin, Reading, Readings, present
+from pipeline.messages.text import Text, text
+from pipeline.reduction.results import Reduction
 from pipeline.vocabulary.dialects import dialects
 
 _USUAL: dict[str, float | str] = {

@@ -10,7 +10,7 @@ from pipeline.checker.key.items import Item
 from pipeline.checker.key.likeness import SIMILAR
 from pipeline.checker.key.matching import Matching
 from pipeline.checker.key.workbook import MOST_RUNS
-from pipeline.readings import Array, present
+from pipeline.inputs.readings import Array, present
 from pipeline.vocabulary import mentions, plain
 
 _PROPERTIES = {"temperature", "density", "viscosity", "kinematic_viscosity"}

@@ -14,8 +14,8 @@ from pipeline.checker.key.parts import Part
 from pipeline.checker.key.workbook import Workbook
 from pipeline.glossary import quantity
 from pipeline.ingest.cells.files import read_bytes
-from pipeline.problems import Notice, Place, refusal
-from pipeline.text import text
+from pipeline.messages.problems import Notice, Place, refusal
+from pipeline.messages.text import text
 
 _MOST_ALIKE = 2  # two pipes may each have their "V", but more of them are runs
 

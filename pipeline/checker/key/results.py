@@ -9,7 +9,7 @@ from pipeline.checker.key.entries import Entry, middle
 from pipeline.checker.key.items import Item
 from pipeline.checker.key.likeness import SAME, SIMILAR, agreeing
 from pipeline.checker.key.matching import Match, Matching
-from pipeline.readings import Array, present
+from pipeline.inputs.readings import Array, present
 
 _FINE = 0.01  # the rounding of a number that can be known by its value alone
 _ALONE_WITHIN = 0.0025  # one value, among the many of a report, must fit closely

@@ -15,11 +15,11 @@ from pipeline.checker.key.entries import name_in
 from pipeline.checker.key.items import Fixed, Item, Line, Reference
 from pipeline.checker.key.parts import Part
 from pipeline.checker.key.reading import Key
-from pipeline.document import Equation
 from pipeline.glossary import quantity
 from pipeline.ingest.recipe.syntax import Binary, Call, Node, Number, String, Unary
-from pipeline.readings import Array
-from pipeline.text import LANGUAGES, Text, Wording, localized, significant, span, text
+from pipeline.inputs.readings import Array
+from pipeline.messages.text import LANGUAGES, Text, Wording, localized, significant, span, text
+from pipeline.reporting.document import Equation
 
 _ARITHMETIC = {"+": "add", "-": "subtract", "*": "multiply", "/": "divide", "^": "power"}
 _ORDERS = {"<": "less", "<=": "less_equal", ">": "greater", ">=": "greater_equal"}

@@ -21,12 +21,12 @@ from pipeline.checker.tables.cell_findings import finite, of_column
 from pipeline.checker.tables.meanings import checkable_names
 from pipeline.checker.tables.trials import fewest_figures
 from pipeline.checker.tables.written import stored_digits
-from pipeline.document import Equation
 from pipeline.ingest.cells.grid import as_typed
 from pipeline.ingest.notation.headers import to_si
-from pipeline.problems import Place
-from pipeline.readings import Array, Cells, Claim, present
-from pipeline.text import Text, text
+from pipeline.inputs.readings import Array, Cells, Claim, present
+from pipeline.messages.problems import Place
+from pipeline.messages.text import Text, text
+from pipeline.reporting.document import Equation
 
 _EXACT = 1e-9
 _THREE_FIGURES = 0.005  # 0.03 is within this of 0.0301, and only lost its noughts

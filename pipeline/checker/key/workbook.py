@@ -18,9 +18,9 @@ from pipeline.ingest.cells.grid import Grid, Position, Uncomputed
 from pipeline.ingest.notation.headers import lone_unit
 from pipeline.ingest.recipe import syntax
 from pipeline.ingest.recipe.syntax import Binary, Call, Name, Node, Number, Range, String, Unary
-from pipeline.problems import refusal
-from pipeline.readings import address
-from pipeline.text import Text, text
+from pipeline.inputs.readings import address
+from pipeline.messages.problems import refusal
+from pipeline.messages.text import Text, text
 from pipeline.units import conversion
 
 MOST_RUNS = 500  # a range is worked out for each run, so the work grows with the square

@@ -25,9 +25,9 @@ from pipeline.checker.tables.unknown import scales_without_unit, second_look
 from pipeline.glossary import quantity
 from pipeline.ingest.notation.headers import to_si, with_unit
 from pipeline.ingest.notation.spellings import Meaning
-from pipeline.problems import Place
-from pipeline.readings import Array, Cells, Claim
-from pipeline.text import Text, text
+from pipeline.inputs.readings import Array, Cells, Claim
+from pipeline.messages.problems import Place
+from pipeline.messages.text import Text, text
 from pipeline.vocabulary import mentions
 
 # Any other may be a part of what has its name, as one elbow's loss is of a reach's.

@@ -14,7 +14,7 @@ from pipeline.ingest.cells.grid import Cell, Grid, Position, as_typed, position_
 from pipeline.ingest.notation.headers import lone_unit
 from pipeline.ingest.notation.numbers import kind
 from pipeline.ingest.sheet_map import SheetMap
-from pipeline.problems import Place
+from pipeline.messages.problems import Place
 from pipeline.vocabulary import mentions
 
 _ENDS_THE_RESULT = re.compile(r"\s*(?:$|[,.<>≤≥±:]|\(?[^\W\d]{3}|\( ?[\d.]+ ?\)$|\.\.|…)")

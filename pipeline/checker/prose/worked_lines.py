@@ -15,8 +15,8 @@ from pipeline.checker.prose.statements import Statement, lone, statements
 from pipeline.checker.tables.table_check import TableCheck
 from pipeline.ingest.book import Book
 from pipeline.ingest.sheet_map import SheetMap
-from pipeline.problems import Place
-from pipeline.text import Text, printable, text
+from pipeline.messages.problems import Place
+from pipeline.messages.text import Text, printable, text
 
 _UNIT_FACTORS = (
     *(10.0**power for power in range(-6, 7) if power),

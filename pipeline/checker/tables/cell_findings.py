@@ -10,9 +10,9 @@ from pipeline.checker.judging.column import Column
 from pipeline.checker.judging.variants import DOWN_AND_UP
 from pipeline.checker.outcome import Finding, worded
 from pipeline.checker.tables.meanings import FANNING
-from pipeline.problems import Place
-from pipeline.readings import Array, Claim, Readings, address, or_else, present
-from pipeline.text import Text, text
+from pipeline.inputs.readings import Array, Claim, Readings, address, or_else, present
+from pipeline.messages.problems import Place
+from pipeline.messages.text import Text, text
 
 _TOO_COARSE = 0.1  # half a unit of the last digit, over the value
 

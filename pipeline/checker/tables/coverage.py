@@ -15,9 +15,9 @@ from pipeline.ingest.cells.grid import position_of
 from pipeline.ingest.notation.headers import interpret
 from pipeline.ingest.notation.numbers import parse
 from pipeline.ingest.sheet_map import ColumnMap, SheetMap, TableMap
-from pipeline.problems import Place
-from pipeline.readings import COLLECTED, present
-from pipeline.text import Text, text
+from pipeline.inputs.readings import COLLECTED, present
+from pipeline.messages.problems import Place
+from pipeline.messages.text import Text, text
 from pipeline.vocabulary import mentions
 
 _TIMED = frozenset(("time", *COLLECTED))

@@ -18,7 +18,7 @@ from pipeline.checker.tables.meanings import FANNING, UNSTATED_UNITS
 from pipeline.checker.tables.unknown import second_look
 from pipeline.glossary import quantity
 from pipeline.ingest.notation.headers import interpret, to_si
-from pipeline.readings import Array, Claim, Readings, present
+from pipeline.inputs.readings import Array, Claim, Readings, present
 from pipeline.vocabulary import mentions, plain, words
 
 _THEORIES = ("f_theory", "f_blasius", "f_colebrook", "f_haaland", "f_swamee_jain", "f_moody")

@@ -8,9 +8,9 @@ import numpy as np
 from pipeline.calculation.fitting import straight_line
 from pipeline.checker.judging.judge import Judge
 from pipeline.checker.outcome import Finding
-from pipeline.problems import Place
-from pipeline.readings import Array, Readings, present
-from pipeline.text import text
+from pipeline.inputs.readings import Array, Readings, present
+from pipeline.messages.problems import Place
+from pipeline.messages.text import text
 from pipeline.vocabulary import mentions
 
 _LOSSES = ("head_loss_measured", "head_loss_minor", "head_loss_darcy")

@@ -8,8 +8,8 @@ from pipeline.checker.tables.cell_findings import place_at
 from pipeline.checker.tables.written import Written
 from pipeline.experiments import FORMS
 from pipeline.ingest.sheet_map import TableMap
-from pipeline.problems import Notice, name_runs
-from pipeline.text import Text, joined, text
+from pipeline.messages.problems import Notice, name_runs
+from pipeline.messages.text import Text, joined, text
 
 
 def layout_doubts(

@@ -10,10 +10,10 @@ from pipeline.calculation.plan import Plan, make_plan
 from pipeline.calculation.steps import AnyStep, Step, same
 from pipeline.checker.judging.working import Working
 from pipeline.glossary import quantity
+from pipeline.inputs.readings import Array, Claim, Readings, present
 from pipeline.physics import flow, friction
 from pipeline.physics.friction import CORRELATIONS
-from pipeline.readings import Array, Claim, Readings, present
-from pipeline.reduction import Reduction
+from pipeline.reduction.results import Reduction
 from pipeline.vocabulary import mentions
 
 # A column headed "Haaland" is judged as Haaland's formula, whatever the regime.

@@ -11,8 +11,8 @@ from pipeline.checker.judging.variants import Variants
 from pipeline.checker.judging.working import Working
 from pipeline.checker.outcome import Finding, worded
 from pipeline.checker.tables.cell_findings import places
-from pipeline.readings import Array, Claim
-from pipeline.text import text
+from pipeline.inputs.readings import Array, Claim
+from pipeline.messages.text import text
 
 _SPELLINGS = {
     "laminar": re.compile(r"lam.*|l"),

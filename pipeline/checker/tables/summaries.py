@@ -13,9 +13,9 @@ from pipeline.ingest.cells.grid import as_typed
 from pipeline.ingest.guess.arrangement import as_read
 from pipeline.ingest.notation.headers import to_si
 from pipeline.ingest.sheet_map import ColumnMap, TableMap
-from pipeline.problems import Place
-from pipeline.readings import Array, present
-from pipeline.text import text
+from pipeline.inputs.readings import Array, present
+from pipeline.messages.problems import Place
+from pipeline.messages.text import text
 from pipeline.vocabulary import mentions
 
 _Statistic = Callable[[Array], Any]

@@ -18,12 +18,12 @@ from pipeline.checker.tables.regimes import regime_findings
 from pipeline.checker.tables.summaries import summary_findings
 from pipeline.checker.tables.trials import Trial, best_trial
 from pipeline.checker.tables.written import Written
-from pipeline.document import Equation
 from pipeline.glossary import quantity
-from pipeline.problems import HeadlossError, Place
-from pipeline.readings import Array, Claim, present
-from pipeline.reduction import Reduction
-from pipeline.text import Text, text
+from pipeline.inputs.readings import Array, Claim, present
+from pipeline.messages.problems import HeadlossError, Place
+from pipeline.messages.text import Text, text
+from pipeline.reduction.results import Reduction
+from pipeline.reporting.document import Equation
 from pipeline.vocabulary import mentions
 
 _AT_A_POINT = ("velocity", "pressure_predicted", "pressure_deviation")

@@ -13,8 +13,8 @@ from pipeline.checker.judging.working import Working
 from pipeline.checker.tables.meanings import FANNING, Meaning, likeliest_meanings
 from pipeline.checker.tables.written import Written, stored_digits
 from pipeline.glossary import quantity, split_number
-from pipeline.readings import Array, Claim, Readings, present
-from pipeline.reduction import Reduction
+from pipeline.inputs.readings import Array, Claim, Readings, present
+from pipeline.reduction.results import Reduction
 from pipeline.vocabulary import mentions
 
 _MOST_TRIALS = 6

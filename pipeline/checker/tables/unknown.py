@@ -13,7 +13,7 @@ from pipeline.checker.tables.written import Written
 from pipeline.glossary import quantity
 from pipeline.ingest.notation.headers import BRACKETS, interpret, lone_unit, to_si, with_unit
 from pipeline.ingest.notation.spellings import Meaning
-from pipeline.readings import Array, Claim, present
+from pipeline.inputs.readings import Array, Claim, present
 from pipeline.vocabulary import mentions, plain, words
 
 _NEAR = 0.05

@@ -13,8 +13,8 @@ from pipeline.ingest.guess.arranging.columns import column_entries
 from pipeline.ingest.notation.decimal_marks import marks_in, settled_marks
 from pipeline.ingest.notation.rounding import last_digit_steps
 from pipeline.ingest.sheet_map import ColumnMap, SheetMap, TableMap
-from pipeline.readings import Array, Cells, Claim, Readings
-from pipeline.text import text
+from pipeline.inputs.readings import Array, Cells, Claim, Readings
+from pipeline.messages.text import text
 from pipeline.vocabulary import pattern
 
 _FANNING_FORMULA = re.compile(rf"(?<![\w.,]){pattern('fanning_formula')}(?![a-z])", re.IGNORECASE)

@@ -1,6 +1,5 @@
 """Bernoulli's duct: the heads at a row of taps. No thesis goes with this one."""
 
-from pipeline.document import Chart
 from pipeline.experiments.bernoulli import chapter
 from pipeline.experiments.bernoulli.calculation import (
     FLOWS,
@@ -11,6 +10,7 @@ from pipeline.experiments.bernoulli.calculation import (
     steps,
 )
 from pipeline.experiments.shared import Experiment, Overlay, View, assumptions, sanity
+from pipeline.reporting.document import Chart
 
 EXPERIMENT = Experiment(
     FORM,

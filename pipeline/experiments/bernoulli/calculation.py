@@ -7,10 +7,10 @@ import numpy as np
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import AnyStep, Call, Neighbour, Step, Total, equals, same
 from pipeline.experiments.shared import assumptions, pipe_flow, sanity
+from pipeline.inputs.readings import Array, Form, Readings, group_numbers, present
+from pipeline.messages.problems import Notice
+from pipeline.messages.text import texts_of
 from pipeline.physics import flow, instruments
-from pipeline.problems import Notice
-from pipeline.readings import Array, Form, Readings, group_numbers, present
-from pipeline.text import texts_of
 
 _t = texts_of("bernoulli")
 

@@ -6,17 +6,17 @@ import numpy as np
 
 from pipeline.calculation.fitting import Estimate
 from pipeline.calculation.runs import Runs
-from pipeline.document import Series, Sketch
-from pipeline.document.citing import together
-from pipeline.document.composer import MOST_SERIES, Composer
-from pipeline.document.pen import Pen
 from pipeline.experiments.bernoulli import theorem
 from pipeline.experiments.bernoulli.calculation import FLOWS
 from pipeline.experiments.shared import Outcome, method
 from pipeline.experiments.shared.naming import Named, in_group
 from pipeline.glossary import quantity
-from pipeline.readings import Array
-from pipeline.text import Text, Wording, joined, texts_of
+from pipeline.inputs.readings import Array
+from pipeline.messages.text import Text, Wording, joined, texts_of
+from pipeline.reporting.document import Series, Sketch
+from pipeline.reporting.document.citing import together
+from pipeline.reporting.document.composer import MOST_SERIES, Composer
+from pipeline.reporting.document.pen import Pen
 
 _t = texts_of("bernoulli")
 

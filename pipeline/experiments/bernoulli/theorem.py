@@ -6,10 +6,10 @@ import numpy as np
 
 from pipeline.calculation.fitting import Estimate
 from pipeline.calculation.runs import Runs
-from pipeline.document import Series
-from pipeline.document.composer import Composer, Row
 from pipeline.experiments.shared.trends import LEAST_CHANGE, trend
-from pipeline.text import Wording, number, span, text, texts_of
+from pipeline.messages.text import Wording, number, span, text, texts_of
+from pipeline.reporting.document import Series
+from pipeline.reporting.document.composer import Composer, Row
 
 _t = texts_of("bernoulli")
 

@@ -1,6 +1,5 @@
 """Loss coefficients of bends, valves and changes of bore. No thesis goes with this one."""
 
-from pipeline.document import Chart
 from pipeline.experiments.fittings import chapter, further
 from pipeline.experiments.fittings.calculation import (
     FORM,
@@ -11,6 +10,7 @@ from pipeline.experiments.fittings.calculation import (
     steps,
 )
 from pipeline.experiments.shared import Experiment, Overlay, View, assumptions, diagnosis, sanity
+from pipeline.reporting.document import Chart
 
 EXPERIMENT = Experiment(
     FORM,

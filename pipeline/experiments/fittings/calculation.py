@@ -6,15 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from pipeline import catalogue
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import AnyStep, Call, Comparison, Step, equals, same
 from pipeline.experiments.shared import assumptions, pipe_flow, sanity
+from pipeline.inputs.readings import Array, Form, Readings, present
+from pipeline.messages.problems import Notice
+from pipeline.messages.text import text, texts_of
 from pipeline.physics import fittings, flow, losses
-from pipeline.problems import Notice
-from pipeline.readings import Array, Form, Readings, present
-from pipeline.text import text, texts_of
-from pipeline.vocabulary import mentions
+from pipeline.vocabulary import catalogue, mentions
 
 _t = texts_of("fittings")
 

@@ -8,9 +8,6 @@ import numpy as np
 
 from pipeline.calculation.fitting import Estimate, has_trend
 from pipeline.calculation.runs import Runs
-from pipeline.document import Series
-from pipeline.document.citing import cite, together
-from pipeline.document.composer import Composer, Row, batches, first_few
 from pipeline.experiments.fittings import ranking, rig
 from pipeline.experiments.fittings.calculation import COCKS
 from pipeline.experiments.fittings.further import by_opening, fitted_k, without_straight
@@ -18,8 +15,11 @@ from pipeline.experiments.fittings.ranking import Fitted
 from pipeline.experiments.shared import method
 from pipeline.experiments.shared.diagnosis.section import departures
 from pipeline.experiments.shared.naming import named_pipes
-from pipeline.readings import present
-from pipeline.text import Text, joined, number, text, texts_of
+from pipeline.inputs.readings import present
+from pipeline.messages.text import Text, joined, number, text, texts_of
+from pipeline.reporting.document import Series
+from pipeline.reporting.document.citing import cite, together
+from pipeline.reporting.document.composer import Composer, Row, batches, first_few
 
 _t = texts_of("fittings")
 

@@ -6,15 +6,15 @@ import numpy as np
 
 from pipeline.calculation.fitting import Estimate, fit
 from pipeline.calculation.runs import Runs
-from pipeline.document import Series
-from pipeline.document.composer import MOST_SERIES, Composer, Row
-from pipeline.document.display import translated
 from pipeline.experiments.fittings.calculation import has_openings
 from pipeline.experiments.shared import Outcome, naming, pipe_flow, sanity
 from pipeline.experiments.shared.naming import Named, distinct_names
+from pipeline.messages.text import Wording, joined, text, texts_of
 from pipeline.physics import losses
 from pipeline.physics.fittings import plug_cock
-from pipeline.text import Wording, joined, text, texts_of
+from pipeline.reporting.document import Series
+from pipeline.reporting.document.composer import MOST_SERIES, Composer, Row
+from pipeline.reporting.document.display import translated
 
 _t = texts_of("fittings")
 

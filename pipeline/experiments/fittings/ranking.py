@@ -7,11 +7,11 @@ import numpy as np
 
 from pipeline.calculation.fitting import Estimate
 from pipeline.calculation.runs import Runs
-from pipeline.document.composer import Composer
 from pipeline.experiments.fittings.calculation import has_openings
 from pipeline.experiments.shared.naming import Named
 from pipeline.experiments.shared.trends import LEAST_CHANGE, by_verdict, each_from_to, trend
-from pipeline.text import Text, Wording, texts_of
+from pipeline.messages.text import Text, Wording, texts_of
+from pipeline.reporting.document.composer import Composer
 
 _t = texts_of("fittings")
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.document import Sketch
-from pipeline.document.composer import Composer, batches
-from pipeline.document.pen import Pen
 from pipeline.experiments.fittings.calculation import BENDS, has_openings
 from pipeline.experiments.shared.naming import Named
-from pipeline.text import joined
+from pipeline.messages.text import joined
+from pipeline.reporting.document import Sketch
+from pipeline.reporting.document.composer import Composer, batches
+from pipeline.reporting.document.pen import Pen
 
 _ACROSS = 4
 _WIDTH, _HEIGHT = 100, 112

@@ -1,6 +1,5 @@
 """Straight pipes on a bench, after Yemima (2015)."""
 
-from pipeline.document import Chart
 from pipeline.experiments.friction import chapter, further, thesis, walls
 from pipeline.experiments.friction.calculation import FORM, THESIS, steps
 from pipeline.experiments.shared import (
@@ -13,6 +12,7 @@ from pipeline.experiments.shared import (
     sanity,
 )
 from pipeline.experiments.shared.naming import subjects
+from pipeline.reporting.document import Chart
 
 EXPERIMENT = Experiment(
     FORM,

@@ -3,11 +3,11 @@
 import numpy as np
 
 from pipeline.calculation.steps import AnyStep, Call, Comparison, Step, same
-from pipeline.catalogue import SMOOTH_BELOW
 from pipeline.experiments.shared import pipe_flow
+from pipeline.inputs.readings import Array, Form, Readings
+from pipeline.messages.text import texts_of
 from pipeline.physics import flow, friction, instruments, losses
-from pipeline.readings import Array, Form, Readings
-from pipeline.text import texts_of
+from pipeline.vocabulary.catalogue import SMOOTH_BELOW
 
 _t = texts_of("friction")
 

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.document import Series
-from pipeline.document.citing import cite
-from pipeline.document.composer import MOST_POINTS, MOST_SERIES, Composer, Row, first_few
 from pipeline.experiments.friction import growth, rig, roughness_section
 from pipeline.experiments.friction.thesis import regimes
 from pipeline.experiments.friction.walls import wall_of
 from pipeline.experiments.shared import discussion, method
 from pipeline.experiments.shared.diagnosis.section import departures
 from pipeline.experiments.shared.naming import Named, named_pipes
-from pipeline.text import Text, Wording, text, texts_of
+from pipeline.messages.text import Text, Wording, text, texts_of
+from pipeline.reporting.document import Series
+from pipeline.reporting.document.citing import cite
+from pipeline.reporting.document.composer import MOST_POINTS, MOST_SERIES, Composer, Row, first_few
 
 _t = texts_of("friction")
 

@@ -4,14 +4,14 @@ import numpy as np
 
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.trials import swept
-from pipeline.document import Series
-from pipeline.document.composer import Composer, Row, batches
 from pipeline.experiments.friction.thesis import file_name
 from pipeline.experiments.friction.walls import tabled_roughness, wall_of
 from pipeline.experiments.shared import discussion, pipe_flow
 from pipeline.experiments.shared.naming import named_pipes, pipe_name
+from pipeline.messages.text import text, texts_of
 from pipeline.physics import losses
-from pipeline.text import text, texts_of
+from pipeline.reporting.document import Series
+from pipeline.reporting.document.composer import Composer, Row, batches
 
 _t = texts_of("friction")
 

@@ -6,12 +6,12 @@ from itertools import permutations
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.document import Series
-from pipeline.document.composer import Composer, first_few
 from pipeline.experiments.friction.walls import Wall
 from pipeline.experiments.shared.naming import Named
 from pipeline.experiments.shared.trends import ratio_at_same
-from pipeline.text import Wording, number, span, texts_of
+from pipeline.messages.text import Wording, number, span, texts_of
+from pipeline.reporting.document import Series
+from pipeline.reporting.document.composer import Composer, first_few
 
 _t = texts_of("friction")
 

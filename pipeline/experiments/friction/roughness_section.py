@@ -6,14 +6,14 @@ import numpy as np
 
 from pipeline.calculation.expression import Symbol
 from pipeline.calculation.steps import Call
-from pipeline.document import Series
-from pipeline.document.citing import cite
-from pipeline.document.composer import MOST_POINTS, MOST_SERIES, Composer, Row
 from pipeline.experiments.friction.walls import Wall, finding, tabled_roughness
 from pipeline.experiments.shared import method
 from pipeline.experiments.shared.diagnosis.roughness import FULLY_ROUGH
+from pipeline.messages.text import Text, Wording, rounded, texts_of
 from pipeline.physics import friction
-from pipeline.text import Text, Wording, rounded, texts_of
+from pipeline.reporting.document import Series
+from pipeline.reporting.document.citing import cite
+from pipeline.reporting.document.composer import MOST_POINTS, MOST_SERIES, Composer, Row
 
 _t = texts_of("friction")
 

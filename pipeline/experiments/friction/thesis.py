@@ -6,14 +6,14 @@ import numpy as np
 
 from pipeline.calculation.fitting import straight_line
 from pipeline.calculation.runs import Runs
-from pipeline.catalogue import SMOOTH_BELOW
-from pipeline.document import Column, Series
-from pipeline.document.composer import MOST_SERIES, Composer
 from pipeline.experiments.shared import pipe_flow, sanity
 from pipeline.experiments.shared.naming import own_name, pipe_name
 from pipeline.glossary import quantity
-from pipeline.readings import Array, present
-from pipeline.text import Text, number, span, text, texts_of
+from pipeline.inputs.readings import Array, present
+from pipeline.messages.text import Text, number, span, text, texts_of
+from pipeline.reporting.document import Column, Series
+from pipeline.reporting.document.composer import MOST_SERIES, Composer
+from pipeline.vocabulary.catalogue import SMOOTH_BELOW
 
 _t = texts_of("friction")
 

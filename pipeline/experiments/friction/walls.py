@@ -7,13 +7,13 @@ import numpy as np
 
 from pipeline.calculation.fitting import Estimate, fit
 from pipeline.calculation.runs import Runs
-from pipeline.document.composer import Composer
 from pipeline.experiments.shared import Outcome, diagnosis
 from pipeline.experiments.shared.diagnosis.roughness import Roughness, roughness_of
 from pipeline.experiments.shared.naming import subjects
+from pipeline.inputs.readings import Array
+from pipeline.messages.text import Text, text
 from pipeline.physics import losses
-from pipeline.readings import Array
-from pipeline.text import Text, text
+from pipeline.reporting.document.composer import Composer
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 A run is one hose in one trial. Its reach of the distributor is the one that ends at its outlet.
 """
 
-from pipeline.document import Chart
 from pipeline.experiments.hydroponic import chapter, further, thesis
 from pipeline.experiments.hydroponic.calculation import (
     FORM,
@@ -14,6 +13,7 @@ from pipeline.experiments.hydroponic.calculation import (
 )
 from pipeline.experiments.shared import Experiment, Overlay, View, assumptions, sanity
 from pipeline.physics import losses
+from pipeline.reporting.document import Chart
 
 EXPERIMENT = Experiment(
     FORM,

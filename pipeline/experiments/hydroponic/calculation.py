@@ -8,10 +8,10 @@ from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import AnyStep, Call, Running, Step
 from pipeline.experiments.shared import assumptions, pipe_flow, sanity
 from pipeline.glossary import quantity
+from pipeline.inputs.readings import Array, Form, Readings
+from pipeline.messages.problems import Notice
+from pipeline.messages.text import texts_of
 from pipeline.physics import channel, flow, losses
-from pipeline.problems import Notice
-from pipeline.readings import Array, Form, Readings
-from pipeline.text import texts_of
 
 _t = texts_of("hydroponic")
 

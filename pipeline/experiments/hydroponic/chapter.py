@@ -8,15 +8,6 @@ from pipeline.calculation.expression import Symbol
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import Call, Values
 from pipeline.calculation.trials import broken, swept
-from pipeline.document import Series
-from pipeline.document.citing import together
-from pipeline.document.composer import (
-    MOST_GROUPS,
-    MOST_POINTS,
-    Composer,
-    Row,
-    first_few,
-)
 from pipeline.experiments.hydroponic import rig
 from pipeline.experiments.hydroponic.calculation import uniformity
 from pipeline.experiments.hydroponic.further import shared_trials
@@ -25,9 +16,18 @@ from pipeline.experiments.shared import discussion, method
 from pipeline.experiments.shared.naming import in_group
 from pipeline.experiments.shared.trends import LEAST_CHANGE, trend
 from pipeline.glossary import quantity
+from pipeline.inputs.readings import Array
+from pipeline.messages.text import Text, Wording, joined, number, rounded, span, text, texts_of
 from pipeline.physics import channel
-from pipeline.readings import Array
-from pipeline.text import Text, Wording, joined, number, rounded, span, text, texts_of
+from pipeline.reporting.document import Series
+from pipeline.reporting.document.citing import together
+from pipeline.reporting.document.composer import (
+    MOST_GROUPS,
+    MOST_POINTS,
+    Composer,
+    Row,
+    first_few,
+)
 
 _t = texts_of("hydroponic")
 

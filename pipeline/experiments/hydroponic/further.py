@@ -6,13 +6,13 @@ import numpy as np
 
 from pipeline.calculation.fitting import Estimate
 from pipeline.calculation.runs import Runs
-from pipeline.document.composer import MOST_SERIES, Composer, Row
 from pipeline.experiments.hydroponic.calculation import uniformity
 from pipeline.experiments.hydroponic.thesis import trial_name
 from pipeline.experiments.shared import Outcome
 from pipeline.experiments.shared.naming import Named
 from pipeline.glossary import quantity
-from pipeline.text import texts_of
+from pipeline.messages.text import texts_of
+from pipeline.reporting.document.composer import MOST_SERIES, Composer, Row
 
 _t = texts_of("hydroponic")
 

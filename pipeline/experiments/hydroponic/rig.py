@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.document import Sketch
-from pipeline.document.composer import Composer
-from pipeline.document.pen import Pen
 from pipeline.glossary import quantity
-from pipeline.text import joined, texts_of
+from pipeline.messages.text import joined, texts_of
+from pipeline.reporting.document import Sketch
+from pipeline.reporting.document.composer import Composer
+from pipeline.reporting.document.pen import Pen
 
 _t = texts_of("hydroponic")
 

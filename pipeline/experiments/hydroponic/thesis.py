@@ -3,11 +3,11 @@
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.document.composer import MOST_SERIES, Composer
 from pipeline.experiments.shared import pipe_flow
 from pipeline.experiments.shared.naming import in_group
-from pipeline.readings import present
-from pipeline.text import Wording, number, span, texts_of
+from pipeline.inputs.readings import present
+from pipeline.messages.text import Wording, number, span, texts_of
+from pipeline.reporting.document.composer import MOST_SERIES, Composer
 
 _t = texts_of("hydroponic")
 

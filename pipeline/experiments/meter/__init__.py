@@ -1,6 +1,5 @@
 """A flow meter, calibrated against a timed flow. No thesis goes with this one."""
 
-from pipeline.document import Chart
 from pipeline.experiments.meter import calibration, chapter
 from pipeline.experiments.meter.calculation import (
     FORM,
@@ -12,6 +11,7 @@ from pipeline.experiments.meter.calculation import (
     steps,
 )
 from pipeline.experiments.shared import Experiment, Overlay, View, assumptions, sanity
+from pipeline.reporting.document import Chart
 
 EXPERIMENT = Experiment(
     FORM,

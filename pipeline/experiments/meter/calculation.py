@@ -5,16 +5,16 @@ from functools import partial
 
 import numpy as np
 
-from pipeline import catalogue
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import AnyStep, Call, Comparison, Step, constant, equals, same
 from pipeline.experiments.meter import formulas
 from pipeline.experiments.shared import assumptions, pipe_flow, sanity
 from pipeline.glossary import quantity
+from pipeline.inputs.readings import Array, Form, Readings, present
+from pipeline.messages.problems import Notice
+from pipeline.messages.text import Text, texts_of
 from pipeline.physics import flow, fluid, instruments
-from pipeline.problems import Notice
-from pipeline.readings import Array, Form, Readings, present
-from pipeline.text import Text, texts_of
+from pipeline.vocabulary import catalogue
 from pipeline.vocabulary.dialects import dialects
 
 _t = texts_of("meter")

@@ -8,13 +8,13 @@ import numpy as np
 
 from pipeline.calculation.fitting import Estimate, fit
 from pipeline.calculation.runs import Runs
-from pipeline.document.composer import Composer
-from pipeline.document.display import Display, translated
 from pipeline.experiments.meter.calculation import METERS
 from pipeline.experiments.shared import Outcome
 from pipeline.experiments.shared.naming import Named, in_group
-from pipeline.readings import Array
-from pipeline.text import Wording, joined, text, texts_of
+from pipeline.inputs.readings import Array
+from pipeline.messages.text import Wording, joined, text, texts_of
+from pipeline.reporting.document.composer import Composer
+from pipeline.reporting.document.display import Display, translated
 
 _t = texts_of("meter")
 

@@ -6,9 +6,6 @@ import numpy as np
 
 from pipeline.calculation.fitting import Estimate, has_trend
 from pipeline.calculation.runs import Runs
-from pipeline.document import Series
-from pipeline.document.citing import cite, together
-from pipeline.document.composer import MOST_SERIES, Composer, Row, first_few
 from pipeline.experiments.meter import rig
 from pipeline.experiments.meter.calculation import broken_limits, in_standard
 from pipeline.experiments.meter.calibration import (
@@ -21,7 +18,10 @@ from pipeline.experiments.meter.calibration import (
 from pipeline.experiments.shared import method
 from pipeline.experiments.shared.naming import Named
 from pipeline.experiments.shared.trends import trend
-from pipeline.text import Text, Wording, joined, rounded, text, texts_of
+from pipeline.messages.text import Text, Wording, joined, rounded, text, texts_of
+from pipeline.reporting.document import Series
+from pipeline.reporting.document.citing import cite, together
+from pipeline.reporting.document.composer import MOST_SERIES, Composer, Row, first_few
 
 _t = texts_of("meter")
 

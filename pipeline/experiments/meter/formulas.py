@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pipeline.inputs.readings import Array
 from pipeline.physics._formula import Values, formula, named
-from pipeline.readings import Array
 
 MACHINED_VENTURI, FAST_MACHINED_VENTURI = 0.995, 1.0
 FAST_VENTURI_FROM = 1e6  # Re

@@ -5,7 +5,6 @@ A run is one reading of the pitot tube. A traverse is the readings across the du
 
 import numpy as np
 
-from pipeline.document import Chart
 from pipeline.experiments.pitot import chapter, further, thesis
 from pipeline.experiments.pitot.calculation import (
     FORM,
@@ -21,6 +20,7 @@ from pipeline.experiments.pitot.calculation import (
     steps,
 )
 from pipeline.experiments.shared import Experiment, Overlay, View, assumptions, sanity
+from pipeline.reporting.document import Chart
 
 EXPERIMENT = Experiment(
     FORM,

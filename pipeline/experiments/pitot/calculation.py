@@ -18,10 +18,10 @@ from pipeline.calculation.steps import (
 )
 from pipeline.experiments.shared import assumptions, pipe_flow, sanity
 from pipeline.experiments.shared.traverse import area_integral, parabola, seventh_power
+from pipeline.inputs.readings import Array, Form, Readings, present
+from pipeline.messages.problems import Notice
+from pipeline.messages.text import rounded, span, texts_of
 from pipeline.physics import fittings, flow, instruments, losses
-from pipeline.problems import Notice
-from pipeline.readings import Array, Form, Readings, present
-from pipeline.text import rounded, span, texts_of
 
 _t = texts_of("pitot")
 

@@ -3,9 +3,6 @@
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.document import Series
-from pipeline.document.citing import together
-from pipeline.document.composer import MOST_SERIES, Composer, Row
 from pipeline.experiments.pitot import profile, rig
 from pipeline.experiments.pitot.calculation import (
     CONTINUOUS,
@@ -18,8 +15,11 @@ from pipeline.experiments.shared import method
 from pipeline.experiments.shared.naming import in_group
 from pipeline.experiments.shared.trends import from_to, trend
 from pipeline.glossary import quantity
-from pipeline.readings import present
-from pipeline.text import Text, Wording, joined, rounded, span, text, texts_of
+from pipeline.inputs.readings import present
+from pipeline.messages.text import Text, Wording, joined, rounded, span, text, texts_of
+from pipeline.reporting.document import Series
+from pipeline.reporting.document.citing import together
+from pipeline.reporting.document.composer import MOST_SERIES, Composer, Row
 
 _t = texts_of("pitot")
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from pipeline.calculation.fitting import Estimate
 from pipeline.calculation.runs import Runs
-from pipeline.document.composer import MOST_SERIES, Composer
 from pipeline.experiments.pitot.calculation import downstream
 from pipeline.experiments.pitot.profile import fitted_exponent
 from pipeline.experiments.pitot.thesis import level
 from pipeline.experiments.shared import Outcome
 from pipeline.experiments.shared.naming import Named, in_group
-from pipeline.text import joined, texts_of
+from pipeline.messages.text import joined, texts_of
+from pipeline.reporting.document.composer import MOST_SERIES, Composer
 
 _t = texts_of("pitot")
 

@@ -6,15 +6,15 @@ import numpy as np
 
 from pipeline.calculation.fitting import Estimate, fit
 from pipeline.calculation.runs import Runs
-from pipeline.document import Series
-from pipeline.document.composer import MOST_GROUPS, MOST_SERIES, Composer
 from pipeline.experiments.pitot.calculation import TRAVERSE
 from pipeline.experiments.pitot.thesis import level
 from pipeline.experiments.shared import method
 from pipeline.experiments.shared.naming import in_group
 from pipeline.experiments.shared.traverse import parabola, seventh_power
-from pipeline.readings import Array
-from pipeline.text import Text, Wording, text, texts_of
+from pipeline.inputs.readings import Array
+from pipeline.messages.text import Text, Wording, text, texts_of
+from pipeline.reporting.document import Series
+from pipeline.reporting.document.composer import MOST_GROUPS, MOST_SERIES, Composer
 
 _t = texts_of("pitot")
 

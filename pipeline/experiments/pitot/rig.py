@@ -3,11 +3,11 @@
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.document import Sketch
-from pipeline.document.composer import MOST_SERIES, Composer
-from pipeline.document.pen import Pen, Point
 from pipeline.experiments.pitot.calculation import TRAVERSE
-from pipeline.text import joined, texts_of
+from pipeline.messages.text import joined, texts_of
+from pipeline.reporting.document import Sketch
+from pipeline.reporting.document.composer import MOST_SERIES, Composer
+from pipeline.reporting.document.pen import Pen, Point
 
 _t = texts_of("pitot")
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 from functools import partial
 
 from pipeline.calculation.runs import Runs
-from pipeline.document import Series
-from pipeline.document.composer import MOST_SERIES, Composer
 from pipeline.experiments.pitot.calculation import LOSSES, TRAVERSE, downstream
 from pipeline.experiments.shared.naming import in_group
 from pipeline.glossary import quantity
-from pipeline.text import Wording, joined, span, text, texts_of
+from pipeline.messages.text import Wording, joined, span, text, texts_of
+from pipeline.reporting.document import Series
+from pipeline.reporting.document.composer import MOST_SERIES, Composer
 
 _t = texts_of("pitot")
 

@@ -1,6 +1,5 @@
 """A pump's head, power and efficiency against its flow. No thesis goes with this one."""
 
-from pipeline.document import Chart
 from pipeline.experiments.pump import chapter, curves
 from pipeline.experiments.pump.calculation import (
     FORM,
@@ -12,6 +11,7 @@ from pipeline.experiments.pump.calculation import (
     steps,
 )
 from pipeline.experiments.shared import Experiment, Overlay, View, assumptions, sanity
+from pipeline.reporting.document import Chart
 
 EXPERIMENT = Experiment(
     FORM,

@@ -8,10 +8,10 @@ import numpy as np
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import AnyStep, Call, Step, same, total
 from pipeline.experiments.shared import assumptions, pipe_flow, sanity
+from pipeline.inputs.readings import Array, Form, Readings, present
+from pipeline.messages.problems import Answer, Ask, Notice, refusal
+from pipeline.messages.text import texts_of
 from pipeline.physics import flow
-from pipeline.problems import Answer, Ask, Notice, refusal
-from pipeline.readings import Array, Form, Readings, present
-from pipeline.text import texts_of
 
 _t = texts_of("pump")
 

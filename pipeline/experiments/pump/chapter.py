@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.document import Series, Sketch
-from pipeline.document.citing import together
-from pipeline.document.composer import Composer
-from pipeline.document.pen import Pen
 from pipeline.experiments.pump import performance
 from pipeline.experiments.pump.calculation import SYSTEM
 from pipeline.experiments.pump.curves import POINTS_ON_A_CURVE, curve, speeds, system_head
 from pipeline.experiments.shared import method
 from pipeline.experiments.shared.naming import Named, in_group
-from pipeline.text import Text, Wording, texts_of
+from pipeline.messages.text import Text, Wording, texts_of
+from pipeline.reporting.document import Series, Sketch
+from pipeline.reporting.document.citing import together
+from pipeline.reporting.document.composer import Composer
+from pipeline.reporting.document.pen import Pen
 
 _t = texts_of("pump")
 

@@ -7,12 +7,12 @@ from numpy.polynomial import Polynomial
 
 from pipeline.calculation.fitting import Estimate, fit
 from pipeline.calculation.runs import Runs
-from pipeline.document.composer import MOST_SERIES, Composer
 from pipeline.experiments.pump.calculation import SPEEDS, SYSTEM
 from pipeline.experiments.shared import Outcome
 from pipeline.experiments.shared.naming import Named
-from pipeline.readings import Array
-from pipeline.text import texts_of
+from pipeline.inputs.readings import Array
+from pipeline.messages.text import texts_of
+from pipeline.reporting.document.composer import MOST_SERIES, Composer
 
 _t = texts_of("pump")
 

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.document import Series
-from pipeline.document.citing import together
-from pipeline.document.composer import Composer, Row
 from pipeline.experiments.pump.curves import POINTS_ON_A_CURVE, curve, points
 from pipeline.experiments.shared import method
 from pipeline.experiments.shared.naming import Named
 from pipeline.experiments.shared.trends import by_verdict, from_to, trend
-from pipeline.text import Text, Wording, texts_of
+from pipeline.messages.text import Text, Wording, texts_of
+from pipeline.reporting.document import Series
+from pipeline.reporting.document.citing import together
+from pipeline.reporting.document.composer import Composer, Row
 
 _t = texts_of("pump")
 

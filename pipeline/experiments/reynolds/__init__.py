@@ -1,6 +1,5 @@
 """Osborne Reynolds's thread of dye in a glass tube. No thesis goes with this one."""
 
-from pipeline.document import Chart
 from pipeline.experiments.reynolds import chapter
 from pipeline.experiments.reynolds.calculation import (
     FORM,
@@ -10,6 +9,7 @@ from pipeline.experiments.reynolds.calculation import (
     steps,
 )
 from pipeline.experiments.shared import Experiment, Overlay, View, assumptions, naming, sanity
+from pipeline.reporting.document import Chart
 
 EXPERIMENT = Experiment(
     FORM,

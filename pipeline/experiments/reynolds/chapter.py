@@ -7,14 +7,14 @@ import numpy as np
 
 from pipeline.calculation.fitting import Estimate
 from pipeline.calculation.runs import Runs
-from pipeline.document import Sketch
-from pipeline.document.composer import Composer, Row
-from pipeline.document.pen import Pen
 from pipeline.experiments.reynolds.calculation import sweeps
 from pipeline.experiments.shared import Outcome, discussion, method
 from pipeline.experiments.shared.naming import Named, named_pipes, subjects
 from pipeline.glossary import quantity
-from pipeline.text import Text, Wording, joined, text, texts_of
+from pipeline.messages.text import Text, Wording, joined, text, texts_of
+from pipeline.reporting.document import Sketch
+from pipeline.reporting.document.composer import Composer, Row
+from pipeline.reporting.document.pen import Pen
 
 _t = texts_of("reynolds")
 

@@ -8,11 +8,11 @@ import numpy as np
 from pipeline.calculation.fitting import Estimate
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import AnyStep
-from pipeline.document import Chart, Log
-from pipeline.document.composer import Composer
-from pipeline.problems import Notice
-from pipeline.readings import Array, Form, Readings
-from pipeline.text import Wording
+from pipeline.inputs.readings import Array, Form, Readings
+from pipeline.messages.problems import Notice
+from pipeline.messages.text import Wording
+from pipeline.reporting.document import Chart, Log
+from pipeline.reporting.document.composer import Composer
 
 Check = Callable[[Runs], Iterable[Notice]]
 Chapter = Callable[[Runs, Composer], None]

@@ -7,14 +7,13 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pipeline import catalogue
-from pipeline.document.display import translated
 from pipeline.glossary import quantity
+from pipeline.inputs.readings import Array, Origin, Reading, Readings, missing, present, tap_row
+from pipeline.messages.problems import Ask, HeadlossError, Notice, Place, fault, refusal
+from pipeline.messages.text import Text, joined, text
 from pipeline.physics.fluid import water_density
-from pipeline.problems import Ask, HeadlossError, Notice, Place, fault, refusal
-from pipeline.readings import Array, Origin, Reading, Readings, missing, present, tap_row
-from pipeline.text import Text, joined, text
-from pipeline.vocabulary import mentions
+from pipeline.reporting.document.display import translated
+from pipeline.vocabulary import catalogue, mentions
 
 _LIGHTEST_WATER = 600  # kg/m³, below any liquid that might be run in its place
 LIGHTEST_LIQUID = 50  # kg/m³, with room to spare on both sides

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.document import Band, Series
-from pipeline.document.composer import Composer, Row, first_few
 from pipeline.experiments.shared import pipe_flow, sanity
 from pipeline.experiments.shared.naming import Named
 from pipeline.experiments.shared.trends import LEAST_CHANGE, trend
+from pipeline.inputs.readings import Array, present
+from pipeline.messages.text import Text, Wording, number, rounded, span, texts_of
 from pipeline.physics import friction
-from pipeline.readings import Array, present
-from pipeline.text import Text, Wording, number, rounded, span, texts_of
+from pipeline.reporting.document import Band, Series
+from pipeline.reporting.document.composer import Composer, Row, first_few
 
 _t = texts_of("chapter")
 _MOODY_CURVES = (0.0, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05)

@@ -6,15 +6,15 @@ from pipeline.calculation import expression as tree
 from pipeline.calculation.expression import Expression, Named, Symbol
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import AnyStep, Call, Step
-from pipeline.document import Column, Equation, Label
-from pipeline.document.citing import together
-from pipeline.document.composer import Composer
-from pipeline.document.textbook import TERMS, in_symbols, tidied
 from pipeline.experiments.shared import pipe_flow
 from pipeline.glossary import quantity
+from pipeline.inputs.readings import tap_row
+from pipeline.messages.text import Text, Wording, joined, text, texts_of
 from pipeline.physics import friction, instruments
-from pipeline.readings import tap_row
-from pipeline.text import Text, Wording, joined, text, texts_of
+from pipeline.reporting.document import Column, Equation, Label
+from pipeline.reporting.document.citing import together
+from pipeline.reporting.document.composer import Composer
+from pipeline.reporting.document.textbook import TERMS, in_symbols, tidied
 
 _t = texts_of("chapter")
 

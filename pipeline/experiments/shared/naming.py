@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 
 from pipeline.calculation.runs import Runs
-from pipeline.document.composer import MOST_GROUPS, Composer
-from pipeline.document.display import translated
 from pipeline.experiments.shared.sanity import PIPES
 from pipeline.glossary import quantity
-from pipeline.text import Text, Wording, joined
+from pipeline.messages.text import Text, Wording, joined
+from pipeline.reporting.document.composer import MOST_GROUPS, Composer
+from pipeline.reporting.document.display import translated
 
 Named = tuple[Wording, Runs]
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import Call, Step, constant, equals, same
-from pipeline.catalogue import SMOOTH_BELOW
+from pipeline.inputs.readings import Array, Need, Readings, tap_row
 from pipeline.physics import flow, fluid, friction, instruments, losses
-from pipeline.readings import Array, Need, Readings, tap_row
+from pipeline.vocabulary.catalogue import SMOOTH_BELOW
 
 FLOW: Need = (
     ("volume", "time"),

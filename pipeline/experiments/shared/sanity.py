@@ -9,10 +9,10 @@ from pipeline.calculation.runs import Runs
 from pipeline.experiments.shared import Check
 from pipeline.experiments.shared.assumptions import LIGHTEST_LIQUID
 from pipeline.glossary import quantity, split_number
+from pipeline.inputs.readings import Array, Claim, present
+from pipeline.messages.problems import Notice, Place
+from pipeline.messages.text import Text, text
 from pipeline.physics import fluid, friction, losses
-from pipeline.problems import Notice, Place
-from pipeline.readings import Array, Claim, present
-from pipeline.text import Text, text
 
 PIPES = ("group", "pipe", "material", "fitting", "diameter", "outlet_diameter", "roughness")
 """Runs that agree in these were made on the same pipe or fitting, by the same people."""

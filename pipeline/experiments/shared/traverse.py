@@ -7,8 +7,8 @@ to an equal-area traverse. Radii past the axis are negative, and cover the duct 
 import numpy as np
 
 from pipeline.calculation.steps import AnyStep, Call, Neighbour, Step, Total, same
+from pipeline.inputs.readings import Array
 from pipeline.physics import flow
-from pipeline.readings import Array
 
 _WALL_LAW = 7 / 8  # the mean of a one-seventh-power profile, from the last probe to the wall
 

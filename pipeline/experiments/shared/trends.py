@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.document.composer import Composer
 from pipeline.experiments.shared.naming import Named
-from pipeline.readings import Array
-from pipeline.text import Text, text
+from pipeline.inputs.readings import Array
+from pipeline.messages.text import Text, text
+from pipeline.reporting.document.composer import Composer
 
 Trend = Literal["untested", "steady", "rises", "falls", "mixed"]
 

@@ -1,6 +1,5 @@
 """Pipes over valve angles, with a gauge before and after each elbow, after Putranto (2023)."""
 
-from pipeline.document import Chart
 from pipeline.experiments.shared import Experiment, Overlay, View, assumptions, pipe_flow, sanity
 from pipeline.experiments.shared.naming import subjects
 from pipeline.experiments.valve_elbow import chapter, further, thesis
@@ -12,6 +11,7 @@ from pipeline.experiments.valve_elbow.calculation import (
     steps,
 )
 from pipeline.physics import losses
+from pipeline.reporting.document import Chart
 
 EXPERIMENT = Experiment(
     FORM,

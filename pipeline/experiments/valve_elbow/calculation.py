@@ -7,13 +7,13 @@ import numpy as np
 
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import AnyStep, Comparison, Step, total
-from pipeline.catalogue import FITTINGS
 from pipeline.experiments.shared import assumptions, diagnosis, pipe_flow, sanity
 from pipeline.glossary import quantity, split_number
+from pipeline.inputs.readings import Array, Form, Origin, Reading, Readings
+from pipeline.messages.problems import Notice
+from pipeline.messages.text import Text, text, texts_of
 from pipeline.physics import flow, friction, instruments, losses
-from pipeline.problems import Notice
-from pipeline.readings import Array, Form, Origin, Reading, Readings
-from pipeline.text import Text, text, texts_of
+from pipeline.vocabulary.catalogue import FITTINGS
 
 _t = texts_of("valve-elbow")
 

@@ -7,9 +7,6 @@ import numpy as np
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import Values
 from pipeline.calculation.trials import at_discharges
-from pipeline.document import Series
-from pipeline.document.citing import cite
-from pipeline.document.composer import MOST_SERIES, Composer, Row
 from pipeline.experiments.shared import discussion, method
 from pipeline.experiments.shared.naming import Named, named_pipes
 from pipeline.experiments.valve_elbow import opening, rig
@@ -17,7 +14,10 @@ from pipeline.experiments.valve_elbow.calculation import BOTH
 from pipeline.experiments.valve_elbow.further import fitted_ks
 from pipeline.experiments.valve_elbow.thesis import with_angles
 from pipeline.glossary import split_number
-from pipeline.text import Text, Wording, joined, number, span, text, texts_of
+from pipeline.messages.text import Text, Wording, joined, number, span, text, texts_of
+from pipeline.reporting.document import Series
+from pipeline.reporting.document.citing import cite
+from pipeline.reporting.document.composer import MOST_SERIES, Composer, Row
 
 _t = texts_of("valve-elbow")
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from pipeline.calculation.fitting import Estimate, fit
 from pipeline.calculation.runs import Runs
-from pipeline.document.composer import Composer, Row
 from pipeline.experiments.shared import Outcome
 from pipeline.experiments.shared.naming import subjects
 from pipeline.experiments.valve_elbow.thesis import Materials
 from pipeline.glossary import split_number
-from pipeline.text import joined, texts_of
+from pipeline.messages.text import joined, texts_of
+from pipeline.reporting.document.composer import Composer, Row
 
 _t = texts_of("valve-elbow")
 

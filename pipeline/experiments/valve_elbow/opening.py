@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.document.composer import Composer
 from pipeline.experiments.shared.naming import Named
 from pipeline.experiments.shared.trends import by_verdict, each_from_to, levels, trend
-from pipeline.readings import Array
-from pipeline.text import Wording, texts_of
+from pipeline.inputs.readings import Array
+from pipeline.messages.text import Wording, texts_of
+from pipeline.reporting.document.composer import Composer
 
 _t = texts_of("valve-elbow")
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.document import Sketch
-from pipeline.document.composer import Composer
-from pipeline.document.pen import Pen
 from pipeline.experiments.shared.naming import Named
-from pipeline.readings import Array
-from pipeline.text import joined, texts_of
+from pipeline.inputs.readings import Array
+from pipeline.messages.text import joined, texts_of
+from pipeline.reporting.document import Sketch
+from pipeline.reporting.document.composer import Composer
+from pipeline.reporting.document.pen import Pen
 
 _t = texts_of("valve-elbow")
 

@@ -7,14 +7,14 @@ from itertools import pairwise, product
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.document import Column, Kind, Series
-from pipeline.document.composer import MOST_GROUPS, MOST_POINTS, MOST_SERIES, Composer
 from pipeline.experiments.shared import pipe_flow, sanity
 from pipeline.experiments.shared.naming import distinct_names
 from pipeline.experiments.valve_elbow.calculation import BOTH, EXPLICIT, TOTALS
 from pipeline.glossary import quantity, split_number
-from pipeline.readings import Array
-from pipeline.text import Text, Wording, joined, number, span, text, texts_of
+from pipeline.inputs.readings import Array
+from pipeline.messages.text import Text, Wording, joined, number, span, text, texts_of
+from pipeline.reporting.document import Column, Kind, Series
+from pipeline.reporting.document.composer import MOST_GROUPS, MOST_POINTS, MOST_SERIES, Composer
 
 _t = texts_of("valve-elbow")
 

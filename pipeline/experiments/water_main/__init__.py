@@ -3,7 +3,6 @@
 A run is one point, together with the reach that leaves it.
 """
 
-from pipeline.document import Chart
 from pipeline.experiments.shared import Experiment, Overlay, View, assumptions, sanity
 from pipeline.experiments.water_main import chapter, further, thesis
 from pipeline.experiments.water_main.calculation import (
@@ -15,6 +14,7 @@ from pipeline.experiments.water_main.calculation import (
     check_main,
     steps,
 )
+from pipeline.reporting.document import Chart
 
 EXPERIMENT = Experiment(
     FORM,

@@ -16,12 +16,12 @@ from pipeline.calculation.steps import (
     same,
     total,
 )
-from pipeline.catalogue import FITTINGS
 from pipeline.experiments.shared import assumptions, pipe_flow, sanity
+from pipeline.inputs.readings import Array, Form, Readings, present
+from pipeline.messages.problems import Notice, Place, refusal
+from pipeline.messages.text import texts_of
 from pipeline.physics import fittings, flow, losses
-from pipeline.problems import Notice, Place, refusal
-from pipeline.readings import Array, Form, Readings, present
-from pipeline.text import texts_of
+from pipeline.vocabulary.catalogue import FITTINGS
 
 _t = texts_of("water-main")
 

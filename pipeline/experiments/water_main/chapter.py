@@ -6,9 +6,6 @@ from pipeline.calculation.expression import Symbol
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import Call, Step
 from pipeline.calculation.trials import recalculated
-from pipeline.document import Series
-from pipeline.document.citing import together
-from pipeline.document.composer import MOST_POINTS, MOST_SERIES, Composer, Row
 from pipeline.experiments.shared import method
 from pipeline.experiments.water_main import rig
 from pipeline.experiments.water_main.calculation import COUNTED, FAR, deviation
@@ -18,9 +15,12 @@ from pipeline.experiments.water_main.thesis import (
     reach_table,
     whole_drop,
 )
+from pipeline.inputs.readings import Array
+from pipeline.messages.text import Text, number, span, text, texts_of
 from pipeline.physics import flow
-from pipeline.readings import Array
-from pipeline.text import Text, number, span, text, texts_of
+from pipeline.reporting.document import Series
+from pipeline.reporting.document.citing import together
+from pipeline.reporting.document.composer import MOST_POINTS, MOST_SERIES, Composer, Row
 
 _t = texts_of("water-main")
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from pipeline.calculation.fitting import Estimate
 from pipeline.calculation.runs import Runs
-from pipeline.document.composer import Composer
 from pipeline.experiments.shared import Outcome
 from pipeline.experiments.water_main.thesis import named_points, reach_table
 from pipeline.glossary import quantity
-from pipeline.text import texts_of
+from pipeline.messages.text import texts_of
+from pipeline.reporting.document.composer import Composer
 
 _t = texts_of("water-main")
 

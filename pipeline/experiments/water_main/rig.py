@@ -5,10 +5,10 @@ from itertools import pairwise
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.document import Sketch
-from pipeline.document.composer import Composer
-from pipeline.document.pen import Pen
-from pipeline.text import joined
+from pipeline.messages.text import joined
+from pipeline.reporting.document import Sketch
+from pipeline.reporting.document.composer import Composer
+from pipeline.reporting.document.pen import Pen
 
 _LEFT, _RIGHT, _RISE = 40, 360, 60
 _ROOM = 44  # that a label needs

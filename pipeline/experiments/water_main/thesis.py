@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.document import Column, Kind, Network, Series
-from pipeline.document.composer import Composer
 from pipeline.experiments.water_main.calculation import COUNTED
+from pipeline.messages.text import Text, Wording, text, texts_of
 from pipeline.physics import flow
-from pipeline.text import Text, Wording, text, texts_of
+from pipeline.reporting.document import Column, Kind, Network, Series
+from pipeline.reporting.document.composer import Composer
 
 _t = texts_of("water-main")
 

@@ -4,8 +4,8 @@ import re
 
 from pipeline.ingest.cells.grid import Cell
 from pipeline.ingest.notation.numbers import kind
-from pipeline.problems import Place, refusal
-from pipeline.text import text
+from pipeline.messages.problems import Place, refusal
+from pipeline.messages.text import text
 
 Span = tuple[int, int]
 

@@ -4,7 +4,7 @@ import io
 from collections.abc import Iterator
 
 from pipeline.ingest.cells.grid import Grid, Position, check_size
-from pipeline.problems import Place
+from pipeline.messages.problems import Place
 
 
 def sheets(content: bytes, name: str) -> Iterator[tuple[Grid, dict[Position, object]]]:

@@ -10,8 +10,8 @@ from pipeline.ingest.cells import aligned
 from pipeline.ingest.cells.encodings import decode
 from pipeline.ingest.cells.grid import MOST_COLUMNS, MOST_ROWS, Cell, Grid, as_cell, check_size
 from pipeline.ingest.notation.numbers import kind
-from pipeline.problems import Place, refusal
-from pipeline.text import text
+from pipeline.messages.problems import Place, refusal
+from pipeline.messages.text import text
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _SAMPLE_LINES = 300

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from pipeline.ingest.cells.grid import Cell, Grid, as_cell, check_size
-from pipeline.problems import Place
+from pipeline.messages.problems import Place
 from pipeline.vocabulary import pattern
 
 PICTURE = "\ufffc"

@@ -5,8 +5,8 @@ import re
 from contextlib import suppress
 
 from pipeline import vocabulary
-from pipeline.problems import Place, refusal
-from pipeline.text import text
+from pipeline.messages.problems import Place, refusal
+from pipeline.messages.text import text
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

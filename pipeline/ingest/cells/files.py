@@ -5,11 +5,11 @@ import re
 import zipfile
 from pathlib import Path
 
+from pipeline.files.paths import SHEET_SUFFIXES
+from pipeline.files.retry import retried
 from pipeline.ingest.cells import delimited, grid, odt, pdf, word
-from pipeline.paths import SHEET_SUFFIXES
-from pipeline.problems import HeadlossError, Place, refusal
-from pipeline.retry import retried
-from pipeline.text import text
+from pipeline.messages.problems import HeadlossError, Place, refusal
+from pipeline.messages.text import text
 
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _ENCRYPTED_XLS = re.compile(rb"(?s)\x09\x08.\0\0[\x05\x06]\x05\0.{4,12}(?:\x86\0\0\0)?\x2f\0.\0")

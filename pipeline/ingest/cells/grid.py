@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
-from pipeline.problems import HeadlossError, Place, refusal
-from pipeline.readings import address
-from pipeline.text import text
+from pipeline.inputs.readings import address
+from pipeline.messages.problems import HeadlossError, Place, refusal
+from pipeline.messages.text import text
 
 MOST_BYTES = 50_000_000
 MOST_UNPACKED_BYTES = 500_000_000

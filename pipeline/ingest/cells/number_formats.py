@@ -19,7 +19,7 @@ from pipeline.ingest.cells.grid import (
     as_cell,
     check_size,
 )
-from pipeline.problems import Place
+from pipeline.messages.problems import Place
 
 BUILT_IN: dict[int, str] = dict(BUILTIN_FORMATS)
 _EXCEL_DAY_ZERO_YEAR = 1900

@@ -12,7 +12,7 @@ from xml.parsers import expat
 from pipeline.ingest.cells import calamine
 from pipeline.ingest.cells.grid import MOST_ROWS, Grid, Position, check_size
 from pipeline.ingest.cells.number_formats import PLAIN, Style, fill
-from pipeline.problems import Place
+from pipeline.messages.problems import Place
 
 _CHUNK_BYTES = 1 << 20
 _ROW_END = b"</table:table-row>"

@@ -8,7 +8,7 @@ from pipeline.ingest.cells.document import PICTURE, Part, Table, as_grids, raise
 from pipeline.ingest.cells.equations import attribute, from_mathml, tag
 from pipeline.ingest.cells.grid import Cell, Grid, check_size
 from pipeline.ingest.cells.pasted import pasted
-from pipeline.problems import Place
+from pipeline.messages.problems import Place
 
 _UNSEEN = ("tracked-changes", "annotation", "note", "title", "desc")
 _SIGNS = {"s": " ", "tab": "\t", "line-break": "\n"}

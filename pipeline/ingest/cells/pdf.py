@@ -15,8 +15,8 @@ from pipeline.ingest.cells.pdf_lines import Box, Word, written
 from pipeline.ingest.cells.pdf_page import Item, Ruled, items_of
 from pipeline.ingest.cells.pdf_tables import phrases
 from pipeline.ingest.notation.numbers import kind
-from pipeline.problems import Place, refusal
-from pipeline.text import text
+from pipeline.messages.problems import Place, refusal
+from pipeline.messages.text import text
 
 MOST_PAGES = 300
 _MARGIN = 0.12  # of a page's height, where its number and its running title stand

@@ -18,7 +18,7 @@ from pipeline.ingest.cells.equations import attribute, from_symbol_font, from_wo
 from pipeline.ingest.cells.grid import Cell, Grid, check_size
 from pipeline.ingest.cells.pasted import pasted
 from pipeline.ingest.cells.pdf_lines import Box
-from pipeline.problems import Place
+from pipeline.messages.problems import Place
 
 _UNSEEN = ("del", "moveFrom", "Fallback", "pPr", "rPr", "txbxContent")
 _SIGNS = {"tab": "\t", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}

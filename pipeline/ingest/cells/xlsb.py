@@ -9,7 +9,7 @@ from xlrd import error_text_from_code
 from pipeline.ingest.cells import calamine
 from pipeline.ingest.cells.grid import Grid, Position, check_size
 from pipeline.ingest.cells.number_formats import BUILT_IN, PLAIN, Style, fill
-from pipeline.problems import Place
+from pipeline.messages.problems import Place
 
 _ROW, _FONT, _FORMAT, _STYLE, _SHEET, _MERGE, _CELL_STYLES = 0, 43, 44, 47, 156, 176, 617
 _VALUES, _FORMULAS, _ERRORS = range(2, 12), range(8, 12), (3, 11)

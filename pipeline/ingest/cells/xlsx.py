@@ -26,8 +26,8 @@ from pipeline.ingest.cells.formulas import mark_uncomputed
 from pipeline.ingest.cells.grid import Grid, Position
 from pipeline.ingest.cells.number_formats import BUILT_IN, PLAIN, Style, fill
 from pipeline.ingest.cells.xlsx_parts import Parts
-from pipeline.problems import Place
-from pipeline.readings import address
+from pipeline.inputs.readings import address
+from pipeline.messages.problems import Place
 
 _MERGE_TAG = f"{{{SHEET_MAIN_NS}}}mergeCell"
 _STRICT_NAMESPACE = b"http://purl.oclc.org/ooxml/spreadsheetml/main"

@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Iterator
 
 from pipeline.ingest.cells.grid import check_size, column_of
-from pipeline.problems import Place
+from pipeline.messages.problems import Place
 
 _TAG = rb"\s*<(?:\w+:)?"
 _FORMULA = _TAG + rb"f\b(?:[^>]*/>|[^>]*>[^<]*<[^>]*>)"

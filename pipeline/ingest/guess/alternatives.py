@@ -12,8 +12,8 @@ from pipeline.ingest.guess.layout import Heading
 from pipeline.ingest.notation.headers import fits
 from pipeline.ingest.notation.sizes import is_plausible, usual_units
 from pipeline.ingest.notation.typed_column import TypedColumn
-from pipeline.readings import COLLECTED, Array, Form
-from pipeline.text import Wording, joined, text
+from pipeline.inputs.readings import COLLECTED, Array, Form
+from pipeline.messages.text import Wording, joined, text
 from pipeline.units import conversion
 
 # In the weights of ``candidates``.

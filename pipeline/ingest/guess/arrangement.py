@@ -8,7 +8,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from pipeline import catalogue
 from pipeline.glossary import quantity, split_number
 from pipeline.ingest.cells.grid import as_typed
 from pipeline.ingest.guess.columns import LOSS_READINGS
@@ -18,9 +17,10 @@ from pipeline.ingest.notation.sizes import only_unit
 from pipeline.ingest.notation.spellings import is_section, key
 from pipeline.ingest.notation.typed_column import TypedColumn
 from pipeline.ingest.sheet_map import ColumnMap, TableMap
-from pipeline.readings import Array, Form
-from pipeline.text import joined, text
+from pipeline.inputs.readings import Array, Form
+from pipeline.messages.text import joined, text
 from pipeline.units import conversion
+from pipeline.vocabulary import catalogue
 
 
 def arranged(draft: Draft, context: Context) -> TableMap:

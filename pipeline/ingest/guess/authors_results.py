@@ -18,9 +18,9 @@ from pipeline.ingest.notation.headers import fits
 from pipeline.ingest.notation.sizes import possible_units
 from pipeline.ingest.notation.typed_column import TypedColumn
 from pipeline.ingest.sheet_map import TableMap
-from pipeline.problems import Ask, Notice, fault
-from pipeline.readings import Need
-from pipeline.text import text
+from pipeline.inputs.readings import Need
+from pipeline.messages.problems import Ask, Notice, fault
+from pipeline.messages.text import text
 
 _READ_AS = {
     "discharge": ("discharge",),

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
-from pipeline import catalogue
 from pipeline.ingest.cells.grid import as_typed
 from pipeline.ingest.guess.columns import LOSS_READINGS
 from pipeline.ingest.guess.experiment import by_name
@@ -14,9 +13,9 @@ from pipeline.ingest.guess.survey import Survey
 from pipeline.ingest.notation.headers import interpret
 from pipeline.ingest.notation.spellings import Meaning
 from pipeline.ingest.settings.layers import Layers
-from pipeline.readings import Form
-from pipeline.text import text
-from pipeline.vocabulary import mentions, plain
+from pipeline.inputs.readings import Form
+from pipeline.messages.text import text
+from pipeline.vocabulary import catalogue, mentions, plain
 from pipeline.vocabulary.dialects import dialects, found_in
 
 PIPES = ""

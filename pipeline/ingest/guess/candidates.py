@@ -18,9 +18,9 @@ from pipeline.ingest.notation.sizes import is_plausible, usual_units
 from pipeline.ingest.notation.spellings import Meaning, is_section
 from pipeline.ingest.notation.typed_column import TypedColumn
 from pipeline.ingest.recipe.runs.needs import NEED_NAMES
-from pipeline.problems import Ask
-from pipeline.readings import COLLECTED, Array, Need
-from pipeline.text import Text, text
+from pipeline.inputs.readings import COLLECTED, Array, Need
+from pipeline.messages.problems import Ask
+from pipeline.messages.text import Text, text
 
 _LOSSES = ("head_loss_measured", "head_loss_darcy", "head_loss_minor", "head_loss_total")
 _DIFFERENCES = ("head_difference", "pressure_difference")

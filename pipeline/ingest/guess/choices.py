@@ -10,8 +10,8 @@ from pipeline.ingest.guess.draft import Column, Context, Draft
 from pipeline.ingest.guess.label_scope import label_map
 from pipeline.ingest.guess.labels import Label
 from pipeline.ingest.settings.parsing import column_rule, is_place
-from pipeline.problems import Answer, Ask, Notice, Place
-from pipeline.text import Text, Wording, joined, text
+from pipeline.messages.problems import Answer, Ask, Notice, Place
+from pipeline.messages.text import Text, Wording, joined, text
 
 Entry = Mapping[str, Any]
 """What stands after a header under ``[columns]``."""

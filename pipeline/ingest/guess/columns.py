@@ -8,7 +8,6 @@ from functools import partial
 
 import numpy as np
 
-from pipeline import catalogue
 from pipeline.glossary import quantity, split_number
 from pipeline.ingest.cells.grid import Cell
 from pipeline.ingest.guess.draft import Column
@@ -19,10 +18,11 @@ from pipeline.ingest.notation.sizes import possible_units
 from pipeline.ingest.notation.spellings import Meaning
 from pipeline.ingest.settings.parsing import ColumnRule
 from pipeline.ingest.sheet_map import Calibration
-from pipeline.problems import Ask, fault
-from pipeline.readings import AUXILIARY, Form
-from pipeline.text import Text, text
+from pipeline.inputs.readings import AUXILIARY, Form
+from pipeline.messages.problems import Ask, fault
+from pipeline.messages.text import Text, text
 from pipeline.units import conversion
+from pipeline.vocabulary import catalogue
 
 TAPS = ("head", "pressure")
 LOSS_READINGS = (*TAPS, "head_difference", "pressure_difference")

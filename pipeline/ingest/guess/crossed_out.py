@@ -7,9 +7,9 @@ from pipeline.glossary import quantity
 from pipeline.ingest.cells.grid import as_typed
 from pipeline.ingest.guess.draft import Context
 from pipeline.ingest.sheet_map import TableMap
-from pipeline.problems import Notice
-from pipeline.readings import address
-from pipeline.text import Wording, printable, text
+from pipeline.inputs.readings import address
+from pipeline.messages.problems import Notice
+from pipeline.messages.text import Wording, printable, text
 from pipeline.vocabulary import mentions, pattern, plain, words
 
 _VERDICT = re.compile(

@@ -13,7 +13,7 @@ from pipeline.ingest.guess.choices import Choice, Option, taken
 from pipeline.ingest.guess.draft import Context, Draft
 from pipeline.ingest.guess.questions import asked, said
 from pipeline.ingest.guess.trials import Trial, tried
-from pipeline.problems import Notice
+from pipeline.messages.problems import Notice
 
 _MOST_TRIALS = 60
 _MOST_COMBINATIONS = 30_000

@@ -22,9 +22,9 @@ from pipeline.ingest.notation.numbers import parse
 from pipeline.ingest.notation.sizes import possible_units
 from pipeline.ingest.recipe.entries import mean
 from pipeline.ingest.sheet_map import ColumnMap, TableMap
-from pipeline.problems import Ask
-from pipeline.readings import COLLECTED, Array, Form
-from pipeline.text import text
+from pipeline.inputs.readings import COLLECTED, Array, Form
+from pipeline.messages.problems import Ask
+from pipeline.messages.text import text
 from pipeline.units import is_unit
 
 _CONVERTED_WITHIN = 0.02

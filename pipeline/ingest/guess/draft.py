@@ -11,10 +11,10 @@ from pipeline.ingest.notation.typed_column import TypedColumn
 from pipeline.ingest.settings.layers import Layers
 from pipeline.ingest.settings.parsing import ColumnRule
 from pipeline.ingest.sheet_map import LabelMap, Part, Role, TableMap
-from pipeline.options import Options
-from pipeline.problems import Notice, Place
-from pipeline.readings import Array, Form, Readings
-from pipeline.text import Wording
+from pipeline.inputs.options import Options
+from pipeline.inputs.readings import Array, Form, Readings
+from pipeline.messages.problems import Notice, Place
+from pipeline.messages.text import Wording
 
 
 class Worked(NamedTuple):

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from pipeline import catalogue
 from pipeline.glossary import quantity, split_number
 from pipeline.ingest.cells.grid import as_typed
 from pipeline.ingest.guess.columns import TAPS, input_names, ruled_meaning
@@ -15,11 +14,11 @@ from pipeline.ingest.notation.spellings import Meaning, key
 from pipeline.ingest.notation.titles import opening_in
 from pipeline.ingest.settings.layers import Layers
 from pipeline.ingest.settings.parsing import Settings
-from pipeline.options import Options
-from pipeline.problems import Answer, Ask, HeadlossError, Notice, Place, fault
-from pipeline.readings import Form
-from pipeline.text import LANGUAGES, text
-from pipeline.vocabulary import pattern, plain
+from pipeline.inputs.options import Options
+from pipeline.inputs.readings import Form
+from pipeline.messages.problems import Answer, Ask, HeadlossError, Notice, Place, fault
+from pipeline.messages.text import LANGUAGES, text
+from pipeline.vocabulary import catalogue, pattern, plain
 
 _SECOND_ELBOW = re.compile(rf"{pattern('fittings.elbow')} ?2")
 _PLAINEST = ("friction", "fittings")

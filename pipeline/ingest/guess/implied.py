@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from pipeline.ingest.guess.draft import WorkOut
-from pipeline.readings import Array, Claim, Form, Origin, Reading, Readings
-from pipeline.text import text
+from pipeline.inputs.readings import Array, Claim, Form, Origin, Reading, Readings
+from pipeline.messages.text import text
 
 _STAND_INS = {
     "diameter": 0.02,

@@ -15,9 +15,9 @@ from pipeline.ingest.guess.survey import Survey
 from pipeline.ingest.notation.headers import to_si
 from pipeline.ingest.recipe.runs.derived import HEADS
 from pipeline.ingest.sheet_map import Calibration, LabelMap
-from pipeline.problems import Answer, Ask, Notice, Place, fault
-from pipeline.readings import Array
-from pipeline.text import text
+from pipeline.inputs.readings import Array
+from pipeline.messages.problems import Answer, Ask, Notice, Place, fault
+from pipeline.messages.text import text
 from pipeline.units import liquid_column
 from pipeline.vocabulary import mentions
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pipeline import catalogue
 from pipeline.glossary import quantity
 from pipeline.ingest.cells.document import Prose
 from pipeline.ingest.cells.grid import Grid, as_typed
@@ -23,10 +22,10 @@ from pipeline.ingest.notation.sizes import only_unit
 from pipeline.ingest.notation.typed_column import TypedColumn
 from pipeline.ingest.recipe.entries import Entry, numbers_differ, two_values
 from pipeline.ingest.sheet_map import LabelMap
-from pipeline.problems import Ask, Notice, fault
-from pipeline.readings import Form
-from pipeline.text import joined, text
-from pipeline.vocabulary import mentions
+from pipeline.inputs.readings import Form
+from pipeline.messages.problems import Ask, Notice, fault
+from pipeline.messages.text import joined, text
+from pipeline.vocabulary import catalogue, mentions
 
 _CONSTANT_RESULTS = ("k_bend", "k_expansion", "k_mitre")
 """The results that hold for every run. Any other outside a table is some run's worked example."""

@@ -15,8 +15,8 @@ from pipeline.ingest.notation.numbers import kind
 from pipeline.ingest.notation.spellings import Meaning
 from pipeline.ingest.notation.titles import is_constant, owner_in, size_in, told_in
 from pipeline.ingest.settings.parsing import ColumnRule
-from pipeline.problems import Place
-from pipeline.readings import address
+from pipeline.inputs.readings import address
+from pipeline.messages.problems import Place
 from pipeline.units import tidy
 from pipeline.vocabulary import is_only, mentions
 

@@ -7,7 +7,7 @@ from pipeline.ingest.cells.grid import Cell, Grid, Position, as_typed
 from pipeline.ingest.notation.headers import interpret
 from pipeline.ingest.notation.spellings import Meaning
 from pipeline.ingest.settings.parsing import ColumnRule
-from pipeline.problems import Place
+from pipeline.messages.problems import Place
 
 TAKEN = "x"
 """The kind of a cell that belongs to a table."""

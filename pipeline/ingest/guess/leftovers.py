@@ -14,9 +14,9 @@ from pipeline.ingest.notation.numbers import kind
 from pipeline.ingest.notation.sizes import possible_units
 from pipeline.ingest.settings.parsing import Range
 from pipeline.ingest.sheet_map import ColumnMap, SheetMap
-from pipeline.problems import Ask, Notice, Place
-from pipeline.readings import Array, Form
-from pipeline.text import Wording, text
+from pipeline.inputs.readings import Array, Form
+from pipeline.messages.problems import Ask, Notice, Place
+from pipeline.messages.text import Wording, text
 from pipeline.vocabulary import mentions
 
 _LONGEST_QUOTE = 60

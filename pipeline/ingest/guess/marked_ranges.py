@@ -7,8 +7,8 @@ from pipeline.ingest.guess.layout import Heading, Layout, Table
 from pipeline.ingest.guess.tables import find_tables, row_heading
 from pipeline.ingest.notation.spellings import Meaning
 from pipeline.ingest.settings.parsing import Range
-from pipeline.problems import refusal
-from pipeline.text import text
+from pipeline.messages.problems import refusal
+from pipeline.messages.text import text
 
 
 def marked_tables(layout: Layout, ranges: Sequence[Range]) -> list[Table]:

@@ -10,8 +10,8 @@ from pipeline.ingest.guess.columns import LOSS_READINGS
 from pipeline.ingest.guess.draft import Context, Draft
 from pipeline.ingest.guess.questions import with_answers
 from pipeline.ingest.sheet_map import SheetMap
-from pipeline.problems import Answer, Ask, Notice, Place, fault
-from pipeline.text import Text, text
+from pipeline.messages.problems import Answer, Ask, Notice, Place, fault
+from pipeline.messages.text import Text, text
 from pipeline.vocabulary import mentions
 
 _FEWEST_RUNS = 4

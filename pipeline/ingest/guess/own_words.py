@@ -13,8 +13,8 @@ from pipeline.ingest.guess.layout import TAKEN, Heading, Table
 from pipeline.ingest.guess.survey import Survey
 from pipeline.ingest.notation.headers import BRACKETS, fits, interpret, lone_unit, own_columns
 from pipeline.ingest.notation.spellings import Meaning, key, words_of
-from pipeline.readings import Form
-from pipeline.text import text
+from pipeline.inputs.readings import Form
+from pipeline.messages.text import text
 from pipeline.units import tidy
 from pipeline.vocabulary import mentions, plain
 from pipeline.vocabulary.dialects import dialects, found_in

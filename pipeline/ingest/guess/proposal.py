@@ -28,9 +28,9 @@ from pipeline.ingest.guess.table_titles import labels_with_title, with_names_fro
 from pipeline.ingest.guess.ties import find_ties
 from pipeline.ingest.recipe.blocks import Block
 from pipeline.ingest.sheet_map import SheetMap, TableMap
-from pipeline.problems import Ask, Notice
-from pipeline.readings import Need
-from pipeline.text import Wording, text
+from pipeline.inputs.readings import Need
+from pipeline.messages.problems import Ask, Notice
+from pipeline.messages.text import Wording, text
 from pipeline.vocabulary import mentions
 from pipeline.vocabulary.dialects import dialects
 

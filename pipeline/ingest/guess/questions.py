@@ -6,8 +6,8 @@ from pathlib import Path
 from pipeline.ingest.guess.choices import Choice, Option
 from pipeline.ingest.guess.draft import Draft
 from pipeline.ingest.settings.writing import one_line
-from pipeline.problems import Answer, Notice, Place, fault
-from pipeline.text import Text, joined, text
+from pipeline.messages.problems import Answer, Notice, Place, fault
+from pipeline.messages.text import Text, joined, text
 
 
 def asked(choice: Choice, ranked: list[Option], draft: Draft) -> Notice:

@@ -11,8 +11,8 @@ from pipeline.ingest.guess.trials import tried
 from pipeline.ingest.notation.headers import interpret
 from pipeline.ingest.notation.numbers import parse
 from pipeline.ingest.sheet_map import ColumnMap, TableMap
-from pipeline.problems import Answer, Ask, Notice, fault
-from pipeline.text import Text, text
+from pipeline.messages.problems import Answer, Ask, Notice, fault
+from pipeline.messages.text import Text, text
 from pipeline.vocabulary import mentions
 
 

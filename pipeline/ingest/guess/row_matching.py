@@ -12,7 +12,7 @@ from pipeline.ingest.notation.names import short_label
 from pipeline.ingest.recipe.blocks import Block
 from pipeline.ingest.recipe.entries import Entries, first_given, mean
 from pipeline.ingest.recipe.runs.zero_flow import resting_rows
-from pipeline.readings import Array, Form
+from pipeline.inputs.readings import Array, Form
 
 # The sums that a table of results repeats in place of the readings.
 _SUMS = (

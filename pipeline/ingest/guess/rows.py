@@ -23,7 +23,7 @@ from pipeline.ingest.notation.titles import is_constant
 from pipeline.ingest.recipe.blocks import Block
 from pipeline.ingest.recipe.entries import given, mean
 from pipeline.ingest.sheet_map import RunRows, TableMap
-from pipeline.readings import COLLECTED, Array, Form
+from pipeline.inputs.readings import COLLECTED, Array, Form
 from pipeline.vocabulary import pattern, plain
 
 _TIMED = ("time", *COLLECTED, "discharge")

@@ -12,9 +12,9 @@ from pipeline.ingest.notation.names import OWN_SECTIONS
 from pipeline.ingest.notation.spellings import key
 from pipeline.ingest.settings.layers import Layers
 from pipeline.ingest.settings.parsing import Settings, from_table, is_place
-from pipeline.problems import Notice, Place
-from pipeline.readings import COLLECTED, Origin, Readings
-from pipeline.text import joined, text
+from pipeline.inputs.readings import COLLECTED, Origin, Readings
+from pipeline.messages.problems import Notice, Place
+from pipeline.messages.text import joined, text
 
 Entry = Mapping[str, Any]
 """One under ``[[rigs]]``."""

@@ -14,9 +14,9 @@ from pipeline.ingest.notation.headers import to_si
 from pipeline.ingest.notation.sizes import is_plausible, usual_units
 from pipeline.ingest.notation.spellings import key
 from pipeline.ingest.notation.typed_column import TypedColumn
-from pipeline.problems import Notice
-from pipeline.readings import Array
-from pipeline.text import Text, text
+from pipeline.inputs.readings import Array
+from pipeline.messages.problems import Notice
+from pipeline.messages.text import Text, text
 
 _LONGEST_SYMBOL = len("rho")
 _SAMPLE = 9

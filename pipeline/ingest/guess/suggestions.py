@@ -11,9 +11,9 @@ from pipeline.ingest.guess.questions import with_answers
 from pipeline.ingest.notation.headers import to_si
 from pipeline.ingest.notation.sizes import usual_units
 from pipeline.ingest.sheet_map import SheetMap
-from pipeline.problems import Answer, Ask, Notice, Place, fault
-from pipeline.readings import Form, Readings
-from pipeline.text import significant, text
+from pipeline.inputs.readings import Form, Readings
+from pipeline.messages.problems import Answer, Ask, Notice, Place, fault
+from pipeline.messages.text import significant, text
 from pipeline.units import conversion
 
 _FLOWS = ("discharge", "volume", "mass", "metered_velocity")

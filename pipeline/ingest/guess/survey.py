@@ -16,9 +16,9 @@ from pipeline.ingest.notation.headers import interpret
 from pipeline.ingest.notation.spellings import Meaning, key
 from pipeline.ingest.settings.layers import Layers
 from pipeline.ingest.settings.parsing import ColumnRule
-from pipeline.problems import Notice, refusal
-from pipeline.readings import address
-from pipeline.text import Text, text
+from pipeline.inputs.readings import address
+from pipeline.messages.problems import Notice, refusal
+from pipeline.messages.text import Text, text
 
 
 class Survey:

@@ -4,16 +4,15 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from pipeline import catalogue
 from pipeline.glossary import quantity
 from pipeline.ingest.guess.arranging.terms import read_label
 from pipeline.ingest.guess.draft import Context, Draft
 from pipeline.ingest.notation.names import GROUP_LABELS, same_name
 from pipeline.ingest.notation.titles import liquid_in, opening_in
 from pipeline.ingest.sheet_map import LabelMap, TableMap
-from pipeline.readings import Form
-from pipeline.text import text
-from pipeline.vocabulary import mentions
+from pipeline.inputs.readings import Form
+from pipeline.messages.text import text
+from pipeline.vocabulary import catalogue, mentions
 
 _LONGEST_NAME = 60
 _NUMBERED = re.compile(r"[^\W\d]{3,}\W*[\d.]+")  # "Table 2" or "Group 3"

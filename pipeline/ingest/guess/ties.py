@@ -12,7 +12,7 @@ from pipeline.ingest.guess.row_matching import Profile, agreements, pairings
 from pipeline.ingest.notation.titles import is_constant
 from pipeline.ingest.recipe.blocks import Block, stacked
 from pipeline.ingest.sheet_map import Tie
-from pipeline.readings import Form
+from pipeline.inputs.readings import Form
 
 _MAY_BE_SETTINGS = {"volume", "level_rise", "hanging_mass", "time"}
 _COPY_AGREES = 0.8

@@ -18,8 +18,8 @@ from pipeline.ingest.notation.headers import to_si
 from pipeline.ingest.notation.sizes import usual_units
 from pipeline.ingest.recipe.runs.building import RunBuilder
 from pipeline.ingest.sheet_map import SheetMap
-from pipeline.readings import Array, present
-from pipeline.text import Text, text
+from pipeline.inputs.readings import Array, present
+from pipeline.messages.text import Text, text
 
 _SAMPLE = 24
 _OFTEN_WORKED = (

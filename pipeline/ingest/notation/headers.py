@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, lru_cache
 
-from pipeline import catalogue, vocabulary
+from pipeline import vocabulary
 from pipeline.glossary import quantities, quantity
 from pipeline.ingest.notation.numbers import parse
 from pipeline.ingest.notation.spellings import Meaning, hinted, is_section, key, look_up, respelt
 from pipeline.units import conversion, is_unit, liquid_column, tidy
-from pipeline.vocabulary import mentions, pattern
+from pipeline.vocabulary import catalogue, mentions, pattern
 
 STOPWATCH_FORMAT = re.compile(r"(?=.*:)(?:\w{1,5}[:.]){1,3}\w{1,5}")
 BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^]]*]|\{[^}]*}")

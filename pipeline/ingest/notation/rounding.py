@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pipeline.ingest.cells.grid import Cell
-from pipeline.readings import Array
+from pipeline.inputs.readings import Array
 
 _MOST_BY_HAND = 2000
 _MACHINE_STEP = 1e-6

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pipeline.glossary import quantity
-from pipeline.readings import Array
+from pipeline.inputs.readings import Array
 from pipeline.units import conversion
 
 _USUAL_UNITS = {

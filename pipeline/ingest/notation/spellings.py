@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import Literal
 
-from pipeline import catalogue, vocabulary
+from pipeline import vocabulary
 from pipeline.glossary import quantities, quantity
 from pipeline.units import tidy
-from pipeline.vocabulary import mentions, pattern, plain
+from pipeline.vocabulary import catalogue, mentions, pattern, plain
 
 _FILLER = re.compile(pattern("filler"))
 _INSTRUMENT = re.compile(pattern("instrument"))

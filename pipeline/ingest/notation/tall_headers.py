@@ -6,7 +6,6 @@ A parent and its unit fix the quantity. A child such as A, t1 or 2 names a tap, 
 import re
 from dataclasses import replace
 
-from pipeline import catalogue
 from pipeline.glossary import quantity
 from pipeline.ingest.notation.headers import (
     BRACKETS,
@@ -28,7 +27,7 @@ from pipeline.ingest.notation.spellings import (
     words_of,
 )
 from pipeline.units import tidy
-from pipeline.vocabulary import pattern
+from pipeline.vocabulary import catalogue, pattern
 
 _REPEAT = re.compile(rf"(?:{pattern('repeat')} ?)?(\w+)")
 _NUMBERED_CHILD = re.compile(r"(?P<stem>[^\W\d]{0,2})[ _]?(?P<number>\d{1,2})")

@@ -3,13 +3,12 @@
 import re
 from collections.abc import Iterator
 
-from pipeline import catalogue
 from pipeline.glossary import quantity
 from pipeline.ingest.notation.headers import fits, interpret
 from pipeline.ingest.notation.numbers import parse
 from pipeline.ingest.notation.spellings import is_section
 from pipeline.units import tidy
-from pipeline.vocabulary import is_only, mentions, pattern, plain
+from pipeline.vocabulary import catalogue, is_only, mentions, pattern, plain
 from pipeline.vocabulary import words as words_for
 
 STATIONS = ("before", "after")

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from pipeline.ingest.cells.grid import Cell, Shown
 from pipeline.ingest.notation.numbers import Number, is_ditto, is_gap, parse
 from pipeline.ingest.notation.rounding import last_digit_steps
-from pipeline.readings import Array
+from pipeline.inputs.readings import Array
 
 _PLAIN_COLUMN = re.compile(r"(?:-?\d{1,9}(?:\.\d{1,15})?(?:\n|\Z))++", re.ASCII)
 _NO_NUMBER = Number(np.nan, np.nan)

@@ -16,9 +16,9 @@ from pipeline.ingest.recipe.entries import (
     is_left_out,
     place_of,
 )
-from pipeline.problems import Notice, fault
-from pipeline.readings import Array
-from pipeline.text import text
+from pipeline.inputs.readings import Array
+from pipeline.messages.problems import Notice, fault
+from pipeline.messages.text import text
 from pipeline.units import conversion
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from pipeline.glossary import quantity
 from pipeline.ingest.notation.names import GROUP_LABELS, same_name
 from pipeline.ingest.recipe.entries import Entries, empty, first_given, first_source, widened
-from pipeline.problems import Place
-from pipeline.readings import Array
+from pipeline.inputs.readings import Array
+from pipeline.messages.problems import Place
 
 Key = TypeVar("Key")
 

@@ -15,9 +15,9 @@ from pipeline.ingest.recipe.entries import ENTRY, Entries, Source, copied, empty
 from pipeline.ingest.recipe.model import SheetCell
 from pipeline.ingest.recipe.syntax import FormulaError, Range
 from pipeline.ingest.recipe.values import read_cells
-from pipeline.problems import Notice
-from pipeline.readings import Array
-from pipeline.text import Text, Wording, joined, text
+from pipeline.inputs.readings import Array
+from pipeline.messages.problems import Notice
+from pipeline.messages.text import Text, Wording, joined, text
 
 _ROWS_LOOKED_AT = 2000
 _MOST_SHEETS_LISTED = 12

@@ -14,9 +14,9 @@ from pipeline.ingest.book import Line
 from pipeline.ingest.cells.grid import Position
 from pipeline.ingest.notation.decimal_marks import Marks
 from pipeline.ingest.settings.stated import Stated
-from pipeline.problems import Notice, Place
-from pipeline.readings import Array, Origin, address
-from pipeline.text import Wording, text
+from pipeline.inputs.readings import Array, Origin, address
+from pipeline.messages.problems import Notice, Place
+from pipeline.messages.text import Wording, text
 
 ENTRY = np.dtype(
     [

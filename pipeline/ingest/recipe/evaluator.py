@@ -48,9 +48,9 @@ from pipeline.ingest.recipe.values import (
     unit_problem,
     with_unit,
 )
-from pipeline.problems import Notice, fault
-from pipeline.readings import Array
-from pipeline.text import Text, text
+from pipeline.inputs.readings import Array
+from pipeline.messages.problems import Notice, fault
+from pipeline.messages.text import Text, text
 
 MOST_VALUES = 2_000_000
 """In one formula's ranges and steps together: ten columns of the longest sheet that is read."""

@@ -9,8 +9,8 @@ import numpy as np
 from pipeline.ingest.recipe.arithmetic import compared, words
 from pipeline.ingest.recipe.entries import Entries, nearest_above, only, widened
 from pipeline.ingest.recipe.syntax import Call, FormulaError, Node, Range, String
-from pipeline.readings import Array
-from pipeline.text import text
+from pipeline.inputs.readings import Array
+from pipeline.messages.text import text
 
 _ANY_NUMBER = 255  # of arguments, as in Excel
 

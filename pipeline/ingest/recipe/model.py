@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pipeline.ingest.cells.grid import Position
 from pipeline.ingest.recipe.entries import Source
 from pipeline.ingest.recipe.syntax import Node, Wrapper
-from pipeline.text import Wording
+from pipeline.messages.text import Wording
 
 
 @dataclass(frozen=True)

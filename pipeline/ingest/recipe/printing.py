@@ -18,7 +18,7 @@ from pipeline.ingest.recipe.syntax import (
     rewritten,
     walk,
 )
-from pipeline.readings import address
+from pipeline.inputs.readings import address
 from pipeline.units import liquid_column
 
 _LIQUIDS = {"mercury": "Hg", "water": "H2O"}

@@ -13,9 +13,9 @@ from pipeline.ingest.recipe.syntax import Call, FormulaError, InUnit, Node, Rang
 from pipeline.ingest.recipe.values import bring_into_si, check_signs, with_unit
 from pipeline.ingest.settings.parsing import Settings
 from pipeline.ingest.settings.stated import Stated, bad_formula
-from pipeline.problems import Place
-from pipeline.readings import Origin
-from pipeline.text import joined, text
+from pipeline.inputs.readings import Origin
+from pipeline.messages.problems import Place
+from pipeline.messages.text import joined, text
 
 _LONGEST_IN_AN_ORIGIN = 80
 

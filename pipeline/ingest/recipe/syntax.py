@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from pipeline.ingest.cells.grid import position_of
-from pipeline.text import Text, text
+from pipeline.messages.text import Text, text
 
 MOST_CHARACTERS = 8192
 MOST_LEVELS = 64

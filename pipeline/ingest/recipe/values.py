@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipeline import catalogue
 from pipeline.glossary import Quantity, quantity
 from pipeline.ingest.cells.grid import Cell, Uncomputed, as_typed
 from pipeline.ingest.notation.decimal_marks import Marks, settled_marks
@@ -25,11 +24,11 @@ from pipeline.ingest.recipe.entries import (
     is_left_out,
     place_of,
 )
-from pipeline.problems import Ask, Notice, fault
-from pipeline.readings import COLLECTED, Array
-from pipeline.text import Text, printable, text
+from pipeline.inputs.readings import COLLECTED, Array
+from pipeline.messages.problems import Ask, Notice, fault
+from pipeline.messages.text import Text, printable, text
 from pipeline.units import conversion, is_unit, liquid_column, tidy
-from pipeline.vocabulary import mentions, pattern
+from pipeline.vocabulary import catalogue, mentions, pattern
 
 _MISTAKEN_LETTERS = str.maketrans("lIOoSB", "110058")
 _SCHEDULED_SIZE = re.compile(

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+from pipeline.files.paths import settings_files
 from pipeline.glossary import quantity
 from pipeline.ingest.settings.parsing import ColumnRule, Range, Settings, from_call, from_file
-from pipeline.paths import settings_files
-from pipeline.problems import Notice
-from pipeline.readings import Form, Spread
+from pipeline.inputs.readings import Form, Spread
+from pipeline.messages.problems import Notice
 
 _SHARED = ("temperature", "gravity", "atmospheric_pressure", "tank_area", "lever_ratio")
 _SHARED_OPTIONS = ("lang", "source", "authors", "decimal_mark", "word_template")

@@ -24,10 +24,10 @@ from pipeline.ingest.notation.spellings import key
 from pipeline.ingest.recipe.syntax import InUnit
 from pipeline.ingest.settings.stated import Stated, is_formula, with_formula
 from pipeline.ingest.sheet_map import Calibration, Part
-from pipeline.options import Options, located
-from pipeline.problems import Notice, Place, refusal
-from pipeline.readings import Origin, Spread
-from pipeline.text import Text, joined, printable, text
+from pipeline.inputs.options import Options, located
+from pipeline.inputs.readings import Origin, Spread
+from pipeline.messages.problems import Notice, Place, refusal
+from pipeline.messages.text import Text, joined, printable, text
 
 RANGE_KINDS = ("table", "sideways", "ignore")
 _OPTIONS = tuple(option.name for option in fields(Options))

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from pipeline.ingest.cells.grid import Cell
 from pipeline.ingest.recipe.syntax import FormulaError, Node, parse
-from pipeline.problems import HeadlossError, Place, refusal
-from pipeline.readings import Origin
-from pipeline.text import Text, text
+from pipeline.inputs.readings import Origin
+from pipeline.messages.problems import HeadlossError, Place, refusal
+from pipeline.messages.text import Text, text
 
 _QUOTED_AROUND = 30  # characters on each side of a fault
 

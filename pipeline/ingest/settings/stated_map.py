@@ -12,8 +12,8 @@ from pipeline.ingest.notation.spellings import key, words_of
 from pipeline.ingest.settings.parsing import Settings, column_rule, quantity_name
 from pipeline.ingest.settings.writing import OPEN
 from pipeline.ingest.sheet_map import ColumnMap, LabelMap, RunRows, SheetMap, TableMap, Tie
-from pipeline.problems import Place, refusal
-from pipeline.text import text
+from pipeline.messages.problems import Place, refusal
+from pipeline.messages.text import text
 
 _OF_THE_MAP = ("header", "result", "liquid", "series", "group", "told", *Marks._fields)
 _MOST_ROWS_TO_LABEL = 4

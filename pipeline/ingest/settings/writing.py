@@ -10,9 +10,9 @@ from pipeline.glossary import quantity, split_number
 from pipeline.ingest.settings.layers import Layers
 from pipeline.ingest.settings.parsing import Settings
 from pipeline.ingest.sheet_map import Calibration, ColumnMap, LabelMap, SheetMap, TableMap
-from pipeline.options import Options
-from pipeline.readings import address
-from pipeline.text import LANGUAGES, Text, say, text
+from pipeline.inputs.options import Options
+from pipeline.inputs.readings import address
+from pipeline.messages.text import LANGUAGES, Text, say, text
 
 OPEN = "?"
 """What stands for a matter that is not settled. Settings that hold it are refused."""

@@ -8,8 +8,8 @@ import pytest
 
 import pipeline
 from benchmarks.diagnosis import outcomes
-from pipeline.document import Figure
-from pipeline.present import build_report
+from pipeline.reporting.document import Figure
+from pipeline.reporting.sections import build_report
 from tests.support import column, example, find, reduction, said, section, write_sheet
 
 WIDE = (700, 1100, 1600, 5000, 8000, 14_000, 25_000, 45_000)

@@ -5,9 +5,9 @@ from contextlib import suppress
 import xlsxwriter
 
 import pipeline
-from pipeline.present.inspection import inspect
-from pipeline.reduction import understand
-from pipeline.workspace.answers import add_settings
+from pipeline.reduction.from_sheet import understand
+from pipeline.reporting.sections.inspection import inspect
+from pipeline.work_folder.answers import add_settings
 
 BORE = 'diameter = "12 mm"\ntemperature = "20 °C"\n'
 PIPE = f'{BORE}length = "1.5 m"\n'

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import pipeline
-from pipeline.reduction import understand
+from pipeline.reduction.from_sheet import understand
 from tests.ingest.bench import refusal
 from tests.ingest.guess.sheets import (
     BORE,

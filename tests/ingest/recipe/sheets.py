@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pipeline.problems import HeadlossError
-from pipeline.reduction import understand
+from pipeline.messages.problems import HeadlossError
+from pipeline.reduction.from_sheet import understand
 from tests.ingest.bench import as_text, save
 
 RIG = {"experiment": "friction", "diameter": "10 mm", "length": "1 m", "temperature": "20 °C"}

@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from pipeline.readings import address
+from pipeline.inputs.readings import address
 from tests.ingest.recipe.sheets import readings
 
 SCRATCH = [

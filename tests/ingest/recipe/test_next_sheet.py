@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import pipeline
-from pipeline.reduction import understand
-from pipeline.workspace.confirming import confirm
-from pipeline.workspace.layouts import forget_layout
+from pipeline.reduction.from_sheet import understand
+from pipeline.work_folder.confirming import confirm
+from pipeline.work_folder.layouts import forget_layout
 from tests.ingest.bench import PLAIN, as_text, assert_read, edited, refusal, save, table
 from tests.support import EXPERIMENTS, example, headloss
 

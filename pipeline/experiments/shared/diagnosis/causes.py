@@ -9,13 +9,13 @@ from itertools import product
 
 import numpy as np
 
-from pipeline.catalogue import SMOOTH_BELOW
 from pipeline.experiments.shared.diagnosis.evidence import EARLY, Evidence, Residuals
 from pipeline.experiments.shared.diagnosis.roughness import ROUGHEST
 from pipeline.glossary import quantity, split_number
+from pipeline.inputs.readings import Array
+from pipeline.messages.text import Text, texts_of
 from pipeline.physics import fluid, friction
-from pipeline.readings import Array
-from pipeline.text import Text, texts_of
+from pipeline.vocabulary.catalogue import SMOOTH_BELOW
 
 _t = texts_of("causes")
 

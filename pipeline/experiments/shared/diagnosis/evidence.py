@@ -10,11 +10,11 @@ from pipeline.calculation.plan import leading_to
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import Values
 from pipeline.calculation.trials import recalculated
-from pipeline.catalogue import SMOOTH_BELOW
 from pipeline.experiments.shared.sanity import seeming_division
 from pipeline.glossary import quantity, split_number
+from pipeline.inputs.readings import Array
 from pipeline.physics import friction
-from pipeline.readings import Array
+from pipeline.vocabulary.catalogue import SMOOTH_BELOW
 
 EARLY = 0.85  # of the laminar limit: textbooks put it from 2000 to 2300
 _LEAST_COLEBROOK = 500  # its Re. Far below, its iteration does not settle.

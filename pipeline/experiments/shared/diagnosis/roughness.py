@@ -10,8 +10,8 @@ import numpy as np
 from pipeline.calculation.fitting import Estimate, fit, has_trend
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.uncertainty import coverage_factor
+from pipeline.inputs.readings import Array
 from pipeline.physics import friction
-from pipeline.readings import Array
 
 FULLY_ROUGH = 70
 """The roughness Reynolds number from which Nikuradse's f no longer changed with Re."""

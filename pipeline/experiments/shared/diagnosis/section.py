@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from pipeline.document.composer import Composer, Row
 from pipeline.experiments.shared.diagnosis.verdict import FOLLOWS, Diagnosis, diagnosed
 from pipeline.experiments.shared.naming import Named
-from pipeline.text import Text, Wording, joined, number, rounded, span, texts_of
+from pipeline.messages.text import Text, Wording, joined, number, rounded, span, texts_of
+from pipeline.reporting.document.composer import Composer, Row
 
 _t = texts_of("causes")
 

@@ -14,10 +14,10 @@ from pipeline.experiments.shared.diagnosis.causes import Cause, strays, weighed
 from pipeline.experiments.shared.diagnosis.evidence import Evidence, turbulent_law
 from pipeline.experiments.shared.diagnosis.roughness import roughness_of
 from pipeline.glossary import quantity
+from pipeline.inputs.readings import Array, present
+from pipeline.messages.problems import name_runs
+from pipeline.messages.text import Text, Wording, joined, text, texts_of
 from pipeline.physics import friction
-from pipeline.problems import name_runs
-from pipeline.readings import Array, present
-from pipeline.text import Text, Wording, joined, text, texts_of
 
 _t = texts_of("causes")
 

@@ -12,8 +12,8 @@ from pipeline.experiments.shared.diagnosis.causes import strays
 from pipeline.experiments.shared.diagnosis.verdict import FAR, Diagnosis, diagnosed
 from pipeline.experiments.shared.sanity import MOST_NOTICES, PIPES, warn
 from pipeline.glossary import quantity
-from pipeline.problems import Notice
-from pipeline.text import joined, number, span, texts_of
+from pipeline.messages.problems import Notice
+from pipeline.messages.text import joined, number, span, texts_of
 
 _t = texts_of("causes")
 

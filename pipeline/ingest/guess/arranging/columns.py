@@ -35,8 +35,8 @@ from pipeline.ingest.recipe.model import SheetCell, Sourced
 from pipeline.ingest.recipe.stated import formula_of
 from pipeline.ingest.recipe.syntax import String
 from pipeline.ingest.sheet_map import ColumnMap, TableMap
-from pipeline.readings import Array
-from pipeline.text import Wording
+from pipeline.inputs.readings import Array
+from pipeline.messages.text import Wording
 
 _MOST_KEPT_ROWS = 5000  # beyond that, memory is dearer than time
 Read = list[tuple[ColumnMap, Entries]]

@@ -23,9 +23,9 @@ from pipeline.ingest.recipe.entries import (
 from pipeline.ingest.recipe.runs.needs import is_met
 from pipeline.ingest.recipe.runs.zero_flow import resting_rows
 from pipeline.ingest.sheet_map import Tie
-from pipeline.problems import Notice, fault
-from pipeline.readings import COLLECTED, Array, Form
-from pipeline.text import joined, text
+from pipeline.inputs.readings import COLLECTED, Array, Form
+from pipeline.messages.problems import Notice, fault
+from pipeline.messages.text import joined, text
 
 LABELS = (*GROUP_LABELS, "group", "valve_angle")
 

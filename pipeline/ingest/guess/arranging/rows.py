@@ -20,7 +20,7 @@ from pipeline.ingest.recipe.entries import (
     only,
 )
 from pipeline.ingest.sheet_map import TableMap
-from pipeline.readings import Array, Form
+from pipeline.inputs.readings import Array, Form
 
 
 def as_runs(block: Block, table: TableMap, form: Form) -> tuple[Block, Block]:

@@ -24,9 +24,9 @@ from pipeline.ingest.recipe.runs.building import RunBuilder
 from pipeline.ingest.recipe.runs.evaluating import BlockEvaluator, Span
 from pipeline.ingest.recipe.runs.precedence import ReadSetting, above, first_of, is_input_of
 from pipeline.ingest.sheet_map import SheetMap, TableMap
-from pipeline.problems import Notice
-from pipeline.readings import Array, Form
-from pipeline.text import text
+from pipeline.inputs.readings import Array, Form
+from pipeline.messages.problems import Notice
+from pipeline.messages.text import text
 
 _MOST_LISTED = 12
 

@@ -15,9 +15,9 @@ from pipeline.ingest.recipe.model import Sourced
 from pipeline.ingest.recipe.syntax import Binary, Call, Node, Number, Range, String
 from pipeline.ingest.recipe.values import with_unit
 from pipeline.ingest.sheet_map import Calibration, ColumnMap, LabelMap, TableMap
-from pipeline.problems import Place
-from pipeline.readings import Array, Origin
-from pipeline.text import joined, text
+from pipeline.inputs.readings import Array, Origin
+from pipeline.messages.problems import Place
+from pipeline.messages.text import joined, text
 
 Term = Callable[[Array], Node]
 """Gives the formula for some lines of a table: a row of them for each run, with its repeats."""

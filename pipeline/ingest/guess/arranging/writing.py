@@ -10,7 +10,7 @@ from pipeline.ingest.recipe.blocks import Block
 from pipeline.ingest.recipe.entries import Entries, empty
 from pipeline.ingest.recipe.model import RecipeBlock
 from pipeline.ingest.recipe.syntax import Node, Range, String, walk
-from pipeline.readings import Array
+from pipeline.inputs.readings import Array
 
 _MOST_PARTS = 200
 """A formula of more parts could outgrow the limits on one that is typed. Its block is halved."""

@@ -23,7 +23,7 @@ from pipeline.ingest.recipe.layouts.rows import Body
 from pipeline.ingest.recipe.layouts.view import View, spelling
 from pipeline.ingest.recipe.printing import simplified
 from pipeline.ingest.recipe.syntax import Binary, Call, Node, Number, Range, rewritten, walk
-from pipeline.text import Text, text
+from pipeline.messages.text import Text, text
 
 
 class Gap(NamedTuple):

@@ -13,7 +13,7 @@ from pipeline.ingest.notation.numbers import is_ditto, parse
 from pipeline.ingest.recipe.layouts.headers import Occurrence
 from pipeline.ingest.recipe.layouts.model import Part
 from pipeline.ingest.recipe.layouts.view import View, spelling
-from pipeline.text import Text, text
+from pipeline.messages.text import Text, text
 from pipeline.vocabulary import mentions
 
 _MOST_ROWS_WITHOUT_RUNS = 2

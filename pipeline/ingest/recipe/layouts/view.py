@@ -8,7 +8,7 @@ from pipeline.ingest.book import Book
 from pipeline.ingest.cells.grid import Cell, Grid, Position, as_typed
 from pipeline.ingest.notation.numbers import kind
 from pipeline.ingest.recipe.syntax import Range
-from pipeline.readings import address
+from pipeline.inputs.readings import address
 from pipeline.units import tidy
 
 _LONGEST_SYMBOL = 2

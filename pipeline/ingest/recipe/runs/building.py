@@ -25,10 +25,10 @@ from pipeline.ingest.recipe.runs.precedence import apply_settings
 from pipeline.ingest.recipe.runs.readings import claims_of, readings_of
 from pipeline.ingest.recipe.runs.zero_flow import keep_zero_rows, resting_rows, without_zero_rows
 from pipeline.ingest.settings.layers import Layers
-from pipeline.options import Options
-from pipeline.problems import Notice, Place, fault
-from pipeline.readings import Form, Readings, address
-from pipeline.text import Text, text
+from pipeline.inputs.options import Options
+from pipeline.inputs.readings import Form, Readings, address
+from pipeline.messages.problems import Notice, Place, fault
+from pipeline.messages.text import Text, text
 
 
 @dataclass

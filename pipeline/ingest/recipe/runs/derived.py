@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipeline import catalogue
 from pipeline.glossary import quantity, split_number
 from pipeline.ingest.notation.spellings import key
 from pipeline.ingest.recipe.blocks import Block
@@ -21,11 +20,12 @@ from pipeline.ingest.recipe.entries import (
     only,
     place_of,
 )
+from pipeline.inputs.readings import Array, tap_row
+from pipeline.messages.problems import Ask, Notice, fault
+from pipeline.messages.text import joined, text
 from pipeline.physics.flow import area
-from pipeline.problems import Ask, Notice, fault
-from pipeline.readings import Array, tap_row
-from pipeline.text import joined, text
 from pipeline.units import is_absolute
+from pipeline.vocabulary import catalogue
 
 HEADS = ("head", "head_difference", "dynamic_head", "static_head")
 _LARGEST_DOUBTFUL_SIZE = 2.05 * catalogue.INCH

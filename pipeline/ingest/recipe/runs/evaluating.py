@@ -27,9 +27,9 @@ from pipeline.ingest.recipe.stated import formula_of, read_typed, told_of
 from pipeline.ingest.recipe.syntax import FormulaError, Node, Range, walk
 from pipeline.ingest.settings.layers import Layers
 from pipeline.ingest.settings.stated import Stated
-from pipeline.problems import Notice, refusal
-from pipeline.readings import Array, Form
-from pipeline.text import text
+from pipeline.inputs.readings import Array, Form
+from pipeline.messages.problems import Notice, refusal
+from pipeline.messages.text import text
 
 _MOST_LISTED = 12
 

@@ -17,9 +17,9 @@ from pipeline.ingest.recipe.entries import (
     places_of,
 )
 from pipeline.ingest.recipe.runs.needs import empty_cells
-from pipeline.problems import Notice, Place
-from pipeline.readings import Form, LeftOut, tap_row
-from pipeline.text import joined, text
+from pipeline.inputs.readings import Form, LeftOut, tap_row
+from pipeline.messages.problems import Notice, Place
+from pipeline.messages.text import joined, text
 
 _MOST_NOTICES = 20
 

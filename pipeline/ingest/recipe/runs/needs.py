@@ -11,9 +11,9 @@ from pipeline.glossary import quantity, split_number
 from pipeline.ingest.notation.names import OWN_SECTIONS
 from pipeline.ingest.recipe.blocks import Block
 from pipeline.ingest.recipe.entries import given, only, place_of
-from pipeline.problems import Ask, Notice, Place, fault
-from pipeline.readings import COLLECTED, Array, Form, Need, missing
-from pipeline.text import text
+from pipeline.inputs.readings import COLLECTED, Array, Form, Need, missing
+from pipeline.messages.problems import Ask, Notice, Place, fault
+from pipeline.messages.text import text
 
 MOST_FAULTS = 10
 """Of one kind in one input."""

@@ -21,9 +21,9 @@ from pipeline.ingest.recipe.entries import (
 from pipeline.ingest.settings.layers import Layers
 from pipeline.ingest.settings.parsing import Settings
 from pipeline.ingest.settings.stated import Stated
-from pipeline.problems import Notice
-from pipeline.readings import AUXILIARY, Array, Form
-from pipeline.text import text
+from pipeline.inputs.readings import AUXILIARY, Array, Form
+from pipeline.messages.problems import Notice
+from pipeline.messages.text import text
 
 ReadSetting = Callable[[str, Stated, Array], Entries]
 """A setting's value in the runs of a mask."""

@@ -8,8 +8,7 @@ from pipeline.glossary import quantity
 from pipeline.ingest.recipe.blocks import Block
 from pipeline.ingest.recipe.entries import Entries, faulty, place_of
 from pipeline.ingest.recipe.runs.needs import MOST_FAULTS
-from pipeline.problems import Notice, fault
-from pipeline.readings import (
+from pipeline.inputs.readings import (
     AUXILIARY,
     COLLECTED,
     Array,
@@ -20,7 +19,8 @@ from pipeline.readings import (
     Reading,
     or_else,
 )
-from pipeline.text import joined, text
+from pipeline.messages.problems import Notice, fault
+from pipeline.messages.text import joined, text
 
 _MOST_ORIGINS = 4
 

@@ -16,9 +16,9 @@ from pipeline.ingest.recipe.entries import (
     only,
     place_of,
 )
-from pipeline.problems import Notice, Place, fault
-from pipeline.readings import COLLECTED, Array, group_numbers
-from pipeline.text import text
+from pipeline.inputs.readings import COLLECTED, Array, group_numbers
+from pipeline.messages.problems import Notice, Place, fault
+from pipeline.messages.text import text
 from pipeline.vocabulary import is_only
 
 _DIFFERENCES = ("head_difference", "pressure_difference", "dynamic_head")

@@ -1,0 +1,1 @@
+"""What a calculation is given: the readings of a sheet, and the options of its report."""

@@ -1,5 +1,0 @@
-"""From results to a Report: the experiment's own chapter, and the parts that all reports have."""
-
-from pipeline.present.layout import build_report
-
-__all__ = ["build_report"]

@@ -1,0 +1,1 @@
+"""From a sheet to its results, which engineers call reducing the data."""

@@ -1,0 +1,372 @@
+"""Builds a report's blocks from quantities, part by part.
+
+Making a table, a figure or an equation gives a citation of it, to be put into a sentence.
+``document.citing`` later puts each after the paragraph that first cites it, and numbers them.
+"""
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import islice
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+
+from pipeline.calculation.runs import Runs
+from pipeline.calculation.trials import broken, swept
+from pipeline.glossary import quantity
+from pipeline.inputs.options import Options
+from pipeline.inputs.readings import Array, present
+from pipeline.messages.problems import Notice
+from pipeline.messages.text import Text, Wording, catalogue, text
+from pipeline.reporting.document import (
+    PRINTED_ROWS,
+    Band,
+    Block,
+    Column,
+    Equation,
+    Figure,
+    Heading,
+    Kind,
+    Label,
+    Log,
+    Network,
+    Numbered,
+    Paragraph,
+    Series,
+    Sketch,
+    Table,
+    Tone,
+    kind_of,
+)
+from pipeline.reporting.document.citing import SENTENCE, cite
+from pipeline.reporting.document.display import Cell, Display
+from pipeline.reporting.document.sources import SOURCES
+
+MOST_GROUPS = 40
+MOST_SERIES = 8
+MOST_POINTS = 400
+RELEASED = ("thesis", "further", "uncertainty", "inputs", "methods")
+"""The parts whose tables and figures have fixed file numbers, and so are made first."""
+RowKey = str | tuple[str, Wording]
+"""A quantity, or a quantity and another title for it."""
+Row = Mapping[RowKey, Cell]
+_Item = TypeVar("_Item")
+
+
+class Composer(Display):
+    def __init__(
+        self,
+        options: Options,
+        warnings: Sequence[Notice] = (),
+        units: Mapping[str, str] | None = None,
+    ) -> None:
+        super().__init__(options, units)
+        self.parts: dict[str, list[Block]] = defaultdict(list)
+        self.part = RELEASED[0]
+        self.title: Wording = ""
+        """Where the experiment's own does not suit these runs."""
+        self.network: Network | None = None
+        self.is_from_scatter_alone = False
+        """If so, each table with a ± and each figure with error bars says it."""
+        self.is_guessed = False
+        """Whether the sheet's reading is only a guess, which the first page then says."""
+        self.advice: list[Text] = []
+        self.attachments: dict[str, bytes] = {}
+        self.warnings = {
+            self.word(text("report.mark", number=n)): w for n, w in enumerate(warnings, 1)
+        }
+        self.symbols: dict[str, Label] = {}
+        """Those of the numbered equations."""
+        self.sources: set[str] = set()
+        self._marked: set[int] = set()
+        self._counts: Counter[str] = Counter()
+        self._known: dict[object, Any] = {}
+
+    @property
+    def blocks(self) -> list[Block]:
+        return self.parts[self.part]
+
+    def begin(self, part: str) -> None:
+        if part == "results":
+            self._marked.clear()  # the chapter marks its own rows, whatever the appendix did
+        self.part = part
+
+    def once(self, work: Callable[[Runs], _Item], runs: Runs) -> _Item:
+        """What several parts of a report need is worked out for the first."""
+        key = (work, id(runs.calculation), runs.rows.tobytes())
+        if key not in self._known:
+            self._known[key] = work(runs)
+        return self._known[key]
+
+    # Prose
+
+    def heading(self, wording: Wording, level: Literal[1, 2] = 1) -> None:
+        self.blocks.append(Heading(self.word(wording), level))
+
+    def say(self, *sentences: Wording, tone: Tone = "plain", part: str = "") -> None:
+        if words := SENTENCE.join(filter(None, map(self.word, sentences))):
+            self.parts[part or self.part].append(Paragraph(words, tone))
+
+    def aside(self, *sentences: Wording, tone: Tone = "plain", part: str = "") -> None:
+        """A paragraph for the screen, which Word, PDF and LaTeX leave out."""
+        if words := SENTENCE.join(filter(None, map(self.word, sentences))):
+            self.parts[part or self.part].append(Paragraph(words, tone, is_aside=True))
+
+    def advise(self, advice: Text) -> None:
+        """Add to the list of what to settle first. It stands apart, and so can cite nothing."""
+        if advice not in self.advice:
+            self.advice.append(advice)
+
+    def attach(self, name: str, content: str) -> None:
+        """A file to be written beside the report."""
+        self.attachments[name] = content.encode(errors="replace")
+
+    def introduce(self, key: str, table: Text) -> None:
+        """Put a sentence before the table that was just made."""
+        self.blocks.insert(-1, Paragraph(self.word(text(key, table=table))))
+
+    def answer(self, *sentences: Wording) -> None:
+        """Go on with the paragraph of the first page."""
+        summary = self.parts["summary"]
+        if summary and isinstance(last := summary[-1], Paragraph) and last == Paragraph(last.text):
+            summary.pop()
+            sentences = (last.text, *sentences)
+        self.say(*sentences, part="summary")
+
+    def conclude(self, *sentences: Wording) -> None:
+        self.say(*sentences, tone="item", part="conclusions")
+
+    def found(self, key: str, /, **fields: object) -> Wording:
+        """A finding, which each part of the chapter tells in its own words.
+
+        The entry ``key`` gives the numbers and the reason, and is returned for the discussion.
+        ``key_gist`` joins the summary, and ``key_claim`` the conclusions. Any may be missing.
+        """
+        file, name = key.split(".", 1)
+        told, gist, claim = (
+            text(key + end, **fields) if name + end in catalogue(file) else ""
+            for end in ("", "_gist", "_claim")
+        )
+        if not (told or gist or claim):
+            raise KeyError(key)
+        self.answer(gist)
+        self.conclude(claim)
+        return told
+
+    def finding(self, sentence: Wording) -> None:
+        """What follows by the thesis's method, where that differs from the standard one."""
+        self.say(sentence, tone="item", part="findings")
+
+    def source(self, key: str) -> Text:
+        """A work's author and year. It is then listed among the references."""
+        self.sources.add(key)
+        return SOURCES[key].short
+
+    def made(self, kind: str, pattern: str, most: int | None = None) -> Text:
+        """Cite what has been made already, by a regular expression for its name."""
+        blocks = (b for part in self.parts.values() for b in part if isinstance(b, Table | Figure))
+        names = (block.name for block in blocks if kind_of(block) == kind)
+        found = [name for name in names if re.fullmatch(rf"\d+-{pattern}", name)]
+        return cite(kind, *found[:most])
+
+    def some(self, groups: Iterable[_Item], most: int = MOST_GROUPS) -> list[_Item]:
+        """As many groups as a report can show one by one."""
+        shown = list(islice(groups, most + 1))
+        if len(shown) > most:
+            said = Paragraph(self.word(text("report.some_groups", most=most)))
+            if not any(isinstance(block, Paragraph) and block == said for block in self.blocks):
+                self.blocks.append(said)
+        return shown[:most]
+
+    def equation(self, equation: Equation) -> Text:
+        self._counts["equation"] += 1
+        return self._add(replace(equation, name=str(self._counts["equation"])))
+
+    # Tables
+
+    def table(self, name: str, caption: Wording, runs: Runs, *columns: str | Column) -> Text:
+        """A row for each run. A string holds the names of quantities, with spaces between.
+
+        Empty columns are left out, and so is a table without numbers.
+        """
+        built: list[Column] = []
+        for column in columns:
+            names = column.split() if isinstance(column, str) else ()
+            built += (
+                [column] if isinstance(column, Column) else [self.column(n, runs[n]) for n in names]
+            )
+        if not any(column.numeric and present(column.values).any() for column in built):
+            return cite("table")
+        numbers = Column(Label(self.word(quantity("run").label)), runs.numbers.astype(float))
+        if runs.has("group"):
+            built.insert(0, self.column("group", runs["group"]))
+        marks: dict[int, list[str]] = {}
+        positions = {
+            row: at for at, row in enumerate(runs.rows.tolist()) if row not in self._marked
+        }
+        self._marked.update(positions)
+        asides = []
+        for mark, warning in self.warnings.items() if positions else ():
+            rows = [positions[row] for row in warning.rows if row in positions]
+            asides += [f"{mark}: {self.word(warning.sentence)}"] if rows else []
+            for row in rows:
+                marks.setdefault(row, []).append(mark)
+        if marks and self.part not in RELEASED:
+            asides = [self.word(text("report.see_warnings"))]
+        listed = {row: ", ".join(own) for row, own in marks.items()}
+        return self.grid(name, caption, [numbers, *built], listed, asides=asides)
+
+    def summary(
+        self, name: str, caption: Wording, rows: Sequence[Row], csv_only: Collection[RowKey] = ()
+    ) -> Text:
+        """A row for each mapping, from a quantity to a number, a wording or an Estimate."""
+        columns = {}
+        for key in dict.fromkeys(key for row in rows for key in row):
+            column = self.mixed(key if isinstance(key, str) else key[0], [r.get(key) for r in rows])
+            if not isinstance(key, str):
+                column = replace(
+                    column, label=replace(column.label, name=self.word(key[1]), symbol="")
+                )
+            columns[key] = column
+        printed = [column for key, column in columns.items() if key not in csv_only]
+        return self.grid(name, caption, printed, csv_columns=[*columns.values()] * bool(csv_only))
+
+    def grid(
+        self,
+        name: str,
+        caption: Wording,
+        columns: Sequence[Column],
+        marks: Mapping[int, str] | None = None,
+        notes: Sequence[str] = (),
+        asides: Sequence[str] = (),
+        csv_columns: Sequence[Column] = (),
+    ) -> Text:
+        filled = tuple(column for column in columns if present(column.values).any())
+        if not filled:
+            return cite("table")
+        file, rows, notes = self._file_name("table", name), len(filled[0].values), list(notes)
+        if rows > PRINTED_ROWS:
+            notes.append(self.word(text("report.some_rows", shown=PRINTED_ROWS, rows=rows)))
+            asides = [self.word(text("report.all_rows", name=file)), *asides]
+        cells = (
+            cell for column in filled if column.numeric for cell in column.values[:PRINTED_ROWS]
+        )
+        if self.is_from_scatter_alone and any("±" in c for c in cells if isinstance(c, str)):
+            notes.append(self.word(text("report.scatter_table")))
+        if self.options.synthetic:
+            notes.append(self.word(text("common.synthetic")) + ".")
+        table = Table(file, "", self.word(caption), filled, marks or {}, tuple(notes))
+        in_csv = tuple(column for column in csv_columns if present(column.values).any())
+        return self._add(replace(table, asides=tuple(asides), csv_columns=in_csv))
+
+    # Figures
+
+    def series(
+        self,
+        runs: Runs,
+        x: str,
+        y: str,
+        label: Wording = "",
+        kind: Kind = "marks",
+        look: int | None = None,
+    ) -> Series:
+        """Some runs as points, in SI. Marks carry their expanded uncertainties."""
+        runs = runs.having(x, y)
+        if len(runs) > MOST_POINTS or (kind in ("line", "joined") and not quantity(x).is_text):
+            runs = runs.sorted(x).thinned(MOST_POINTS)
+        errors = [
+            runs.expanded_uncertainty(name)
+            if kind not in ("line", "guide") and not quantity(name).is_text
+            else None
+            for name in (x, y)
+        ]
+        x_error, y_error = (e if e is not None and (e > 0).any() else None for e in errors)
+        return Series(self.word(label), runs[x], runs[y], kind, x_error, y_error, look)
+
+    def curve(
+        self, pipe: Runs, x: str, y: str, label: Wording = "", look: int | None = None
+    ) -> Series:
+        """Theory over one pipe's range of discharge, broken where the regime changes its law.
+
+        Where more than the discharge differs from run to run, no curve holds for them all, and
+        each gets a hollow mark.
+        """
+        pipe = pipe.thinned(MOST_POINTS // 4)
+        values = self.once(swept, pipe)
+        own = np.searchsorted(values["discharge"], pipe["discharge"])
+        if not pipe.has(y) or not all(
+            np.allclose(values[n][own], pipe[n], rtol=0.02, atol=0, equal_nan=True) for n in (x, y)
+        ):
+            return self.series(pipe, x, y, label, "hollow", look)
+        xs, ys = (broken(values[name], values) for name in (x, y))
+        return Series(self.word(label), xs, ys, "line", look=look)
+
+    def figure(
+        self,
+        name: str,
+        caption: Wording,
+        x: str,
+        y: str,
+        *series: Series | None,
+        log: Log = "",
+        band: Band | None = None,
+    ) -> Text:
+        """Series in SI, on the axes of two quantities. One without data is not made."""
+        drawn = [s for s in series if s and present(s.y).any()]
+        if all(s.kind == "guide" for s in drawn):
+            return cite("figure")
+
+        def shown(s: Series) -> Series:
+            x_error, y_error = (
+                None if error is None else self.shown(axis, error, difference=True)
+                for axis, error in ((x, s.x_error), (y, s.y_error))
+            )
+            return replace(
+                s, x=self.shown(x, s.x), y=self.shown(y, s.y), x_error=x_error, y_error=y_error
+            )
+
+        if any(len(s.x) == MOST_POINTS for s in drawn):
+            caption = text("report.some_points", caption=caption, most=MOST_POINTS)
+        errors = (e for s in drawn for e in (s.x_error, s.y_error) if e is not None)
+        if self.is_from_scatter_alone and any((error > 0).any() for error in errors):
+            caption = text("report.scatter_figure", caption=caption)
+        axes = (self.label(x), self.label(y))
+        # "Fitted K" needs no K after it.
+        titles = (replace(a, symbol="") if a.symbol in a.name.split() else a for a in axes)
+        plain = self._figure(name, caption, *titles)
+        return self._add(replace(plain, series=tuple(map(shown, drawn)), log=log, band=band))
+
+    def sketch(self, caption: Wording, sketch: Sketch) -> Text:
+        return self._add(replace(self._figure("rig", caption, Label(""), Label("")), sketch=sketch))
+
+    def categories(self, names: Iterable[Wording]) -> Array:
+        return np.array([*map(self.word, names)], object)
+
+    def _figure(self, name: str, caption: Wording, x: Label, y: Label) -> Figure:
+        note = self.word(text("common.synthetic")) if self.options.synthetic else ""
+        return Figure(self._file_name("figure", name), "", self.word(caption), x, y, (), note=note)
+
+    def _add(self, block: Numbered) -> Text:
+        self.blocks.append(block)
+        return cite(kind_of(block), block.name)
+
+    def _file_name(self, kind: str, name: str) -> str:
+        self._counts[kind] += 1
+        plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
+        words = "-".join(re.findall("[a-z0-9]+", plain))[:48].rstrip("-")
+        return f"{self._counts[kind]:02d}-{words}"
+
+
+def batches(items: Sequence[_Item], size: int = MOST_SERIES) -> list[Sequence[_Item]]:
+    """As many at a time as one figure can tell apart."""
+    return [items[first : first + size] for first in range(0, len(items), size)]
+
+
+def first_few(items: Sequence[_Item], caption: Text) -> tuple[Sequence[_Item], Text]:
+    """As many as one figure can tell apart, and its caption, which owns to any more."""
+    if len(items) > MOST_SERIES:
+        caption = text("report.first_few", caption=caption, most=MOST_SERIES, count=len(items))
+    return items[:MOST_SERIES], caption

@@ -1,0 +1,140 @@
+"""Quantities as a reader sees them: in one language, in display units, to sensible digits."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import SupportsFloat
+
+import numpy as np
+
+from pipeline.calculation.fitting import Estimate
+from pipeline.calculation.runs import Runs
+from pipeline.glossary import quantity, split_number
+from pipeline.inputs.options import Options
+from pipeline.inputs.readings import Array
+from pipeline.messages.text import Text, Wording, catalogue, localized, say, significant, span, text
+from pipeline.reporting.document import Column, Label
+from pipeline.reporting.document.numbers import column_decimals, plus_minus
+from pipeline.units import conversion
+
+Cell = float | Estimate | Wording | None
+_LABELS = ("pipe", "material", "fitting", "meter_type", "dye")
+
+
+def translated(label: str) -> Wording:
+    """A sheet's label in each language, if it is just a usual English name: "Smooth 2", "Elbow".
+
+    Any other is the user's own, and stays as it is.
+    """
+    name = label.rstrip("0123456789 ")
+    entry = catalogue("names").get(name.lower().replace(" ", "_"))
+    if entry is None:
+        return label
+    indonesian = entry["id"].lower() if name.islower() else entry["id"]
+    return Text(label, indonesian + label[len(name) :])
+
+
+class Display:
+    def __init__(self, options: Options, units: Mapping[str, str] | None = None) -> None:
+        self.options = options
+        self.lang = options.lang
+        self._units = {**(units or {}), **options.units}
+
+    def word(self, wording: Wording) -> str:
+        return say(wording, self.lang)
+
+    def unit(self, name: str) -> str:
+        """The display unit: the one chosen for this quantity, or for one that ends its name."""
+        entry, base = quantity(name), split_number(name)[0]
+        kin = [
+            k
+            for k in self._units
+            if re.search(rf"(^|_){k}(_|$)", base) and quantity(k).unit == entry.unit
+        ]
+        return self._units[max(kin, key=len)] if kin else entry.shown
+
+    def label(self, name: str) -> Label:
+        return Label(self.word(quantity(name).label), quantity(name).symbol, self.unit(name), name)
+
+    def amount(self, name: str, value: SupportsFloat | Estimate, figures: int = 3) -> Wording:
+        if isinstance(value, Estimate) and not value.expanded > 0:
+            value = value.value
+        if not isinstance(value, Estimate):
+            return quantity(name).show(float(value), self.unit(name), figures)
+        cells = self.spread(name, np.array([value.value]), np.array([value.expanded])).values
+        return f"{cells[0]} {self.unit(name)}".strip()
+
+    def shown(self, name: str, values: Array, *, difference: bool = False) -> Array:
+        if values.dtype == object:
+            return values
+        scale, offset = conversion(quantity(name).unit, self.unit(name)) or (1, 0)
+        return values * scale + (0 if difference else offset)
+
+    def column(self, name: str, values: Array, label: Label | None = None) -> Column:
+        entry, label = quantity(name), label or self.label(name)
+        if values.dtype == object:
+            own = translated if name in _LABELS else str
+            words = {
+                v: self.word(text(f"choice.{v}") if v in entry.choices else own(v))
+                for v in set(values)
+            }
+            return Column(
+                label, np.array([words[v] for v in values], object), numeric=entry.is_text is False
+            )
+        values = self.shown(name, values)
+        if 0 < np.nanmax(np.abs(values), initial=0) < 1e-4:
+            cells = [localized(significant(v), self.lang) if np.isfinite(v) else "" for v in values]
+            return Column(label, np.array(cells, object))
+        as_typed = entry.role != "result" or name == "count"
+        figures = 3 if entry.unit == "%" else 4
+        return Column(label, values, column_decimals(values, as_typed=as_typed, figures=figures))
+
+    def spread(self, name: str, values: Array, expanded: Array) -> Column:
+        """A column of values with their expanded uncertainties."""
+        pairs = zip(
+            self.shown(name, values).tolist(),
+            self.shown(name, expanded, difference=True).tolist(),
+            strict=True,
+        )
+        return Column(
+            self.label(name), np.array([plus_minus(*p, self.lang) for p in pairs], object)
+        )
+
+    def readings(self, runs: Runs, names: str) -> list[Column]:
+        """Inputs as they were read: each repeat, and then their mean."""
+        columns = []
+        for name in (name for name in names.split() if name in runs.readings):
+            repeats, label = runs.readings.inputs[name].repeats[runs.rows], self.label(name)
+            if repeats.shape[1] > 1:
+                stem = label.symbol + ("," if "_" in label.symbol else "_")
+                for number, values in enumerate(repeats.T, 1):
+                    numbered = replace(
+                        label, name=f"{label.name} {number}", symbol=f"{stem}{number}"
+                    )
+                    columns.append(self.column(name, values, numbered))
+                label = replace(
+                    label, name=self.word(text("report.mean_of", name=quantity(name).label))
+                )
+            columns.append(self.column(name, runs.readings[name][runs.rows], label))
+        return columns
+
+    def range(self, name: str, values: Array, figures: int = 3) -> Wording:
+        """From the least to the greatest, each with its unit."""
+        return span(values, lambda value: self.amount(name, value, figures))
+
+    def words(self, title: Wording, cells: Iterable[Wording]) -> Column:
+        values = np.array([*map(self.word, cells)], object)
+        return Column(Label(self.word(title)), values, numeric=False)
+
+    def mixed(self, name: str, cells: Sequence[Cell]) -> Column:
+        """A column of numbers, Estimates or wordings, any of which may be missing."""
+        if not any(isinstance(cell, Estimate | Text | str) for cell in cells):
+            return self.column(name, np.array(cells, float))
+
+        def written(cell: Cell) -> str:
+            if cell is None or isinstance(cell, Text | str):
+                return self.word(cell or "")
+            pair = cell if isinstance(cell, Estimate) else Estimate(cell, np.nan)
+            return self.spread(name, np.array([pair.value]), np.array([pair.expanded])).values[0]
+
+        return self.column(name, np.array([*map(written, cells)], object))

@@ -1,0 +1,196 @@
+"""Try a recipe, save it in its sheet's settings file, or confirm it."""
+
+from collections.abc import Callable, Iterator, Mapping, MutableMapping
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.items import AoT
+
+from pipeline.files.paths import as_saved
+from pipeline.ingest.notation.names import OWN_SECTIONS
+from pipeline.ingest.recipe_settings import recipe_settings
+from pipeline.ingest.settings.parsing import from_call, from_table
+from pipeline.ingest.settings.stated import is_formula
+from pipeline.ingest.settings.writing import FOR_THE_GUESSER, recipe_text
+from pipeline.ingest.understanding import Understanding
+from pipeline.messages.problems import HeadlossError
+from pipeline.messages.text import text
+from pipeline.reduction.from_sheet import reduce_understood, understand
+from pipeline.work_folder.answers import merge, read_document, write_document
+from pipeline.work_folder.layouts import remember_layout
+
+Recipe = Mapping[str, Any]
+"""Settings with ``runs``, as plain data. A value of None takes its entry out of the file."""
+
+
+def settings_file(file: Path, found: Understanding) -> Path:
+    return found.bench_settings or as_saved(file.with_suffix(".toml"))
+
+
+def try_recipe(
+    file: Path, recipe: Recipe, overrides: Mapping[str, object], *, root: Path | None = None
+) -> Understanding:
+    """The sheet as it would be read once this recipe were saved. Nothing is written."""
+    return _tried(file, recipe, _with_recipe, overrides, root)
+
+
+def try_answer(
+    file: Path, answer: Mapping[str, Any], overrides: Mapping[str, object]
+) -> Understanding:
+    """The same for the settings that answer a question."""
+    return _tried(file, answer, _with_settings, overrides, None)
+
+
+def with_cells(
+    file: Path, overrides: Mapping[str, object], *, root: Path | None = None
+) -> Understanding:
+    """The sheet as it is read now. An old recipe that cannot be parsed does not hide its cells."""
+    found = understand(file, overrides, root=root)
+    return found if found.book else try_recipe(file, {}, overrides, root=root)
+
+
+def _tried(
+    file: Path,
+    settings: Mapping[str, Any],
+    change: Callable[[tomlkit.TOMLDocument, Mapping[str, Any]], tomlkit.TOMLDocument],
+    overrides: Mapping[str, object],
+    root: Path | None,
+) -> Understanding:
+    if "experiment" in overrides and understand(file, overrides, root=root).bench_settings:
+        stated = {name: value for name, value in settings.items() if value is not None}
+        return understand(file, {**stated, **overrides}, root=root)
+    path = as_saved(file.with_suffix(".toml"))
+    try:
+        draft = from_table(change(read_document(path), settings).unwrap(), path.name)
+    except HeadlossError as error:
+        return Understanding(file.name, problems=list(error.problems))
+    return understand(file, overrides, root=root, draft=draft)
+
+
+def _with_settings(
+    document: tomlkit.TOMLDocument, settings: Mapping[str, Any]
+) -> tomlkit.TOMLDocument:
+    merge(document, settings)
+    return document
+
+
+def save_recipe(
+    file: Path, recipe: Recipe, overrides: Mapping[str, object], *, root: Path | None = None
+) -> Path:
+    """Save a recipe as it is, with its ``unsure``, whether or not it works yet."""
+    found = understand(file, overrides, root=root)
+    for experiment in found.further:
+        _keep_further(file, {**overrides, "experiment": experiment}, root)
+    document = _with_recipe(read_document(path := settings_file(file, found)), recipe)
+    write_document(path, _with_settings(document, _values_of_the_call(overrides)))
+    return path
+
+
+def confirm(
+    file: Path,
+    overrides: Mapping[str, object],
+    recipe: Recipe | None = None,
+    *,
+    root: Path | None = None,
+) -> Understanding:
+    """Save a recipe, or else the present reading, as confirmed. Gives the sheet as now read.
+
+    One that gives no results raises HeadlossError, and nothing is saved.
+    """
+    if recipe is None:
+        found = understand(file, overrides, root=root)
+        reduce_understood(found, "", {})
+        recipe = present_recipe(found)
+    recipe = {**recipe, "unsure": None}
+    reduce_understood(try_recipe(file, recipe, overrides, root=root), "", {})
+    save_recipe(file, recipe, overrides, root=root)
+    remember_layout(file, understand(file, overrides, root=root), root)
+    return understand(file, overrides, root=root)
+
+
+def _values_of_the_call(overrides: Mapping[str, object]) -> dict[str, Any]:
+    """The recipe was tried with what ``--set`` gave, and so needs that too."""
+    call = from_call(overrides)
+    inputs = {each.key for each in call.values.values()} | {*OWN_SECTIONS.values(), "decimal_mark"}
+    values = {name: value for name, value in call.typed.items() if name in inputs}
+    for section in values.keys() & OWN_SECTIONS.values():
+        values[section] = {
+            owner: {each.key: each.value for each in own.values()}
+            for owner, own in call.named.items()
+        }
+    return values
+
+
+def present_recipe(found: Understanding) -> dict[str, Any]:
+    """Without the call's language, and without the options that belong to rig.toml."""
+    layers, recipe = found.layers, recipe_settings(found)
+    own = layers.own.typed if layers.own else {}
+    shared = {name for layer in layers.below for name in layer.options if name != "experiment"}
+    for name in shared | {"lang"}.intersection(layers.above[0].options):
+        if name not in own or name == "lang":
+            recipe.pop(name, None)
+    return recipe
+
+
+def _keep_further(file: Path, overrides: Mapping[str, object], root: Path | None) -> None:
+    """Beside a recipe nothing is guessed, so a workbook's other experiments need their own."""
+    found = understand(file, overrides, root=root)
+    if found.bench_settings and found.recipe.blocks and not found.layers.recipe:
+        recipe = present_recipe(found)
+        doubts = [*recipe.get("unsure", ()), text("trust.saved_guess").say(found.options.lang)]
+        document = _with_recipe(read_document(found.bench_settings), {**recipe, "unsure": doubts})
+        write_document(found.bench_settings, document)
+
+
+def _with_recipe(document: tomlkit.TOMLDocument, recipe: Recipe) -> tomlkit.TOMLDocument:
+    """The file with this recipe in place of its old one. Its other settings and comments stay."""
+    old_formulas = [n for n, value in document.unwrap().items() if is_formula(value)]
+    replaced = [name for name in ("sheet", "unsure", *old_formulas) if name not in recipe]
+    settings = {**dict.fromkeys(replaced), **recipe, "unsure": recipe.get("unsure") or None}
+    blocks = settings.pop("runs", ())
+    remarks = list(_set_aside(document))
+    remarks += [
+        line for name in settings if settings[name] is None for line in _comments(document, name)
+    ]
+    merge(
+        document, {name: value for name, value in settings.items() if name not in FOR_THE_GUESSER}
+    )
+    old = document.get("runs")
+    if isinstance(old, AoT) and len(old) == len(blocks):
+        for table, block in zip(old, blocks, strict=True):
+            gone = [name for name in table if name not in block]
+            remarks += [line for name in gone for line in _comments(table, name)]
+            merge(table, {**dict.fromkeys(gone), **block})
+        blocks = ()
+    elif old is not None:
+        remarks += _comments(document, "runs")
+        del document["runs"]
+    parts = (tomlkit.dumps(document), "\n".join(remarks), recipe_text({"runs": blocks}))
+    return tomlkit.parse("\n\n".join(part.strip() for part in parts if part.strip()) + "\n")
+
+
+def _set_aside(document: tomlkit.TOMLDocument) -> Iterator[str]:
+    """A recipe leaves the guesser's instructions without effect. They stay, as comments."""
+    for name in FOR_THE_GUESSER:
+        if name in document:
+            lines = tomlkit.dumps({name: document.pop(name)}).strip().splitlines()
+            yield from (x if x.lstrip().startswith("#") else f"# {x}".rstrip() for x in lines)
+
+
+def _comments(table: MutableMapping[str, Any], name: str) -> list[str]:
+    """The comments within an entry, which would be lost with it."""
+    if name not in table:
+        return []
+    lines = tomlkit.dumps({name: table[name]}).splitlines()
+    return [comment for line in lines if (comment := _comment_in(line))]
+
+
+def _comment_in(line: str) -> str:
+    quote = ""
+    for at, letter in enumerate(line):
+        if letter == "#" and not quote:
+            return line[at:]
+        if letter in "\"'" and quote in ("", letter) and line[at - 1 : at] != "\\":
+            quote = "" if quote else letter
+    return ""

@@ -1,0 +1,73 @@
+"""Keep a confirmed sheet's layout in rig.toml, where it serves the sheets that come after."""
+
+from pathlib import Path
+
+import tomlkit
+
+from pipeline.experiments import FORMS
+from pipeline.files.paths import raw_folder, settings_files
+from pipeline.ingest.next_sheet import layout_of
+from pipeline.ingest.recipe.layouts.model import Layout
+from pipeline.ingest.recipe.layouts.moving import Move
+from pipeline.ingest.settings.parsing import from_table
+from pipeline.ingest.settings.stated import is_formula
+from pipeline.ingest.settings.writing import layout_text
+from pipeline.ingest.understanding import Understanding
+from pipeline.messages.text import Text, text
+from pipeline.reduction.from_sheet import understand
+from pipeline.work_folder.answers import read_document, write_document
+
+
+def rig_file(sheet: Path, root: Path | None = None) -> Path:
+    """The rig.toml that holds for a sheet, or else the place for one."""
+    return settings_files(sheet, root)[1] or (raw_folder(sheet) or sheet.parent) / "rig.toml"
+
+
+def remember_layout(sheet: Path, found: Understanding, root: Path | None = None) -> Path | None:
+    """Gives the file that has it. None where the sheet has no headers to be known again by."""
+    own, book = found.layers.own, found.book
+    if found.bench_settings:
+        return None
+    forget_layout(sheet, root)
+    if not (own and own.runs and book and found.layers.is_same_rig):
+        return None
+    layout = layout_of(own, book, FORMS[found.options.experiment], found.further)
+    if not (layout and _reads_alike(layout, sheet, found, root)):
+        return None
+    document = read_document(path := rig_file(sheet, root))
+    parts = (tomlkit.dumps(document).strip(), layout_text(layout.as_entry()))
+    write_document(path, tomlkit.parse("\n\n".join(filter(None, parts))))
+    return path
+
+
+def _reads_alike(layout: Layout, sheet: Path, found: Understanding, root: Path | None) -> bool:
+    """A layout that cannot give back its own sheet's readings must not be tried on another."""
+    assert found.book and found.layers.own and found.readings
+    own = {name: value for name, value in found.layers.own.typed.items() if not is_formula(value)}
+    draft = from_table(own | Move(layout, found.book, ()).recipe, found.layers.own.place.file)
+    again = understand(sheet, found.layers.above[0].typed, root=root, draft=draft)
+    return bool(again.readings) and not again.problems and _values(again) == _values(found)
+
+
+def _values(found: Understanding) -> str:
+    inputs = found.readings.inputs if found.readings else {}
+    return repr(sorted((name, each.repeats.tolist()) for name, each in inputs.items()))
+
+
+def forget_layout(sheet: Path, root: Path | None = None) -> None:
+    """Take out the layout that was confirmed on this sheet, if there is one."""
+    document = read_document(path := rig_file(sheet, root))
+    entries = document.get("layouts", [])
+    if own := [at for at, entry in enumerate(entries) if entry.get("confirmed_on") == sheet.name]:
+        for at in reversed(own):
+            del entries[at]
+        if not entries:
+            del document["layouts"]
+        write_document(path, document)
+
+
+def told_of_layout(sheet: Path, root: Path | None = None) -> Text:
+    """For a sheet that was just confirmed: whether the next one will be read as it is."""
+    entries = read_document(path := rig_file(sheet, root)).get("layouts", [])
+    is_kept = any(entry.get("confirmed_on") == sheet.name for entry in entries)
+    return text("layouts.remembered" if is_kept else "layouts.not_remembered", file=path.name)

@@ -1,0 +1,223 @@
+"""Put new outputs in place, all or none, and lose nothing that this program did not write."""
+
+import shutil
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from uuid import uuid4
+
+from pipeline.files.paths import digest_of
+from pipeline.files.retry import retried
+from pipeline.messages.problems import Notice, Place
+from pipeline.messages.text import Text, text
+from pipeline.work_folder.kept_files import KEPT, kept_notice, set_aside
+from pipeline.work_folder.notices import tell
+from pipeline.work_folder.outputs import TOP, Entry, Outputs, holds, write_error
+
+_STAGE = ".staging"
+_FEW = 5  # More files than this are kept in a folder of their own, and not all are named.
+
+
+@dataclass(frozen=True)
+class Change:
+    outputs: Outputs
+    name: str
+    entry: Entry | None
+    """The folder's new record, or None to clear it."""
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    """Those of the entry's files that were made anew."""
+
+
+@dataclass
+class _Step:
+    """One file to replace or to remove."""
+
+    folder: Path
+    file: str
+    own: Collection[str]
+    """The digests of what may be destroyed there."""
+    backup: Path
+    new: Path | None = None
+    new_digest: str = ""
+    is_one_of_many: bool = False
+    kept: Path | None = None
+
+    @property
+    def target(self) -> Path:
+        return self.folder / self.file
+
+    def found(self) -> str:
+        return digest_of(self.target.read_bytes()) if self.target.is_file() else ""
+
+    def meets_users_file(self) -> bool:
+        return self.found() not in ("", self.new_digest, *self.own)
+
+    def do(self) -> None:
+        # Asked at each try: whoever held the file may have been saving it.
+        if self.meets_users_file():
+            place = self.folder / KEPT / self.file if self.is_one_of_many else self.target
+            self.kept = set_aside(self.target, place.parent)
+        elif self.target.is_file() and not self.backup.exists():
+            try:
+                self.backup.hardlink_to(self.target)
+            except OSError:  # a memory stick's file system has no links
+                shutil.copy2(self.target, self.backup)
+        if self.new:
+            self.target.parent.mkdir(parents=True, exist_ok=True)
+            self.new.replace(self.target)
+        elif self.target.is_file():
+            self.target.unlink()
+
+    def undo(self) -> None:
+        if not self.kept and (self.new or self.target).exists():
+            return  # it was not done
+        if self.found() not in ("", self.new_digest):
+            raise FileExistsError(self.target)  # saved by its user in the meantime
+        if self.kept or self.backup.exists():
+            (self.kept or self.backup).replace(self.target)
+        else:
+            self.target.unlink(missing_ok=True)
+        self.kept = None
+
+
+def commit(changes: Sequence[Change]) -> None:
+    """Put all the files in place, or leave the old ones. Call it within ``locked``."""
+    records = {change.outputs: change.outputs.record() for change in changes}
+    name, lang = changes[0].name, (changes[0].entry or Entry()).lang
+    changes = [*_other_spellings(changes, records), *changes]
+    before = [records[change.outputs].get(change.name) for change in changes]
+    paired = [(change, old or Entry()) for change, old in zip(changes, before, strict=True)]
+    after = [_as_written(change, old) for change, old in paired]
+    steps: list[_Step] = []
+    replaced: list[_Step] = []
+    try:
+        steps = _staged(paired)
+        _record(changes, list(map(_unsettled, before, after)))
+        try:
+            _swap(steps, replaced)
+        except BaseException:
+            if not replaced:
+                with suppress(OSError):  # the next run then rebuilds
+                    _record(changes, before)
+            raise
+        _record(changes, after)
+    except OSError as error:
+        raise write_error(error, _outcome(name, replaced)) from error
+    finally:
+        for outputs in records:
+            shutil.rmtree(outputs.root / _STAGE, ignore_errors=True)
+        _remove_empty_folders(steps)
+        for notice in _kept_notices(steps):
+            tell(notice, lang)
+
+
+def _other_spellings(
+    changes: Sequence[Change], records: Mapping[Outputs, Mapping[str, Entry]]
+) -> Iterator[Change]:
+    """On Windows, "Fittings" is the folder of "fittings", so the one must replace the other."""
+    named = {(change.outputs, change.name) for change in changes}
+    folded = {(outputs, name.casefold()) for outputs, name in named}
+    for outputs, record in records.items():
+        for name in record:
+            if (outputs, name.casefold()) in folded and (outputs, name) not in named:
+                yield Change(outputs, name, None)
+
+
+def _as_written(change: Change, old: Entry) -> Entry | None:
+    if not change.entry:
+        return None
+    written = old.written | {file: [digest_of(made)] for file, made in change.files.items()}
+    return replace(change.entry, written={f: written.get(f, []) for f in change.entry.files})
+
+
+def _unsettled(old: Entry | None, new: Entry | None) -> Entry:
+    """Until all is in place the record vouches for nothing, yet owns both old and new files."""
+    both = [entry for entry in (new, old) if entry]
+    files = {file: "" for entry in both for file in entry.files}
+    written = {file: [d for entry in both for d in entry.written.get(file, ())] for file in files}
+    return Entry(both[0].source if both else "", files=files, written=written)
+
+
+def _record(changes: Sequence[Change], entries: Sequence[Entry | None]) -> None:
+    by_root: dict[Outputs, dict[str, Entry | None]] = {}
+    for change, entry in zip(changes, entries, strict=True):
+        by_root.setdefault(change.outputs, {})[change.name] = entry
+    for outputs, updates in by_root.items():
+        outputs.update(updates)
+
+
+def _staged(paired: Sequence[tuple[Change, Entry]]) -> list[_Step]:
+    """Removals come first, since a new file's name may be an old one's in another case."""
+    for stage in {change.outputs.root / _STAGE for change, _ in paired}:
+        shutil.rmtree(stage, ignore_errors=True)  # what a killed run left
+        # Windows keeps the backup of a file that is open in Excel, and so the folder.
+        stage.mkdir(parents=True, exist_ok=True)
+
+    def step_for(change: Change, old: Entry, file: str) -> _Step:
+        root = change.outputs.root
+        backup = root / _STAGE / f"{uuid4().hex}.old"
+        return _Step(root / change.name, file, old.written.get(file, ()), backup)
+
+    steps = [
+        step_for(change, old, file)
+        for change, old in paired
+        for file in sorted(old.files.keys() - (change.entry or Entry()).files.keys())
+    ]
+    removed = {str(step.target).casefold() for step in steps}
+    for change, old in paired:
+        for file, content in change.files.items():
+            step = step_for(change, old, file)
+            if str(step.target).casefold() in removed or not holds(step.target, content):
+                step.new, step.new_digest = step.backup.with_suffix(""), digest_of(content)
+                step.new.write_bytes(content)
+                steps.append(step)
+    users = [step.folder for step in steps if retried(step.meets_users_file)]
+    for step in steps:
+        step.is_one_of_many = users.count(step.folder) > _FEW
+    return steps
+
+
+def _swap(steps: Sequence[_Step], replaced: list[_Step]) -> None:
+    """Do every step, or undo them. ``replaced`` is left with those that stay done."""
+    try:
+        for step in steps:
+            replaced.append(step)
+            retried(step.do)
+    except BaseException as error:
+        if isinstance(error, OSError):  # the user knows the file, and not its staged copy
+            error.filename, error.filename2 = str(replaced[-1].target), None
+        for step in replaced[::-1]:
+            with suppress(OSError):
+                retried(step.undo)
+                replaced.remove(step)
+        raise
+
+
+def _outcome(name: str, replaced: Sequence[_Step]) -> Text:
+    if not replaced:
+        return text("work.none_replaced" if name == TOP else "work.none_replaced_for", name=name)
+    files: list[object] = [str(step.target) for step in replaced[:_FEW]]
+    if len(replaced) > _FEW:
+        files.append(text("common.more", count=len(replaced) - _FEW))
+    return text("work.some_replaced", files=files)
+
+
+def _remove_empty_folders(steps: Sequence[_Step]) -> None:
+    for step in steps:
+        root = step.backup.parents[1]
+        with suppress(OSError):  # one that is not empty, or is held, stays
+            for folder in () if step.new else step.target.parents:
+                if folder == root:
+                    break
+                folder.rmdir()
+
+
+def _kept_notices(steps: Sequence[_Step]) -> Iterator[Notice]:
+    many = [step.folder for step in steps if step.kept and step.is_one_of_many]
+    for folder in dict.fromkeys(many):
+        said = text("work.kept_many", count=many.count(folder), folder=str(folder / KEPT))
+        yield Notice(said, Place(str(folder)))
+    for step in steps:
+        if step.kept and not step.is_one_of_many:
+            yield kept_notice(step.target, step.kept, was_edited=bool(step.own))

@@ -1,0 +1,54 @@
+"""A sheet that comes under an earlier one's name gets its settings, as far as they still fit."""
+
+from pathlib import Path
+
+from pipeline.files.retry import retried
+from pipeline.ingest.book import Book
+from pipeline.ingest.cells.grid import Cell, position_of
+from pipeline.ingest.guess.same_rig import headers_in
+from pipeline.messages.problems import Notice
+from pipeline.messages.text import text
+from pipeline.work_folder import answers
+from pipeline.work_folder.notices import tell
+from pipeline.work_folder.outputs import locked, write_whole
+from pipeline.workbench.views.sheet import Sheet
+
+
+def carry_settings(out: Path, last: Path, path: Path) -> None:
+    old, new = Sheet(out, last), Sheet(out, path)
+    if not old.settings_file.is_file() or not _are_alike(old.book, Sheet(out, path).book):
+        return
+    with locked(out):
+        write_whole(new.settings_file, retried(old.settings_file.read_bytes))
+        tell(Notice(text("web.settings_carried", name=path.name, last=last.name), level="note"))
+        if changed := [key for key in old.exclusions() if _typed(old, key) != _typed(new, key)]:
+            answers.add_entries(new.settings_file, {"exclude": dict.fromkeys(changed)})
+            tell(Notice(text("web.back_in", names=changed)))
+        corrected = answers.saved_in(old.settings_file).get("corrected")
+        cells = corrected if isinstance(corrected, dict) else ()
+        books = [Book(last), Book(path)] if cells else []
+        if retyped := [key for key in cells if _in_cell(books[0], key) != _in_cell(books[1], key)]:
+            answers.add_entries(new.settings_file, {"corrected": dict.fromkeys(retyped)})
+            tell(Notice(text("pointing.corrections_dropped", names=retyped)))
+
+
+def _are_alike(old: Book | None, new: Book | None) -> bool:
+    """Unless the two share under half of their headers."""
+    ours, theirs = (set(headers_in(book)) if book else set() for book in (old, new))
+    return 2 * len(ours & theirs) >= min(len(ours), len(theirs))
+
+
+def _in_cell(book: Book, key: str) -> list[Cell]:
+    name, _, cell = key.rpartition("!")
+    own = (grid for title, grid in book.grids.items() if name.strip("'") in ("", title))
+    return [grid.cell(*position_of(cell) or (-1, -1)) for grid in own]
+
+
+def _typed(sheet: Sheet, key: str) -> list[Cell]:
+    """What stands in the cell, or in the readings of the run, that an exclusion names."""
+    grids, readings = sheet.book.grids if sheet.book else {}, sheet.found.readings
+    if not key.isdecimal():
+        return _in_cell(sheet.book, key) if sheet.book else []
+    runs = (each for each in (readings.left_out if readings else ()) if each.run == int(key))
+    places = (place for each in runs for place in each.cells)
+    return [grids[place.sheet].cell(*position_of(place.cell) or (-1, -1)) for place in places]

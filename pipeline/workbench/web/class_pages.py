@@ -1,0 +1,222 @@
+"""The routes of a class: checking it, and reviewing each submission."""
+
+import json
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import flask
+from flask import abort, redirect, request, url_for
+from werkzeug.wrappers import Response
+
+from pipeline.checker import feedback
+from pipeline.checker.batch import check_all, publish
+from pipeline.checker.course.cohort import Result
+from pipeline.checker.course.hand_ins import SUBMISSION_SUFFIXES
+from pipeline.checker.course.platforms import before_uploading
+from pipeline.checker.course.terms import Terms
+from pipeline.checker.judging.column import VERDICTS
+from pipeline.checker.last_check import LastCheck
+from pipeline.checker.outcome import described
+from pipeline.checker.sharing import checking_processes
+from pipeline.files.paths import CHECKED, SUBMITTED, suffix_of
+from pipeline.ingest.cells.grid import MOST_BYTES, position_of
+from pipeline.messages.problems import HeadlossError, Notice, Place, refusal
+from pipeline.messages.text import for_the_page, text
+from pipeline.reporting.formats import html
+from pipeline.reporting.sections.inspection import inspect
+from pipeline.work_folder import intake
+from pipeline.work_folder.notices import tell
+from pipeline.work_folder.outputs import locked, write_whole
+from pipeline.workbench.views import cell, questions, rig, settled, verdicts
+from pipeline.workbench.web import forms, guard
+from pipeline.workbench.web.site import in_background, language, piece, show, site, view
+from pipeline.workbench.web.tasks import Progress
+
+_MOST_NAMED = 12
+pages = flask.Blueprint("class", __name__)
+
+
+@pages.post("/check")
+def check() -> Response:
+    state, lang = site(), language()
+    same_class = {"same": True, "new": False}.get(request.form.get("class", ""))
+    terms = _uploaded({"lang": lang} | forms.chosen("method"))
+    if same_class:
+        terms = LastCheck(state.out).hand_on(terms)
+    state.history.clear(CHECKED)
+    after = url_for(".gradebook") if "then" in request.form else "/reports/check/index.html"
+
+    def work(progress: Progress) -> str:
+        checked = check_all(
+            terms, processes=checking_processes(state.jobs), progress=progress, known=state.out
+        )
+        publish(checked, state.out, lang, same_class=same_class)
+        return after
+
+    return in_background(text("check.gradebook").say(lang), work)
+
+
+def _uploaded(overrides: dict[str, str]) -> Terms:
+    sent = request.files.getlist("submissions")
+    sent = [file for file in sent if file.filename and not file.filename.startswith("~$")]
+    if not sent:
+        raise refusal(text("web.nothing_sent"))
+    out = site().out
+    folder = out / SUBMITTED / f"{time.strftime('%Y-%m-%d-%H%M%S')}-{len(site().tasks) + 1}"
+
+    def kept(file: Any, within: Path, suffixes: tuple[str, ...]) -> Path | None:
+        if not file:
+            return None
+        most = guard.MOST_UPLOAD_BYTES if suffixes == (".zip",) else MOST_BYTES
+        return intake.keep(out, within, file.filename, file.read(most + 1), suffixes, most)
+
+    paths = [kept(file, folder, (suffix_of(Path(file.filename or "")),)) for file in sent]
+    readings = kept(request.files.get("readings"), folder / "official", SUBMISSION_SUFFIXES)
+    marking = kept(request.files.get("marking"), folder, (".toml",))
+    roster = kept(request.files.get("roster"), folder / "official", SUBMISSION_SUFFIXES)
+    key = kept(request.files.get("key"), folder / "key", SUBMISSION_SUFFIXES)
+    for name, within in (("rig", readings.parent if readings else folder), ("review", folder)):
+        if file := request.files.get(name):
+            with locked(out):
+                write_whole(within / f"{name}.toml", file.read(MOST_BYTES))
+    files = tuple(filter(None, paths))
+    return Terms(files, overrides, readings, marking, roster, with_feedback=True, key=key)
+
+
+@pages.get("/class")
+@for_the_page()
+def gradebook(rejected: Sequence[Notice] = ()) -> Response:
+    last = LastCheck(site().out)
+    if not last.checked.results:
+        return redirect(url_for("pages.home"), 303)
+    return show(
+        "gradebook.html",
+        400 if rejected else 200,
+        last=last,
+        rejected=rejected,
+        **verdicts.key_fields(last.checked),
+        mathml=html.mathml,
+        settled=list(settled.in_words(last.settings())),
+        before_uploading=list(before_uploading(last.checked)),
+        can_undo=site().history.has_steps(CHECKED),
+    )
+
+
+def _submission(page: str) -> tuple[LastCheck, int, Result]:
+    last = LastCheck(site().out)
+    results = last.checked.results
+    index = next((at for at, result in enumerate(results) if result.page == page), None)
+    return abort(404) if index is None else (last, index, results[index])
+
+
+@pages.get("/class/<path:page>")
+@for_the_page()
+def submission(page: str, rejected: Sequence[Notice] = ()) -> Response:
+    last, index, result = _submission(page)
+    attempt, here = last.opened(result), view("sheet", "at")
+    checked, found = attempt.checked, attempt.found
+    items = list(verdicts.to_look_at(checked))
+    if items and not here:
+        here = {"sheet": items[0].place.sheet, "at": items[0].place.cell}
+    place, asked = Place("", here.get("sheet", ""), here.get("at", "")), None
+    if found and found.problems and (matters := questions.open_matters(seen := inspect(found))):
+        asked = questions.for_a_class(questions.question(matters[0], found, seen))
+    return show(
+        "submission.html",
+        400 if rejected else 200,
+        last=last,
+        index=index,
+        result=result,
+        checked=checked,
+        review=last.review_of(result)[1],
+        is_current=last.is_current(result),
+        here=here,
+        rejected=rejected,
+        can_undo=site().history.has_steps(CHECKED),
+        items=items,
+        asked=asked,
+        field=rig.field,
+        window=verdicts.marked_window(attempt, here.get("sheet"), here.get("at", "")),
+        book=found and found.book,
+        picked=verdicts.picked(checked, place),
+        verdicts=VERDICTS,
+        told_of=feedback.told,
+        described=described,
+        **verdicts.pointing_fields(attempt, result, place),
+        mathml=html.mathml,
+    )
+
+
+@pages.get("/class-cells/<path:page>")
+@for_the_page()
+def cells(page: str) -> str:
+    """The card that opens over a header."""
+    last, _, result = _submission(page)
+    found, sheet = last.opened(result).found, request.args.get("sheet", "")
+    at = request.args.get("at", "")
+    if not (found and found.book and sheet in found.book.grids and position_of(at)):
+        abort(404)
+    card = cell.card(found, inspect(found), found.book, sheet, at)
+    action = url_for(".change", page=page, **view("sheet", "at"))
+    return piece("cell.html", card=card, action=action, for_class=True)
+
+
+@pages.post("/class")
+@pages.post("/class/<path:page>")
+def change(page: str = "") -> Response:
+    """A review of one submission, settings for the whole class, or the undoing of either."""
+    state, review = site(), _review()
+    here = url_for(".submission", page=page, **view("sheet", "at")) if page else None
+    last, _, result = _submission(page) if page else (LastCheck(state.out), 0, None)
+    try:
+        with for_the_page():
+            if "undo" in request.form:
+                last.undo(state.history)
+            elif result and review:
+                last.amend(result, review, state.history)
+            elif marking := _marking():
+                last.settle_marking(marking, state.history)
+            elif settings := forms.stated():
+                last.settle(settings, state.history)
+        if here and result and review:
+            last.check_again([result])
+            return redirect(here, 303)
+    except HeadlossError as error:
+        return submission(page, error.problems) if page else gradebook(error.problems)
+    after = here or url_for(".gradebook")
+
+    def work(progress: Progress) -> str:
+        before = LastCheck(state.out)
+        before.check_again(None, state.jobs, progress)
+        if moved := LastCheck(state.out).moved_since(before):
+            tell(Notice(text("web.marks_moved", count=len(moved), names=moved[:_MOST_NAMED])))
+        return after
+
+    return in_background(text("check.gradebook").say(language()), work)
+
+
+def _marking() -> dict[str, Any]:
+    """Which of the key's columns a header is, and which of them count against the physics."""
+    form = request.form
+    if "as_in_key" in form:
+        return {"as_in_key": form.getlist("as_in_key")}
+    return {"columns": {form["column"]: form["meant"] or None}} if "meant" in form else {}
+
+
+def _review() -> dict[str, Any]:
+    """An empty field takes its entry out."""
+    form = request.form
+    review: dict[str, Any] = {
+        name: form[name].strip() or None for name in ("mark", "comment") if name in form
+    }
+    if "reviewed" in form:
+        review["reviewed"] = form["reviewed"] == "yes" or None
+    if "verdict" in form:
+        try:
+            keys = map(str, json.loads(form["cells"]))
+        except (ValueError, TypeError):
+            abort(400)
+        review["verdicts"] = dict.fromkeys(keys, form["verdict"] or None)
+    return review

@@ -1,0 +1,53 @@
+"""From a submitted form to the settings that it states."""
+
+import json
+from itertools import chain, repeat
+from typing import Any
+
+from flask import abort, request
+
+from pipeline.ingest.notation.numbers import parse
+from pipeline.messages.problems import Ask, refusal
+from pipeline.messages.text import text
+from pipeline.work_folder import answers
+from pipeline.workbench.web.site import language
+
+
+def chosen(*names: str) -> dict[str, str]:
+    return {name: request.form[name] for name in names if request.form.get(name)}
+
+
+def chosen_ways() -> dict[str, int]:
+    """The instruments that the address names, as in ``ways=volume.1 head_1.2``."""
+    parts = (each.partition(".") for each in request.args.get("ways", "").split())
+    return {topic: int(number) for topic, _, number in parts if number.isdecimal()}
+
+
+def refuse_ambiguous(typed: str) -> None:
+    """A settings file always takes the point for a decimal mark, and an Indonesian may not."""
+    if language() == "id" and (number := parse(typed)) and number.ambiguous:
+        raise refusal(text("web.ambiguous", typed=typed))
+
+
+def stated() -> dict[str, Any]:
+    """The suggestions that were chosen, and over them whatever was typed in."""
+    try:
+        return _stated()
+    except (ValueError, TypeError, AttributeError):
+        abort(400)
+
+
+def _stated() -> dict[str, Any]:
+    form = request.form
+    kinds: list[Any] = form.getlist("kind")
+    sections = chain(map(json.loads, form.getlist("section")), repeat(list[str]()))
+    rows = zip(kinds, *map(form.getlist, ("name", "header", "value", "unit")), strict=False)
+    typed = [
+        (Ask(kind, name, header, section=tuple(section)), value.strip(), unit.strip())
+        for (kind, name, header, value, unit), section in zip(rows, sections, strict=False)
+    ]
+    for part in ";".join(value for _, value, _ in typed).split(";"):
+        refuse_ambiguous(part.strip())
+    picked = [json.loads(each) for key, each in form.items() if key.startswith("answer-") and each]
+    forget_blanks = form.get("blank") == "forget"
+    return answers.combined([*picked, answers.as_settings(typed, forget_blanks=forget_blanks)])

@@ -1,8 +1,0 @@
-import pytest
-
-from pipeline.web.pages import create_app
-
-
-@pytest.fixture
-def client(tmp_path):
-    return create_app(tmp_path / "work").test_client()

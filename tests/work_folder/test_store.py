@@ -1,0 +1,111 @@
+import hashlib
+import json
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pipeline
+from pipeline.work_folder import exact_csv, store
+from pipeline.work_folder.processes import Processes
+from tests.support import (
+    DATA,
+    EXPERIMENTS,
+    FIRST_RELEASED,
+    HOSTILE,
+    assert_matches,
+    contents,
+    example,
+    example_rows,
+    expected,
+    headloss,
+    reduction,
+    write_sheet,
+)
+
+
+def test_a_report_is_rebuilt_from_data_processed_alone(work):
+    headloss("run", "--jobs", 1)
+    before = contents(work / "reports/main")
+    shutil.rmtree(work / "data/raw")
+    shutil.rmtree(work / "reports")
+    assert headloss("report", "--jobs", 1).exit_code == 0
+    assert contents(work / "reports/main") == before
+
+
+@pytest.mark.parametrize("name", EXPERIMENTS)
+def test_what_is_stored_loads_to_the_same_files(name, tmp_path):
+    settings, header, rows = example_rows(name)
+    if isinstance(rows[0][0], str):
+        rows = [[HOSTILE[number % len(HOSTILE)], *row[1:]] for number, row in enumerate(rows)]
+    sheet = write_sheet(tmp_path / "a.csv", [*settings, [], header, *rows])
+    files = store.files(
+        reduction(
+            sheet, method="thesis", uncertainty={"diameter": "1 %"}, units={"discharge": "L/h"}
+        )
+    )
+    for file, content in files.items():
+        (tmp_path / file).write_bytes(content)
+    assert store.files(store.load(tmp_path, "a", {})) == files
+    assert b"\n1,=" not in files["results.csv"]
+
+
+@pytest.mark.parametrize("name", FIRST_RELEASED)
+def test_format_1_still_opens(name):
+    loaded = store.load(DATA / "format-1" / name, name, {})
+    assert_matches(pd.DataFrame(loaded.columns(loaded.experiment.files["results"])), expected(name))
+
+
+def test_provenance_has_the_inputs_hashes_and_each_settings_origin(work):
+    (work / "data/raw/main.toml").write_text('tee_k = 0.5\ndiameter = "90 mm"')
+    headloss("reduce", "--set", "diameter=0.1 m")
+    provenance = json.loads(
+        (work / "data/processed/main/provenance.json").read_text(encoding="utf-8")
+    )
+    assert provenance["format_version"] == 1
+    assert (
+        provenance["sha256"]["main.csv"]
+        == hashlib.sha256(example("water-main").read_bytes()).hexdigest()
+    )
+    origins = {
+        name: (setting["origin"], setting["value"])
+        for name, setting in provenance["settings"].items()
+    }
+    assert [origins[name] for name in ("diameter", "tee_k", "gravity", "elevation", "fluid")] == [
+        ("option", 0.1),
+        ("sidecar", 0.5),
+        ("cell", 9.81),
+        ("column", None),
+        ("assumed", "water"),
+    ]
+    assert not (work / "reports").exists()
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "said"),
+    [
+        ("provenance.json", '"format_version": 1', '"format_version": 99', "newer release"),
+        ("provenance.json", "{", "", "damaged"),
+        ("readings.csv", "233.0", "high", "damaged"),
+    ],
+)
+def test_a_store_that_cannot_be_trusted_is_refused(file, old, new, said, tmp_path):
+    folder = shutil.copytree(DATA / "format-1" / "water-main", tmp_path / "main")
+    (folder / file).write_text(
+        (folder / file).read_text(encoding="utf-8").replace(old, new, 1), encoding="utf-8"
+    )
+    with pytest.raises(pipeline.HeadlossError, match=said):
+        store.load(folder, "main", {})
+
+
+def test_a_long_table_is_written_as_the_csv_module_writes_it(monkeypatch):
+    monkeypatch.setattr(exact_csv, "_ROWS_AT_ONCE", 2)
+    columns = {
+        "run": np.arange(1, 6),
+        "name": np.array(["a,b", "", '=1 "', "a,b", "é\n"], object),
+        "value": np.array([0.0, -0.0, np.nan, 3e-5, np.inf]),
+    }
+    assert exact_csv.begin_csv(columns, Processes(1, ""))().decode() == (
+        'run,name,value\n1,"a,b",0.0\n2,,-0.0\n3,"\'=1 """,\n4,"a,b",3e-05\n5,"é\n",\n'
+    )
