@@ -73,7 +73,7 @@ class Results:
 
     def figure(self, name: str | int) -> "matplotlib.figure.Figure":
         """A new matplotlib Figure, by its name, the number that begins it, or the rest of it."""
-        from pipeline.reporting.formats.axes_figure import as_matplotlib
+        from pipeline.reporting.formats.figures.editable import as_matplotlib
 
         for figure in self._figures:
             if answers_to(figure, str(name)):

@@ -75,12 +75,14 @@ def _first_of_each_kind(listed: list[Finding]) -> list[Finding]:
 
 
 def marked_copy(path: Path, checked: Checked, lang: str) -> bytes:
-    from pipeline.reporting.formats import workbook_copy  # late, since verdicts alone need no lxml
+    from pipeline.reporting.formats.excel import (
+        marked_copy,  # late, since verdicts alone need no lxml
+    )
 
     content, titles = read_bytes(path, path.name), dict[str, str]()
-    if not workbook_copy.can_be_marked(content):
+    if not marked_copy.can_be_marked(content):
         content, titles = _as_workbook(content, path.name)
-    sheets = defaultdict[str, workbook_copy.Marks](workbook_copy.Marks)
+    sheets = defaultdict[str, marked_copy.Marks](marked_copy.Marks)
 
     def mark(place: Place, fill: str, lines: list[str]) -> None:
         marks, at = sheets[titles.get(place.sheet, place.sheet)], position_of(place.cell)
@@ -105,7 +107,7 @@ def marked_copy(path: Path, checked: Checked, lang: str) -> bytes:
         for equation in finding.working():
             lines.append("".join(a + b for a, b in notation.lines(equation, notation.PLAIN, lang)))
         mark(finding.place, finding.verdict, lines)
-    return workbook_copy.marked(content, sheets)
+    return marked_copy.marked(content, sheets)
 
 
 def _needs_a_word(finding: Finding) -> bool:

@@ -9,7 +9,7 @@ from pipeline.files.paths import as_saved
 from pipeline.ingest.understanding import Understanding
 from pipeline.inputs.readings import Trust
 from pipeline.messages.text import Wording, text
-from pipeline.reporting.sections.inspection import as_json, inspect, settings_to_paste
+from pipeline.reporting.inspection import as_json, inspect, settings_to_paste
 
 
 def show_json(found: Understanding) -> int:

@@ -15,7 +15,7 @@ from pipeline.ingest.understanding import Understanding
 from pipeline.messages.problems import Ask, HeadlossError, Notice
 from pipeline.messages.text import Wording, joined, text
 from pipeline.reduction.from_sheet import understand
-from pipeline.reporting.sections.inspection import inspect
+from pipeline.reporting.inspection import inspect
 from pipeline.trust.absurdity import absurdities
 from pipeline.work_folder.answers import add_settings, as_settings, saved_in
 from pipeline.work_folder.confirming import settings_file, try_answer

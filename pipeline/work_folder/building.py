@@ -16,7 +16,9 @@ from pipeline.messages.text import Text, text
 from pipeline.reduction.results import Reduction
 from pipeline.reporting.document import Figure, Report, Table
 from pipeline.reporting.document.handing_in import handed_in, handed_in_table
-from pipeline.reporting.formats import epanet, html, latex_report, latex_table, tables
+from pipeline.reporting.formats import epanet, html, tables
+from pipeline.reporting.formats.latex.report import foreign_letters, report_tex
+from pipeline.reporting.formats.latex.table import as_tex
 from pipeline.reporting.formats.page_form import PageForm
 from pipeline.reporting.sections import build_report
 from pipeline.work_folder.outputs import Entry
@@ -54,7 +56,7 @@ def report_files(
     progress: Progress,
 ) -> tuple[Entry, dict[str, bytes]]:
     """Make a report's files. Figures that ``old`` shows to be the same are not drawn again."""
-    from pipeline.reporting.formats.figures import draw
+    from pipeline.reporting.formats.figures.painter import draw
 
     report = subject if isinstance(subject, Report) else build_report(subject)
     options, figures = report.options, list(report.each(Figure))
@@ -117,9 +119,9 @@ def _documents(
         return files
     printed = handed_in(report)
     if "tex" in formats:
-        files["report.tex"] = latex_report.report_tex(printed, template.form)
+        files["report.tex"] = report_tex(printed, template.form)
     if "docx" in formats:
-        from pipeline.reporting.formats.docx import report_docx
+        from pipeline.reporting.formats.word.report import report_docx
 
         files["report.docx"] = report_docx(printed, png, template)
     if "pdf" in formats and find_spec("typst"):
@@ -146,7 +148,7 @@ def unmet(report: Report, files: Mapping[str, bytes], form: PageForm | None) -> 
     _, missing = fonts_for(words_in(handed_in(report) if "report.pdf" in files else drawn))
     if missing:
         yield text("work.no_font", letters=missing[:_MOST_LETTERS])
-    if foreign := latex_report.foreign_letters(files.get("report.tex", b"").decode()):
+    if foreign := foreign_letters(files.get("report.tex", b"").decode()):
         yield text("report.not_in_latex", letters=foreign[:_MOST_LETTERS])
 
 
@@ -157,9 +159,7 @@ def _without_figures(report: Report, formats: Collection[str]) -> dict[str, byte
             table, options.lang, synthetic=options.synthetic
         )
         if "tex" in formats:
-            files[f"tables/{table.name}.tex"] = latex_table.as_tex(
-                handed_in_table(table), options.lang
-            )
+            files[f"tables/{table.name}.tex"] = as_tex(handed_in_table(table), options.lang)
     if report.network:
         files["network.inp"] = epanet.as_inp(
             report.network, ". ".join((report.title, *report.front_lines[1:][-1:]))
@@ -168,7 +168,7 @@ def _without_figures(report: Report, formats: Collection[str]) -> dict[str, byte
 
 
 def _workbook(reduction: Reduction, report: Report) -> bytes:
-    from pipeline.reporting.formats.live_workbook import results_workbook
+    from pipeline.reporting.formats.excel.results import results_workbook
 
     experiment = reduction.experiment
     names = dict.fromkeys(n for view in experiment.files.values() for n in reduction.names(view))

@@ -85,7 +85,7 @@ class Runner:
 
     def __post_init__(self) -> None:
         self.processed, self.reports = Outputs(self.out / PROCESSED), Outputs(self.out / REPORTS)
-        self._processes = Processes(self.jobs, "pipeline.reporting.formats.figures")
+        self._processes = Processes(self.jobs, "pipeline.reporting.formats.figures.painter")
 
     def __enter__(self) -> "Runner":
         return self

@@ -9,7 +9,7 @@ from pipeline.files.paths import PROCESSED, RAW, REPORTS, raw_folder
 from pipeline.files.retry import retried
 from pipeline.messages.problems import Place, refusal
 from pipeline.messages.text import LANGUAGES, text
-from pipeline.reporting.formats import xlsx
+from pipeline.reporting.formats.excel.writing import HEADING, add_sheet, workbook
 from pipeline.work_folder.kept_files import kept_notice, set_aside
 from pipeline.work_folder.launchers import write_launchers
 from pipeline.work_folder.notices import tell
@@ -58,7 +58,7 @@ def template(experiment: str, lang: str) -> bytes:
     from pipeline.experiments import EXPERIMENTS
     from pipeline.inputs.options import Options
     from pipeline.reporting.document.composer import Composer
-    from pipeline.reporting.formats.template import blank_workbook
+    from pipeline.reporting.formats.excel.blank import blank_workbook
 
     declared = EXPERIMENTS[experiment]
     return blank_workbook(declared.form, Composer(Options(lang=lang), units=declared.units))
@@ -82,8 +82,8 @@ def write_template(experiment: str, folder: Path, lang: str, *, replace: bool) -
 def _as_workbook(source: Path) -> bytes:
     rows = list(csv.reader(source.read_text(encoding="utf-8").splitlines()))
     target = io.BytesIO()
-    with xlsx.workbook(target) as book:
-        sheet, heading = xlsx.add_sheet(book, "Data"), book.add_format(xlsx.HEADING)
+    with workbook(target) as book:
+        sheet, heading = add_sheet(book, "Data"), book.add_format(HEADING)
         sheet.set_column(0, 0, 27)
         sheet.set_column(1, max(map(len, rows)), 12)
         for number, row in enumerate(rows):

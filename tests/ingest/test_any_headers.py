@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import pipeline
 from pipeline.reduction.from_sheet import understand
-from pipeline.reporting.sections.inspection import inspect
+from pipeline.reporting.inspection import inspect
 from tests.ingest.bench import WIDE, as_text, assert_map_repeats_the_guess, save
 from tests.support import expected, headloss
 

@@ -11,8 +11,10 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.reporting.formats import docx, figures, pdf
-from pipeline.reporting.formats.drawing import Picture
+from pipeline.reporting.formats import pdf
+from pipeline.reporting.formats.figures import painter as figures
+from pipeline.reporting.formats.figures.drawing import Picture
+from pipeline.reporting.formats.word import report as docx
 from pipeline.workbench.web.pages import create_app
 from tests import windows
 from tests.support import DATA, example, headloss

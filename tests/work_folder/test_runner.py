@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from pipeline.reporting.formats import figures
+from pipeline.reporting.formats.figures import painter as figures
 from tests.support import contents, example, headloss
 
 

@@ -11,7 +11,8 @@ from pipeline.checker.judging.column import VERDICTS
 from pipeline.checker.outcome import Checked, described
 from pipeline.glossary import quantities
 from pipeline.messages.text import Text, joined, text
-from pipeline.reporting.formats import html, xlsx
+from pipeline.reporting.formats import html
+from pipeline.reporting.formats.excel.writing import HEADING, add_sheet, workbook
 from pipeline.reporting.formats.tables import csv_bytes, defused
 
 _Table = Sequence[Sequence[object]]
@@ -118,10 +119,10 @@ def _harmless(line: Sequence[object]) -> list[object]:
 
 def _workbook(tables: dict[str, _Table], lang: str) -> bytes:
     target = io.BytesIO()
-    with xlsx.workbook(target) as book:
+    with workbook(target) as book:
         for key, (heads, *lines) in tables.items():
-            sheet = xlsx.add_sheet(book, text(f"check.sheet_{key}").say(lang))
-            sheet.write_row(0, 0, heads, book.add_format(xlsx.HEADING))
+            sheet = add_sheet(book, text(f"check.sheet_{key}").say(lang))
+            sheet.write_row(0, 0, heads, book.add_format(HEADING))
             for number, line in enumerate(lines, 1):
                 sheet.write_row(number, 0, line)
             sheet.set_column(0, 0, _NAME_WIDTH if key == "marks" else _SENTENCE_WIDTH)

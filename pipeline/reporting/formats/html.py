@@ -83,7 +83,7 @@ def embedded(svg: bytes) -> str:
 
 def glance(report: Report, warnings: Iterable[str]) -> str:
     """A report's first page and its warnings, as a piece of a notebook's page."""
-    from pipeline.reporting.formats.figures import draw_svg
+    from pipeline.reporting.formats.figures.painter import draw_svg
 
     pieces = [Safe("<h3>{}</h3>").format(report.title)]
     pieces += map(Safe("<p><small>{}</small></p>").format, report.front_lines)

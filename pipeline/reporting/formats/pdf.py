@@ -10,8 +10,8 @@ from typing import Any
 from pipeline.messages.text import text
 from pipeline.reporting.document import Equation, Figure, Heading, Paragraph, Report, Table
 from pipeline.reporting.formats import fonts, notation, tables
+from pipeline.reporting.formats.figures.lettering import families_for
 from pipeline.reporting.formats.html import TEMPLATES
-from pipeline.reporting.formats.lettering import families_for
 from pipeline.reporting.formats.page_form import (
     PageForm,
     as_chapter,

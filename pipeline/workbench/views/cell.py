@@ -9,7 +9,7 @@ from pipeline.ingest.guess.alternatives import inputs_of
 from pipeline.ingest.settings.parsing import is_place
 from pipeline.ingest.understanding import Understanding
 from pipeline.messages.problems import Answer
-from pipeline.reporting.sections.inspection import Inspection
+from pipeline.reporting.inspection import Inspection
 from pipeline.workbench.views import meanings
 from pipeline.workbench.views.grid import Mark, window
 from pipeline.workbench.views.meanings import Subject

@@ -16,7 +16,7 @@ from pipeline.ingest.understanding import Understanding
 from pipeline.inputs.readings import Array, Form
 from pipeline.messages.problems import Answer
 from pipeline.messages.text import joined, text
-from pipeline.reporting.sections.inspection import Inspection
+from pipeline.reporting.inspection import Inspection
 from pipeline.units import conversion
 
 _MOST_MEANINGS, _MOST_SAMPLED = 5, 400

@@ -12,7 +12,7 @@ from pipeline.messages.text import text
 from pipeline.reduction.results import Reduction
 from pipeline.reporting.document import Figure, Series, Table
 from pipeline.reporting.document.composer import MOST_POINTS, Composer, first_few
-from pipeline.reporting.formats.figures import draw_with_points
+from pipeline.reporting.formats.figures.painter import draw_with_points
 
 _ON_SCREEN = Options(figure_width=0.112, figure_height=0.072)
 

@@ -11,7 +11,7 @@ from pipeline.ingest.settings.parsing import is_place
 from pipeline.ingest.understanding import Understanding
 from pipeline.messages.problems import Answer, Ask, Notice, Place
 from pipeline.messages.text import Text, Wording, text
-from pipeline.reporting.sections.inspection import Inspection
+from pipeline.reporting.inspection import Inspection
 from pipeline.work_folder.answers import as_settings
 from pipeline.workbench.views import meanings
 

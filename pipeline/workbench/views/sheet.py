@@ -18,7 +18,7 @@ from pipeline.inputs.readings import Form, Readings
 from pipeline.messages.problems import HeadlossError, Notice
 from pipeline.messages.text import Wording, joined, text
 from pipeline.reduction.from_sheet import understand
-from pipeline.reporting.sections.inspection import Inspection, inspect
+from pipeline.reporting.inspection import Inspection, inspect
 from pipeline.work_folder import answers, confirming, layouts
 from pipeline.work_folder.history import History
 from pipeline.work_folder.notices import tell

@@ -25,7 +25,7 @@ from pipeline.ingest.cells.grid import MOST_BYTES, position_of
 from pipeline.messages.problems import HeadlossError, Notice, Place, refusal
 from pipeline.messages.text import for_the_page, text
 from pipeline.reporting.formats import html
-from pipeline.reporting.sections.inspection import inspect
+from pipeline.reporting.inspection import inspect
 from pipeline.work_folder import intake
 from pipeline.work_folder.notices import tell
 from pipeline.work_folder.outputs import locked, write_whole

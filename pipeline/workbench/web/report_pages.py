@@ -13,7 +13,7 @@ from pipeline.messages.problems import HeadlossError, Notice
 from pipeline.messages.text import Text
 from pipeline.reporting.document import Figure, Table
 from pipeline.reporting.formats import html, tables
-from pipeline.reporting.formats.figures import draw, draw_svg
+from pipeline.reporting.formats.figures.painter import draw, draw_svg
 from pipeline.reporting.formats.word.package import MOST_BYTES
 from pipeline.work_folder import answers
 from pipeline.work_folder.runner import Runner

@@ -6,7 +6,7 @@ import xlsxwriter
 
 import pipeline
 from pipeline.reduction.from_sheet import understand
-from pipeline.reporting.sections.inspection import inspect
+from pipeline.reporting.inspection import inspect
 from pipeline.work_folder.answers import add_settings
 
 BORE = 'diameter = "12 mm"\ntemperature = "20 °C"\n'

@@ -9,7 +9,7 @@ import openpyxl
 from docx.oxml.ns import qn
 from docx.shared import Cm
 
-from pipeline.reporting.formats.latex_report import foreign_letters
+from pipeline.reporting.formats.latex.report import foreign_letters
 from tests.support import HOSTILE, libreoffice, program
 
 

@@ -7,7 +7,7 @@ from matplotlib.font_manager import fontManager
 
 import pipeline
 from pipeline.reporting.formats import fonts
-from pipeline.reporting.formats.lettering import Lettering
+from pipeline.reporting.formats.figures.lettering import Lettering
 from tests.support import example_rows, headloss, program, write_sheet
 
 CHINESE, THAI, ARABIC = "镀锌钢管", "ทองแดง", "نحاس"

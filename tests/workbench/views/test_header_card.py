@@ -1,7 +1,7 @@
 """The meanings that are offered for a header of a submission."""
 
 from pipeline.reduction.from_sheet import understand
-from pipeline.reporting.sections.inspection import inspect
+from pipeline.reporting.inspection import inspect
 from pipeline.workbench.views.cell import card
 from tests.support import write_sheet
 

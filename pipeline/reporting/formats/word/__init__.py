@@ -1,1 +1,1 @@
-"""The parts of a Word file: a campus's template, its styles and numbering, and tables."""
+"""A report as a Word file, in a campus's template or in one of ours."""

@@ -21,7 +21,7 @@ from pipeline.reporting.formats.page_form import (
     PageForm,
     chapter_in,
 )
-from pipeline.reporting.formats.word import as_used, package
+from pipeline.reporting.formats.word import package, sampled_styles
 from pipeline.reporting.formats.word.fields import add_field
 from pipeline.reporting.formats.word.numbering import Numbering, number
 from pipeline.reporting.formats.word.samples import CHAPTER_WORD, Sample, Samples, commonest, usual
@@ -110,11 +110,11 @@ def _set_page(section: Any, form: PageForm) -> None:
 def _as_sampled(document: Any, options: Options) -> Template:
     sheet = Stylesheet(document)
     samples, styles = Samples(document, sheet), own_styles(sheet)
-    styles["body"] = as_used.body_style(samples.prose, sheet)
+    styles["body"] = sampled_styles.body_style(samples.prose, sheet)
     typed = samples.typed_chapters
     for level, name in enumerate(HEADINGS, 1):
         if headings := samples.headings(level):
-            styles[name] = as_used.title_style(headings)
+            styles[name] = sampled_styles.title_style(headings)
             key = usual(headings, "w:pPr/w:numPr/w:numId/@w:val")
             if level == 1 and int(key or 0):
                 number(styles[name], int(key))
@@ -123,7 +123,7 @@ def _as_sampled(document: Any, options: Options) -> Template:
     for kind in ("figure", "table"):
         captions = samples.captions(kind)
         if captions and captions[0].style not in (sheet.normal, *(p.style for p in samples.prose)):
-            styles[f"{kind} caption"] = as_used.title_style(captions)
+            styles[f"{kind} caption"] = sampled_styles.title_style(captions)
         elif captions:
             styles.pop("caption", None)
     label = Numbering(document, sheet).pattern(styles[HEADINGS[0]]) if HEADINGS[0] in styles else ""

@@ -7,7 +7,7 @@ from pipeline.ingest.settings.writing import FOR_THE_GUESSER
 from pipeline.ingest.understanding import Understanding
 from pipeline.messages.problems import Answer, Ask, Notice, name_runs
 from pipeline.messages.text import Wording, text
-from pipeline.reporting.sections.inspection import Inspection
+from pipeline.reporting.inspection import Inspection
 from pipeline.trust.proof import BlockProof
 from pipeline.workbench.views import questions
 from pipeline.workbench.views.pointing.draft import Draft

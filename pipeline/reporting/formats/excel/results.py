@@ -15,9 +15,9 @@ from pipeline.inputs.readings import Array, address, present
 from pipeline.messages.text import text
 from pipeline.reporting.document import Chart, Paragraph, Report
 from pipeline.reporting.document.composer import Composer
-from pipeline.reporting.formats import xlsx
-from pipeline.reporting.formats.looks import COLOURS
-from pipeline.reporting.formats.spreadsheet_formulas import EMPTY, Formulas, Term
+from pipeline.reporting.formats.excel.formulas import EMPTY, Formulas, Term
+from pipeline.reporting.formats.excel.writing import HEADING, INPUT, add_sheet, workbook
+from pipeline.reporting.formats.figures.styles import COLOURS
 from pipeline.units import conversion
 
 MOST_LIVE_RUNS = 1000
@@ -36,7 +36,7 @@ def results_workbook(
     units: Mapping[str, str],
 ) -> bytes:
     target, is_live = io.BytesIO(), len(runs) <= MOST_LIVE_RUNS
-    with xlsx.workbook(target, row_by_row=not is_live) as book:
+    with workbook(target, row_by_row=not is_live) as book:
         writer = _Writer(book, runs, Composer(report.options, units=units))
         if is_live:
             writer.write_live(names, charts)
@@ -56,7 +56,7 @@ def results_workbook(
 class _Writer:
     def __init__(self, book: Any, runs: Runs, page: Composer) -> None:
         self.book, self.runs, self.page = book, runs, page
-        self.heading, self.input = book.add_format(xlsx.HEADING), book.add_format(xlsx.INPUT)
+        self.heading, self.input = book.add_format(HEADING), book.add_format(INPUT)
         self.places: dict[str | int, tuple[Any, int]] = {}
         """The sheet and column of each quantity, in SI, and of each named term by its id."""
         self.settings: dict[str, str] = {}
@@ -69,7 +69,7 @@ class _Writer:
         return self.page.word(text(f"workbook.{key}", **fields))
 
     def add_sheet(self, key: str, *, of_runs: bool = False) -> Any:
-        sheet = xlsx.add_sheet(self.book, self.word(key))
+        sheet = add_sheet(self.book, self.word(key))
         if self._marks:
             sheet.set_header(f"&C{self._marks}")
         if of_runs:

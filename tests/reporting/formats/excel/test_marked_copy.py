@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from pipeline.reporting.formats import workbook_copy
-from pipeline.reporting.formats.workbook_copy import Marks
+from pipeline.reporting.formats.excel import marked_copy as workbook_copy
+from pipeline.reporting.formats.excel.marked_copy import Marks
 from tests.checker.sheets import friction_rows
 from tests.ingest.test_documents import packed
 from tests.support import headloss

@@ -13,9 +13,9 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from pipeline.inputs.options import Options
 from pipeline.messages.text import localized, significant
 from pipeline.reporting.document import SKETCH_WIDTH, Figure, Label, Series, Sketch
-from pipeline.reporting.formats import looks
-from pipeline.reporting.formats.lettering import SIZE, Lettering, families_for
-from pipeline.reporting.formats.scales import Scale, scale_for
+from pipeline.reporting.formats.figures import styles
+from pipeline.reporting.formats.figures.lettering import SIZE, Lettering, families_for
+from pipeline.reporting.formats.figures.scales import Scale, scale_for
 
 _INCH = 0.0254
 _TYPED: dict[str, Any] = {"parse_math": False, "clip_on": False}
@@ -42,7 +42,7 @@ def as_matplotlib(figure: Figure, options: Options) -> matplotlib.figure.Figure:
         _add_plot(axes, figure, options)
     if figure.note:
         top, upright = (0.98, "top") if figure.sketch else (1.01, "bottom")
-        look: dict[str, Any] = {"style": "italic", "color": looks.FAINT, "size": 7}
+        look: dict[str, Any] = {"style": "italic", "color": styles.FAINT, "size": 7}
         axes.text(1, top, figure.note, transform=axes.transAxes, ha="right", va=upright, **look)
     for words in canvas.findobj(Text):
         words.set_fontfamily(list(families_for(words.get_text(), options.font)))
@@ -54,10 +54,10 @@ def _add_sketch(axes: Axes, sketch: Sketch, scale: float, options: Options) -> N
     axes.set_axis_off()
     for stroke in sketch.strokes:
         axes.add_patch(
-            Polygon(stroke.points, **looks.stroke_style(stroke, scale, grey=options.grey))
+            Polygon(stroke.points, **styles.stroke_style(stroke, scale, grey=options.grey))
         )
     for note in sketch.notes:
-        size, side = looks.SKETCH_SIZE * scale, ("left", "center", "right")[round(2 * note.align)]
+        size, side = styles.SKETCH_SIZE * scale, ("left", "center", "right")[round(2 * note.align)]
         words = Lettering(options.font).within(note.text, note.room * scale, size)
         axes.text(note.x, note.y, words.text, ha=side, size=size, **_TYPED)
 
@@ -66,14 +66,14 @@ def _add_plot(axes: Axes, figure: Figure, options: Options) -> None:
     x, y = (scale_for(figure, axis, options) for axis in "xy")
     axes.set(xscale="log" if x.log else "linear", yscale="log" if y.log else "linear")
     axes.set(xlim=x.limits, ylim=y.limits, axisbelow=True)
-    width, offsets = looks.bar_places(figure)
-    styles, entries = looks.styles_of(figure, grey=options.grey), []
-    for series, style, offset in zip(figure.series, styles, offsets, strict=True):
+    width, offsets = styles.bar_places(figure)
+    series_styles, entries = styles.styles_of(figure, grey=options.grey), []
+    for series, style, offset in zip(figure.series, series_styles, offsets, strict=True):
         handle = _add_series(axes, series, x.positions(series.x) + offset, width, style)
         entries += [(handle, series.label)] if series.label else []
     if band := figure.band:
-        axes.axvspan(band.start, band.stop, **looks.BAND)
-        look: dict[str, Any] = {"rotation": 90, "ha": "center", "size": 7, "color": looks.FAINT}
+        axes.axvspan(band.start, band.stop, **styles.BAND)
+        look: dict[str, Any] = {"rotation": 90, "ha": "center", "size": 7, "color": styles.FAINT}
         place = axes.get_xaxis_transform()
         axes.text(
             np.sqrt(band.start * band.stop), 0.03, band.label, transform=place, clip_on=True, **look
@@ -103,7 +103,7 @@ def _add_series(axes: Axes, series: Series, at: Any, width: float, style: dict[s
     if series.x_error is not None or series.y_error is not None:
         look = {"ecolor": style.get("color", "black"), "elinewidth": 0.5, "capthick": 0.5}
         axes.errorbar(at, series.y, series.y_error, series.x_error, "none", capsize=1.5, **look)
-    shift, colour = ((3, -2.5), looks.FAINT) if series.kind == "guide" else ((5, 4), "black")
+    shift, colour = ((3, -2.5), styles.FAINT) if series.kind == "guide" else ((5, 4), "black")
     for tag, x, y in zip(series.tags, at, series.y, strict=False):
         if tag:
             axes.annotate(
@@ -115,7 +115,7 @@ def _add_series(axes: Axes, series: Series, at: Any, width: float, style: dict[s
 def _add_ticks(axis: Any, scale: Scale, lang: str) -> None:
     """Those of numbers follow the limits, should the user change them."""
     axis.set_tick_params(which="both", direction="in", labelsize=SIZE)
-    axis.grid(**looks.GRID)
+    axis.grid(**styles.GRID)
     if scale.categories:
         axis.set_ticks(scale.ticks, scale.labels, parse_math=False)
         return
@@ -130,7 +130,7 @@ def _add_ticks(axis: Any, scale: Scale, lang: str) -> None:
         leading = {float(f"{tick:.2e}".split("e")[0]) for tick in scale.ticks}
         axis.set_major_locator(LogLocator(subs=sorted(leading), numticks=12))
         axis.set_minor_formatter(NullFormatter())
-        axis.grid(which="minor", **looks.MINOR_GRID)
+        axis.grid(which="minor", **styles.MINOR_GRID)
 
 
 def _title(label: Label) -> str:

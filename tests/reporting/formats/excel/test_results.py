@@ -5,7 +5,7 @@ import pytest
 
 import pipeline
 from pipeline.glossary import quantity
-from pipeline.reporting.formats import live_workbook
+from pipeline.reporting.formats.excel import results as live_workbook
 from tests.support import METHODS, example, example_rows, expected, libreoffice, write_sheet
 
 CASES = METHODS

@@ -20,7 +20,7 @@ from pipeline.reporting.document import (
     kind_of,
 )
 from pipeline.reporting.formats import notation, tables
-from pipeline.reporting.formats.latex_table import as_tex, escaped, mathematics, typeset
+from pipeline.reporting.formats.latex.table import as_tex, escaped, mathematics, typeset
 from pipeline.reporting.formats.page_form import (
     CM,
     SIDES,

@@ -19,9 +19,9 @@ from docx.shared import Cm, Pt
 from pipeline import HeadlossError
 from pipeline.inputs.options import Options
 from pipeline.reporting.document import Column, Heading, Label, Paragraph, Report, Table
-from pipeline.reporting.formats.docx import report_docx
-from pipeline.reporting.formats.latex_report import report_tex
+from pipeline.reporting.formats.latex.report import report_tex
 from pipeline.reporting.formats.pdf import report_pdf
+from pipeline.reporting.formats.word.report import report_docx
 from pipeline.reporting.formats.word.template import from_campus, template_for
 from tests.support import libreoffice, program
 

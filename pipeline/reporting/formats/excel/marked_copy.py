@@ -12,8 +12,8 @@ from lxml import etree
 from pipeline.ingest.cells.grid import Position, position_of
 from pipeline.ingest.cells.xlsx_parts import Parts, linked, numbered_cells, numbered_rows
 from pipeline.inputs.readings import address
-from pipeline.reporting.formats.workbook_notes import add_notes
-from pipeline.reporting.formats.workbook_parts import MAIN, EditedParts
+from pipeline.reporting.formats.excel.notes import add_notes
+from pipeline.reporting.formats.excel.parts import MAIN, EditedParts
 
 _WITHOUT_MACROS = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml"
 _ANY_DAY = "2000-01-01T00:00:00Z"

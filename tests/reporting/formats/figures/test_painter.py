@@ -10,9 +10,9 @@ from scipy import ndimage
 
 from pipeline.inputs.options import Options
 from pipeline.reporting.document import Figure, Label, Series
-from pipeline.reporting.formats.figures import draw
-from pipeline.reporting.formats.lettering import SIZE
-from pipeline.reporting.formats.scales import scale_for
+from pipeline.reporting.formats.figures.lettering import SIZE
+from pipeline.reporting.formats.figures.painter import draw
+from pipeline.reporting.formats.figures.scales import scale_for
 from tests.support import HOSTILE, example_report
 
 X = np.array([1.0, 2.0, 3.0])

@@ -26,7 +26,7 @@ from matplotlib.transforms import Affine2D, Bbox, TransformedBbox
 from numpy.typing import ArrayLike
 
 from pipeline.messages.text import printable
-from pipeline.reporting.formats.lettering import Words
+from pipeline.reporting.formats.figures.lettering import Words
 
 DPI = 300
 # matplotlib's own defaults, so that a user's matplotlibrc cannot change the bytes.

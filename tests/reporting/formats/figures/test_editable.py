@@ -10,8 +10,8 @@ import pytest
 
 from pipeline.inputs.options import Options
 from pipeline.reporting.document import Figure
-from pipeline.reporting.formats.axes_figure import as_matplotlib
-from pipeline.reporting.formats.figures import draw
+from pipeline.reporting.formats.figures.editable import as_matplotlib
+from pipeline.reporting.formats.figures.painter import draw
 from tests.support import example_report
 
 SVG = "{http://www.w3.org/2000/svg}"

@@ -9,7 +9,7 @@ from pipeline.glossary import quantity
 from pipeline.inputs.readings import Form
 from pipeline.messages.text import text
 from pipeline.reporting.document.composer import Composer
-from pipeline.reporting.formats import xlsx
+from pipeline.reporting.formats.excel.writing import HEADING, INPUT, add_sheet, workbook
 
 _ROWS = 30
 _TIMINGS = 3
@@ -17,9 +17,9 @@ _TIMINGS = 3
 
 def blank_workbook(form: Form, page: Composer) -> bytes:
     target = io.BytesIO()
-    with xlsx.workbook(target) as book:
-        sheet = xlsx.add_sheet(book, "Data")
-        heading, field = book.add_format(xlsx.HEADING), book.add_format(xlsx.INPUT)
+    with workbook(target) as book:
+        sheet = add_sheet(book, "Data")
+        heading, field = book.add_format(HEADING), book.add_format(INPUT)
         title = text("workbook.template_title")
         sheet.write(0, 0, page.word(title), book.add_format({"bold": True, "font_size": 14}))
         sheet.write_row(2, 0, [page.word(text("workbook.experiment")), form.name])

@@ -9,7 +9,7 @@ from lxml import etree
 from pipeline.ingest.cells.grid import Position
 from pipeline.ingest.cells.xlsx_parts import linked
 from pipeline.inputs.readings import address
-from pipeline.reporting.formats.workbook_parts import LINKS, MAIN, EditedParts
+from pipeline.reporting.formats.excel.parts import LINKS, MAIN, EditedParts
 
 _AUTHOR = "headloss"
 _TYPE = "application/vnd.openxmlformats-officedocument."

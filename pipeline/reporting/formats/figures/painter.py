@@ -11,9 +11,10 @@ from matplotlib.transforms import Bbox
 from pipeline.inputs.options import Options
 from pipeline.inputs.readings import Array
 from pipeline.reporting.document import SKETCH_WIDTH, Figure, Series, Sketch
-from pipeline.reporting.formats.drawing import Drawing, Picture, own_settings
-from pipeline.reporting.formats.lettering import SIZE, Lettering, Words
-from pipeline.reporting.formats.looks import (
+from pipeline.reporting.formats.figures.drawing import Drawing, Picture, own_settings
+from pipeline.reporting.formats.figures.lettering import SIZE, Lettering, Words
+from pipeline.reporting.formats.figures.scales import scale_for
+from pipeline.reporting.formats.figures.styles import (
     BAND,
     FAINT,
     GRID,
@@ -23,7 +24,6 @@ from pipeline.reporting.formats.looks import (
     stroke_style,
     styles_of,
 )
-from pipeline.reporting.formats.scales import scale_for
 
 # All lengths are in points.
 _PER_METRE = 72 / 0.0254

@@ -1,0 +1,1 @@
+"""Figures: ``painter`` draws PNG and SVG files quickly, and ``editable`` gives matplotlib's own."""

@@ -1,0 +1,1 @@
+"""A whole report, or one of its tables, as LaTeX."""
