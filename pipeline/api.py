@@ -16,8 +16,8 @@ from pipeline.messages.text import text
 from pipeline.reduction.from_sheet import reduce_understood, understand
 from pipeline.reduction.results import Reduction
 from pipeline.reporting.document import Figure, Report
-from pipeline.reporting.document.choosing import answers_to
 from pipeline.reporting.document.composer import Composer
+from pipeline.reporting.document.figure_selection import matches_pattern
 from pipeline.reporting.sections import build_report
 from pipeline.work_folder.runner import DEFAULT_FORMATS, FORMATS, Runner
 
@@ -53,7 +53,7 @@ class Results:
         rows = [
             (
                 each.runs.first("group") or None,
-                page.word(each.subject),
+                page.translate(each.subject),
                 each.name,
                 each.estimate.value,
                 each.estimate.expanded,
@@ -76,7 +76,7 @@ class Results:
         from pipeline.reporting.formats.figures.editable import as_matplotlib
 
         for figure in self._figures:
-            if answers_to(figure, str(name)):
+            if matches_pattern(figure, str(name)):
                 return as_matplotlib(figure, self._report.options)
         raise refusal(text("report.unknown_figure", name=str(name), names=", ".join(self.figures)))
 

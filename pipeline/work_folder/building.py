@@ -15,7 +15,7 @@ from pipeline.messages.problems import Notice, Place
 from pipeline.messages.text import Text, text
 from pipeline.reduction.results import Reduction
 from pipeline.reporting.document import Figure, Report, Table
-from pipeline.reporting.document.handing_in import handed_in, handed_in_table
+from pipeline.reporting.document.print_version import for_print, table_for_print
 from pipeline.reporting.formats import epanet, html, tables
 from pipeline.reporting.formats.latex.report import foreign_letters, report_tex
 from pipeline.reporting.formats.latex.table import as_tex
@@ -117,7 +117,7 @@ def _documents(
         files["report.html"] = html.report_page(report, svg)
     if not template:
         return files
-    printed = handed_in(report)
+    printed = for_print(report)
     if "tex" in formats:
         files["report.tex"] = report_tex(printed, template.form)
     if "docx" in formats:
@@ -145,7 +145,7 @@ def unmet(report: Report, files: Mapping[str, bytes], form: PageForm | None) -> 
         yield text("report.no_such_font", font=font)
     # Word and browsers find their own fonts, and a figure's caption is not in its picture.
     drawn = [replace(figure, caption="") for figure in report.each(Figure)]
-    _, missing = fonts_for(words_in(handed_in(report) if "report.pdf" in files else drawn))
+    _, missing = fonts_for(words_in(for_print(report) if "report.pdf" in files else drawn))
     if missing:
         yield text("work.no_font", letters=missing[:_MOST_LETTERS])
     if foreign := foreign_letters(files.get("report.tex", b"").decode()):
@@ -159,7 +159,7 @@ def _without_figures(report: Report, formats: Collection[str]) -> dict[str, byte
             table, options.lang, synthetic=options.synthetic
         )
         if "tex" in formats:
-            files[f"tables/{table.name}.tex"] = as_tex(handed_in_table(table), options.lang)
+            files[f"tables/{table.name}.tex"] = as_tex(table_for_print(table), options.lang)
     if report.network:
         files["network.inp"] = epanet.as_inp(
             report.network, ". ".join((report.title, *report.front_lines[1:][-1:]))

@@ -1,7 +1,7 @@
 import pytest
 
 from pipeline.messages.problems import HeadlossError
-from pipeline.reporting.document.handing_in import handed_in
+from pipeline.reporting.document.print_version import for_print
 from pipeline.reporting.sections import build_report
 from pipeline.work_folder import store
 from tests.support import column, find, reduction, write_sheet
@@ -37,7 +37,7 @@ def test_a_corrected_value_is_read_and_its_original_is_kept(tmp_path, recipe):
 def test_the_printed_report_shows_the_original_even_from_stored_results(tmp_path):
     for name, content in store.files(reduction(sheet(tmp_path, "[corrected]\nB6 = 40.5"))).items():
         (tmp_path / name).write_bytes(content)
-    table = find(handed_in(build_report(store.load(tmp_path, "a", {}))), "corrected")
+    table = find(for_print(build_report(store.load(tmp_path, "a", {}))), "corrected")
     assert list(column(table, "On the data sheet")) == ["4O,5"]
     assert list(column(table, "Corrected to")) == ["40.5"]
 

@@ -37,7 +37,7 @@ def test_every_key_that_the_code_names_exists():
             for file in re.findall(r'_t = texts_of\("(.*)"\)', source):
                 keys += [f"{file}.{key}" for key in re.findall(r'\b_t\(\s*"(\w+)"\s*[,)]', source)]
             assert set(keys) <= ENTRIES.keys(), path
-            for key in re.findall(r'\.found\(\s*"([\w.-]+)"', source):
+            for key in re.findall(r'\.add_finding\(\s*"([\w.-]+)"', source):
                 assert {key, f"{key}_gist", f"{key}_claim"} & ENTRIES.keys(), key
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from pipeline.calculation.fitting import Estimate
 from pipeline.calculation.runs import Runs
-from pipeline.experiments.bernoulli import theorem
+from pipeline.experiments.bernoulli import total_head
 from pipeline.experiments.bernoulli.calculation import FLOWS
 from pipeline.experiments.shared import Outcome, method
 from pipeline.experiments.shared.naming import Named, in_group
@@ -14,9 +14,9 @@ from pipeline.glossary import quantity
 from pipeline.inputs.readings import Array
 from pipeline.messages.text import Text, Wording, joined, texts_of
 from pipeline.reporting.document import Series, Sketch
+from pipeline.reporting.document.canvas import Canvas
 from pipeline.reporting.document.citing import together
 from pipeline.reporting.document.composer import MOST_SERIES, Composer
-from pipeline.reporting.document.pen import Pen
 
 _t = texts_of("bernoulli")
 
@@ -24,16 +24,16 @@ _MOST_TAPS_DRAWN = 16
 
 
 def flows(runs: Runs, page: Composer) -> Iterator[Named]:
-    for each in page.some(runs.by(*FLOWS), MOST_SERIES):
+    for each in page.limit(runs.by(*FLOWS), MOST_SERIES):
         name = joined(["Q", page.amount("discharge", each.first("discharge"))], " = ")
         yield name, each.sorted("tap_order")
 
 
 def outcomes(runs: Runs, page: Composer) -> Iterator[Outcome]:
     for name, flow in flows(runs, page):
-        loss = Estimate(theorem.whole_loss(flow), np.nan)
+        loss = Estimate(total_head.whole_loss(flow), np.nan)
         yield Outcome(flow, name, "head_loss", loss, is_fitted=False)
-        if recovery := theorem.recovery(flow):
+        if recovery := total_head.recovery(flow):
             yield Outcome(flow, name, "recovery", recovery, is_fitted=False)
 
 
@@ -53,7 +53,7 @@ def write(runs: Runs, page: Composer) -> None:
     page.begin("results")
     read = [
         *method.flow_readings(runs, page),
-        *page.readings(runs, "discharge pressure static_head pressure_head probe_head"),
+        *page.reading_columns(runs, "discharge pressure static_head pressure_head probe_head"),
     ]
     readings = page.table("readings", _t("readings"), runs, "tap distance diameter", *read)
     worked = "tap velocity reynolds piezometric_head velocity_head total_head loss_from_last"
@@ -62,11 +62,11 @@ def write(runs: Runs, page: Composer) -> None:
     lines = together("figure", figures)
     page.say(_t("results_intro", readings=readings, table=table), _t("lines_show", figure=lines))
     page.begin("discussion")
-    page.answer(_t("aim"))
-    theorem.discuss([flow for _, flow in every], page)
+    page.summarise(_t("aim"))
+    total_head.discuss([flow for _, flow in every], page)
     if runs.has("probe_ratio"):
-        theorem.probe(runs, page)
-    page.answer(_t("heads_show", figure=figures[0]))
+        total_head.probe(runs, page)
+    page.summarise(_t("heads_show", figure=figures[0]))
 
 
 def _along(flow: Runs) -> str:
@@ -85,8 +85,8 @@ def _grade_lines(name: Wording, flow: Runs, page: Composer) -> Text:
         page.series(flow, x, "total_head", _t("energy_line"), "joined"),
         page.series(flow, x, "piezometric_head", _t("hydraulic_line"), "joined"),
         page.series(flow, x, "probe_head", quantity("probe_head").label, "hollow"),
-        Series(page.word(_t("no_loss")), ends, level, "line"),
-        Series(page.word(_t("duct_wall")), flow[x], top, "guide"),
+        Series(page.translate(_t("no_loss")), ends, level, "line"),
+        Series(page.translate(_t("duct_wall")), flow[x], top, "guide"),
         Series("", flow[x], bottom, "guide"),
     )
 
@@ -96,18 +96,18 @@ def _scaled(values: Array, low: float, high: float) -> Array:
 
 
 def _sketch(flow: Runs, page: Composer) -> Sketch:
-    pen, flow = Pen(page), flow.thinned(_MOST_TAPS_DRAWN)
+    canvas, flow = Canvas(page), flow.thinned(_MOST_TAPS_DRAWN)
     xs, halves = (
         _scaled(flow[_along(flow)], 80, 330),
         18 * flow["diameter"] / flow["diameter"].max(),
     )
     top = [(55, halves[0]), *zip(xs, halves, strict=True), (355, halves[-1])]
-    pen.shape(*top, *((x, -y) for x, y in reversed(top)))
-    pen.arrow((28, 0), (50, 0))
+    canvas.shape(*top, *((x, -y) for x, y in reversed(top)))
+    canvas.arrow((28, 0), (50, 0))
     levels = _scaled(flow["piezometric_head"], 28, 72)
     for x, half, level, tap, order in zip(
         xs, halves, levels, flow["tap"], flow["tap_order"], strict=True
     ):
-        pen.piezometer(x, half, level - half, 80 - half, tap[:3] or f"{order:.0f}")
-    pen.write(pen.size("diameter", flow["diameter"]), 200, -34)
-    return pen.sketch()
+        canvas.piezometer(x, half, level - half, 80 - half, tap[:3] or f"{order:.0f}")
+    canvas.write(canvas.size("diameter", flow["diameter"]), 200, -34)
+    return canvas.sketch()

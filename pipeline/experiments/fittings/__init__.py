@@ -1,6 +1,6 @@
 """Loss coefficients of bends, valves and changes of bore. No thesis goes with this one."""
 
-from pipeline.experiments.fittings import chapter, further
+from pipeline.experiments.fittings import chapter, supplement
 from pipeline.experiments.fittings.calculation import (
     FORM,
     accuracy,
@@ -45,9 +45,9 @@ EXPERIMENT = Experiment(
         Chart("reynolds", ("k_measured",), sanity.PIPES),
     ),
     chapter=chapter.write,
-    outcomes=further.outcomes,
-    overlay=Overlay("velocity_head", "head_loss_minor", further.subjects),
-    further=further.write,
+    outcomes=supplement.outcomes,
+    overlay=Overlay("velocity_head", "head_loss_minor", supplement.subjects),
+    supplement=supplement.write,
     accuracy=accuracy,
     units={"head_loss": "mm", "velocity_head": "mm"},
 )

@@ -8,10 +8,10 @@ import numpy as np
 
 from pipeline.calculation.fitting import Estimate, has_trend
 from pipeline.calculation.runs import Runs
-from pipeline.experiments.fittings import ranking, rig
+from pipeline.experiments.fittings import ranking, sketch
 from pipeline.experiments.fittings.calculation import COCKS
-from pipeline.experiments.fittings.further import by_opening, fitted_k, without_straight
 from pipeline.experiments.fittings.ranking import Fitted
+from pipeline.experiments.fittings.supplement import by_opening, fitted_k, without_straight
 from pipeline.experiments.shared import method
 from pipeline.experiments.shared.diagnosis.section import departures
 from pipeline.experiments.shared.naming import named_pipes
@@ -30,7 +30,7 @@ def write(runs: Runs, page: Composer) -> None:
     page.begin("rig")
     every, local = named_pipes(runs, page), without_straight(runs)
     shown, caption = first_few(every, _t("rig_figure"))
-    figure = page.sketch(caption, rig.sketch(shown, page))
+    figure = page.sketch(caption, sketch.draw(shown, page))
     page.say(_t("rig", names=[name for name, _ in every], figure=figure), method.fluid(runs, page))
     page.begin("method")
     _method(runs, local, page)
@@ -39,24 +39,24 @@ def write(runs: Runs, page: Composer) -> None:
         _t(
             "readings_intro",
             reynolds=page.range("reynolds", runs["reynolds"]),
-            table=page.made("table", "readings"),
+            table=page.cite("table", "readings"),
         ),
-        _t("coefficients_intro", table=page.made("table", "coefficients")),
-        _t("straight_intro", table=page.made("table", "straight")),
+        _t("coefficients_intro", table=page.cite("table", "coefficients")),
+        _t("straight_intro", table=page.cite("table", "straight")),
     )
     fittings = named_pipes(local, page)
     settings = by_opening(fittings, page)
-    fitted = [Fitted(name, own, k) for name, own in settings if (k := page.once(fitted_k, own))]
-    table = page.made("table", "fitted-k")
+    fitted = [Fitted(name, own, k) for name, own in settings if (k := page.cached(fitted_k, own))]
+    table = page.cite("table", "fitted-k")
     page.say(_t("slopes_intro", table=table, figure=_slopes(fitted, page)) if fitted else "")
     page.begin("discussion")
-    page.answer(_t("aim"))
+    page.summarise(_t("aim"))
     if fitted:
         ranking.discuss(fitted, fittings, table, page)
         _beside_handbook(fitted, local, page)
         _constancy(fitted, page)
     straight = [(name, own) for name, own in every if own.has("f_measured")]
-    page.answer(*departures(straight, page, cite("figure")))
+    page.summarise(*departures(straight, page, cite("figure")))
 
 
 def _method(runs: Runs, local: Runs, page: Composer) -> None:
@@ -97,10 +97,10 @@ def _method(runs: Runs, local: Runs, page: Composer) -> None:
     )
     page.say(
         _t("handbook_formulas", equations=method.equations(local, page, "handbook_k")),
-        _t("by_crane", source=page.source("crane"))
+        _t("by_crane", source=page.cite_source("crane"))
         if (computed & (local["diameter"] != local["outlet_diameter"])).any()
         else "",
-        _t("by_table", source=page.source("epanet"))
+        _t("by_table", source=page.cite_source("epanet"))
         if is_tabled and (~computed & ~is_cock & present(local["handbook_k"])).any()
         else "",
         _t("by_cock") if is_tabled and is_cock.any() else "",
@@ -140,7 +140,7 @@ def _beside_handbook(fitted: Sequence[Fitted], runs: Runs, page: Composer) -> No
                 key: page.amount(key, v) for key, v in (("fitted_k", k), ("handbook_k", handbook))
             }
             said.append(_t(f"found_{verdict}", name=name, gap=abs(gap), **values))
-    table = page.summary("handbook", _t("handbook_table"), rows)
+    table = page.summary_table("handbook", _t("handbook_table"), rows)
     vague, alone = verdicts.get("vague"), verdicts.get("alone")
     judged = {key: verdicts[key] for key in ("near", "above", "below") if key in verdicts}
     page.heading(_t("handbook_heading"), 2)
@@ -155,9 +155,11 @@ def _beside_handbook(fitted: Sequence[Fitted], runs: Runs, page: Composer) -> No
     page.conclude(*(_t(f"is_{verdict}", names=names) for verdict, names in judged.items()))
     if judged:
         total = sum(map(len, judged.values()))
-        page.answer(_t("near_in_short", count=len(near), total=total))
-    page.say("" if present(runs["length"]).all() else page.found("fittings.rests_on_friction"))
-    page.answer(_t("k_shows", figure=together("figure", figures)))
+        page.summarise(_t("near_in_short", count=len(near), total=total))
+    page.say(
+        "" if present(runs["length"]).all() else page.add_finding("fittings.rests_on_friction")
+    )
+    page.summarise(_t("k_shows", figure=together("figure", figures)))
 
 
 def _against_handbook(k: Estimate, handbook: float) -> str:
@@ -176,7 +178,7 @@ def _k_figure(fitted: Sequence[Fitted], page: Composer) -> Text:
         [(k.value, k.expanded, own.first("handbook_k")) for _, own, k in fitted]
     ).T
     is_wide = values.max() > 30 * values.min() > 0  # a closing valve dwarfs the rest
-    known, word = present(handbook), page.word
+    known, word = present(handbook), page.translate
     measured = Series(word(text("report.measured")), names, values, "bars", y_error=errors)
     tabled = Series(word(_t("plug_cock")), names[known], handbook[known], "bars")
     series = [measured, tabled]
@@ -202,7 +204,7 @@ def _constancy(fitted: Sequence[Fitted], page: Composer) -> None:
     steady = [name for name, _ in tested if name not in drifting]
     page.heading(_t("constancy_heading"), 2)
     page.say(
-        _t("reynolds_shows", figure=page.made("figure", "k-reynolds")),
-        page.found("fittings.steady", names=steady) if steady else "",
-        page.found("fittings.drifts", names=drifting) if drifting else "",
+        _t("reynolds_shows", figure=page.cite("figure", "k-reynolds")),
+        page.add_finding("fittings.steady", names=steady) if steady else "",
+        page.add_finding("fittings.drifts", names=drifting) if drifting else "",
     )

@@ -57,7 +57,7 @@ def discuss(
         "table": table,
     }
     key = "only" if len(fitted) == 1 else "ranked" if most.exceeds(least) else "unranked"
-    page.say(page.found(f"fittings.{key}", **fields), *_contrasts(fitted, page))
+    page.say(page.add_finding(f"fittings.{key}", **fields), *_contrasts(fitted, page))
     for each in fitted:
         widens = each.runs.first("outlet_diameter") > each.runs.first("diameter")
         if widens and each.k.value > 0 and (each.runs["head_drop"] < 0).all():
@@ -79,9 +79,9 @@ def _contrasts(fitted: Sequence[Fitted], page: Composer) -> Iterator[Wording]:
         if high.handbook <= (1 + LEAST_CHANGE) * low.handbook:
             continue
         if high.exceeds(low):
-            yield page.found(f"fittings.by_{reason}", high=high.name, low=low.name)
+            yield page.add_finding(f"fittings.by_{reason}", high=high.name, low=low.name)
         elif low.exceeds(high):
-            yield page.found("fittings.reversed", high=high.name, low=low.name)
+            yield page.add_finding("fittings.reversed", high=high.name, low=low.name)
 
 
 def _openings(valves: Sequence[Named], page: Composer) -> Iterator[Wording]:
@@ -89,10 +89,10 @@ def _openings(valves: Sequence[Named], page: Composer) -> Iterator[Wording]:
         return "opens" if trend(valve["valve_angle"], valve["k_measured"]) == "falls" else "odd"
 
     for kind, alike in by_verdict(valves, verdict).items():
-        yield page.found(
+        yield page.add_finding(
             f"fittings.valve_{kind}",
             names=[name for name, _ in alike],
             changes=each_from_to(alike, "valve_angle", "k_measured", page),
-            figure=page.made("figure", "opening(-.*)?"),
-            table=page.made("table", "coefficients"),
+            figure=page.cite("figure", "opening(-.*)?"),
+            table=page.cite("table", "coefficients"),
         )

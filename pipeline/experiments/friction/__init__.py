@@ -1,6 +1,6 @@
 """Straight pipes on a bench, after Yemima (2015)."""
 
-from pipeline.experiments.friction import chapter, further, thesis, walls
+from pipeline.experiments.friction import chapter, supplement, thesis, wall_fits
 from pipeline.experiments.friction.calculation import FORM, THESIS, steps
 from pipeline.experiments.shared import (
     Experiment,
@@ -46,10 +46,10 @@ EXPERIMENT = Experiment(
         Chart("reynolds", ("f_measured", "f_theory"), sanity.PIPES),
     ),
     chapter=chapter.write,
-    outcomes=walls.outcomes,
+    outcomes=wall_fits.outcomes,
     overlay=Overlay("reynolds", "f_measured", subjects, "xy", "f_theory"),
     thesis_part=thesis.write,
-    further=further.write,
+    supplement=supplement.write,
     accuracy=lambda runs: pipe_flow.friction_accuracy(runs) * runs["head_loss_darcy"],
     thesis_only=("velocity_from_head", "discharge_from_head", "f_moody"),
 )

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.experiments.friction import growth, rig, roughness_section
+from pipeline.experiments.friction import loss_trends, roughness_section, sketch
 from pipeline.experiments.friction.thesis import regimes
-from pipeline.experiments.friction.walls import wall_of
+from pipeline.experiments.friction.wall_fits import wall_of
 from pipeline.experiments.shared import discussion, method
 from pipeline.experiments.shared.diagnosis.section import departures
 from pipeline.experiments.shared.naming import Named, named_pipes
@@ -22,24 +22,24 @@ _t = texts_of("friction")
 def write(runs: Runs, page: Composer) -> None:
     page.begin("rig")
     pipes = named_pipes(runs, page)
-    table = page.summary("pipes", _t("pipes"), [_described(*each) for each in pipes])
+    table = page.summary_table("pipes", _t("pipes"), [_described(*each) for each in pipes])
     shown, caption = first_few(pipes, _t("rig_figure"))
-    figure = page.sketch(caption, rig.sketch(shown, runs, page))
+    figure = page.sketch(caption, sketch.draw(shown, runs, page))
     page.say(_t("rig", count=len(pipes), figure=figure, table=table), method.fluid(runs, page))
     page.begin("method")
     _method(runs, page)
     page.begin("results")
     _results(pipes, runs, page)
     page.begin("discussion")
-    page.answer(_t("aim", count=len(pipes), reynolds=page.range("reynolds", runs["reynolds"])))
-    page.answer(*departures(pipes, page, _ratio_figure(pipes, runs, page)))
-    walls = [(name, page.once(wall_of, pipe)) for name, pipe in pipes]
-    growth.with_velocity(walls, page)
-    growth.with_bore_and_wall(pipes, page)
+    page.summarise(_t("aim", count=len(pipes), reynolds=page.range("reynolds", runs["reynolds"])))
+    page.summarise(*departures(pipes, page, _ratio_figure(pipes, runs, page)))
+    walls = [(name, page.cached(wall_of, pipe)) for name, pipe in pipes]
+    loss_trends.with_velocity(walls, page)
+    loss_trends.with_bore_and_wall(pipes, page)
     roughness_section.write(walls, page)
     discussion.correlations(pipes, page)
     discussion.hazen_williams(pipes, runs, page, cite("figure"))
-    page.answer(_t("moody_shows", figure=page.made("figure", "moody")))
+    page.summarise(_t("moody_shows", figure=page.cite("figure", "moody")))
 
 
 def _described(name: Wording, pipe: Runs) -> Row:
@@ -69,7 +69,10 @@ def _method(runs: Runs, page: Composer) -> None:
 def _results(pipes: Sequence[Named], runs: Runs, page: Composer) -> None:
     taps = [*runs.numbered("head"), *runs.numbered("pressure")]
     differences = [] if taps else ["head_difference", "pressure_difference"]
-    read = [*method.flow_readings(runs, page), *page.readings(runs, " ".join(taps + differences))]
+    read = [
+        *method.flow_readings(runs, page),
+        *page.reading_columns(runs, " ".join(taps + differences)),
+    ]
     lengths = "length" if np.ptp(runs["length"]) else ""
     table = page.table("runs", _t("runs"), runs, "pipe", lengths, *read, "discharge")
     page.say(_t("runs_intro", table=table))
@@ -93,7 +96,7 @@ def _head_figure(pipes: Sequence[Named], page: Composer) -> Text:
     series = []
     for look, (name, pipe) in enumerate(pipes):
         series.append(page.series(pipe, "discharge", "head_loss_measured", name, look=look))
-        series.append(page.curve(pipe, "discharge", "head_loss_darcy", look=look))
+        series.append(page.theory_curve(pipe, "discharge", "head_loss_darcy", look=look))
     return page.figure("head-discharge", _t("head_figure"), "discharge", "head_loss", *series)
 
 
@@ -103,7 +106,9 @@ def _ratio_figure(pipes: Sequence[Named], runs: Runs, page: Composer) -> Text:
     series = [Series("", ends, np.ones(2), "guide")]
     for name, pipe in shown:
         own = pipe.where(pipe["f_measured"] > 0).thinned(MOST_POINTS)
-        series.append(Series(page.word(name), own["reynolds"], own["f_measured"] / own["f_theory"]))
+        series.append(
+            Series(page.translate(name), own["reynolds"], own["f_measured"] / own["f_theory"])
+        )
     band = discussion.transition_band(runs, page)
     return page.figure(
         "against-theory", caption, "reynolds", "theory_ratio", *series, log="x", band=band

@@ -6,7 +6,7 @@ import numpy as np
 
 from pipeline.calculation.expression import Symbol
 from pipeline.calculation.steps import Call
-from pipeline.experiments.friction.walls import Wall, finding, tabled_roughness
+from pipeline.experiments.friction.wall_fits import Wall, finding, tabled_roughness
 from pipeline.experiments.shared import method
 from pipeline.experiments.shared.diagnosis.roughness import FULLY_ROUGH
 from pipeline.messages.text import Text, Wording, rounded, texts_of
@@ -28,7 +28,7 @@ def write(walls: _Walls, page: Composer) -> None:
     if not (walls := [(name, wall) for name, wall in walls if len(wall.turbulent)]):
         return
     rows = [_row(name, wall, page) for name, wall in walls]
-    table = page.summary("walls", _t("walls"), rows, csv_only=_SECOND_ROUGHNESS)
+    table = page.summary_table("walls", _t("walls"), rows, csv_only=_SECOND_ROUGHNESS)
     page.heading(_t("roughness_heading"), 2)
     page.say(_t("roughness_intro", table=table))
     for name, wall in walls:
@@ -36,7 +36,12 @@ def write(walls: _Walls, page: Composer) -> None:
     if any(finding(w.pipe, page) in _GIVEN and w.roughness.is_of_grains for _, w in walls):
         law = method.stated(Symbol("f_theory"), Call(friction.fully_rough).tree, page)
         page.say(
-            _t("fully_rough_law", source=page.source("nikuradse"), least=FULLY_ROUGH, equations=law)
+            _t(
+                "fully_rough_law",
+                source=page.cite_source("nikuradse"),
+                least=FULLY_ROUGH,
+                equations=law,
+            )
         )
     page.say(_t("residuals_show", figure=figure))
     _conclude(walls, page)
@@ -97,7 +102,7 @@ def _residual_figure(walls: _Walls, page: Composer) -> Text:
         if wall.roughness.kind in ("rough", "impossible") and len(wall.turbulent) > 3:
             some = slice(None, None, len(wall.turbulent) // MOST_POINTS + 1)
             x, y = wall.turbulent["reynolds"][some], 100 * np.expm1(wall.roughness.residuals)[some]
-            series.append(Series(page.word(name), x, y, look=look))
+            series.append(Series(page.translate(name), x, y, look=look))
     if not series or len(walls) > MOST_SERIES:
         return cite("figure")
     reynolds = np.concatenate([each.x for each in series])

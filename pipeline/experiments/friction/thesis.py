@@ -28,12 +28,12 @@ def write(runs: Runs, page: Composer) -> None:
     smooth = _results_of("smooth", runs.where(is_smooth), page)
     rough = _results_of("rough", runs.where(~is_smooth), page)
     page.heading(_t("comparison_heading"))
-    for pipe in page.some(rough, MOST_SERIES) if smooth else ():
+    for pipe in page.limit(rough, MOST_SERIES) if smooth else ():
         for name in ("velocity", "head_loss_darcy"):
             caption = _t(f"compare_{name}", pipe=pipe_name(pipe, page))
-            series = _paired(page.some(smooth, MOST_SERIES), pipe, name, page)
+            series = _paired(page.limit(smooth, MOST_SERIES), pipe, name, page)
             page.figure(f"smooth-rough-{name}", caption, f"smooth_{name}", f"rough_{name}", *series)
-    page.finding(regimes(runs))
+    page.add_thesis_finding(regimes(runs))
 
 
 def regimes(runs: Runs) -> Text:
@@ -49,15 +49,15 @@ def _results_of(wall: str, runs: Runs, page: Composer) -> list[Runs]:
         page.table(f"{name}-{wall}", _t(name, wall=_t(wall)), runs, "pipe", *columns)
 
     page.heading(_t(f"{wall}_heading"))
-    pipes = page.some(runs.by(*sanity.PIPES))
+    pipes = page.limit(runs.by(*sanity.PIPES))
     taps = " ".join([*runs.numbered("head"), *runs.numbered("pressure")])
-    read = page.readings(runs, f"{pipe_flow.FLOW_READINGS} discharge {taps}")
+    read = page.reading_columns(runs, f"{pipe_flow.FLOW_READINGS} discharge {taps}")
     table(
         "readings",
         "diameter",
         *read,
         "head_difference pressure_difference",
-        *page.readings(runs, "time"),
+        *page.reading_columns(runs, "time"),
     )
     table("velocity", "head_loss_measured discharge area velocity")
     table("discharge", "diameter area velocity_from_head discharge_from_head discharge")
@@ -96,7 +96,9 @@ def _loss_figure(pipe: Runs, page: Composer) -> None:
     r = line.correlation if line else np.nan
     strength = text("choice.good" if abs(r) > _GOOD_CORRELATION else "choice.weak")
     points = page.series(pipe, "velocity", "head_loss_darcy", "Darcy-Weisbach", "hollow", look=0)
-    fitted = _least_squares(x, y, page.word(_t("least_squares", r=r, strength=strength)), look=0)
+    fitted = _least_squares(
+        x, y, page.translate(_t("least_squares", r=r, strength=strength)), look=0
+    )
     file, caption = f"loss-{file_name(pipe)}", _t("loss_figure", pipe=name)
     figure = page.figure(file, caption, "velocity", "head_loss_darcy", points, fitted)
     if line:
@@ -108,5 +110,5 @@ def _paired(smooth: list[Runs], rough: Runs, name: str, page: Composer) -> Itera
     for look, pipe in enumerate(smooth):
         count = min(len(pipe), len(rough), 200)
         x, y = (runs.sorted("discharge").thinned(count)[name] for runs in (pipe, rough))
-        yield Series(page.word(pipe_name(pipe, page)), x, y, "hollow", look=look)
+        yield Series(page.translate(pipe_name(pipe, page)), x, y, "hollow", look=look)
         yield _least_squares(x, y, "", look)

@@ -3,7 +3,7 @@
 A run is one hose in one trial. Its reach of the distributor is the one that ends at its outlet.
 """
 
-from pipeline.experiments.hydroponic import chapter, further, thesis
+from pipeline.experiments.hydroponic import chapter, supplement, thesis
 from pipeline.experiments.hydroponic.calculation import (
     FORM,
     assume_trials,
@@ -40,9 +40,9 @@ EXPERIMENT = Experiment(
         Chart("hose", ("head_loss_hazen_williams", "head_loss_darcy"), ("trial",)),
     ),
     chapter=chapter.write,
-    outcomes=further.outcomes,
-    overlay=Overlay("hose", "discharge", further.subjects),
+    outcomes=supplement.outcomes,
+    overlay=Overlay("hose", "discharge", supplement.subjects),
     thesis_part=thesis.write,
-    further=further.write,
+    supplement=supplement.write,
     units={"discharge": "mL/s", "volume": "mL"},
 )

@@ -8,9 +8,9 @@ from pipeline.calculation.expression import Symbol
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import Call, Values
 from pipeline.calculation.trials import broken, swept
-from pipeline.experiments.hydroponic import rig
+from pipeline.experiments.hydroponic import sketch
 from pipeline.experiments.hydroponic.calculation import uniformity
-from pipeline.experiments.hydroponic.further import shared_trials
+from pipeline.experiments.hydroponic.supplement import shared_trials
 from pipeline.experiments.hydroponic.thesis import trial_name
 from pipeline.experiments.shared import discussion, method
 from pipeline.experiments.shared.naming import in_group
@@ -37,7 +37,7 @@ _EVEN = 90  # % by Christiansen: the hoses are then within a tenth of their mean
 def write(runs: Runs, page: Composer) -> None:
     page.begin("rig")
     hoses, caption = first_few(list(dict.fromkeys(runs["hose"])), _t("rig_figure"))
-    figure = page.sketch(caption, rig.sketch(hoses, runs, page))
+    figure = page.sketch(caption, sketch.draw(hoses, runs, page))
     counts = {"hoses": len(set(runs["hose"])), "trials": len(runs.one_per("trial"))}
     page.say(_t("rig", figure=figure, **counts), method.fluid(runs, page))
     page.begin("method")
@@ -45,7 +45,7 @@ def write(runs: Runs, page: Composer) -> None:
     page.begin("results")
     _results(runs, page)
     page.begin("discussion")
-    page.answer(_t("aim"))
+    page.summarise(_t("aim"))
     _lengths(runs, page)
     page.begin("results")
     depth = _depth(runs, page)
@@ -54,9 +54,9 @@ def write(runs: Runs, page: Composer) -> None:
         shown = _t("evenness_shows", figure=_uniformity(trials, page))
         _distributor(trials, page)
     else:
-        shown = _t("length_shows", figure=page.made("figure", "discharge-length"))
-        page.found("hydroponic.delivers", span=page.range("discharge", runs["discharge"]))
-    page.answer(shown)
+        shown = _t("length_shows", figure=page.cite("figure", "discharge-length"))
+        page.add_finding("hydroponic.delivers", span=page.range("discharge", runs["discharge"]))
+    page.summarise(shown)
     page.conclude(depth)
     flowing = runs.where(runs["discharge"] > 0)
     if len(flowing):
@@ -81,10 +81,14 @@ def _method(runs: Runs, page: Composer) -> None:
             for name, law in (("discharge", carried), ("flow_depth", depth))
         ]
         page.say(
-            _t("depth_method", source=page.source("manning"), equations=together("equation", cited))
+            _t(
+                "depth_method",
+                source=page.cite_source("manning"),
+                equations=together("equation", cited),
+            )
         )
     if len(runs) > len(runs.one_per("trial")):
-        page.say(_t("uniformity_method", source=page.source("christiansen")))
+        page.say(_t("uniformity_method", source=page.cite_source("christiansen")))
 
 
 def _results(runs: Runs, page: Composer) -> None:
@@ -113,13 +117,15 @@ def _lengths(runs: Runs, page: Composer) -> None:
     ]
     short, long = (page.amount("length", shown[end]) for end in (0, -1))
     first, last = (page.amount("discharge_mean", flows[shown[end]].mean()) for end in (0, -1))
-    table = page.summary("lengths", _t("length_table"), rows)
+    table = page.summary_table("lengths", _t("length_table"), rows)
     falls = trend(runs["length"], runs["discharge"]) == "falls" and not np.ptp(runs["diameter"])
     fields = {"short": short, "long": long, "first": first, "last": last}
     page.heading(_t("length_heading"), 2)
     page.say(
         _t("found_length", table=table, figure=figure, **fields),
-        page.found("hydroponic.longer_less" if falls else "hydroponic.length_unclear", **fields),
+        page.add_finding(
+            "hydroponic.longer_less" if falls else "hydroponic.length_unclear", **fields
+        ),
     )
 
 
@@ -128,10 +134,10 @@ def _depth(runs: Runs, page: Composer) -> Wording:
     if not len(wet := runs.having("flow_depth")):
         return ""
     points = page.series(wet, "discharge", "flow_depth", _t("each_hose"), "hollow", look=0)
-    curve = page.curve(wet, "discharge", "flow_depth", "Manning", look=0)
+    curve = page.theory_curve(wet, "discharge", "flow_depth", "Manning", look=0)
     figure = page.figure("depth", _t("depth_figure"), "discharge", "flow_depth", curve, points)
     depths = page.range("flow_depth", wet["flow_depth"])
-    page.say(_t("found_depth", span=depths, figure=figure, table=page.made("table", "flows")))
+    page.say(_t("found_depth", span=depths, figure=figure, table=page.cite("table", "flows")))
     return _t("depth_conclusion", span=depths)
 
 
@@ -140,7 +146,7 @@ def _uniformity(trials: Sequence[Runs], page: Composer) -> Text:
     shown, caption = first_few(trials, _t("evenness_figure"))
     series = [
         Series(
-            page.word(trial_name(t, page)),
+            page.translate(trial_name(t, page)),
             t["hose"],
             100 * (t["discharge"] / t["discharge"].mean() - 1),
             "joined",
@@ -154,9 +160,11 @@ def _uniformity(trials: Sequence[Runs], page: Composer) -> Text:
     worst = trial_name(trials[christiansen.argmin()], page)
     page.heading(_t("uniformity_heading"), 2)
     page.say(
-        page.found("hydroponic.found_uniformity", table=page.made("table", "uniformity"), **spans),
+        page.add_finding(
+            "hydroponic.found_uniformity", table=page.cite("table", "uniformity"), **spans
+        ),
         _t("least_uniform", trial=worst) if np.ptp(christiansen) > 1 else "",
-        page.found("hydroponic.even" if christiansen.min() >= _EVEN else "hydroponic.uneven"),
+        page.add_finding("hydroponic.even" if christiansen.min() >= _EVEN else "hydroponic.uneven"),
     )
     return figure
 
@@ -178,19 +186,19 @@ def _distributor(trials: Sequence[Runs], page: Composer) -> None:
         }
         for row, trial in enumerate(trials)
     ]
-    table = page.summary("distributor-share", _t("share_table"), rows)
+    table = page.summary_table("distributor-share", _t("share_table"), rows)
     spans = {
         key: span(values, lambda v: joined([rounded(v, 2), "%"], " "))
         for key, values in (("shares", shares), ("changes", changes))
     }
-    figure = page.made("figure", r"grades(-.*)?", most=1)
+    figure = page.cite("figure", r"grades(-.*)?", most=1)
     said: list[Wording] = [_t("found_distributor", table=table, figure=figure, **spans)]
     are_alike = not any(np.ptp(trial[size]) for trial in trials for size in ("length", "diameter"))
     falls = all(trend(np.arange(len(t)), t["discharge"]) == "falls" for t in trials)
     if are_alike and falls and (-changes > 2 * shares).all():
-        said.append(page.found("hydroponic.not_the_distributor"))
+        said.append(page.add_finding("hydroponic.not_the_distributor"))
     elif are_alike and falls:
-        said.append(page.found("hydroponic.the_distributor"))
+        said.append(page.add_finding("hydroponic.the_distributor"))
     elif np.abs(changes).max() < 100 * LEAST_CHANGE and shares.max() < 100 * LEAST_CHANGE:
         said.append(_t("same_head"))
     page.say(*said)
@@ -201,14 +209,14 @@ def _two_laws(runs: Runs, page: Composer) -> None:
         return
     some = runs.thinned(100)
     points = Series(
-        page.word(_t("each_hose")), some["reynolds"], _loss_ratio(some), "hollow", look=0
+        page.translate(_t("each_hose")), some["reynolds"], _loss_ratio(some), "hollow", look=0
     )
     ends = np.array([some["reynolds"].min(), some["reynolds"].max()])
     series = [Series("", ends, np.ones(2), "guide"), points]
     if not any(
         np.ptp(runs[name]) for name in ("diameter", "hazen_williams_c", "kinematic_viscosity")
     ):
-        curve = page.once(swept, some)
+        curve = page.cached(swept, some)
         x, y = (broken(each, curve) for each in (curve["reynolds"], _loss_ratio(curve)))
         series.append(Series("", x, y, "line", look=0))
     figure = page.figure("hazen-williams", _t("ratio_figure"), "reynolds", "loss_ratio", *series)

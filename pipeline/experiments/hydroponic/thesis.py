@@ -21,16 +21,16 @@ def trial_name(trial: Runs, page: Composer) -> Wording:
 
 def write(runs: Runs, page: Composer) -> None:
     page.heading(_t("heading"))
-    read = page.readings(runs, f"{pipe_flow.FLOW_READINGS} time discharge")
+    read = page.reading_columns(runs, f"{pipe_flow.FLOW_READINGS} time discharge")
     page.table("readings", _t("readings"), runs, "trial hose length", *read)
     lost = "head_loss_hazen_williams energy_slope head_loss_darcy energy_slope_darcy"
     page.table("hoses", _t("hoses"), runs, "trial hose discharge velocity reynolds regime", lost)
     bars = [
         page.series(trial, "hose", "discharge", trial_name(trial, page), "bars")
-        for trial in page.some(runs.by("trial"), MOST_SERIES)
+        for trial in page.limit(runs.by("trial"), MOST_SERIES)
     ]
     page.figure("discharge-by-hose", _t("discharge_figure"), "hose", "discharge", *bars)
-    for hose in page.some(runs.by("hose")):
+    for hose in page.limit(runs.by("hose")):
         hazen = page.series(hose, "length", "head_loss_hazen_williams", "Hazen-Williams", "joined")
         darcy = page.series(hose, "length", "head_loss_darcy", "Darcy-Weisbach", "joined")
         name = hose.first("hose")
@@ -50,4 +50,4 @@ def write(runs: Runs, page: Composer) -> None:
     page.table("depth", _t("depth"), runs.having("channel_capacity"), depths)
     ratios = runs["head_loss_hazen_williams"] / runs["head_loss_darcy"]
     if present(ratios).any():
-        page.finding(_t("found_ratio", span=span(ratios, number(".2f"))))
+        page.add_thesis_finding(_t("found_ratio", span=span(ratios, number(".2f"))))

@@ -44,16 +44,16 @@ class Calibration:
 
     def shown_scale(self, page: Display) -> float:
         """For the reading and the discharge in their display units."""
-        one = 1 / page.shown(self.reading, np.ones(1))
-        return float(page.shown("discharge", self.discharge(one))[0])
+        one = 1 / page.in_display_unit(self.reading, np.ones(1))
+        return float(page.in_display_unit("discharge", self.discharge(one))[0])
 
     def settings(self, page: Display) -> str:
         """A settings file for a sheet that measures its flow with this meter."""
         span = page.range(self.reading, self.runs[self.reading])
         about = [_t("settings_intro", name=self.name, span=span)]
         about += [text("report.synthetic")] if page.options.synthetic else []
-        comment = [f"# {line}" for each in about for line in wrap(page.word(each), 78)]
-        header = f"{page.word(_t('column'))} ({page.unit(self.reading)})"
+        comment = [f"# {line}" for each in about for line in wrap(page.translate(each), 78)]
+        header = f"{page.translate(_t('column'))} ({page.unit(self.reading)})"
         entry = (
             f'quantity = "discharge", unit = "{page.unit("discharge")}", '
             f"scale = {self.shown_scale(page):.5g}, power = {self.exponent.value:.5g}"
@@ -72,7 +72,7 @@ def attach_settings(found: Sequence[Calibration], page: Composer) -> None:
 
 
 def named_meters(runs: Runs, page: Composer, *, grouped: bool = True) -> list[Named]:
-    meters = page.some(runs.by(*METERS))
+    meters = page.limit(runs.by(*METERS))
     names: list[Wording] = [
         translated(each.first("meter_type")) or _t("the_meter") for each in meters
     ]
@@ -83,7 +83,7 @@ def named_meters(runs: Runs, page: Composer, *, grouped: bool = True) -> list[Na
 
 
 def subjects(runs: Runs, page: Composer) -> Iterator[Named]:
-    for group in page.some(runs.by()):
+    for group in page.limit(runs.by()):
         yield from named_meters(group, page, grouped=False)
 
 
@@ -125,7 +125,7 @@ def fitted_coefficient(runs: Runs) -> Estimate | None:
 
 def outcomes(runs: Runs, page: Composer) -> Iterator[Outcome]:
     for name, meter in subjects(runs, page):
-        if coefficient := page.once(fitted_coefficient, meter):
+        if coefficient := page.cached(fitted_coefficient, meter):
             yield Outcome(meter, name, "fitted_coefficient", coefficient)
     for each in calibrations(runs, page):
         yield Outcome(each.runs, each.name, "meter_exponent", each.exponent)

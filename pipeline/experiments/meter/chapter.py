@@ -6,7 +6,7 @@ import numpy as np
 
 from pipeline.calculation.fitting import Estimate, has_trend
 from pipeline.calculation.runs import Runs
-from pipeline.experiments.meter import rig
+from pipeline.experiments.meter import sketch
 from pipeline.experiments.meter.calculation import broken_limits, in_standard
 from pipeline.experiments.meter.calibration import (
     Calibration,
@@ -34,12 +34,12 @@ _TAPS = "head_1 head_2 head_3 head_difference pressure_1 pressure_2 pressure_3 p
 def write(runs: Runs, page: Composer) -> None:
     page.begin("rig")
     meters = named_meters(runs, page)
-    figure = page.sketch(_t("rig_figure"), rig.sketch(meters, page))
+    figure = page.sketch(_t("rig_figure"), sketch.draw(meters, page))
     page.say(_t("rig", figure=figure), method.fluid(runs, page))
     page.begin("method")
     _method(runs, page)
     page.begin("results")
-    read = page.readings(runs, f"discharge {_TAPS} indicated_discharge weir_head")
+    read = page.reading_columns(runs, f"discharge {_TAPS} indicated_discharge weir_head")
     readings = page.table(
         "readings", _t("readings"), runs, "meter_type", *method.flow_readings(runs, page), *read
     )
@@ -49,16 +49,18 @@ def write(runs: Runs, page: Composer) -> None:
     )
     page.say(_t("results_intro", readings=readings, results=results))
     page.begin("discussion")
-    page.answer(_t("aim"))
+    page.summarise(_t("aim"))
     shown = cite("figure")
     if throats := [each for each in meters if each[1].has("discharge_coefficient")]:
         shown = _coefficients(throats, page)
     page.heading(_t("loss_heading"), 2)
     for name, meter in (each for each in meters if each[1].has("loss_share")):
         share = page.range("loss_share", meter["loss_share"])
-        page.say(page.found("meter.loses", name=name, share=share, table=results), _why_lost(meter))
+        page.say(
+            page.add_finding("meter.loses", name=name, share=share, table=results), _why_lost(meter)
+        )
     points = _calibration(list(calibrations(runs, page)), runs, page)
-    page.answer(
+    page.summarise(
         _t("coefficient_shows", figure=shown) if throats else _t("points_show", figure=points)
     )
 
@@ -93,25 +95,25 @@ def _coefficients(meters: Sequence[Named], page: Composer) -> Text:
         {
             "meter_name": name,
             "count": len(own),
-            "fitted_coefficient": page.once(fitted_coefficient, own),
+            "fitted_coefficient": page.cached(fitted_coefficient, own),
         }
         for name, own in ((name, meter.having("discharge_coefficient")) for name, meter in meters)
     ]
-    table = page.summary("mean-coefficient", _t("mean_table"), rows)
+    table = page.summary_table("mean-coefficient", _t("mean_table"), rows)
     means: list[Wording] = []
     for name, meter in meters:
         meter = meter.having("discharge_coefficient")
-        fitted = page.once(fitted_coefficient, meter) or Estimate(np.nan, np.nan)
+        fitted = page.cached(fitted_coefficient, meter) or Estimate(np.nan, np.nan)
         mean = page.amount("fitted_coefficient", fitted)
         page.say(
             "" if means else _t("coefficient_intro", figure=figure, table=table),
-            page.found("meter.found_coefficient", name=name, mean=mean),
+            page.add_finding("meter.found_coefficient", name=name, mean=mean),
             _why_below_one(meter, fitted.value),
             _drift(meter),
             _beside_standard(meter, page),
         )
         means.append(_t("mean_of", name=name, mean=mean))
-    page.answer(_t("means_in_short", means=means[: len(shown)]))
+    page.summarise(_t("means_in_short", means=means[: len(shown)]))
     return figure
 
 
@@ -148,7 +150,7 @@ def _beside_standard(meter: Runs, page: Composer) -> Wording:
     if not meter.has("meter_kind") or not meter.has("throat_diameter"):
         return _t("unnamed") if meter.has("throat_diameter") else ""
     kind, holds = meter.first("meter_kind"), in_standard(meter)
-    source, limits = page.source("iso_5167"), joined(broken_limits(meter), "; ")
+    source, limits = page.cite_source("iso_5167"), joined(broken_limits(meter), "; ")
     if not holds.any():
         return _t("not_standard", source=source, limits=limits)
     values = page.range("standard_coefficient", meter["standard_coefficient"][holds])
@@ -164,10 +166,10 @@ def _calibration(found: Sequence[Calibration], runs: Runs, page: Composer) -> Te
         reading = next(filter(runs.has, ("head_drop", "indicated_discharge", "weir_head")))
         points = page.series(runs, reading, "discharge")
         figure = page.figure("calibration", _t("points_figure"), reading, "discharge", points)
-        page.say(page.found("meter.too_few", figure=figure))
+        page.say(page.add_finding("meter.too_few", figure=figure))
         return figure
     figures = together("figure", [_calibration_figure(each, page) for each in found])
-    table = page.summary(
+    table = page.summary_table(
         "calibration", _t("calibration_table"), [_row(each, page) for each in found]
     )
     laws: list[Wording] = []
@@ -182,7 +184,7 @@ def _calibration(found: Sequence[Calibration], runs: Runs, page: Composer) -> Te
             _t(f"exponent_{key}", law=law, ideal=rounded(ideal, 2)),
             _t(f"why_{each.reading.replace('pressure', 'head')}") if is_near else "",
         )
-        page.found(
+        page.add_finding(
             "meter.calibrated",
             name=each.name,
             scale=rounded(each.shown_scale(page), 4),
@@ -192,7 +194,7 @@ def _calibration(found: Sequence[Calibration], runs: Runs, page: Composer) -> Te
             span=page.range(each.reading, each.runs[each.reading]),
         )
         laws.append(_t("mean_of", name=each.name, mean=exponent))
-    page.answer(_t("laws_in_short", exponents=laws[:MOST_SERIES]))
+    page.summarise(_t("laws_in_short", exponents=laws[:MOST_SERIES]))
     attach_settings(found, page)
     return figures
 
@@ -212,7 +214,7 @@ def _row(found: Calibration, page: Composer) -> Row:
 def _calibration_figure(found: Calibration, page: Composer) -> Text:
     runs, reading = found.runs, found.reading
     along = np.geomspace(runs[reading].min(), runs[reading].max(), 40)
-    fitted = page.word(_t("fitted_line", exponent=found.exponent.value))
+    fitted = page.translate(_t("fitted_line", exponent=found.exponent.value))
     return page.figure(
         "calibration",
         _t("calibration_figure", name=found.name),
@@ -220,7 +222,7 @@ def _calibration_figure(found: Calibration, page: Composer) -> Text:
         "discharge",
         page.series(runs, reading, "discharge", text("report.measured"), look=0),
         Series(fitted, along, found.discharge(along), "line", look=0),
-        Series(page.word(_t("equal")), along, along, "guide")
+        Series(page.translate(_t("equal")), along, along, "guide")
         if reading == "indicated_discharge"
         else None,
     )

@@ -5,7 +5,7 @@ A run is one reading of the pitot tube. A traverse is the readings across the du
 
 import numpy as np
 
-from pipeline.experiments.pitot import chapter, further, thesis
+from pipeline.experiments.pitot import chapter, supplement, thesis
 from pipeline.experiments.pitot.calculation import (
     FORM,
     LOSSES,
@@ -52,11 +52,11 @@ EXPERIMENT = Experiment(
     ),
     charts=(Chart("position", ("velocity",), TRAVERSE), Chart("position", ("pressure",), TRAVERSE)),
     chapter=chapter.write,
-    outcomes=further.outcomes,
-    overlay=Overlay("position", "velocity", further.subjects),
+    outcomes=supplement.outcomes,
+    overlay=Overlay("position", "velocity", supplement.subjects),
     other_axes=(("radius", "velocity"), ("wall_distance", "velocity")),
     thesis_part=thesis.write,
-    further=further.write,
+    supplement=supplement.write,
     accuracy=lambda runs: np.full(len(runs), np.nan),
     unjudged="pitot.unjudged",
     mistakes=MISTAKES,

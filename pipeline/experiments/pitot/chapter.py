@@ -3,7 +3,7 @@
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.experiments.pitot import profile, rig
+from pipeline.experiments.pitot import profile, sketch
 from pipeline.experiments.pitot.calculation import (
     CONTINUOUS,
     TRAVERSE,
@@ -32,30 +32,30 @@ def write(runs: Runs, page: Composer) -> None:
     traverses = downstream(runs)
     page.title = "" if len(traverses) else _t("plain_title")
     page.begin("rig")
-    figure = page.sketch(_t("rig_figure"), rig.sketch(runs, page))
+    figure = page.sketch(_t("rig_figure"), sketch.draw(runs, page))
     page.say(_t("rig" if len(traverses) else "plain_rig", figure=figure), method.fluid(runs, page))
     page.begin("method")
     _method(runs, traverses, page)
     page.begin("results")
     shown = _results(runs, page)
     page.begin("discussion")
-    page.answer(_t("aim" if len(traverses) else "plain_aim"))
+    page.summarise(_t("aim" if len(traverses) else "plain_aim"))
     _flow(runs, page)
     if len(flowing := traverses.having("head_loss_total")):
         profile.wake(runs, page)
         parts = _losses(flowing, page)
         _by_gap(runs, flowing, page)
         _continuity(runs, flowing, page)
-        page.answer(_t("parts_show", figure=parts))
+        page.summarise(_t("parts_show", figure=parts))
     else:
         shown = profile.write(runs, page) if runs.has("profile_velocity") else shown
-        page.answer(_t("profile_in_short", figure=shown))
+        page.summarise(_t("profile_in_short", figure=shown))
 
 
 def _flow(runs: Runs, page: Composer) -> None:
     if len(before := runs.where(runs["station"] == "before")):
         flows = {name: page.range(name, before[name]) for name in ("velocity_mean", "discharge")}
-        page.found("pitot.flow", **flows)
+        page.add_finding("pitot.flow", **flows)
     else:
         page.conclude(_t("nothing_upstream"))
 
@@ -88,7 +88,7 @@ def _results(runs: Runs, page: Composer) -> Text:
     """Gives the first figure of a profile."""
     across, heads = (
         "radius" if runs.has("radius") else "position",
-        page.readings(runs, "dynamic_head dynamic_pressure static_head"),
+        page.reading_columns(runs, "dynamic_head dynamic_pressure static_head"),
     )
     caption = _t("runs" if runs.has("pressure") else "plain_runs")
     table = page.table("runs", caption, runs, *TRAVERSE, across, *heads, "velocity pressure")
@@ -121,7 +121,7 @@ def _results(runs: Runs, page: Composer) -> Text:
 
 def _losses(traverses: Runs, page: Composer) -> Text:
     """Gives the figure of their parts."""
-    gaps = page.some(traverses.by("valve_gap"), MOST_SERIES)
+    gaps = page.limit(traverses.by("valve_gap"), MOST_SERIES)
     sizes = (page.range("valve_gap", gap["valve_gap"]) for gap in gaps)
     names = [
         in_group(size if gap.has("valve_gap") else "–", gap)
@@ -138,10 +138,12 @@ def _losses(traverses: Runs, page: Composer) -> Text:
         }
         for row, name in enumerate(names)
     ]
-    table = page.summary("loss-parts", _t("parts_table"), rows)
+    table = page.summary_table("loss-parts", _t("parts_table"), rows)
     bars = (
         Series(
-            page.word(_t("computed_total") if key == "head_loss_total" else quantity(key).label),
+            page.translate(
+                _t("computed_total") if key == "head_loss_total" else quantity(key).label
+            ),
             page.categories(names),
             means[key],
             "bars",
@@ -152,16 +154,16 @@ def _losses(traverses: Runs, page: Composer) -> Text:
     largest = max(_PARTS, key=lambda key: means[key].sum())
     total, part = (page.range("head_loss", means[key]) for key in ("head_loss_total", largest))
     fields = {"total": total, "part": part, "name": quantity(largest).label, "table": table}
-    said = [page.found("pitot.found_computed", **fields), _t(f"why_{largest}")]
+    said = [page.add_finding("pitot.found_computed", **fields), _t(f"why_{largest}")]
     if present(rest).any():
         measured = page.range("head_loss", means["head_loss_measured"])
         said.append(
-            page.found(
+            page.add_finding(
                 "pitot.found_valve" if np.nanmin(rest) > 0 else "pitot.found_too_little",
                 measured=measured,
                 rest=page.range("head_loss", rest),
-                table=page.made("table", "measured"),
-                figure=page.made("figure", "measured-loss"),
+                table=page.cite("table", "measured"),
+                figure=page.cite("figure", "measured-loss"),
             )
         )
     page.heading(_t("losses_heading"), 2)
@@ -171,7 +173,7 @@ def _losses(traverses: Runs, page: Composer) -> Text:
 
 def _by_gap(runs: Runs, traverses: Runs, page: Composer) -> None:
     before = runs.where(runs["station"] == "before")
-    cited = together("table", [page.made("table", name) for name in ("traverses", "loss-parts")])
+    cited = together("table", [page.cite("table", name) for name in ("traverses", "loss-parts")])
     names = ("discharge", "head_loss_total", "head_loss_measured")
     owners = dict(zip(names, (before, traverses, traverses), strict=True))
     trends = {
@@ -188,7 +190,7 @@ def _by_gap(runs: Runs, traverses: Runs, page: Composer) -> None:
     if trends["discharge"] == trends["head_loss_total"] in ("rises", "falls"):
         said.append(_t("loss_follows_flow"))
     if (kind := trends["head_loss_measured"]) != "untested":
-        page.found(f"pitot.measured_{kind if kind in ('rises', 'falls') else 'steady'}")
+        page.add_finding(f"pitot.measured_{kind if kind in ('rises', 'falls') else 'steady'}")
     page.heading(_t("gap_heading"), 2)
     page.say(*said)
 
@@ -207,12 +209,12 @@ def _continuity(runs: Runs, traverses: Runs, page: Composer) -> None:
     )
     series = [
         Series(
-            page.word(in_group(level(gap, "valve_gap", page), gap)),
+            page.translate(in_group(level(gap, "valve_gap", page), gap)),
             gap["probe_distance"],
             discharge_ratios(gap),
             "joined",
         )
-        for gap in page.some(
+        for gap in page.limit(
             traverses.having("probe_distance").sorted("probe_distance").by("valve_gap"), MOST_SERIES
         )
     ]
@@ -227,10 +229,10 @@ def _continuity(runs: Runs, traverses: Runs, page: Composer) -> None:
         uneven = {s: _unevenness(runs.where(runs["station"] == s)) for s in ("before", "after")}
         said += [
             _t("believe_before" if uneven["before"] < uneven["after"] / 2 else "believe_neither"),
-            page.found("pitot.loss_rests_on"),
+            page.add_finding("pitot.loss_rests_on"),
         ]
     else:
-        said.append(page.found("pitot.continuous"))
+        said.append(page.add_finding("pitot.continuous"))
     page.heading(_t("continuity_heading"), 2)
     page.say(_t("continuity_intro", figure=figure, table=table), *said)
 

@@ -44,20 +44,20 @@ def fitted_exponent(traverse: Runs) -> Estimate | None:
 def write(runs: Runs, page: Composer) -> Text:
     """Gives its figure."""
     series, exponents, shapes = [], [], set()
-    for look, traverse in enumerate(page.some(runs.by("valve_gap"), MOST_SERIES // 2)):
-        name = page.word(in_group(level(traverse, "valve_gap", page), traverse))
+    for look, traverse in enumerate(page.limit(runs.by("valve_gap"), MOST_SERIES // 2)):
+        name = page.translate(in_group(level(traverse, "valve_gap", page), traverse))
         is_laminar, wall = traverse.first("regime") == "laminar", traverse.first("diameter") / 2
         first, last = -int((traverse["radius"] < 0).any()), int((traverse["radius"] > 0).any())
         radii = wall * np.sin(np.linspace(first, last, 81) * np.pi / 2)  # closer near the wall
         law = (parabola if is_laminar else seventh_power)(
             traverse.first("velocity_mean"), radii, 2 * wall
         )
-        label = page.word(_t("parabola" if is_laminar else "seventh_power"))
+        label = page.translate(_t("parabola" if is_laminar else "seventh_power"))
         series += [
             page.series(traverse, "radius", "velocity", name or text("report.measured"), look=look),
             Series(label, radii, law, "line", look=look),
         ]
-        if exponent := page.once(fitted_exponent, traverse):
+        if exponent := page.cached(fitted_exponent, traverse):
             exponents.append(page.amount("profile_exponent", exponent))
         kind = "laminar" if is_laminar else "turbulent"
         shapes.add(kind if _follows_its_law(traverse) else "odd")
@@ -67,8 +67,8 @@ def write(runs: Runs, page: Composer) -> Text:
     equations = method.equations(runs, page, "profile_velocity")
     page.say(
         _t("law_intro", reynolds=reynolds, equations=equations, figure=figure),
-        *(page.found(f"pitot.shape_{shape}") for shape in sorted(shapes)),
-        page.found("pitot.found_exponent", exponent=exponents) if exponents else "",
+        *(page.add_finding(f"pitot.shape_{shape}") for shape in sorted(shapes)),
+        page.add_finding("pitot.found_exponent", exponent=exponents) if exponents else "",
     )
     return figure
 
@@ -82,9 +82,9 @@ def wake(runs: Runs, page: Composer) -> None:
     before, after = (runs.where(runs["station"] == station) for station in ("before", "after"))
     said: list[Wording] = []
     if _middles(before) == {"fastest"}:
-        said.append(_t("peaked", figure=page.made("figure", "profile-before")))
+        said.append(_t("peaked", figure=page.cite("figure", "profile-before")))
     if _middles(after) == {"slowest"}:
-        said.append(page.found("pitot.hollow", figure=page.made("figure", "velocity-wake")))
+        said.append(page.add_finding("pitot.hollow", figure=page.cite("figure", "velocity-wake")))
         said.append(_t("turns_back") if (after["direction"] == "reverse").any() else "")
     page.heading(_t("shape_heading"), 2)
     page.say(*said)

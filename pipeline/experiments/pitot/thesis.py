@@ -33,18 +33,18 @@ def _places(runs: Runs, page: Composer) -> Iterator[tuple[str, Wording, Runs, st
     """Before the elbow, by gap; then after the valve for each gap, by distance."""
     after = runs["station"] == "after"
     yield "before", _t("before"), runs.where(~after), "valve_gap"
-    for gap in page.some(runs.where(after).by("valve_gap")):
+    for gap in page.limit(runs.where(after).by("valve_gap")):
         name = f"after-{level(gap, 'valve_gap', page)}"
         yield name, at_gap(_t("after"), gap, page), gap, "probe_distance"
 
 
 def profiles(runs: Runs, varied: str, x: str, y: str, page: Composer) -> Iterator[Series]:
-    for traverse in page.some(runs.by(varied), MOST_SERIES):
+    for traverse in page.limit(runs.by(varied), MOST_SERIES):
         series = page.series(
             traverse, x, y, in_group(level(traverse, varied, page), traverse), "joined"
         )
         if y == "velocity" and (lowest := series.y.min(initial=0)) < 0:
-            reverse = page.word(text("choice.reverse"))
+            reverse = page.translate(text("choice.reverse"))
             series = replace(series, tags=tuple(reverse if v == lowest else "" for v in series.y))
         yield series
 
@@ -53,7 +53,7 @@ def write(runs: Runs, page: Composer) -> None:
     page.heading(_t("heading"))
     across, places = "radius" if runs.has("radius") else "position", list(_places(runs, page))
     for name, place, part, _ in places:
-        heads = page.readings(part, "dynamic_head static_head")
+        heads = page.reading_columns(part, "dynamic_head static_head")
         page.table(
             f"heads-{name}",
             _t("heads", place=place),
@@ -81,10 +81,10 @@ def write(runs: Runs, page: Composer) -> None:
         across,
         "velocity direction pressure",
     )
-    for gap in page.some(traverses.by("valve_gap")):
+    for gap in page.limit(traverses.by("valve_gap")):
         name, caption = f"losses-{level(gap, 'valve_gap', page)}", at_gap(_t("losses"), gap, page)
         terms = "probe_distance velocity_upstream velocity_minor f_theory k_bend k_expansion"
         page.table(name, caption, gap, terms, LOSSES)
     if traverses.has("head_loss_total"):
         lost = span(traverses["head_loss_total"], partial(page.amount, "head_loss_total"))
-        page.finding(_t("found_total", span=lost))
+        page.add_thesis_finding(_t("found_total", span=lost))

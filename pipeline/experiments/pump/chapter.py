@@ -12,9 +12,9 @@ from pipeline.experiments.shared import method
 from pipeline.experiments.shared.naming import Named, in_group
 from pipeline.messages.text import Text, Wording, texts_of
 from pipeline.reporting.document import Series, Sketch
+from pipeline.reporting.document.canvas import Canvas
 from pipeline.reporting.document.citing import together
 from pipeline.reporting.document.composer import Composer
-from pipeline.reporting.document.pen import Pen
 
 _t = texts_of("pump")
 
@@ -32,7 +32,7 @@ def write(runs: Runs, page: Composer) -> None:
     page.begin("method")
     _method(runs, page)
     page.begin("results")
-    read = [*method.flow_readings(runs, page), *page.readings(runs, _READ)]
+    read = [*method.flow_readings(runs, page), *page.reading_columns(runs, _READ)]
     readings = page.table("readings", _t("readings"), runs, *read)
     worked = "speed discharge velocity pump_head hydraulic_power input_power efficiency"
     table = page.table(
@@ -49,9 +49,9 @@ def write(runs: Runs, page: Composer) -> None:
         _t("curves_show", figure=together("figure", figures)),
     )
     page.begin("discussion")
-    page.answer(_t("aim"))
+    page.summarise(_t("aim"))
     performance.discuss(every, runs, table, page)
-    page.answer(_t("head_shows", figure=figures[0]))
+    page.summarise(_t("head_shows", figure=figures[0]))
 
 
 def _method(runs: Runs, page: Composer) -> None:
@@ -93,24 +93,26 @@ def _figure(y: str, every: Sequence[Named], page: Composer) -> Text:
         heads = system_head(flows, *map(first.first, SYSTEM))
         shown = heads <= 1.2 * max(speed["pump_head"].max() for _, speed in every)
         series.append(
-            Series(page.word(_t("system")), flows[shown], heads[shown], "line", look=len(every))
+            Series(
+                page.translate(_t("system")), flows[shown], heads[shown], "line", look=len(every)
+            )
         )
     return page.figure(y, _t(f"{y}_figure"), "discharge", y, *series)
 
 
 def _sketch(runs: Runs, page: Composer) -> Sketch:
-    pen = Pen(page)
-    pen.pipe(12, (60, 0), (190, 0))
-    pen.pipe(9, (214, 0), (214, 60), (350, 60))
-    pen.circle(200, 0, 20)
-    pen.circle(200, 0, 5, "black")
-    pen.arrow((34, 0), (56, 0))
-    pen.arrow((354, 60), (376, 60))
-    pen.gauge((140, 6), (140, 28), "1")
-    pen.gauge((255, 64.5), (255, 88), "2")
-    pen.valve(315, 60)
-    pen.write(pen.size("diameter", runs["diameter"]), 110, -20)
-    pen.write(pen.size("outlet_diameter", runs["outlet_diameter"], "D₂"), 228, 38, align=0)
-    pen.write(pen.size("gauge_height", runs["gauge_height"], "z₂ − z₁"), 205, 84, align=1)
-    pen.write(pen.size("speed", runs["speed"]), 228, -12, align=0)
-    return pen.sketch()
+    canvas = Canvas(page)
+    canvas.pipe(12, (60, 0), (190, 0))
+    canvas.pipe(9, (214, 0), (214, 60), (350, 60))
+    canvas.circle(200, 0, 20)
+    canvas.circle(200, 0, 5, "black")
+    canvas.arrow((34, 0), (56, 0))
+    canvas.arrow((354, 60), (376, 60))
+    canvas.gauge((140, 6), (140, 28), "1")
+    canvas.gauge((255, 64.5), (255, 88), "2")
+    canvas.valve(315, 60)
+    canvas.write(canvas.size("diameter", runs["diameter"]), 110, -20)
+    canvas.write(canvas.size("outlet_diameter", runs["outlet_diameter"], "D₂"), 228, 38, align=0)
+    canvas.write(canvas.size("gauge_height", runs["gauge_height"], "z₂ − z₁"), 205, 84, align=1)
+    canvas.write(canvas.size("speed", runs["speed"]), 228, -12, align=0)
+    return canvas.sketch()

@@ -22,7 +22,7 @@ _FEWEST_FOR_CUBIC = 5
 
 
 def speeds(runs: Runs, page: Composer) -> Iterator[Named]:
-    for each in page.some(runs.by(*SPEEDS), MOST_SERIES):
+    for each in page.limit(runs.by(*SPEEDS), MOST_SERIES):
         speed = each.first("nominal_speed")
         yield page.amount("speed", speed, 4) if speed > 0 else _t("the_pump"), each
 
@@ -108,4 +108,4 @@ def points(runs: Runs) -> dict[str, Estimate]:
 
 def outcomes(runs: Runs, page: Composer) -> Iterator[Outcome]:
     for name, speed in speeds(runs, page):
-        yield from (Outcome(speed, name, *each) for each in page.once(points, speed).items())
+        yield from (Outcome(speed, name, *each) for each in page.cached(points, speed).items())

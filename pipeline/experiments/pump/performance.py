@@ -21,9 +21,11 @@ _ONE_CURVE = 5  # % of the mean head: a bench's gauges and speeds differ by near
 
 def discuss(every: Sequence[Named], runs: Runs, table: Text, page: Composer) -> None:
     rows: list[Row] = [
-        dict([("compared_subject", name), *page.once(points, own).items()]) for name, own in every
+        dict([("compared_subject", name), *page.cached(points, own).items()]) for name, own in every
     ]
-    fitted = page.summary("points", _t("points_table"), rows * any(len(row) > 1 for row in rows))
+    fitted = page.summary_table(
+        "points", _t("points_table"), rows * any(len(row) > 1 for row in rows)
+    )
     page.heading(_t("head_heading"), 2)
     page.say(*_head(every, table, page), *_power(every, page))
     if not (runs.has("efficiency") or runs.has("system_head")):
@@ -52,54 +54,54 @@ def _head(every: Sequence[Named], table: Text, page: Composer) -> Iterator[Wordi
         return found if found in ("falls", "untested") else "odd"
 
     for kind, alike in by_verdict(every, verdict).items():
-        yield page.found(
+        yield page.add_finding(
             f"pump.head_{kind}",
             changes=_changes(alike, "pump_head", page),
             heads=[
                 _at(own, name, page.range("pump_head", own["pump_head"])) for name, own in alike
             ],
             table=table,
-            figure=page.made("figure", "pump-head"),
+            figure=page.cite("figure", "pump-head"),
         )
 
 
 def _power(every: Sequence[Named], page: Composer) -> Iterator[Wording]:
     kinds = by_verdict(every, lambda speed: trend(speed["discharge"], speed["input_power"]))
     if rising := kinds.get("rises"):
-        changes, figure = _changes(rising, "input_power", page), page.made("figure", "input-power")
+        changes, figure = _changes(rising, "input_power", page), page.cite("figure", "input-power")
         yield _t("power_rises", changes=changes, figure=figure)
 
 
 def _efficiency(every: Sequence[Named], table: Text, page: Composer) -> Iterator[Wording]:
     peaks, short, highest = [], [], []
     for name, speed in every:
-        found = {key: page.amount(key, value) for key, value in page.once(points, speed).items()}
+        found = {key: page.amount(key, value) for key, value in page.cached(points, speed).items()}
         if "best_discharge" in found and "best_efficiency" in found:
             peaks.append(_at(speed, name, _t("peak", **found)))
-            short.append((page.once(points, speed)["best_efficiency"].value, found))
+            short.append((page.cached(points, speed)["best_efficiency"].value, found))
         elif speed.has("efficiency"):
             most = page.amount("efficiency", np.nanmax(speed["efficiency"]))
             highest.append(_at(speed, name, most))
-    cited = {"table": table, "figure": page.made("figure", "efficiency")}
+    cited = {"table": table, "figure": page.cite("figure", "efficiency")}
     if peaks:
         best = max(short, key=lambda each: each[0])[1]
-        yield page.found("pump.peaks", peaks=peaks, **best, **cited)
+        yield page.add_finding("pump.peaks", peaks=peaks, **best, **cited)
     if highest:
-        yield page.found("pump.no_peak", highest=highest, **cited)
+        yield page.add_finding("pump.no_peak", highest=highest, **cited)
 
 
 def _operating(every: Sequence[Named], table: Text, page: Composer) -> Iterator[Wording]:
     met, missed = [], []
     for name, speed in (each for each in every if each[1].has("system_head")):
-        found = {key: page.amount(key, value) for key, value in page.once(points, speed).items()}
+        found = {key: page.amount(key, value) for key, value in page.cached(points, speed).items()}
         if "operating_head" in found:
             met.append(_at(speed, name, _t("duty", **found)))
         else:
             missed.append(name)
     if met:
-        yield page.found("pump.operates", duties=met, table=table)
+        yield page.add_finding("pump.operates", duties=met, table=table)
     if missed:
-        yield page.found("pump.no_operating", names=missed)
+        yield page.add_finding("pump.no_operating", names=missed)
 
 
 def _affinity(every: Sequence[Named], runs: Runs, page: Composer) -> None:
@@ -114,7 +116,7 @@ def _affinity(every: Sequence[Named], runs: Runs, page: Composer) -> None:
     speed = page.amount("speed", runs.first("reference_speed"), 4)
     figure = page.figure("affinity", _t("affinity_figure", speed=speed), x, y, *series)
     row: Row = {"reference_speed": runs.first("reference_speed"), ("share", _t("scatter")): scatter}
-    table = page.summary("affinity", _t("scatter_table"), [row])
+    table = page.summary_table("affinity", _t("scatter_table"), [row])
     equations = method.equations(runs, page, f"{x} {y}")
     # A parabola goes through any three points.
     is_tested = np.isfinite(scatter) and len(runs.having(x, y)) > 4
@@ -122,5 +124,5 @@ def _affinity(every: Sequence[Named], runs: Runs, page: Composer) -> None:
     page.heading(_t("affinity_heading"), 2)
     page.say(
         _t("affinity_intro", speed=speed, equations=equations, figure=figure),
-        page.found(f"pump.affinity_{key}", percent=float(scatter), table=table),
+        page.add_finding(f"pump.affinity_{key}", percent=float(scatter), table=table),
     )

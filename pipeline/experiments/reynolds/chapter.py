@@ -13,8 +13,8 @@ from pipeline.experiments.shared.naming import Named, named_pipes, subjects
 from pipeline.glossary import quantity
 from pipeline.messages.text import Text, Wording, joined, text, texts_of
 from pipeline.reporting.document import Sketch
+from pipeline.reporting.document.canvas import Canvas
 from pipeline.reporting.document.composer import Composer, Row
-from pipeline.reporting.document.pen import Pen
 
 _t = texts_of("reynolds")
 
@@ -79,14 +79,14 @@ def write(runs: Runs, page: Composer) -> None:
     span, figure = page.range("reynolds", runs["reynolds"]), _regimes(runs, page)
     page.say(_t("found_span", span=span, table=table, figure=figure))
     page.begin("discussion")
-    page.answer(_t("aim", span=span))
+    page.summarise(_t("aim", span=span))
     if len(seen := runs.having("observed_regime")):
         _critical(named_pipes(runs, page), page)
         _against_limits(seen, table, page)
     else:
-        page.say(page.found("reynolds.nothing_seen", regimes=_predicted(runs)))
+        page.say(page.add_finding("reynolds.nothing_seen", regimes=_predicted(runs)))
         page.advise(_t("add_dye"))
-    page.answer(_t("regimes_show", figure=figure))
+    page.summarise(_t("regimes_show", figure=figure))
 
 
 def _predicted(runs: Runs) -> list[Text]:
@@ -115,7 +115,7 @@ def _critical(pipes: list[Named], page: Composer) -> None:
         {"compared_subject": b.name, "last_laminar": b.laminar, "first_disturbed": b.disturbed}
         for b in found
     ]
-    table = page.summary("bracket", _t("bracket_table"), rows)
+    table = page.summary_table("bracket", _t("bracket_table"), rows)
     is_changing = any(each.is_closed for each in found)
     page.heading(_t("critical_heading"), 2)
     page.say(_t("why_it_changes") if is_changing else "", _t("bracket_intro", table=table))
@@ -123,18 +123,18 @@ def _critical(pipes: list[Named], page: Composer) -> None:
     for each in found:
         low, high = (page.amount("reynolds", end) for end in (each.laminar, each.disturbed))
         name = each.name if len(pipes) > 1 else _t(f"{each.way}_flow" if each.way else "this_tube")
-        said.append(page.found(f"reynolds.found_{each.kind}", name=name, low=low, high=high))
+        said.append(page.add_finding(f"reynolds.found_{each.kind}", name=name, low=low, high=high))
     page.say(*said)
     closed = [{b.way: b for b in own if b.is_closed} for own in by_pipe]
     if pairs := [(own["rising"], own["falling"]) for own in closed if len(own.keys() - {""}) > 1]:
         is_later = all(rising.laminar >= falling.disturbed for rising, falling in pairs)
-        page.say(page.found("reynolds.hysteresis" if is_later else "reynolds.no_hysteresis"))
+        page.say(page.add_finding("reynolds.hysteresis" if is_later else "reynolds.no_hysteresis"))
     if is_changing:
         ends = [end for b in found if b.is_closed for end in (b.laminar, b.disturbed)]
         low, high = (page.amount("reynolds", pick(ends)) for pick in (min, max))
-        page.answer(_t("changes_in_short", low=low, high=high))
+        page.summarise(_t("changes_in_short", low=low, high=high))
     else:
-        page.answer(_t("no_change_in_short"))
+        page.summarise(_t("no_change_in_short"))
 
 
 def _against_limits(seen: Runs, table: Text, page: Composer) -> None:
@@ -142,22 +142,22 @@ def _against_limits(seen: Runs, table: Text, page: Composer) -> None:
     alike = int((seen["regime"] == seen["observed_regime"]).sum())
     page.heading(_t("limits_heading"), 2)
     page.say(
-        page.found("reynolds.found_alike", count=alike, total=len(seen), table=table),
+        page.add_finding("reynolds.found_alike", count=alike, total=len(seen), table=table),
         _t("stays_laminar") if (is_laminar & ~should_be).any() else "",
         _t("disturbed_early") if (~is_laminar & should_be).any() else "",
     )
 
 
 def _sketch(runs: Runs, page: Composer) -> Sketch:
-    pen = Pen(page)
-    pen.shape((40, -30), (120, -30), (120, 45), (40, 45))
-    pen.pipe(14, (121, 0), (350, 0))
-    pen.shape((72, 58), (88, 58), (88, 76), (72, 76), fill="black")
+    canvas = Canvas(page)
+    canvas.shape((40, -30), (120, -30), (120, 45), (40, 45))
+    canvas.pipe(14, (121, 0), (350, 0))
+    canvas.shape((72, 58), (88, 58), (88, 76), (72, 76), fill="black")
     along = np.linspace(0, 1, 60)
     thread = 5 * np.clip(2 * along - 0.9, 0, 1) * np.sin(45 * along)
-    pen.line((80, 58), (80, 0), *zip(112 + 190 * along, thread, strict=True))
-    pen.write(quantity("dye").label, 94, 64, align=0)
-    pen.valve(325, 0)
-    pen.arrow((354, 0), (378, 0))
-    pen.write(pen.size("diameter", runs["diameter"]), 220, -22)
-    return pen.sketch()
+    canvas.line((80, 58), (80, 0), *zip(112 + 190 * along, thread, strict=True))
+    canvas.write(quantity("dye").label, 94, 64, align=0)
+    canvas.valve(325, 0)
+    canvas.arrow((354, 0), (378, 0))
+    canvas.write(canvas.size("diameter", runs["diameter"]), 220, -22)
+    return canvas.sketch()

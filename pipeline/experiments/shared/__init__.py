@@ -80,7 +80,7 @@ class Experiment:
     """What the page draws for the kinds of rig that lack the overlay's quantities."""
     thesis_part: Chapter | None = None
     """The thesis's tables and figures, in its order, by the chosen method."""
-    further: Chapter | None = None
+    supplement: Chapter | None = None
     """Those that follow them in the files' numbers. The chapter may cite them."""
     accuracy: Callable[[Runs], Array] = lambda runs: np.zeros(len(runs))
     """The theory's own, in the unit of its comparisons. NaN where it does not hold."""

@@ -22,7 +22,7 @@ _ITERATING = ("serghides", "vatankhah", "buzzelli")
 
 def transition_band(runs: Runs, page: Composer) -> Band:
     start, stop = (float(runs.first(name)) for name in ("laminar_limit", "turbulent_limit"))
-    return Band(start, stop, page.word(_t("transition")))
+    return Band(start, stop, page.translate(_t("transition")))
 
 
 def moody_diagram(name: str, caption: Wording, runs: Runs, page: Composer, *points: Series) -> Text:
@@ -31,7 +31,7 @@ def moody_diagram(name: str, caption: Wording, runs: Runs, page: Composer, *poin
     curves = [Series("", slow, friction.laminar(slow), "guide", tags=("", "64/Re"))]
     fast = np.geomspace(limit, max(runs["reynolds"].max() * 2, 1e6), 80)
     for relative in _MOODY_CURVES:
-        tags = ("",) * (len(fast) - 1) + (page.word(_t("moody_curve", relative=relative)),)
+        tags = ("",) * (len(fast) - 1) + (page.translate(_t("moody_curve", relative=relative)),)
         curves.append(Series("", fast, friction.colebrook(fast, relative), "guide", tags=tags))
     band = transition_band(runs, page)
     return page.figure(name, caption, "reynolds", "f_theory", *curves, *points, log="xy", band=band)
@@ -59,9 +59,11 @@ def correlations(pipes: Sequence[Named], page: Composer) -> Wording:
         | {("error", title): rounded(e, 2) for title, e in zip(titles, row, strict=True)}
         for name, row in lines + [(_t("all_runs"), means)] * (len(pipes) > 1)
     ]
-    table = page.summary("correlation-errors", _t("errors_table"), rows)
+    table = page.summary_table("correlation-errors", _t("errors_table"), rows)
     shown, caption = first_few(lines, _t("errors_figure"))
-    series = (Series(page.word(name), page.categories(titles), row, "bars") for name, row in shown)
+    series = (
+        Series(page.translate(name), page.categories(titles), row, "bars") for name, row in shown
+    )
     figure = page.figure("correlations", caption, "correlation_name", "error", *series)
     best, worst = means.argmin(), means.argmax()
     closest = {
@@ -88,15 +90,15 @@ def correlations(pipes: Sequence[Named], page: Composer) -> Wording:
     page.say(
         _t(
             "correlations",
-            sources=[page.source(key) for key in pipe_flow.EXPLICIT],
-            colebrook=page.source("colebrook"),
+            sources=[page.cite_source(key) for key in pipe_flow.EXPLICIT],
+            colebrook=page.cite_source("colebrook"),
             figure=figure,
             table=table,
         ),
         _t("closest", **closest),
         _t("closest_why", **closest) if is_by_iteration else "",
         _t("closest_differs", others=others) if others else "",
-        page.found(f"chapter.errors_{size}", source=page.source("moody"), **closest),
+        page.add_finding(f"chapter.errors_{size}", source=page.cite_source("moody"), **closest),
     )
     return _t("closest_in_short", **closest)
 
@@ -125,14 +127,14 @@ def hazen_williams(pipes: Sequence[Named], runs: Runs, page: Composer, figure: T
         {"pipe": name, "hazen_williams_c": pipe.first("hazen_williams_c"), **_extremes(pipe)}
         for name, pipe in pipes
     ]
-    table = page.summary("hazen-williams", _t("gaps_table"), rows)
+    table = page.summary_table("hazen-williams", _t("gaps_table"), rows)
     gaps = np.concatenate([_gaps(pipe) for _, pipe in pipes])
     apart, outside = span(gaps, number("+z.1f", " %")), sanity.outside_hazen_williams(runs)
     page.heading(_t("hazen_williams_heading"), 2)
     page.say(
         _t("gaps", span=apart, figure=figure, table=table),
         _why_apart(gaps, runs.having("head_loss_hazen_williams", "head_loss_darcy")),
-        page.found(
+        page.add_finding(
             "chapter.believe_darcy" if outside.any() else "chapter.both_hold",
             span=apart,
             count=outside.sum(),

@@ -14,7 +14,7 @@ from pipeline.physics import friction, instruments
 from pipeline.reporting.document import Column, Equation, Label
 from pipeline.reporting.document.citing import together
 from pipeline.reporting.document.composer import Composer
-from pipeline.reporting.document.textbook import TERMS, in_symbols, tidied
+from pipeline.reporting.document.printed_formulas import TERMS, in_symbols, tidied
 
 _t = texts_of("chapter")
 
@@ -25,7 +25,7 @@ def stated(left: Expression, right: Expression, page: Composer) -> Text:
     terms = [node for node in tree.walk(right) if isinstance(node, Named)]
     names = [n.name for side in (left, right) for n in tree.walk(side) if isinstance(n, Symbol)]
     for entry in (*map(quantity, names), *(TERMS[t.symbol] for t in terms if t.symbol in TERMS)):
-        page.symbols[entry.name] = Label(page.word(entry.label), entry.symbol, entry.unit)
+        page.symbols[entry.name] = Label(page.translate(entry.label), entry.symbol, entry.unit)
     lines = [(in_symbols(left), right), *((Symbol(term.symbol), term.term) for term in terms)]
     return together("equation", [page.equation(Equation((a, in_symbols(b)))) for a, b in lines])
 
@@ -81,7 +81,7 @@ def flow_meters(runs: Runs) -> list[Text]:
 
 
 def flow_readings(runs: Runs, page: Composer) -> list[Column]:
-    return page.readings(runs, f"{pipe_flow.FLOW_READINGS} time")
+    return page.reading_columns(runs, f"{pipe_flow.FLOW_READINGS} time")
 
 
 def fluid(runs: Runs, page: Composer) -> Text:
@@ -92,13 +92,13 @@ def fluid(runs: Runs, page: Composer) -> Text:
         for name in ("density", "kinematic_viscosity")
         if runs.has(name)
     ]
-    said = _t("fluid", fluid=names, properties=properties, table=page.made("table", "inputs"))
+    said = _t("fluid", fluid=names, properties=properties, table=page.cite("table", "inputs"))
     laws = []
     for name, source in (("density", "kell"), ("viscosity", "patek")):
         used = runs.calculation.chosen.get(name, np.array([-1])) >= 0
         is_needed = name == "density" or "kinematic_viscosity" in runs.calculation.plan
         if is_needed and (used & (runs.readings["fluid"] == "water")).any():
-            laws.append(_t("fluid_law", name=quantity(name).label, source=page.source(source)))
+            laws.append(_t("fluid_law", name=quantity(name).label, source=page.cite_source(source)))
     return joined([said, _t("fluid_laws", laws=laws) if laws else ""], " ")
 
 
@@ -162,7 +162,7 @@ def friction_law(runs: Runs, page: Composer) -> list[Wording]:
         else:
             law = stated(factor, Call(friction.CORRELATIONS[chosen].function).tree, page)
         cited = together("equation", [law, equations(runs, page, "relative_roughness")])
-        said.append(_t("turbulent_law", source=page.source(chosen), equations=cited))
+        said.append(_t("turbulent_law", source=page.cite_source(chosen), equations=cited))
     return said
 
 
@@ -170,4 +170,4 @@ def hazen_williams(runs: Runs, page: Composer) -> Wording:
     if not runs.has("head_loss_hazen_williams"):
         return ""
     cited = equations(runs, page, "head_loss_hazen_williams")
-    return _t("hazen_williams", source=page.source("hazen_williams"), equations=cited)
+    return _t("hazen_williams", source=page.cite_source("hazen_williams"), equations=cited)

@@ -46,7 +46,7 @@ def named_pipes(
     runs: Runs, page: Composer, most: int = MOST_GROUPS, *, grouped: bool = True
 ) -> list[Named]:
     """Each pipe or fitting, under a name that no other has."""
-    pipes = page.some(runs.by(*PIPES), most)
+    pipes = page.limit(runs.by(*PIPES), most)
     names = [name if (name := own_name(pipe)).en else _bore(pipe, page) for pipe in pipes]
     names = list(map(in_group, names, pipes)) if grouped else names
     for detail in ("diameter", "roughness", "outlet_diameter"):
@@ -62,5 +62,5 @@ def named_pipes(
 
 def subjects(runs: Runs, page: Composer) -> Iterator[Named]:
     """The same without the groups' names, so that one pipe has one name on every sheet."""
-    for group in page.some(runs.by()):
+    for group in page.limit(runs.by()):
         yield from named_pipes(group, page, grouped=False)

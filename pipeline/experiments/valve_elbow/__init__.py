@@ -2,7 +2,7 @@
 
 from pipeline.experiments.shared import Experiment, Overlay, View, assumptions, pipe_flow, sanity
 from pipeline.experiments.shared.naming import subjects
-from pipeline.experiments.valve_elbow import chapter, further, thesis
+from pipeline.experiments.valve_elbow import chapter, supplement, thesis
 from pipeline.experiments.valve_elbow.calculation import (
     BOTH,
     FORM,
@@ -41,8 +41,8 @@ EXPERIMENT = Experiment(
         Chart("valve_angle", ("discharge",), sanity.PIPES),
     ),
     chapter=chapter.write,
-    outcomes=further.outcomes,
+    outcomes=supplement.outcomes,
     overlay=Overlay("discharge", "head_loss_total_darcy", subjects),
     thesis_part=thesis.write,
-    further=further.write,
+    supplement=supplement.write,
 )

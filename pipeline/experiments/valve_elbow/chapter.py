@@ -9,9 +9,9 @@ from pipeline.calculation.steps import Values
 from pipeline.calculation.trials import at_discharges
 from pipeline.experiments.shared import discussion, method
 from pipeline.experiments.shared.naming import Named, named_pipes
-from pipeline.experiments.valve_elbow import opening, rig
+from pipeline.experiments.valve_elbow import opening, sketch
 from pipeline.experiments.valve_elbow.calculation import BOTH
-from pipeline.experiments.valve_elbow.further import fitted_ks
+from pipeline.experiments.valve_elbow.supplement import fitted_ks
 from pipeline.experiments.valve_elbow.thesis import with_angles
 from pipeline.glossary import split_number
 from pipeline.messages.text import Text, Wording, joined, number, span, text, texts_of
@@ -31,8 +31,8 @@ def write(runs: Runs, page: Composer) -> None:
     pipes = named_pipes(runs, page, MOST_SERIES)
     sizes = ("diameter", "length", "roughness", "elbows", "elbow_k")
     rows: list[Row] = [{"pipe": name, **{n: pipe.first(n) for n in sizes}} for name, pipe in pipes]
-    figure = page.sketch(_t("rig_figure"), rig.sketch(pipes, runs, page))
-    table = page.summary("pipes", _t("pipes"), rows)
+    figure = page.sketch(_t("rig_figure"), sketch.draw(pipes, runs, page))
+    table = page.summary_table("pipes", _t("pipes"), rows)
     page.say(
         _t("rig", pipes=[name for name, _ in pipes], figure=figure, table=table),
         method.fluid(runs, page),
@@ -42,13 +42,13 @@ def write(runs: Runs, page: Composer) -> None:
     page.begin("results")
     _results(pipes, runs, page)
     page.begin("discussion")
-    page.answer(_t("aim"))
+    page.summarise(_t("aim"))
     opening.discuss(pipes, page)
     total = _total_figure(pipes, page)
     _materials(pipes, page)
     _elbows(pipes, page)
     discussion.hazen_williams(pipes, runs, page, _both_ways(pipes, page))
-    page.answer(discussion.correlations(pipes, page), _t("total_shows", figure=total))
+    page.summarise(discussion.correlations(pipes, page), _t("total_shows", figure=total))
 
 
 def _method(runs: Runs, page: Composer) -> None:
@@ -69,7 +69,7 @@ def _results(pipes: Sequence[Named], runs: Runs, page: Composer) -> None:
     read = method.flow_readings(runs, page)
     table = page.table("runs", _t("runs"), runs, keys, *read, "discharge velocity reynolds regime")
     flows = {name: page.range(name, runs[name]) for name in ("discharge", "reynolds")}
-    figure = page.made("figure", "discharge-valve-angle")
+    figure = page.cite("figure", "discharge-valve-angle")
     page.say(_t("runs_intro", table=table, figure=figure, **flows))
     lost = f"f_theory head_loss_darcy head_loss_minor {_TOTAL} head_loss_hazen_williams"
     table = page.table("losses", _t("losses"), runs, keys, "discharge", lost)
@@ -94,7 +94,7 @@ def _results(pipes: Sequence[Named], runs: Runs, page: Composer) -> None:
         label = joined([name, page.amount("discharge", run.first("discharge"))])
         names = page.categories(f"P{split_number(gauge)[1]}" for gauge in gauges)
         lines.append(
-            Series(page.word(label), names, np.array([run.first(g) for g in gauges]), "joined")
+            Series(page.translate(label), names, np.array([run.first(g) for g in gauges]), "joined")
         )
     figure = page.figure("gauges", _t("gauges_figure"), "gauge_name", "pressure", *lines)
     dropped = page.range("pressure_drop", np.concatenate([runs[drop] for drop in drops]))
@@ -125,7 +125,7 @@ def _materials(pipes: Sequence[Named], page: Composer) -> None:
         }
         for row, (name, _) in enumerate(pipes)
     ]
-    table = page.summary("materials", _t("materials"), rows)
+    table = page.summary_table("materials", _t("materials"), rows)
     fields = {
         "discharge": page.amount("discharge", shared),
         "high": pipes[most][0],
@@ -135,12 +135,12 @@ def _materials(pipes: Sequence[Named], page: Composer) -> None:
     }
     if is_compared:
         said = [
-            page.found("valve-elbow.loses_more", rise=rises[most], table=table, **fields),
+            page.add_finding("valve-elbow.loses_more", rise=rises[most], table=table, **fields),
             _why_more(at[most], at[least], fields["high"]),
         ]
     else:
         names = [name for name, _ in pipes]
-        said = [page.found("valve-elbow.loses", pipes=names, table=table, **fields)]
+        said = [page.add_finding("valve-elbow.loses", pipes=names, table=table, **fields)]
     said += [_t("found_share", span=span(shares, number(".1f", " %"))), _t("rests_on")]
     if is_compared and falls[least] > 0 and falls[most] > 0:
         fields |= {
@@ -148,7 +148,7 @@ def _materials(pipes: Sequence[Named], page: Composer) -> None:
             for key, row in (("most", most), ("least", least))
         }
         key = "found_gauged" if gauged[most] > 0 else "gauges_contradict"
-        said.append(page.found(f"valve-elbow.{key}", rise=gauged[most], **fields))
+        said.append(page.add_finding(f"valve-elbow.{key}", rise=gauged[most], **fields))
     page.heading(_t("materials_heading"), 2)
     page.say(*said)
 
@@ -185,14 +185,14 @@ def _gauged_fall(pipe: Runs, discharge: float) -> float:
 def _total_figure(pipes: Sequence[Named], page: Composer) -> Text:
     series = []
     for look, (name, pipe) in enumerate(pipes):
-        series.append(page.curve(pipe, "discharge", _TOTAL, look=look))
+        series.append(page.theory_curve(pipe, "discharge", _TOTAL, look=look))
         marks = page.series(pipe, "discharge", _TOTAL, name, "hollow", look)
         series.append(with_angles(marks, pipe.having("discharge", _TOTAL), page))
     return page.figure("materials", _t("total_figure"), "discharge", "head_loss_total", *series)
 
 
 def _elbows(pipes: Sequence[Named], page: Composer) -> None:
-    fitted = [(name, pipe, ks) for name, pipe in pipes if (ks := page.once(fitted_ks, pipe))]
+    fitted = [(name, pipe, ks) for name, pipe in pipes if (ks := page.cached(fitted_ks, pipe))]
     if not fitted:
         return
     bars, said, apart = [], [], []
@@ -200,7 +200,7 @@ def _elbows(pipes: Sequence[Named], page: Composer) -> None:
         names = page.categories([*(str(split_number(key)[1]) for key in ks), _t("given")])
         given = pipe.first("elbow_k")
         values, errors = np.array([*((k.value, k.expanded) for k in ks.values()), (given, 0)]).T
-        bars.append(Series(page.word(name), names, values, "bars", y_error=errors))
+        bars.append(Series(page.translate(name), names, values, "bars", y_error=errors))
         measured = [page.amount("k_measured", k) for k in ks.values()]
         said.append(
             _t("found_k", pipe=name, measured=measured, given=page.amount("elbow_k", given))
@@ -215,10 +215,10 @@ def _elbows(pipes: Sequence[Named], page: Composer) -> None:
     key = "k_differs" if apart else "k_unsettled" if is_loose else "k_holds"
     page.heading(_t("elbows_heading"), 2)
     page.say(
-        _t("k_intro", figure=figure, table=page.made("table", "fitted-k")),
+        _t("k_intro", figure=figure, table=page.cite("table", "fitted-k")),
         *said,
         text("chapter.vague") if is_vague else "",
-        page.found(f"valve-elbow.{key}", pipes=apart),
+        page.add_finding(f"valve-elbow.{key}", pipes=apart),
         _t("k_rests_on"),
     )
 
@@ -227,7 +227,7 @@ def _both_ways(pipes: Sequence[Named], page: Composer) -> Text:
     if not any(pipe.has("head_loss_hazen_williams") for _, pipe in pipes):
         return cite("figure")
     series = (
-        page.curve(pipe, "discharge", loss, joined([name, title]))
+        page.theory_curve(pipe, "discharge", loss, joined([name, title]))
         for name, pipe in pipes
         for loss, title in BOTH.items()
     )

@@ -23,15 +23,15 @@ def discuss(pipes: Sequence[Named], page: Composer) -> None:
     flows.pop("untested", None)
     page.heading(_t("opening_heading"), 2)
     if not flows:
-        page.say(page.found("valve-elbow.one_opening"))
+        page.say(page.add_finding("valve-elbow.one_opening"))
         return
     cited = {
-        "figure": page.made("figure", "discharge-valve-angle"),
-        "table": page.made("table", "runs"),
+        "figure": page.cite("figure", "discharge-valve-angle"),
+        "table": page.cite("table", "runs"),
     }
     if opening := flows.pop("rises", []):
         angles = np.concatenate([pipe[_ANGLE] for _, pipe in opening])
-        found = page.found(
+        found = page.add_finding(
             "valve-elbow.opens",
             least=page.amount(_ANGLE, np.nanmin(angles)),
             most=page.amount(_ANGLE, np.nanmax(angles)),
@@ -44,7 +44,7 @@ def discuss(pipes: Sequence[Named], page: Composer) -> None:
         page.say(*_factors(opening, page), *_losses(opening, page))
     for kind, alike in flows.items():
         names = [name for name, _ in alike]
-        found = page.found("valve-elbow.does_not_open", pipes=names, **cited)
+        found = page.add_finding("valve-elbow.does_not_open", pipes=names, **cited)
         page.say(found, _t("counted_from_open") if kind == "falls" else "")
 
 
@@ -63,12 +63,12 @@ def _factors(pipes: Sequence[Named], page: Composer) -> list[Wording]:
     if not falling:
         return []
     said = [
-        page.found(
+        page.add_finding(
             "valve-elbow.factor_falls",
             factors=each_from_to(falling, _ANGLE, "f_theory", page),
             pipes=[name for name, _ in falling],
-            table=page.made("table", "losses"),
-            figure=page.made("figure", "moody"),
+            table=page.cite("table", "losses"),
+            figure=page.cite("figure", "moody"),
         )
     ]
     by_wall = sorted(pipes, key=lambda each: each[1].first("relative_roughness"))
@@ -90,10 +90,10 @@ def _losses(pipes: Sequence[Named], page: Composer) -> list[Wording]:
         return []
     is_laminar = any((pipe["regime"] == "laminar").any() for _, pipe in rising)
     said = [
-        page.found(
+        page.add_finding(
             "valve-elbow.loss_rises",
             losses=each_from_to(rising, _ANGLE, _TOTAL, page),
-            table=page.made("table", "losses"),
+            table=page.cite("table", "losses"),
         ),
         "" if is_laminar else _t("loss_why"),
     ]
@@ -102,7 +102,7 @@ def _losses(pipes: Sequence[Named], page: Composer) -> list[Wording]:
     odd = [name for kind, alike in gauged.items() if kind != "rises" for name, _ in alike]
     if gauged:
         key = "gauges_do_not_rise" if odd else "gauges_rise"
-        said.append(_t(key, pipes=odd, table=page.made("table", "gauges")))
+        said.append(_t(key, pipes=odd, table=page.cite("table", "gauges")))
     return said
 
 

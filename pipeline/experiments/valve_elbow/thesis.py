@@ -35,7 +35,7 @@ def with_angles(marks: Series, pipe: Runs, page: Composer) -> Series:
     firsts = [at for at in np.unique(angles, return_index=True)[1] if np.isfinite(angles[at])]
     if len(marks.x) != len(pipe) or len(firsts) > _MOST_TAGS:
         return marks
-    tags = {at: page.word(page.amount("valve_angle", angles[at])) for at in firsts}
+    tags = {at: page.translate(page.amount("valve_angle", angles[at])) for at in firsts}
     return replace(marks, tags=tuple(tags.get(at, "") for at in range(len(pipe))))
 
 
@@ -48,7 +48,7 @@ class Materials:
 
     def __init__(self, runs: Runs, page: Composer) -> None:
         self.runs, self.page = runs, page
-        pipes = page.some(runs.by(*sanity.PIPES), MOST_SERIES)
+        pipes = page.limit(runs.by(*sanity.PIPES), MOST_SERIES)
         self.pipes = list(zip(distinct_names(pipes, page), pipes, strict=True))
 
     def table(self, key: str, *columns: str | Column) -> None:
@@ -76,7 +76,10 @@ class Materials:
             marks = self.page.series(pipe, x, y, label, "hollow" if kind == "line" else kind, look)
             is_tagged = x != "valve_angle" and (len(ys) == 1 or look in outer)
             series.append(with_angles(marks, pipe.having(x, y), self.page) if is_tagged else marks)
-            if kind == "line" and (curve := self.page.curve(pipe, x, y, look=look)).kind == "line":
+            if (
+                kind == "line"
+                and (curve := self.page.theory_curve(pipe, x, y, look=look)).kind == "line"
+            ):
                 series.append(curve)
         labels = [quantity(split_number(name)[0]).label for name in (axis or first, x)]
         caption = joined([text("report.against", y=labels[0], x=labels[1]), detail])
@@ -141,14 +144,18 @@ def _errors(both: Materials, page: Composer) -> None:
         if pipe.has("head_loss_hazen_williams"):
             apart = (pipe["head_loss_hazen_williams"] / pipe["head_loss_darcy"] - 1) * 100
             percent = span(apart, number("+.1f", " %"))
-            page.finding(_t("found_hazen_williams", pipe=name, span=percent))
+            page.add_thesis_finding(_t("found_hazen_williams", pipe=name, span=percent))
 
 
 def _appendices(both: Materials, page: Composer) -> None:
     runs = both.runs
     page.heading(_t("appendices"))
-    both.table("flow_readings", *page.readings(runs, f"{pipe_flow.FLOW_READINGS} time discharge"))
-    if gauges := page.readings(runs, " ".join(runs.numbered("pressure") + runs.numbered("head"))):
+    both.table(
+        "flow_readings", *page.reading_columns(runs, f"{pipe_flow.FLOW_READINGS} time discharge")
+    )
+    if gauges := page.reading_columns(
+        runs, " ".join(runs.numbered("pressure") + runs.numbered("head"))
+    ):
         both.table("gauge_readings", *gauges)
     both.table("flow_results", "discharge mass_flow velocity reynolds regime relative_roughness")
     both.table("factor_results", pipe_flow.SIX_FACTORS)
@@ -181,11 +188,11 @@ def _rises(key: str, pairs: Sequence[Pair], page: Composer) -> None:
         return
     names, angles = [], []
     for name, *two in pairs:
-        names.append(page.word(name))
+        names.append(page.translate(name))
         distinct = dict.fromkeys(
             page.amount("valve_angle", run.first("valve_angle")) for run in two
         )
-        angles.append(page.word(joined(distinct, " → ")))
+        angles.append(page.translate(joined(distinct, " → ")))
     columns = [
         page.column("material", np.array(names, object)),
         Column(
@@ -194,4 +201,4 @@ def _rises(key: str, pairs: Sequence[Pair], page: Composer) -> None:
     ]
     for name in (*_RISING, *pairs[0][1].numbered("pressure_drop")):
         columns.append(Column(replace(page.label(name), unit="%"), _percent_rises(pairs, name), 1))
-    page.grid(key, _t(key), columns)
+    page.column_table(key, _t(key), columns)

@@ -4,7 +4,7 @@ A run is one point, together with the reach that leaves it.
 """
 
 from pipeline.experiments.shared import Experiment, Overlay, View, assumptions, sanity
-from pipeline.experiments.water_main import chapter, further, thesis
+from pipeline.experiments.water_main import chapter, supplement, thesis
 from pipeline.experiments.water_main.calculation import (
     FORM,
     THESIS,
@@ -41,12 +41,12 @@ EXPERIMENT = Experiment(
         Chart("chainage", ("elevation", "hydraulic_grade")),
     ),
     chapter=chapter.write,
-    outcomes=further.outcomes,
+    outcomes=supplement.outcomes,
     overlay=Overlay(
         "chainage", "pressure", lambda runs, page: [("", runs)], theory="pressure_predicted"
     ),
     thesis_part=thesis.write,
-    further=further.write,
+    supplement=supplement.write,
     accuracy=accuracy,
     units={"pressure": "bar"},
 )

@@ -7,7 +7,7 @@ from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import Call, Step
 from pipeline.calculation.trials import recalculated
 from pipeline.experiments.shared import method
-from pipeline.experiments.water_main import rig
+from pipeline.experiments.water_main import sketch
 from pipeline.experiments.water_main.calculation import COUNTED, FAR, deviation
 from pipeline.experiments.water_main.thesis import (
     drop_by_cause,
@@ -31,7 +31,7 @@ _SLIGHT = 0.1  # of the friction: less is within the doubt of the roughness
 
 def write(runs: Runs, page: Composer) -> None:
     page.begin("rig")
-    figure = page.sketch(_t("rig_figure"), rig.sketch(runs, page))
+    figure = page.sketch(_t("rig_figure"), sketch.draw(runs, page))
     table = reach_table("pipes", runs, page, "length diameter roughness", *COUNTED, "other_k")
     page.say(_t("rig", count=len(runs), figure=figure, table=table), method.fluid(runs, page))
     page.begin("method")
@@ -44,14 +44,14 @@ def write(runs: Runs, page: Composer) -> None:
     lost = "reynolds f_theory head_loss_darcy head_loss_minor pressure_loss"
     page.say(_t("points_intro", table=table))
     page.say(_t("reaches_intro", table=reach_table("reach_losses", runs, page, lost)))
-    page.say(_t("grades_show", figure=page.made("figure", "grade-lines")))
+    page.say(_t("grades_show", figure=page.cite("figure", "grade-lines")))
     page.begin("discussion")
-    page.answer(_t("aim", count=len(runs)))
+    page.summarise(_t("aim", count=len(runs)))
     _against_gauges(runs, table, page)
     shown = _draw_off(runs, page)
     _causes(runs, page)
     page.aside(_t("network"))
-    page.answer(_t("prediction_shows", figure=shown))
+    page.summarise(_t("prediction_shows", figure=shown))
 
 
 def _against_gauges(runs: Runs, table: Text, page: Composer) -> None:
@@ -61,11 +61,11 @@ def _against_gauges(runs: Runs, table: Text, page: Composer) -> None:
         percent, point = worst.first("pressure_deviation"), worst.first("point")
         is_lower = worst.first("pressure") < worst.first("pressure_predicted")
         key = "predicts" if percent <= FAR else "too_low" if is_lower else "too_high"
-        page.say(page.found(f"water-main.{key}", percent=percent, point=point, table=table))
+        page.say(page.add_finding(f"water-main.{key}", percent=percent, point=point, table=table))
     rises = (np.diff(runs["pressure"]) > 0) & (np.diff(runs["pressure_predicted"]) > 0)
     if (downhill := rises & (np.diff(runs["elevation"]) < 0)).any():
         points = list(runs["point"][1:][downhill][:MOST_SERIES])
-        page.say(_t("downhill", points=points, figure=page.made("figure", "grade-lines")))
+        page.say(_t("downhill", points=points, figure=page.cite("figure", "grade-lines")))
 
 
 def _causes(runs: Runs, page: Composer) -> None:
@@ -76,7 +76,7 @@ def _causes(runs: Runs, page: Composer) -> None:
     page.heading(_t("drop_heading"), 2)
     page.say(
         _t("drop_parts", table=table, figure=figure, **amounts),
-        page.found(f"water-main.most_by_{largest}", **amounts),
+        page.add_finding(f"water-main.most_by_{largest}", **amounts),
         _t("fittings_slight") if 0 < parts["fittings"] < _SLIGHT * parts["friction"] else "",
     )
 
@@ -95,7 +95,7 @@ def _method(runs: Runs, page: Composer) -> None:
         _t("minor_method", equations=method.equations(runs, page, f"{formulas} head_loss_other"))
         if kinds or runs.has("other_k")
         else "",
-        _t("by_table", source=page.source("epanet")) if is_tabled else "",
+        _t("by_table", source=page.cite_source("epanet")) if is_tabled else "",
     )
     energy = Call(
         flow.pressure_gain,
@@ -140,7 +140,7 @@ def _draw_off(runs: Runs, page: Composer) -> Text:
         every = len(runs) // MOST_POINTS + 1
         series[1:] = [
             Series(
-                page.word(_t(f"way_{way}")),
+                page.translate(_t(f"way_{way}")),
                 runs["chainage"][::every],
                 values[::every],
                 "line",
@@ -165,13 +165,13 @@ def _outflow(runs: Runs, page: Composer) -> tuple[float, Text]:
         ("outflow", _t("gone")): gone,
         "share": percent,
     }
-    balance = page.summary("balance", _t("balance"), [row])
+    balance = page.summary_table("balance", _t("balance"), [row])
     flows = Series("", some["chainage"], some["discharge"], "joined")
     figure = page.figure("draw-off", _t("discharge"), "chainage", "discharge", flows)
-    tables = together("table", [balance, page.made("table", "outflow")])
+    tables = together("table", [balance, page.cite("table", "outflow")])
     page.heading(_t("outflow_heading"), 2)
     fields = {"amount": page.amount("outflow", gone), "percent": percent}
-    page.say(page.found("water-main.found_outflow", figure=figure, table=tables, **fields))
+    page.say(page.add_finding("water-main.found_outflow", figure=figure, table=tables, **fields))
     return percent, balance
 
 
@@ -188,12 +188,12 @@ def _range(runs: Runs, predicted: dict[str, Array], page: Composer) -> None:
         }
         for way, values in predicted.items()
     ]
-    table = page.summary("assumptions", _t("ways_table"), rows)
+    table = page.summary_table("assumptions", _t("ways_table"), rows)
     percent, balance = _outflow(runs, page)
     ends = np.array([values[-1] for values in predicted.values()])
     said = [
         _t("rests_on", percent=percent, table=balance),
-        page.found(
+        page.add_finding(
             "water-main.found_range",
             point=runs["point"][-1],
             span=page.range("pressure_predicted", ends),

@@ -48,8 +48,8 @@ def write(runs: Runs, page: Composer) -> None:
     reach_table("minor_losses", runs, page, *each_kind, "head_loss_other")
     whole_drop("drop", runs, page)
     amounts = {cause: page.amount("pressure_fall", p) for cause, p in drop_by_cause(runs).items()}
-    page.finding(_t("found_drop", **amounts))
-    page.finding(_furthest(runs))
+    page.add_thesis_finding(_t("found_drop", **amounts))
+    page.add_thesis_finding(_furthest(runs))
     page.network = _network(runs)
 
 
@@ -95,7 +95,7 @@ def whole_drop(name: str, runs: Runs, page: Composer) -> tuple[Text, Text]:
     column = replace(
         column, decimals=page.column("pressure_fall", np.abs(falls).max(keepdims=True)).decimals + 1
     )
-    table = page.grid(name, _t("drop"), [causes, column, shares])
+    table = page.column_table(name, _t("drop"), [causes, column, shares])
     figure = page.figure(
         name, _t("drop"), "cause", "pressure_fall", Series("", causes.values, falls, "bars")
     )

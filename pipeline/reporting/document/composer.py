@@ -76,7 +76,7 @@ class Composer(Display):
         self.advice: list[Text] = []
         self.attachments: dict[str, bytes] = {}
         self.warnings = {
-            self.word(text("report.mark", number=n)): w for n, w in enumerate(warnings, 1)
+            self.translate(text("report.mark", number=n)): w for n, w in enumerate(warnings, 1)
         }
         self.symbols: dict[str, Label] = {}
         """Those of the numbered equations."""
@@ -94,7 +94,7 @@ class Composer(Display):
             self._marked.clear()  # the chapter marks its own rows, whatever the appendix did
         self.part = part
 
-    def once(self, work: Callable[[Runs], _Item], runs: Runs) -> _Item:
+    def cached(self, work: Callable[[Runs], _Item], runs: Runs) -> _Item:
         """What several parts of a report need is worked out for the first."""
         key = (work, id(runs.calculation), runs.rows.tobytes())
         if key not in self._known:
@@ -104,15 +104,15 @@ class Composer(Display):
     # Prose
 
     def heading(self, wording: Wording, level: Literal[1, 2] = 1) -> None:
-        self.blocks.append(Heading(self.word(wording), level))
+        self.blocks.append(Heading(self.translate(wording), level))
 
     def say(self, *sentences: Wording, tone: Tone = "plain", part: str = "") -> None:
-        if words := SENTENCE.join(filter(None, map(self.word, sentences))):
+        if words := SENTENCE.join(filter(None, map(self.translate, sentences))):
             self.parts[part or self.part].append(Paragraph(words, tone))
 
     def aside(self, *sentences: Wording, tone: Tone = "plain", part: str = "") -> None:
         """A paragraph for the screen, which Word, PDF and LaTeX leave out."""
-        if words := SENTENCE.join(filter(None, map(self.word, sentences))):
+        if words := SENTENCE.join(filter(None, map(self.translate, sentences))):
             self.parts[part or self.part].append(Paragraph(words, tone, is_aside=True))
 
     def advise(self, advice: Text) -> None:
@@ -124,11 +124,11 @@ class Composer(Display):
         """A file to be written beside the report."""
         self.attachments[name] = content.encode(errors="replace")
 
-    def introduce(self, key: str, table: Text) -> None:
+    def introduce_table(self, key: str, table: Text) -> None:
         """Put a sentence before the table that was just made."""
-        self.blocks.insert(-1, Paragraph(self.word(text(key, table=table))))
+        self.blocks.insert(-1, Paragraph(self.translate(text(key, table=table))))
 
-    def answer(self, *sentences: Wording) -> None:
+    def summarise(self, *sentences: Wording) -> None:
         """Go on with the paragraph of the first page."""
         summary = self.parts["summary"]
         if summary and isinstance(last := summary[-1], Paragraph) and last == Paragraph(last.text):
@@ -139,7 +139,7 @@ class Composer(Display):
     def conclude(self, *sentences: Wording) -> None:
         self.say(*sentences, tone="item", part="conclusions")
 
-    def found(self, key: str, /, **fields: object) -> Wording:
+    def add_finding(self, key: str, /, **fields: object) -> Wording:
         """A finding, which each part of the chapter tells in its own words.
 
         The entry ``key`` gives the numbers and the reason, and is returned for the discussion.
@@ -152,31 +152,31 @@ class Composer(Display):
         )
         if not (told or gist or claim):
             raise KeyError(key)
-        self.answer(gist)
+        self.summarise(gist)
         self.conclude(claim)
         return told
 
-    def finding(self, sentence: Wording) -> None:
+    def add_thesis_finding(self, sentence: Wording) -> None:
         """What follows by the thesis's method, where that differs from the standard one."""
         self.say(sentence, tone="item", part="findings")
 
-    def source(self, key: str) -> Text:
+    def cite_source(self, key: str) -> Text:
         """A work's author and year. It is then listed among the references."""
         self.sources.add(key)
         return SOURCES[key].short
 
-    def made(self, kind: str, pattern: str, most: int | None = None) -> Text:
+    def cite(self, kind: str, pattern: str, most: int | None = None) -> Text:
         """Cite what has been made already, by a regular expression for its name."""
         blocks = (b for part in self.parts.values() for b in part if isinstance(b, Table | Figure))
         names = (block.name for block in blocks if kind_of(block) == kind)
         found = [name for name in names if re.fullmatch(rf"\d+-{pattern}", name)]
         return cite(kind, *found[:most])
 
-    def some(self, groups: Iterable[_Item], most: int = MOST_GROUPS) -> list[_Item]:
+    def limit(self, groups: Iterable[_Item], most: int = MOST_GROUPS) -> list[_Item]:
         """As many groups as a report can show one by one."""
         shown = list(islice(groups, most + 1))
         if len(shown) > most:
-            said = Paragraph(self.word(text("report.some_groups", most=most)))
+            said = Paragraph(self.translate(text("report.some_groups", most=most)))
             if not any(isinstance(block, Paragraph) and block == said for block in self.blocks):
                 self.blocks.append(said)
         return shown[:most]
@@ -200,7 +200,7 @@ class Composer(Display):
             )
         if not any(column.numeric and present(column.values).any() for column in built):
             return cite("table")
-        numbers = Column(Label(self.word(quantity("run").label)), runs.numbers.astype(float))
+        numbers = Column(Label(self.translate(quantity("run").label)), runs.numbers.astype(float))
         if runs.has("group"):
             built.insert(0, self.column("group", runs["group"]))
         marks: dict[int, list[str]] = {}
@@ -211,30 +211,34 @@ class Composer(Display):
         asides = []
         for mark, warning in self.warnings.items() if positions else ():
             rows = [positions[row] for row in warning.rows if row in positions]
-            asides += [f"{mark}: {self.word(warning.sentence)}"] if rows else []
+            asides += [f"{mark}: {self.translate(warning.sentence)}"] if rows else []
             for row in rows:
                 marks.setdefault(row, []).append(mark)
         if marks and self.part not in RELEASED:
-            asides = [self.word(text("report.see_warnings"))]
+            asides = [self.translate(text("report.see_warnings"))]
         listed = {row: ", ".join(own) for row, own in marks.items()}
-        return self.grid(name, caption, [numbers, *built], listed, asides=asides)
+        return self.column_table(name, caption, [numbers, *built], listed, asides=asides)
 
-    def summary(
+    def summary_table(
         self, name: str, caption: Wording, rows: Sequence[Row], csv_only: Collection[RowKey] = ()
     ) -> Text:
         """A row for each mapping, from a quantity to a number, a wording or an Estimate."""
         columns = {}
         for key in dict.fromkeys(key for row in rows for key in row):
-            column = self.mixed(key if isinstance(key, str) else key[0], [r.get(key) for r in rows])
+            column = self.mixed_column(
+                key if isinstance(key, str) else key[0], [r.get(key) for r in rows]
+            )
             if not isinstance(key, str):
                 column = replace(
-                    column, label=replace(column.label, name=self.word(key[1]), symbol="")
+                    column, label=replace(column.label, name=self.translate(key[1]), symbol="")
                 )
             columns[key] = column
         printed = [column for key, column in columns.items() if key not in csv_only]
-        return self.grid(name, caption, printed, csv_columns=[*columns.values()] * bool(csv_only))
+        return self.column_table(
+            name, caption, printed, csv_columns=[*columns.values()] * bool(csv_only)
+        )
 
-    def grid(
+    def column_table(
         self,
         name: str,
         caption: Wording,
@@ -249,16 +253,16 @@ class Composer(Display):
             return cite("table")
         file, rows, notes = self._file_name("table", name), len(filled[0].values), list(notes)
         if rows > PRINTED_ROWS:
-            notes.append(self.word(text("report.some_rows", shown=PRINTED_ROWS, rows=rows)))
-            asides = [self.word(text("report.all_rows", name=file)), *asides]
+            notes.append(self.translate(text("report.some_rows", shown=PRINTED_ROWS, rows=rows)))
+            asides = [self.translate(text("report.all_rows", name=file)), *asides]
         cells = (
             cell for column in filled if column.numeric for cell in column.values[:PRINTED_ROWS]
         )
         if self.is_from_scatter_alone and any("±" in c for c in cells if isinstance(c, str)):
-            notes.append(self.word(text("report.scatter_table")))
+            notes.append(self.translate(text("report.scatter_table")))
         if self.options.synthetic:
-            notes.append(self.word(text("common.synthetic")) + ".")
-        table = Table(file, "", self.word(caption), filled, marks or {}, tuple(notes))
+            notes.append(self.translate(text("common.synthetic")) + ".")
+        table = Table(file, "", self.translate(caption), filled, marks or {}, tuple(notes))
         in_csv = tuple(column for column in csv_columns if present(column.values).any())
         return self._add(replace(table, asides=tuple(asides), csv_columns=in_csv))
 
@@ -284,9 +288,9 @@ class Composer(Display):
             for name in (x, y)
         ]
         x_error, y_error = (e if e is not None and (e > 0).any() else None for e in errors)
-        return Series(self.word(label), runs[x], runs[y], kind, x_error, y_error, look)
+        return Series(self.translate(label), runs[x], runs[y], kind, x_error, y_error, look)
 
-    def curve(
+    def theory_curve(
         self, pipe: Runs, x: str, y: str, label: Wording = "", look: int | None = None
     ) -> Series:
         """Theory over one pipe's range of discharge, broken where the regime changes its law.
@@ -295,14 +299,14 @@ class Composer(Display):
         each gets a hollow mark.
         """
         pipe = pipe.thinned(MOST_POINTS // 4)
-        values = self.once(swept, pipe)
+        values = self.cached(swept, pipe)
         own = np.searchsorted(values["discharge"], pipe["discharge"])
         if not pipe.has(y) or not all(
             np.allclose(values[n][own], pipe[n], rtol=0.02, atol=0, equal_nan=True) for n in (x, y)
         ):
             return self.series(pipe, x, y, label, "hollow", look)
         xs, ys = (broken(values[name], values) for name in (x, y))
-        return Series(self.word(label), xs, ys, "line", look=look)
+        return Series(self.translate(label), xs, ys, "line", look=look)
 
     def figure(
         self,
@@ -319,13 +323,17 @@ class Composer(Display):
         if all(s.kind == "guide" for s in drawn):
             return cite("figure")
 
-        def shown(s: Series) -> Series:
+        def in_display_unit(s: Series) -> Series:
             x_error, y_error = (
-                None if error is None else self.shown(axis, error, difference=True)
+                None if error is None else self.in_display_unit(axis, error, difference=True)
                 for axis, error in ((x, s.x_error), (y, s.y_error))
             )
             return replace(
-                s, x=self.shown(x, s.x), y=self.shown(y, s.y), x_error=x_error, y_error=y_error
+                s,
+                x=self.in_display_unit(x, s.x),
+                y=self.in_display_unit(y, s.y),
+                x_error=x_error,
+                y_error=y_error,
             )
 
         if any(len(s.x) == MOST_POINTS for s in drawn):
@@ -337,17 +345,21 @@ class Composer(Display):
         # "Fitted K" needs no K after it.
         titles = (replace(a, symbol="") if a.symbol in a.name.split() else a for a in axes)
         plain = self._figure(name, caption, *titles)
-        return self._add(replace(plain, series=tuple(map(shown, drawn)), log=log, band=band))
+        return self._add(
+            replace(plain, series=tuple(map(in_display_unit, drawn)), log=log, band=band)
+        )
 
     def sketch(self, caption: Wording, sketch: Sketch) -> Text:
         return self._add(replace(self._figure("rig", caption, Label(""), Label("")), sketch=sketch))
 
     def categories(self, names: Iterable[Wording]) -> Array:
-        return np.array([*map(self.word, names)], object)
+        return np.array([*map(self.translate, names)], object)
 
     def _figure(self, name: str, caption: Wording, x: Label, y: Label) -> Figure:
-        note = self.word(text("common.synthetic")) if self.options.synthetic else ""
-        return Figure(self._file_name("figure", name), "", self.word(caption), x, y, (), note=note)
+        note = self.translate(text("common.synthetic")) if self.options.synthetic else ""
+        return Figure(
+            self._file_name("figure", name), "", self.translate(caption), x, y, (), note=note
+        )
 
     def _add(self, block: Numbered) -> Text:
         self.blocks.append(block)

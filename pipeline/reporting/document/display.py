@@ -40,7 +40,7 @@ class Display:
         self.lang = options.lang
         self._units = {**(units or {}), **options.units}
 
-    def word(self, wording: Wording) -> str:
+    def translate(self, wording: Wording) -> str:
         return say(wording, self.lang)
 
     def unit(self, name: str) -> str:
@@ -54,17 +54,21 @@ class Display:
         return self._units[max(kin, key=len)] if kin else entry.shown
 
     def label(self, name: str) -> Label:
-        return Label(self.word(quantity(name).label), quantity(name).symbol, self.unit(name), name)
+        return Label(
+            self.translate(quantity(name).label), quantity(name).symbol, self.unit(name), name
+        )
 
     def amount(self, name: str, value: SupportsFloat | Estimate, figures: int = 3) -> Wording:
         if isinstance(value, Estimate) and not value.expanded > 0:
             value = value.value
         if not isinstance(value, Estimate):
             return quantity(name).show(float(value), self.unit(name), figures)
-        cells = self.spread(name, np.array([value.value]), np.array([value.expanded])).values
+        cells = self.uncertain_column(
+            name, np.array([value.value]), np.array([value.expanded])
+        ).values
         return f"{cells[0]} {self.unit(name)}".strip()
 
-    def shown(self, name: str, values: Array, *, difference: bool = False) -> Array:
+    def in_display_unit(self, name: str, values: Array, *, difference: bool = False) -> Array:
         if values.dtype == object:
             return values
         scale, offset = conversion(quantity(name).unit, self.unit(name)) or (1, 0)
@@ -75,13 +79,13 @@ class Display:
         if values.dtype == object:
             own = translated if name in _LABELS else str
             words = {
-                v: self.word(text(f"choice.{v}") if v in entry.choices else own(v))
+                v: self.translate(text(f"choice.{v}") if v in entry.choices else own(v))
                 for v in set(values)
             }
             return Column(
                 label, np.array([words[v] for v in values], object), numeric=entry.is_text is False
             )
-        values = self.shown(name, values)
+        values = self.in_display_unit(name, values)
         if 0 < np.nanmax(np.abs(values), initial=0) < 1e-4:
             cells = [localized(significant(v), self.lang) if np.isfinite(v) else "" for v in values]
             return Column(label, np.array(cells, object))
@@ -89,18 +93,18 @@ class Display:
         figures = 3 if entry.unit == "%" else 4
         return Column(label, values, column_decimals(values, as_typed=as_typed, figures=figures))
 
-    def spread(self, name: str, values: Array, expanded: Array) -> Column:
+    def uncertain_column(self, name: str, values: Array, expanded: Array) -> Column:
         """A column of values with their expanded uncertainties."""
         pairs = zip(
-            self.shown(name, values).tolist(),
-            self.shown(name, expanded, difference=True).tolist(),
+            self.in_display_unit(name, values).tolist(),
+            self.in_display_unit(name, expanded, difference=True).tolist(),
             strict=True,
         )
         return Column(
             self.label(name), np.array([plus_minus(*p, self.lang) for p in pairs], object)
         )
 
-    def readings(self, runs: Runs, names: str) -> list[Column]:
+    def reading_columns(self, runs: Runs, names: str) -> list[Column]:
         """Inputs as they were read: each repeat, and then their mean."""
         columns = []
         for name in (name for name in names.split() if name in runs.readings):
@@ -113,7 +117,7 @@ class Display:
                     )
                     columns.append(self.column(name, values, numbered))
                 label = replace(
-                    label, name=self.word(text("report.mean_of", name=quantity(name).label))
+                    label, name=self.translate(text("report.mean_of", name=quantity(name).label))
                 )
             columns.append(self.column(name, runs.readings[name][runs.rows], label))
         return columns
@@ -122,19 +126,21 @@ class Display:
         """From the least to the greatest, each with its unit."""
         return span(values, lambda value: self.amount(name, value, figures))
 
-    def words(self, title: Wording, cells: Iterable[Wording]) -> Column:
-        values = np.array([*map(self.word, cells)], object)
-        return Column(Label(self.word(title)), values, numeric=False)
+    def text_column(self, title: Wording, cells: Iterable[Wording]) -> Column:
+        values = np.array([*map(self.translate, cells)], object)
+        return Column(Label(self.translate(title)), values, numeric=False)
 
-    def mixed(self, name: str, cells: Sequence[Cell]) -> Column:
+    def mixed_column(self, name: str, cells: Sequence[Cell]) -> Column:
         """A column of numbers, Estimates or wordings, any of which may be missing."""
         if not any(isinstance(cell, Estimate | Text | str) for cell in cells):
             return self.column(name, np.array(cells, float))
 
         def written(cell: Cell) -> str:
             if cell is None or isinstance(cell, Text | str):
-                return self.word(cell or "")
+                return self.translate(cell or "")
             pair = cell if isinstance(cell, Estimate) else Estimate(cell, np.nan)
-            return self.spread(name, np.array([pair.value]), np.array([pair.expanded])).values[0]
+            return self.uncertain_column(
+                name, np.array([pair.value]), np.array([pair.expanded])
+            ).values[0]
 
         return self.column(name, np.array([*map(written, cells)], object))

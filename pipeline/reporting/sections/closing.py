@@ -15,7 +15,7 @@ def add(reduction: Reduction, page: Composer) -> None:
     page.begin("warnings")
     page.heading(text("report.warnings"))
     for mark, warning in page.warnings.items():
-        page.aside(f"{mark}. {page.word(_within_file(warning))}", tone="warning")
+        page.aside(f"{mark}. {page.translate(_within_file(warning))}", tone="warning")
     for notice in reduction.notices:
         if notice.level == "note":
             page.aside(_within_file(notice), tone="item")
@@ -44,14 +44,14 @@ def _left_out(reduction: Reduction, page: Composer) -> None:
     # The reason for a faulty cell goes on to say how to mend it.
     faulty = {warning.place for warning in reduction.warnings if warning.place.cell}
     why, unreadable = text("report.left_out_why"), text("report.unreadable")
-    plain = page.words(why, (unreadable if e.place in faulty else e.reason for e in left_out))
+    plain = page.text_column(why, (unreadable if e.place in faulty else e.reason for e in left_out))
     columns = [
-        page.words(page.label("run").name, (str(each.run) for each in left_out)),
-        page.words(text("report.left_out_what"), extents),
-        replace(page.words(why, (each.reason for each in left_out)), on_paper=plain.values),
+        page.text_column(page.label("run").name, (str(each.run) for each in left_out)),
+        page.text_column(text("report.left_out_what"), extents),
+        replace(page.text_column(why, (each.reason for each in left_out)), on_paper=plain.values),
     ]
-    table = page.grid("left-out", text("report.left_out_table"), columns)
-    page.introduce("report.left_out", table)
+    table = page.column_table("left-out", text("report.left_out_table"), columns)
+    page.introduce_table("report.left_out", table)
 
 
 def _corrected(reduction: Reduction, page: Composer) -> None:
@@ -62,11 +62,13 @@ def _corrected(reduction: Reduction, page: Composer) -> None:
     cells = (joined([*Place(sheet=c.place.sheet).parts(), c.place.cell]) for c in corrected)
     originals = (_as_written(each.original) for each in corrected)
     columns = [
-        page.words(text("corrected.cell"), cells),
-        page.words(text("corrected.original"), originals),
-        page.words(text("corrected.value"), (_as_written(each.value) for each in corrected)),
+        page.text_column(text("corrected.cell"), cells),
+        page.text_column(text("corrected.original"), originals),
+        page.text_column(text("corrected.value"), (_as_written(each.value) for each in corrected)),
     ]
-    page.introduce("corrected.lead", page.grid("corrected", text("corrected.table"), columns))
+    page.introduce_table(
+        "corrected.lead", page.column_table("corrected", text("corrected.table"), columns)
+    )
 
 
 def _as_written(typed: str) -> Wording:

@@ -44,13 +44,16 @@ def build_comparison(reductions: Sequence[Reduction]) -> Report:
     with np.errstate(all="ignore"):
         page.heading(_t("sides_heading"))
         page.say(
-            _t("sides", table=page.summary("sheets", _t("sides_table"), [*map(_described, sides)]))
+            _t(
+                "sides",
+                table=page.summary_table("sheets", _t("sides_table"), [*map(_described, sides)]),
+            )
         )
         _spreads(_outcomes(sides, first.experiment, page), len(sides), page)
         _overlays(sides, first.experiment, page)
     pool = pool_of(page.blocks)
     summary = first_page(page.parts["summary"], pool)
-    opening = [Heading(page.word(text("report.summary"))), *summary]
+    opening = [Heading(page.translate(text("report.summary"))), *summary]
     title = _t("title", title=text(f"{options.experiment}.title"))
     made_from = _t("byline", sheets=[each.readings.file for each in reductions])
     return assembled(page, title, made_from, opening, placed(page.blocks, pool))
@@ -84,7 +87,7 @@ def _outcomes(sides: Sequence[Side], experiment: Experiment, page: Composer) -> 
     found: Found = defaultdict(list)
     for name, _, runs in sides:
         for outcome in experiment.outcomes(runs, page):
-            found[outcome.name, page.word(outcome.subject)].append((name, outcome))
+            found[outcome.name, page.translate(outcome.subject)].append((name, outcome))
     return found
 
 
@@ -104,10 +107,10 @@ def _spreads(found: Found, count: int, page: Composer) -> None:
             for side, outcome in outcomes
         ]
         page.heading(label)
-        page.say(_t("values", table=page.summary(name, _t("values_table", name=label), rows)))
+        page.say(_t("values", table=page.summary_table(name, _t("values_table", name=label), rows)))
         shared = {subject: each for subject, each in own.items() if len(each) > 1}
         spreads = [_spread(name, subject, each) for subject, each in shared.items()]
-        table = page.summary(
+        table = page.summary_table(
             f"spread-{name}", _t("spread_table", name=label), [row for row, _ in spreads]
         )
         if spreads:
@@ -116,7 +119,7 @@ def _spreads(found: Found, count: int, page: Composer) -> None:
             said = _told(name, subject, outcomes, len(spreads) > 1, table, page)
             page.say(said, _against_intervals(outcomes))
             widest.append(said)
-    page.answer(_t("counted", count=count), "" if widest else _t("nothing_shared"))
+    page.summarise(_t("counted", count=count), "" if widest else _t("nothing_shared"))
     for said in widest:
         page.say(said, tone="item", part="summary")
 
@@ -176,7 +179,7 @@ def _overlays(sides: Sequence[Side], experiment: Experiment, page: Composer) -> 
     overlay, subjects = experiment.overlay, defaultdict(list)
     for name, _, runs in sides:
         for subject, own in overlay.subjects(runs, page):
-            subjects[page.word(subject)].append((name, own))
+            subjects[page.translate(subject)].append((name, own))
     what = text("report.against", y=quantity(overlay.y).label, x=quantity(overlay.x).label)
     figures = [
         page.figure(
@@ -187,9 +190,9 @@ def _overlays(sides: Sequence[Side], experiment: Experiment, page: Composer) -> 
             *(page.series(own, overlay.x, overlay.y, name) for name, own in batch),
             log=overlay.log,
         )
-        for subject, owns in page.some(sorted(subjects.items(), key=lambda each: -len(each[1])))
+        for subject, owns in page.limit(sorted(subjects.items(), key=lambda each: -len(each[1])))
         for batch in batches(owns)
     ]
     page.heading(_t("runs_heading"))
     page.say(_t("overlays", what=what, figure=together("figure", figures)))
-    page.answer(*(_t("overlays", what=what, figure=figure) for figure in figures[:1]))
+    page.summarise(*(_t("overlays", what=what, figure=figure) for figure in figures[:1]))

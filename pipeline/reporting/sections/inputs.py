@@ -63,11 +63,11 @@ def add(reduction: Reduction, page: Composer) -> None:
     rows.append((text("report.correlation"), CORRELATIONS[options.correlation].title, why, why))
     titles = ("input", "value", "origin", "origin")
     *columns, exact, general = (
-        page.words(text(f"report.{title}"), cells)
+        page.text_column(text(f"report.{title}"), cells)
         for title, cells in zip(titles, zip(*rows, strict=True), strict=True)
     )
     columns.append(replace(exact, on_paper=general.values))
     page.heading(text("report.settings"))
-    page.introduce(
-        "report.inputs_intro", page.grid("inputs", text("report.settings_table"), columns)
+    page.introduce_table(
+        "report.inputs_intro", page.column_table("inputs", text("report.settings_table"), columns)
     )

@@ -10,7 +10,15 @@ import numpy as np
 
 from pipeline.messages.text import Text, Wording, text
 from pipeline.reduction.results import Reduction
-from pipeline.reporting.document import Block, Figure, Heading, Paragraph, Report, Table, choosing
+from pipeline.reporting.document import (
+    Block,
+    Figure,
+    Heading,
+    Paragraph,
+    Report,
+    Table,
+    figure_selection,
+)
 from pipeline.reporting.document.citing import (
     finished,
     first_page,
@@ -77,8 +85,15 @@ def assembled(
     options = page.options.with_template_defaults()
 
     def kept(blocks: Iterable[Block]) -> list[Block]:
-        wished = (choosing.as_wished(b, options) if isinstance(b, Figure) else b for b in blocks)
-        return [choosing.captioned(b, options) if isinstance(b, Table) else b for b in wished if b]
+        wished = (
+            figure_selection.with_settings(b, options) if isinstance(b, Figure) else b
+            for b in blocks
+        )
+        return [
+            figure_selection.captioned(b, options) if isinstance(b, Table) else b
+            for b in wished
+            if b
+        ]
 
     figures = [block for block in (*opening, *body, *appendix) if isinstance(block, Figure)]
     main, rest = introduced([kept((*opening, *body)), kept(appendix)], page.lang)
@@ -91,15 +106,15 @@ def assembled(
     marks = [text("report.synthetic")] if options.synthetic else []
     marks += [text("trust.mark")] if page.is_guessed else []
     return Report(
-        page.word(title),
-        tuple(page.word(line) for line in byline if line),
+        page.translate(title),
+        tuple(page.translate(line) for line in byline if line),
         tuple(_with_appendices_named(blocks, page)),
         options,
         page.network,
-        tuple(choosing.unmet(figures, options)),
+        tuple(figure_selection.unmet(figures, options)),
         second if opening else 0,
-        marks=tuple(map(page.word, marks)),
-        made_from=page.word(made_from),
+        marks=tuple(map(page.translate, marks)),
+        made_from=page.translate(made_from),
         advice=tuple(page.advice),
         attachments=page.attachments,
     )
@@ -112,8 +127,8 @@ def _compose(reduction: Reduction, page: Composer, layout: str) -> list[Text]:
     if experiment.thesis_part:
         experiment.thesis_part(reduction.runs, page)
     page.begin("further")
-    if experiment.further:
-        experiment.further(reduction.standard, page)
+    if experiment.supplement:
+        experiment.supplement(reduction.standard, page)
     page.begin("uncertainty")
     verdict = uncertainty.add(reduction, page)
     page.begin("worked")
@@ -134,7 +149,7 @@ def _compose(reduction: Reduction, page: Composer, layout: str) -> list[Text]:
 def _under(
     key: str, blocks: Iterable[Block], page: Composer, *, new_page: bool = False
 ) -> list[Block]:
-    heading = Heading(page.word(text(f"report.{key}")), 1, new_page)
+    heading = Heading(page.translate(text(f"report.{key}")), 1, new_page)
     if key.startswith("appendix"):
         heading = replace(heading, role="appendix")
     elif key in ("symbols", "references"):
@@ -148,7 +163,7 @@ def _with_appendices_named(blocks: Sequence[Block], page: Composer) -> Iterator[
     for block in blocks:
         if isinstance(block, Heading) and block.role == "appendix":
             title = text("report.appendix", number=next(numbers), title=block.text)
-            block = replace(block, text=page.word(title))
+            block = replace(block, text=page.translate(title))
         yield block
 
 
@@ -160,14 +175,16 @@ def _whose_procedure(page: Composer) -> list[Block]:
     if not page.parts["thesis"]:
         return []
     whose = text(f"{page.options.experiment}.procedure")
-    return [Paragraph(page.word(text(f"report.procedure_{page.options.method}", procedure=whose)))]
+    return [
+        Paragraph(page.translate(text(f"report.procedure_{page.options.method}", procedure=whose)))
+    ]
 
 
 def _as_chapter(page: Composer, layout: str) -> tuple[list[Block], list[Block], list[Block]]:
     parts = page.parts
     parts["results"] += [*parts["plots"], *_lowered([*parts["left_out"], *parts["warnings"]])]
     if page.options.method == "thesis":
-        page.answer(text("report.chapter_standard", table=page.made("table", "methods")))
+        page.summarise(text("report.chapter_standard", table=page.cite("table", "methods")))
     made = (block for part in ("further", "summary", *_CHAPTER) for block in parts[part])
     pool = pool_of(made)
     opening = _under("summary", first_page(parts["summary"], pool), page)
@@ -188,10 +205,10 @@ def _as_thesis(page: Composer) -> tuple[list[Block], list[Block], list[Block]]:
     parts, findings = page.parts, page.parts["conclusions"]
     further = _under("further" if parts["thesis"] else "results", parts["further"], page)
     if page.options.method == "thesis" and parts["thesis"]:
-        by_standard = Paragraph(page.word(text("report.by_standard")))
+        by_standard = Paragraph(page.translate(text("report.by_standard")))
         findings = [*parts["findings"], *([by_standard] if findings else []), *findings]
         if len(further) > 1:
-            further.insert(1, Paragraph(page.word(text("report.further_standard"))))
+            further.insert(1, Paragraph(page.translate(text("report.further_standard"))))
     thesis = parts["thesis"]
     if thesis and not isinstance(thesis[0], Heading):
         thesis = _under("method", thesis, page)
@@ -208,5 +225,5 @@ def _as_thesis(page: Composer) -> tuple[list[Block], list[Block], list[Block]]:
 def _cited_in(blocks: Iterable[Block], page: Composer) -> Iterator[Block]:
     """The chapter's references that these blocks cite too."""
     prose = " ".join(block.text for block in blocks if isinstance(block, Paragraph))
-    cited = {each.full for each in SOURCES.values() if page.word(each.short) in prose}
+    cited = {each.full for each in SOURCES.values() if page.translate(each.short) in prose}
     return (b for b in page.parts["references"] if isinstance(b, Paragraph) and b.text in cited)

@@ -31,7 +31,7 @@ def add(reduction: Reduction, page: Composer) -> None:
                 "report.by_method", name=quantity(name).label, method=text(f"choice.{method}")
             )
             columns.append(
-                page.column(name, runs[name], replace(page.label(name), name=page.word(title)))
+                page.column(name, runs[name], replace(page.label(name), name=page.translate(title)))
             )
     table = page.table("methods", text("report.methods_table"), thesis, *labels, *columns)
-    page.introduce("report.methods_intro", table)
+    page.introduce_table("report.methods_intro", table)

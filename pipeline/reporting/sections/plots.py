@@ -36,7 +36,7 @@ def _add_plot(plot: Mapping[str, Any], runs: Runs, page: Composer) -> None:
     (x,), ys, by = plot["x"], plot["y"], plot.get("by", [])
     pairs = ((group.having(x, y), y) for group in runs.by(*by) for y in ys)
     series, fits = [], []
-    for look, (group, y) in enumerate(page.some((p for p in pairs if len(p[0])), MOST_SERIES)):
+    for look, (group, y) in enumerate(page.limit((p for p in pairs if len(p[0])), MOST_SERIES)):
         levels = [
             _level(name, group, page) for name in dict.fromkeys(("group", *by)) if group.has(name)
         ]
@@ -80,7 +80,12 @@ def _fitted(
     usable = runs[x][np.isfinite(into(runs[x]) + into(runs[y]))]
     along = np.linspace(into(usable.min()), into(usable.max()), 60)
     xs, ys = back(along), back(line.intercept + line.slope * along)
-    shown = straight_line(into(page.shown(x, runs[x])), into(page.shown(y, runs[y]))) or line
+    shown = (
+        straight_line(
+            into(page.in_display_unit(x, runs[x])), into(page.in_display_unit(y, runs[y]))
+        )
+        or line
+    )
     constant = float(back(shown.intercept))
     said = text(
         f"report.fit_{kind}",

@@ -31,7 +31,7 @@ def add(reduction: Reduction, page: Composer) -> list[Wording]:
     sources = runs.uncertainty.sources
     if sources:
         page.say(
-            text("report.uncertainty_method", source=page.source("gum")),
+            text("report.uncertainty_method", source=page.cite_source("gum")),
             text("report.scatter_only") if page.is_from_scatter_alone else "",
         )
     else:
@@ -51,7 +51,7 @@ def add(reduction: Reduction, page: Composer) -> list[Wording]:
             Column(page.label("coverage_factor"), factor, 2),
         ]
         caption = text("report.uncertainty_table")
-        page.introduce(
+        page.introduce_table(
             "report.uncertainty_intro", page.table("uncertainty", caption, runs, *labels, *columns)
         )
         _budget(runs, uncertain, page)
@@ -74,7 +74,7 @@ def discuss(verdict: list[Wording], reduction: Reduction, page: Composer) -> Non
         names = list(dict.fromkeys(each.label for each in stated))
         page.say(text(f"report.{key}", names=names), part="method")
     if page.is_from_scatter_alone and _has_intervals(page, "summary"):
-        page.answer(text("report.scatter_summary"))
+        page.summarise(text("report.scatter_summary"))
     page.begin("discussion")
     judged = reduction.agreement[reduction.experiment.headline.select(runs).rows]
     if total := int((judged != "").sum()):
@@ -92,7 +92,9 @@ def _has_intervals(page: Composer, *parts: str) -> bool:
 
 
 def _with_spread(runs: Runs, names: list[str], page: Composer) -> list[Column]:
-    return [page.spread(name, runs[name], runs.expanded_uncertainty(name)) for name in names]
+    return [
+        page.uncertain_column(name, runs[name], runs.expanded_uncertainty(name)) for name in names
+    ]
 
 
 def _agreement(reduction: Reduction, labels: list[str], page: Composer) -> list[Wording]:
@@ -112,13 +114,15 @@ def _agreement(reduction: Reduction, labels: list[str], page: Composer) -> list[
         ]
         columns = _with_spread(runs, names, page)
         for comparison, limits in zip(comparisons, allowed, strict=True):
-            label = replace(page.label(comparison.name), name=page.word(text("report.allowed")))
+            label = replace(
+                page.label(comparison.name), name=page.translate(text("report.allowed"))
+            )
             columns.append(page.column(comparison.name, limits, label))
         columns.append(
             page.column("agrees_with_theory", np.where(verdicts == "", "unjudged", verdicts))
         )
         table = page.table("agreement", text("report.agreement_table"), runs, *labels, *columns)
-        page.introduce("report.agreement_intro", table)
+        page.introduce_table("report.agreement_intro", table)
     said = _verdict(reduction, runs, table, page) if (verdicts != "").any() else []
     said += _why_unjudged(reduction, runs, page, is_any_judged=bool(said))
     if page.options.chosen_layout == "thesis":
@@ -140,7 +144,7 @@ def _verdict(reduction: Reduction, runs: Runs, table: Text, page: Composer) -> l
     lenient = int((loose & (verdicts == "yes")).sum())
     return [
         text("report.found_agreement", count=count, total=total, table=table),
-        text("report.counts_accuracy", source=page.source("moody"), **accuracy)
+        text("report.counts_accuracy", source=page.cite_source("moody"), **accuracy)
         if has_accuracy
         else "",
         text("report.k_is_exact") if is_exact_k else "",
@@ -182,11 +186,13 @@ def _budget(runs: Runs, names: list[str], page: Composer) -> None:
             s: 100 * float(np.mean(part[counted.rows] / variance)) for s, part in parts.items()
         }
     sources = list(dict.fromkeys(source for found in shares.values() for source in found))
-    columns = [page.words(text("report.budget_source"), map(_source_name, sources))]
+    columns = [page.text_column(text("report.budget_source"), map(_source_name, sources))]
     for name, found in shares.items():
         values = np.array([found.get(source, np.nan) for source in sources])
         columns.append(Column(replace(page.label(name), unit="%"), values, 1))
-    page.introduce("report.budget_intro", page.grid("budget", text("report.budget_table"), columns))
+    page.introduce_table(
+        "report.budget_intro", page.column_table("budget", text("report.budget_table"), columns)
+    )
     told = set()
     for name in reversed(names):
         source = max(shares[name], key=shares[name].__getitem__)

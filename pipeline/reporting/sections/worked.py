@@ -21,7 +21,7 @@ from pipeline.reporting.document import Block, Equation, Paragraph
 from pipeline.reporting.document.citing import symbol
 from pipeline.reporting.document.composer import Composer
 from pipeline.reporting.document.display import translated
-from pipeline.reporting.document.textbook import TERMS, in_symbols, tidied
+from pipeline.reporting.document.printed_formulas import TERMS, in_symbols, tidied
 
 _FIGURES = 5
 _MOST_TERMS = 30
@@ -108,9 +108,9 @@ def _step(runs: Runs, name: str, row: int, page: Composer) -> Iterator[Block]:
         return
     if entry.is_text:
         word = text(f"choice.{values[name][row]}")
-        yield Paragraph(page.word(text("report.worked_word", name=entry.label, word=word)))
+        yield Paragraph(page.translate(text("report.worked_word", name=entry.label, word=word)))
         return
-    yield Paragraph(page.word(entry.label))
+    yield Paragraph(page.translate(entry.label))
     groups = step.groups(values) if isinstance(step, Total) else None
     if groups is not None and (groups == groups[row]).sum() > _MOST_TERMS:
         yield Equation((Symbol(entry.symbol), _number(values[name][row])), entry.unit)
@@ -158,7 +158,7 @@ def _colebrook(
         name: (quantity(name).symbol, value) for name, value in zip(inputs, given, strict=True)
     }
     yield Equation((1 / np.sqrt(Symbol("f")), in_symbols(right)))
-    yield Paragraph(page.word(text("report.worked_iterate", guess=_FIRST_GUESS)))
+    yield Paragraph(page.translate(text("report.worked_iterate", guess=_FIRST_GUESS)))
     factor, root = _FIRST_GUESS, _number(float(friction.colebrook(*given)))
     for count in range(1, _MOST_PASSES):
         known["f_theory"] = f"f_{count - 1}", factor
@@ -179,7 +179,7 @@ def _manning(name: str, runs: Runs, row: int, page: Composer) -> Iterator[Block]
     angle = 2 * np.arccos(1 - 2 * filled) if is_depth else np.array([channel.FULLEST])
     values["wetted_angle"] = angle
     key = "report.worked_angle" if is_depth else "report.worked_fullest"
-    yield Paragraph(page.word(text(key, angle=rounded(angle[0], _FIGURES))))
+    yield Paragraph(page.translate(text(key, angle=rounded(angle[0], _FIGURES))))
     carried = Call(
         channel.manning, "wetted_angle", "channel_diameter", "channel_slope", "manning_n"
     )

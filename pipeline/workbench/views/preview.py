@@ -42,7 +42,7 @@ def plot(reduction: Reduction, lang: str) -> Plot | None:
     shown, caption = first_few([each for each in subjects if len(each[1])], caption)
     series = [page.series(own, x, y, name, look=at) for at, (name, own) in enumerate(shown)]
     theory: list[Series] = [
-        page.curve(own, x, overlay.theory, look=at)
+        page.theory_curve(own, x, overlay.theory, look=at)
         for at, (_, own) in enumerate(shown)
         if own.has(overlay.theory)
     ]
@@ -90,7 +90,7 @@ def results(reduction: Reduction, lang: str) -> tuple[Table, list[int]] | None:
     measured = (comparison.inputs[0] for comparison in reduction.comparisons[:1])
     names = dict.fromkeys((*headline, *measured, main))
     columns = [
-        page.spread(name, runs[name], runs.expanded_uncertainty(name))
+        page.uncertain_column(name, runs[name], runs.expanded_uncertainty(name))
         if name == main and (runs.standard_uncertainty(name) > 0).any()
         else page.column(name, runs[name])
         for name in names

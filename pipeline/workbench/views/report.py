@@ -17,8 +17,8 @@ from pipeline.messages.problems import HeadlossError
 from pipeline.messages.text import Text, for_the_page, printable, text
 from pipeline.reduction.from_sheet import reduce_understood, understand
 from pipeline.reporting.document import Figure, Report, Table, kind_of
-from pipeline.reporting.document.choosing import wishes_for
 from pipeline.reporting.document.display import Display
+from pipeline.reporting.document.figure_selection import settings_for
 from pipeline.reporting.formats.word.package import MOST_BYTES
 from pipeline.reporting.formats.word.template import from_campus, template_for
 from pipeline.reporting.sections.layout import Composed, composed
@@ -68,7 +68,7 @@ class LiveReport:
         options = self.report.options
         return {
             name: "; ".join(_typed(n, options.lang) for n in own) if isinstance(own, list) else own
-            for name, own in wishes_for(block, options).items()
+            for name, own in settings_for(block, options).items()
         }
 
     def unit_fields(self, block: Figure | Table) -> list[Field]:
@@ -95,7 +95,7 @@ class LiveReport:
             key = self.section(figure)[1]
             typed = settings.get("figure", {}).get(key, {})
             for axis, label in (("x_limits", figure.x), ("y_limits", figure.y)):
-                limits = typed.get(axis, wishes_for(figure, options).get(axis))
+                limits = typed.get(axis, settings_for(figure, options).get(axis))
                 unit = display.unit(label.quantity) if label.quantity else label.unit
                 if limits and unit != label.unit and (factors := conversion(label.unit, unit)):
                     ends = figure_sections({}, {key: {axis: limits}}, None)[key][axis]

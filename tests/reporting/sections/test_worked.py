@@ -9,7 +9,7 @@ from pipeline.calculation.steps import Call
 from pipeline.physics.instruments import v_notch_discharge
 from pipeline.reporting.document import Equation
 from pipeline.reporting.document.composer import Composer
-from pipeline.reporting.document.textbook import in_symbols, tidied
+from pipeline.reporting.document.printed_formulas import in_symbols, tidied
 from pipeline.reporting.formats import notation
 from pipeline.reporting.sections import build_report, worked
 from tests.support import EXPERIMENTS, example, example_report, reduction, said

@@ -26,13 +26,17 @@ _WEIGHED = (
 
 def departures(pipes: Sequence[Named], page: Composer, figure: Text) -> list[Wording]:
     """Discuss and conclude. Gives the sentences for the summary."""
-    found = [(name, each) for name, pipe in pipes if len((each := page.once(diagnosed, pipe)).runs)]
+    found = [
+        (name, each) for name, pipe in pipes if len((each := page.cached(diagnosed, pipe)).runs)
+    ]
     if not found:
         return []
     far = [(name, each) for name, each in found if each.departs]
     near = [name for name, each in found if not each.departs and each.misfit <= FOLLOWS]
     excused = [name for name, each in found if not each.departs and each.misfit > FOLLOWS]
-    ratios = page.summary("departures", _t("departures"), [_departure(*each) for each in found])
+    ratios = page.summary_table(
+        "departures", _t("departures"), [_departure(*each) for each in found]
+    )
     weighing = _weighing([pair for pair in found if pair[0] not in near], page)
     page.heading(_t("heading"), 2)
     page.say(
@@ -91,5 +95,5 @@ def _weighing(pipes: _Found, page: Composer) -> list[Wording]:
     ]
     named = {cause.kind for _, found in pipes for cause in found.causes}
     unnamed = [key for key, kinds in columns.items() if named and named.isdisjoint(kinds)]
-    table = page.summary("causes", _t("causes"), rows, csv_only=unnamed)
+    table = page.summary_table("causes", _t("causes"), rows, csv_only=unnamed)
     return [_t("causes_intro", table=table), _t("causes_order") if named else ""]

@@ -21,9 +21,9 @@ def blank_workbook(form: Form, page: Composer) -> bytes:
         sheet = add_sheet(book, "Data")
         heading, field = book.add_format(HEADING), book.add_format(INPUT)
         title = text("workbook.template_title")
-        sheet.write(0, 0, page.word(title), book.add_format({"bold": True, "font_size": 14}))
-        sheet.write_row(2, 0, [page.word(text("workbook.experiment")), form.name])
-        sheet.write(3, 0, page.word(text("workbook.source")))
+        sheet.write(0, 0, page.translate(title), book.add_format({"bold": True, "font_size": 14}))
+        sheet.write_row(2, 0, [page.translate(text("workbook.experiment")), form.name])
+        sheet.write(3, 0, page.translate(text("workbook.source")))
         sheet.write(3, 1, None, field)
         for row, name in enumerate(form.settings, 4):
             sheet.write(row, 0, _header(name, page))
@@ -40,7 +40,7 @@ def blank_workbook(form: Form, page: Composer) -> bytes:
         sheet.write(
             top + _ROWS + 2,
             0,
-            page.word(text("workbook.template_help")),
+            page.translate(text("workbook.template_help")),
             book.add_format({"italic": True}),
         )
         sheet.set_column(0, 0, 32)
@@ -65,16 +65,18 @@ def _validate(sheet: Any, cells: tuple[int, int, int, int], name: str, page: Com
     """A list to choose from, or a plausible range. Either only warns, since a lab knows best."""
     entry = quantity(name)
     rule: dict[str, Any] = {"error_type": "warning"}
-    choices = [page.word(text(f"choice.{choice}")) for choice in entry.choices]
+    choices = [page.translate(text(f"choice.{choice}")) for choice in entry.choices]
     if name in ("material", "fitting"):
-        choices = page.word(text(f"workbook.{name}_choices")).split(", ")
+        choices = page.translate(text(f"workbook.{name}_choices")).split(", ")
     if choices:
         rule |= {"validate": "list", "source": choices}
     elif not entry.is_text:
-        low, high = (float(f"{x:.6g}") for x in page.shown(name, np.array(entry.plausible)))
+        low, high = (
+            float(f"{x:.6g}") for x in page.in_display_unit(name, np.array(entry.plausible))
+        )
         message = text("workbook.unusual", low=f"{low:g}", high=f"{high:g}", unit=page.unit(name))
         rule |= {"validate": "decimal", "criteria": "between", "minimum": low, "maximum": high}
-        rule["error_message"] = page.word(message)
+        rule["error_message"] = page.translate(message)
     else:
         return
     sheet.data_validation(*cells, rule)

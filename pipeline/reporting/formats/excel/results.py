@@ -63,10 +63,10 @@ class _Writer:
         self._formats: dict[str, Any] = {}
         self._on: Any = None
         known = (word for name in runs.calculation.values for word in quantity(name).known_words)
-        self._words = {word: page.word(text(f"choice.{word}")) for word in known}
+        self._words = {word: page.translate(text(f"choice.{word}")) for word in known}
 
     def word(self, key: str, **fields: object) -> str:
-        return self.page.word(text(f"workbook.{key}", **fields))
+        return self.page.translate(text(f"workbook.{key}", **fields))
 
     def add_sheet(self, key: str, *, of_runs: bool = False) -> Any:
         sheet = add_sheet(self.book, self.word(key))
@@ -121,18 +121,18 @@ class _Writer:
         return np.vectorize(lambda word: self._words.get(word, word), [object])(values)
 
     def _corner(self) -> str:
-        return self._marks or self.page.word(quantity("run").label)
+        return self._marks or self.page.translate(quantity("run").label)
 
     @property
     def _marks(self) -> str:
         marks = [text("common.synthetic")] * self.page.options.synthetic
         marks += [text("trust.short_mark")] * self.runs.readings.trust.is_guessed
-        return ". ".join(map(self.page.word, marks))
+        return ". ".join(map(self.page.translate, marks))
 
     def _title(self, name: str, unit: str | None = None) -> str:
         entry = quantity(name)
         unit = entry.unit if unit is None else unit
-        return self.page.word(entry.label) + (f" ({unit})" if unit else "")
+        return self.page.translate(entry.label) + (f" ({unit})" if unit else "")
 
     def _address(self, what: str | Named | Constant, row: int) -> str:
         if isinstance(what, Constant):
@@ -155,14 +155,14 @@ class _Writer:
         typed, column, line = {}, 1, 1
         for name, reading in self.runs.readings.inputs.items():
             unit = self.page.unit(name)
-            repeats = self._worded(name, self.page.shown(name, reading.repeats))
+            repeats = self._worded(name, self.page.in_display_unit(name, reading.repeats))
             look = self.input if name in live else None
             once = reading.origin.kind != "column" and (repeats == repeats[0, 0]).all()
             if once and name not in self.runs.calculation.plan:
                 settings.write_row(
                     line,
                     0,
-                    [self._title(name, unit), None, None, self.page.word(reading.origin.text)],
+                    [self._title(name, unit), None, None, self.page.translate(reading.origin.text)],
                 )
                 settings.write(line, 1, _rounded(repeats[0, 0]), look)
                 settings.write_formula(
@@ -272,9 +272,12 @@ class _Writer:
         labels = [run.first(n) for n in chart.by if quantity(n).is_text and run.has(n)]
         amounts = [n for n in chart.by if not quantity(n).is_text and run.has(n)]
         amounts = amounts if "station" in chart.by else amounts[: not labels]
-        parts = [*labels, *(self.page.word(self.page.amount(n, run.first(n))) for n in amounts)]
+        parts = [
+            *labels,
+            *(self.page.translate(self.page.amount(n, run.first(n))) for n in amounts),
+        ]
         # A name that began with a label could be taken for a formula.
-        return self.page.word(quantity(y).label) + (
+        return self.page.translate(quantity(y).label) + (
             f" ({', '.join(parts)})".replace("!", " ") if parts else ""
         )
 

@@ -25,10 +25,12 @@ def test_a_template_filled_in_with_an_example_gives_its_results(name, lang, tmp_
     if "time" in form.columns and "time" not in readings:  # the example's flow is metered
         readings = assume(assume(readings, "time", 10), "volume", 10 * readings["discharge"])
     repeats = [(each, n) for each in form.columns for n in range(3 if each == "time" else 1)]
-    columns = [page.shown(each, readings.repeat(each, n)) for each, n in repeats]
+    columns = [page.in_display_unit(each, readings.repeat(each, n)) for each, n in repeats]
     for row, setting in enumerate(form.settings, 5):
         sheet.cell(
-            row, 2, page.shown(setting, readings[setting])[0] if setting in readings else None
+            row,
+            2,
+            page.in_display_unit(setting, readings[setting])[0] if setting in readings else None,
         )
     for column, values in enumerate(columns, 1):
         for row, value in enumerate(values, len(form.settings) + 7):

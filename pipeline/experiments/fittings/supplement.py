@@ -29,7 +29,7 @@ def by_opening(fittings: Iterable[Named], page: Composer) -> Iterator[Named]:
         if not has_openings(fitting):
             yield name, fitting
             continue
-        for opening in page.some(fitting.by("valve_angle")):
+        for opening in page.limit(fitting.by("valve_angle")):
             yield joined([name, page.amount("valve_angle", opening.first("valve_angle"))]), opening
 
 
@@ -51,13 +51,15 @@ def fitted_k(runs: Runs) -> Estimate | None:
 
 def outcomes(runs: Runs, page: Composer) -> Iterator[Outcome]:
     for name, fitting in subjects(runs, page):
-        if k := page.once(fitted_k, fitting):
+        if k := page.cached(fitted_k, fitting):
             yield Outcome(fitting, name, "fitted_k", k)
 
 
 def write(runs: Runs, page: Composer) -> None:
     taps = "head_1 head_2 head_difference pressure_1 pressure_2 pressure_difference"
-    read = page.readings(runs, f"valve_angle {pipe_flow.FLOW_READINGS} time discharge {taps}")
+    read = page.reading_columns(
+        runs, f"valve_angle {pipe_flow.FLOW_READINGS} time discharge {taps}"
+    )
     page.table("readings", _t("readings"), runs, "fitting diameter outlet_diameter", *read)
     friction = "fitting length discharge velocity reynolds head_loss_measured f_measured f_theory"
     page.table("straight", _t("straight"), runs.where(runs["fitting_kind"] == "straight"), friction)
@@ -68,9 +70,11 @@ def write(runs: Runs, page: Composer) -> None:
     page.table(
         "coefficients", _t("coefficients"), runs, flows, parts, "k_measured equivalent_length"
     )
-    fittings = page.some(runs.by(*sanity.PIPES))
+    fittings = page.limit(runs.by(*sanity.PIPES))
     settings = list(by_opening(zip(distinct_names(fittings, page), fittings, strict=True), page))
-    page.summary("fitted-k", _t("fitted"), [_fitted(name, group, page) for name, group in settings])
+    page.summary_table(
+        "fitted-k", _t("fitted"), [_fitted(name, group, page) for name, group in settings]
+    )
     varied = [
         page.series(group, "reynolds", "k_measured", name)
         for name, group in settings
@@ -81,7 +85,7 @@ def write(runs: Runs, page: Composer) -> None:
         _t("reynolds_figure"),
         "reynolds",
         "k_measured",
-        *page.some(varied, MOST_SERIES),
+        *page.limit(varied, MOST_SERIES),
     )
     for valve in filter(has_openings, fittings):
         measured = page.series(valve, "valve_angle", "k_measured", text("report.measured"))
@@ -104,12 +108,12 @@ def _handbook(valve: Runs, page: Composer) -> Series:
     if not np.allclose(valve["handbook_k"], plug_cock(angles), equal_nan=True):
         return page.series(valve, "valve_angle", "handbook_k", _t("plug_cock"), "hollow")
     between = np.linspace(angles.min(), angles.max(), 80)
-    return Series(page.word(_t("plug_cock")), between, plug_cock(between), "line")
+    return Series(page.translate(_t("plug_cock")), between, plug_cock(between), "line")
 
 
 def _fitted(name: Wording, runs: Runs, page: Composer) -> Row:
     """Its figure, and its row of the table."""
-    k, handbook = page.once(fitted_k, runs), runs.first("handbook_k")
+    k, handbook = page.cached(fitted_k, runs), runs.first("handbook_k")
     if k and len(runs) > 1:
         ends = np.array([0, runs["velocity_head"].max()])
         page.figure(
@@ -118,9 +122,15 @@ def _fitted(name: Wording, runs: Runs, page: Composer) -> Row:
             "velocity_head",
             "head_loss_minor",
             page.series(runs, "velocity_head", "head_loss_minor", text("report.measured")),
-            Series(page.word(_t("fitted_line", k=k.value)), ends, k.value * ends, "line", look=0),
             Series(
-                page.word(_t("handbook_line", k=handbook)), ends, handbook * ends, "line", look=1
+                page.translate(_t("fitted_line", k=k.value)), ends, k.value * ends, "line", look=0
+            ),
+            Series(
+                page.translate(_t("handbook_line", k=handbook)),
+                ends,
+                handbook * ends,
+                "line",
+                look=1,
             ),
         )
     length = losses.equivalent_length(

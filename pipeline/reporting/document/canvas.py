@@ -14,7 +14,7 @@ Point = tuple[float, float]
 _FLUID, _FAINT = "#cfe5f5", "#555555"
 
 
-class Pen:
+class Canvas:
     def __init__(self, page: Display) -> None:
         self.page = page
         self._strokes: list[Stroke] = []
@@ -38,7 +38,7 @@ class Pen:
         before, after = x - 2, SKETCH_WIDTH - 2 - x
         edge = after if align == 0 else before if align == 1 else 2 * min(before, after)
         if words:
-            self._notes.append(Note(self.page.word(words), x, y, align, min(room, edge)))
+            self._notes.append(Note(self.page.translate(words), x, y, align, min(room, edge)))
 
     def size(self, name: str, values: Array, symbol: str = "") -> Wording:
         """Such as "D = 17.2 mm", or its range. Nothing where the sheet gives none."""

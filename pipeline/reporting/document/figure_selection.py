@@ -12,16 +12,16 @@ from pipeline.messages.text import Text, text
 from pipeline.reporting.document import Figure, Table
 
 
-def answers_to(figure: Figure | Table, wish: str) -> bool:
+def matches_pattern(figure: Figure | Table, wish: str) -> bool:
     """By its file's name, the number that begins it, or the rest. Wildcards are allowed."""
     number, _, rest = figure.name.partition("-")
     return any(fnmatch(name, wish.lower()) for name in (number.lstrip("0"), figure.name, rest))
 
 
-def as_wished(figure: Figure, options: Options) -> Figure | None:
-    if not any(answers_to(figure, wish) for wish in options.figures):
+def with_settings(figure: Figure, options: Options) -> Figure | None:
+    if not any(matches_pattern(figure, wish) for wish in options.figures):
         return None
-    wishes = wishes_for(figure, options)
+    wishes = settings_for(figure, options)
     figure = replace(figure, caption=wishes.pop("caption", figure.caption))
     if wishes and not _impossible(figure, wishes):
         wishes |= {name: tuple(value) for name, value in wishes.items() if name != "log"}
@@ -33,24 +33,24 @@ def as_wished(figure: Figure, options: Options) -> Figure | None:
 
 
 def captioned(table: Table, options: Options) -> Table:
-    return replace(table, caption=wishes_for(table, options).get("caption", table.caption))
+    return replace(table, caption=settings_for(table, options).get("caption", table.caption))
 
 
 def unmet(figures: Sequence[Figure], options: Options) -> Iterator[Text]:
     """What the settings ask of these figures in vain."""
     for setting in ("figures", "figure"):
         wishes = sorted({*getattr(options, setting)} - {"*", "none"})
-        if idle := [wish for wish in wishes if not any(answers_to(f, wish) for f in figures)]:
+        if idle := [wish for wish in wishes if not any(matches_pattern(f, wish) for f in figures)]:
             yield text("report.no_such_figure", names=idle, setting=setting)
     for figure in figures:
-        wishes_of_axes = {k: v for k, v in wishes_for(figure, options).items() if k != "caption"}
+        wishes_of_axes = {k: v for k, v in settings_for(figure, options).items() if k != "caption"}
         if wishes_of_axes and _impossible(figure, wishes_of_axes):
             yield text("report.impossible_axes", name=figure.name)
 
 
-def wishes_for(block: Figure | Table, options: Options) -> dict[str, Any]:
+def settings_for(block: Figure | Table, options: Options) -> dict[str, Any]:
     stated = options.figure if isinstance(block, Figure) else options.table
-    sections = (section for wish, section in stated.items() if answers_to(block, wish))
+    sections = (section for wish, section in stated.items() if matches_pattern(block, wish))
     return {name: value for section in sections for name, value in section.items()}
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.trials import swept
 from pipeline.experiments.friction.thesis import file_name
-from pipeline.experiments.friction.walls import tabled_roughness, wall_of
+from pipeline.experiments.friction.wall_fits import tabled_roughness, wall_of
 from pipeline.experiments.shared import discussion, pipe_flow
 from pipeline.experiments.shared.naming import named_pipes, pipe_name
 from pipeline.messages.text import text, texts_of
@@ -36,27 +36,29 @@ def write(runs: Runs, page: Composer) -> None:
     for _, pipe in pipes:
         _loss_figure(pipe, page)
     rows = [_fits(pipe, page) for _, pipe in pipes]
-    page.summary("fits", _t("fits"), rows, csv_only=["fully_rough_roughness"])
+    page.summary_table("fits", _t("fits"), rows, csv_only=["fully_rough_roughness"])
 
 
 def _loss_figure(pipe: Runs, page: Composer) -> None:
     measured = page.series(pipe, "velocity", "head_loss_measured", text("report.measured"), look=1)
-    darcy = page.curve(pipe, "velocity", "head_loss_darcy", "Darcy-Weisbach", look=0)
-    hazen = page.curve(pipe, "velocity", "head_loss_hazen_williams", "Hazen-Williams", look=2)
-    if not pipe.has("hazen_williams_c") and (c := page.once(wall_of, pipe).c):
+    darcy = page.theory_curve(pipe, "velocity", "head_loss_darcy", "Darcy-Weisbach", look=0)
+    hazen = page.theory_curve(
+        pipe, "velocity", "head_loss_hazen_williams", "Hazen-Williams", look=2
+    )
+    if not pipe.has("hazen_williams_c") and (c := page.cached(wall_of, pipe).c):
         is_alike = not np.ptp(pipe["length"])
-        drawn = page.once(swept, pipe.thinned(100)) if is_alike else pipe.thinned(100)
+        drawn = page.cached(swept, pipe.thinned(100)) if is_alike else pipe.thinned(100)
         loss = losses.hazen_williams(
             drawn["discharge"], c.value, drawn["length"], drawn["diameter"]
         )
-        label = page.word(_t("fitted_hazen_williams", c=c.value))
+        label = page.translate(_t("fitted_hazen_williams", c=c.value))
         hazen = Series(label, drawn["velocity"], loss, "line" if is_alike else "hollow", look=2)
     name, caption = f"measured-{file_name(pipe)}", _t("measured_figure", pipe=pipe_name(pipe, page))
     page.figure(name, caption, "velocity", "head_loss", measured, darcy, hazen)
 
 
 def _fits(pipe: Runs, page: Composer) -> Row:
-    wall = page.once(wall_of, pipe)
+    wall = page.cached(wall_of, pipe)
     return {
         "pipe": pipe_name(pipe, page),
         **{

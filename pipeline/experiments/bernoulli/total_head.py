@@ -54,19 +54,19 @@ def _row(flow: Runs) -> Row:
 def discuss(flows: Sequence[Runs], page: Composer) -> None:
     page.heading(_t("theorem_heading"), 2)
     if not (flows := [flow for flow in flows if len(flow) > 1]):
-        page.say(page.found("bernoulli.one_tap"))
+        page.say(page.add_finding("bernoulli.one_tap"))
         return
-    table = page.summary("losses", _t("losses_table"), [*map(_row, flows)])
+    table = page.summary_table("losses", _t("losses_table"), [*map(_row, flows)])
     page.say(_t("criterion", table=table))
     judged = [flow for flow in flows if flow["velocity_head"].max() >= _LEAST_VELOCITY_HEAD]
     if len(judged) < len(flows):
-        page.say(page.found("bernoulli.some_too_slow" if judged else "bernoulli.too_slow"))
+        page.say(page.add_finding("bernoulli.some_too_slow" if judged else "bernoulli.too_slow"))
     for part in _PARTS:
         page.say(*_verdict(part, judged, page))
     whole = np.array([*map(whole_loss, flows)])
     if whole.min() > 0:
         grows = trend(np.array([flow.first("discharge") for flow in flows]), whole) == "rises"
-        found = page.found("bernoulli.whole_loss", loss=page.range("head_loss", whole))
+        found = page.add_finding("bernoulli.whole_loss", loss=page.range("head_loss", whole))
         page.say(found, _t("grows") if grows else "")
 
 
@@ -85,7 +85,7 @@ def _verdict(part: str, flows: Sequence[Runs], page: Composer) -> list[Wording]:
     )
     percent = number(".1f", " %")
     fields = {"most": percent(np.abs(shares).max()), "shares": span(shares, percent)}
-    said = [page.found(f"bernoulli.{verdict}", where=_t(f"{part}_part"), **fields)]
+    said = [page.add_finding(f"bernoulli.{verdict}", where=_t(f"{part}_part"), **fields)]
     regained = np.array([each.value for each in map(recovery, flows) if each])
     if part == "before" and verdict in ("holds", "fails"):
         said.append(_t(f"before_{verdict}"))
@@ -103,7 +103,7 @@ def probe(runs: Runs, page: Composer) -> None:
         "velocity",
         "probe_velocity",
         page.series(runs, "velocity", "probe_velocity", text("report.measured")),
-        Series(page.word(_t("equal")), ends, ends, "line"),
+        Series(page.translate(_t("equal")), ends, ends, "line"),
     )
     table = page.table("probe", _t("probe_figure"), runs, "tap velocity probe_velocity probe_ratio")
     runs = runs.having("probe_ratio")
@@ -111,7 +111,9 @@ def probe(runs: Runs, page: Composer) -> None:
     fields = {"span": page.range("probe_ratio", ratios), "figure": figure, "table": table}
     is_faster = ratios.min() > 1 - LEAST_CHANGE and np.median(ratios) > 1
     said = [
-        page.found("bernoulli.probe_faster" if is_faster else "bernoulli.probe_slower", **fields)
+        page.add_finding(
+            "bernoulli.probe_faster" if is_faster else "bernoulli.probe_slower", **fields
+        )
     ]
     has_both = is_faster and is_after.any() and not is_after.all()
     if has_both and ratios[is_after].max() > (1 + LEAST_CHANGE) * ratios[~is_after].max():

@@ -39,17 +39,17 @@ def write(runs: Runs, page: Composer) -> None:
     rows: list[Row] = [
         {
             "material": name,
-            **dict(page.once(fitted_ks, pipe).items()),
+            **dict(page.cached(fitted_ks, pipe).items()),
             "elbow_k": pipe.first("elbow_k"),
         }
         for name, pipe in both.pipes
     ]
-    page.summary("fitted-k", _t("fitted_k"), rows)
+    page.summary_table("fitted-k", _t("fitted_k"), rows)
 
 
 def outcomes(runs: Runs, page: Composer) -> Iterator[Outcome]:
     for name, pipe in subjects(runs, page):
-        for key, k in page.once(fitted_ks, pipe).items():
+        for key, k in page.cached(fitted_ks, pipe).items():
             elbow = _t("elbow", number=split_number(key)[1])
             yield Outcome(pipe.having(key), joined([name, elbow]), "fitted_k", k)
         fastest = pipe.sorted("discharge").where([-1])

@@ -6,7 +6,7 @@ from itertools import permutations
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.experiments.friction.walls import Wall
+from pipeline.experiments.friction.wall_fits import Wall
 from pipeline.experiments.shared.naming import Named
 from pipeline.experiments.shared.trends import ratio_at_same
 from pipeline.messages.text import Wording, number, span, texts_of
@@ -30,7 +30,7 @@ def with_velocity(walls: Walls, page: Composer) -> None:
     said = [sentence for regime in _EXPECTED for sentence in _exponents(regime, walls, page)]
     if said:
         page.heading(_t("slopes_heading"), 2)
-        page.say(_t("slopes_intro", figure=figure, table=page.made("table", "fits")), *said)
+        page.say(_t("slopes_intro", figure=figure, table=page.cite("table", "fits")), *said)
         page.say(*_why_turbulent(walls, page))
 
 
@@ -53,7 +53,7 @@ def _exponents(regime: str, walls: Walls, page: Composer) -> Iterator[Wording]:
             if (n := wall.exponents[regime]) and _kind(regime, wall) == kind
         ]
         if alike:
-            yield page.found(
+            yield page.add_finding(
                 f"friction.n_{kind}",
                 regime=_t(f"in_{regime}"),
                 law=_t(f"{regime}_growth", powers=span((n.value for _, n in alike), number(".2f"))),
@@ -74,7 +74,7 @@ def _why_turbulent(walls: Walls, page: Composer) -> Iterator[Wording]:
             elif wall.pipe.first("relative_roughness") > _ROUGHER_BY:
                 level.append(name)
     if falling:
-        yield page.found("friction.factor_falls", pipes=falling)
+        yield page.add_finding("friction.factor_falls", pipes=falling)
     if level:
         yield _t("factor_level", pipes=level)
 
@@ -104,11 +104,15 @@ def with_bore_and_wall(pipes: Sequence[Named], page: Composer) -> None:
     said = []
     if bores := _compared(pipes, _by_bore):
         key = "narrower_loses" if min(bores.values()) > _CLEARLY else "bore_unclear"
-        said.append(page.found(f"friction.{key}", figure=page.made("figure", "head-discharge")))
+        said.append(
+            page.add_finding(f"friction.{key}", figure=page.cite("figure", "head-discharge"))
+        )
     if walls := _compared(pipes, _by_wall):
         key = "rougher_loses" if min(walls.values()) > _CLEARLY else "wall_unclear"
         rough = list(dict.fromkeys(name for name, _ in walls))
-        said.append(page.found(f"friction.{key}", pipes=rough, figure=page.made("figure", "moody")))
+        said.append(
+            page.add_finding(f"friction.{key}", pipes=rough, figure=page.cite("figure", "moody"))
+        )
     if said:
         page.heading(_t("bore_heading"), 2)
         page.say(*said)

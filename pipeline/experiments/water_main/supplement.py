@@ -29,6 +29,6 @@ def write(runs: Runs, page: Composer) -> None:
 
 def outcomes(runs: Runs, page: Composer) -> Iterator[Outcome]:
     for name in ("discharge", "pressure", "pressure_predicted"):
-        for point in page.some(runs.having(name).by("point")):
+        for point in page.limit(runs.having(name).by("point")):
             estimate = Estimate(point.first(name), point.expanded_uncertainty(name)[0] or np.nan)
             yield Outcome(point, point.first("point"), name, estimate, is_fitted=False)

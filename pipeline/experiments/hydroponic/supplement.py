@@ -19,7 +19,7 @@ _t = texts_of("hydroponic")
 
 def shared_trials(runs: Runs, page: Composer) -> list[Runs]:
     """Those in which several hoses share some flow."""
-    trials = page.some(runs.by("trial"))
+    trials = page.limit(runs.by("trial"))
     return [trial for trial in trials if len(trial) > 1 and trial["discharge"].any()]
 
 
@@ -37,9 +37,9 @@ def write(runs: Runs, page: Composer) -> None:
         }
         for trial in trials
     ]
-    page.summary("uniformity", _t("uniformity"), rows)
+    page.summary_table("uniformity", _t("uniformity"), rows)
     grades = ("distributor_energy_grade", "distributor_hydraulic_grade")
-    for trial in page.some(trials, MOST_SERIES):
+    for trial in page.limit(trials, MOST_SERIES):
         lines = [page.series(trial, "chainage", y, quantity(y).label, "joined") for y in grades]
         caption = _t("grades_figure", trial=trial_name(trial, page))
         if trial.first("inlet_head") == 0:
@@ -51,7 +51,7 @@ def write(runs: Runs, page: Composer) -> None:
 
 def subjects(runs: Runs, page: Composer) -> Iterator[Named]:
     return (
-        (_t("trial", name=trial.first("trial")), trial) for trial in page.some(runs.by("trial"))
+        (_t("trial", name=trial.first("trial")), trial) for trial in page.limit(runs.by("trial"))
     )
 
 

@@ -9,8 +9,8 @@ from pipeline.experiments.shared.naming import Named
 from pipeline.inputs.readings import Array, present, tap_row
 from pipeline.messages.text import texts_of
 from pipeline.reporting.document import Sketch
+from pipeline.reporting.document.canvas import Canvas
 from pipeline.reporting.document.composer import Composer
-from pipeline.reporting.document.pen import Pen
 
 _t = texts_of("friction")
 
@@ -18,8 +18,8 @@ _t = texts_of("friction")
 _LEFT, _LONGEST = 120, 170
 
 
-def sketch(shown: Sequence[Named], runs: Runs, page: Composer) -> Sketch:
-    pen = Pen(page)
+def draw(shown: Sequence[Named], runs: Runs, page: Composer) -> Sketch:
+    canvas = Canvas(page)
     widest = max(pipe.first("diameter") for _, pipe in shown)
     longest = max(pipe["length"].max() for _, pipe in shown)
     is_one_length = not np.ptp(runs["length"])
@@ -28,18 +28,18 @@ def sketch(shown: Sequence[Named], runs: Runs, page: Composer) -> Sketch:
         y, bore = -pitch * row, max(12 * pipe.first("diameter") / widest, 1.5)
         taps = _LEFT + _LONGEST * pipe["length"].max() / longest * _tap_places(pipe)
         for place, x in enumerate(taps if row == 0 else ()):
-            pen.piezometer(x, y, 34 - 18 * (x - _LEFT) / _LONGEST, 40, str(place + 1))
-        pen.pipe(bore, (_LEFT - 18, y), (end, y))
+            canvas.piezometer(x, y, 34 - 18 * (x - _LEFT) / _LONGEST, 40, str(place + 1))
+        canvas.pipe(bore, (_LEFT - 18, y), (end, y))
         for x in taps:
-            pen.circle(x, y + bore / 2 + 0.8, 1.2, "black")
-        pen.arrow((_LEFT - 36, y), (_LEFT - 21, y))
-        pen.write(name, _LEFT - 40, y - 2.5, align=1)
-        pen.write(pen.size("diameter", pipe["diameter"]), end + 6, y + 1.5, align=0)
-        pen.write(pen.size("roughness", pipe["roughness"]), end + 6, y - 7.5, align=0)
+            canvas.circle(x, y + bore / 2 + 0.8, 1.2, "black")
+        canvas.arrow((_LEFT - 36, y), (_LEFT - 21, y))
+        canvas.write(name, _LEFT - 40, y - 2.5, align=1)
+        canvas.write(canvas.size("diameter", pipe["diameter"]), end + 6, y + 1.5, align=0)
+        canvas.write(canvas.size("roughness", pipe["roughness"]), end + 6, y - 7.5, align=0)
         if not is_one_length or row == len(shown) - 1:
-            pen.dimension(taps[0], taps[-1], y - 14, pen.size("length", pipe["length"]))
-    pen.write(_t("taps"), _LEFT + _LONGEST / 2, 56)
-    return pen.sketch()
+            canvas.dimension(taps[0], taps[-1], y - 14, canvas.size("length", pipe["length"]))
+    canvas.write(_t("taps"), _LEFT + _LONGEST / 2, 56)
+    return canvas.sketch()
 
 
 def _tap_places(pipe: Runs) -> Array:

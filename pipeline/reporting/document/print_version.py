@@ -9,7 +9,7 @@ from pipeline.reporting.document.citing import without_empty_sections
 _UNIT = r"(?:[cmk]?(?:m[²³]?|L|Pa|g|W)|s|N|bar|psi|rpm|°C)\b"
 
 
-def handed_in(report: Report) -> Report:
+def for_print(report: Report) -> Report:
     """For Word, PDF and LaTeX. Every table, figure and equation stays, and keeps its number."""
 
     def kept(blocks: tuple[Block, ...]) -> list[Block]:
@@ -25,7 +25,7 @@ def _printed(block: Block) -> Block:
     if isinstance(block, Paragraph):
         parts = (_tied(part) if isinstance(part, str) else part for part in block.parts)
         return replace(block, parts=tuple(parts))
-    return handed_in_table(block) if isinstance(block, Table) else block
+    return table_for_print(block) if isinstance(block, Table) else block
 
 
 def _tied(words: str) -> str:
@@ -33,7 +33,7 @@ def _tied(words: str) -> str:
     return re.sub(rf"(?<=\d) (?=[%±×]|{_UNIT})|(?<=[=±×]) (?=[\d−])| (?== )", "\xa0", words)
 
 
-def handed_in_table(table: Table) -> Table:
+def table_for_print(table: Table) -> Table:
     def printed(column: Column) -> Column:
         return column if column.on_paper is None else replace(column, values=column.on_paper)
 

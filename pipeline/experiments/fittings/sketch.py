@@ -9,15 +9,15 @@ from pipeline.experiments.fittings.calculation import BENDS, has_openings
 from pipeline.experiments.shared.naming import Named
 from pipeline.messages.text import joined
 from pipeline.reporting.document import Sketch
+from pipeline.reporting.document.canvas import Canvas
 from pipeline.reporting.document.composer import Composer, batches
-from pipeline.reporting.document.pen import Pen
 
 _ACROSS = 4
 _WIDTH, _HEIGHT = 100, 112
 
 
-def sketch(shown: Sequence[Named], page: Composer) -> Sketch:
-    pen = Pen(page)
+def draw(shown: Sequence[Named], page: Composer) -> Sketch:
+    canvas = Canvas(page)
     scale = 16 / max(
         max(each.first("diameter"), each.first("outlet_diameter")) for _, each in shown
     )
@@ -25,28 +25,30 @@ def sketch(shown: Sequence[Named], page: Composer) -> Sketch:
         for place, (name, fitting) in enumerate(batch):
             x, y = 200 + _WIDTH * (place - (len(batch) - 1) / 2), -_HEIGHT * row
             inlet, outlet = (fitting.first(bore) for bore in ("diameter", "outlet_diameter"))
-            _add_fitting(pen, fitting, x, y, inlet * scale, outlet * scale)
+            _add_fitting(canvas, fitting, x, y, inlet * scale, outlet * scale)
             bores = dict.fromkeys(page.amount("diameter", bore, 4) for bore in (inlet, outlet))
-            pen.write(name, x, y - 44, room=_WIDTH - 4)
-            pen.write(joined(bores, " → "), x, y - 54, room=_WIDTH - 4)
-            pen.write(pen.size("length", fitting["length"]), x, y - 64, room=_WIDTH - 4)
-    return pen.sketch()
+            canvas.write(name, x, y - 44, room=_WIDTH - 4)
+            canvas.write(joined(bores, " → "), x, y - 54, room=_WIDTH - 4)
+            canvas.write(canvas.size("length", fitting["length"]), x, y - 64, room=_WIDTH - 4)
+    return canvas.sketch()
 
 
-def _add_fitting(pen: Pen, fitting: Runs, x: float, y: float, inlet: float, outlet: float) -> None:
+def _add_fitting(
+    canvas: Canvas, fitting: Runs, x: float, y: float, inlet: float, outlet: float
+) -> None:
     kind = fitting.first("fitting_kind")
-    pen.arrow((x - 47, y), (x - 37, y))
-    pen.piezometer(x - 24, y, 20, 28, "1")
+    canvas.arrow((x - 47, y), (x - 37, y))
+    canvas.piezometer(x - 24, y, 20, 28, "1")
     if kind not in (*BENDS, "curved", "mitre") or inlet != outlet:
-        pen.piezometer(x + 24, y, 20, 28, "2")
+        canvas.piezometer(x + 24, y, 20, 28, "2")
         taper = 8 if fitting.has("cone_angle") else 0
         top = [(-35, inlet / 2), (-taper, inlet / 2), (taper, outlet / 2), (35, outlet / 2)]
-        pen.shape(*((x + a, y + b) for a, b in top), *((x + a, y - b) for a, b in top[::-1]))
+        canvas.shape(*((x + a, y + b) for a, b in top), *((x + a, y - b) for a, b in top[::-1]))
         if "valve" in kind or has_openings(fitting):
-            pen.valve(x, y, inlet / 2 + 2)
+            canvas.valve(x, y, inlet / 2 + 2)
         elif kind != "straight" and inlet == outlet:
             half = inlet / 2 + 3
-            pen.shape(
+            canvas.shape(
                 (x - 7, y - half),
                 (x + 7, y - half),
                 (x + 7, y + half),
@@ -64,6 +66,6 @@ def _add_fitting(pen: Pen, fitting: Runs, x: float, y: float, inlet: float, outl
     heading = np.array([np.cos(angle), -np.sin(angle)])
     end = arc[-1] + (30 - radius) * heading
     tap = end - 5 * heading
-    pen.line(tuple(tap), (x + 28, tap[1]))
-    pen.piezometer(x + 28, tap[1], y + 16 - tap[1], y + 28 - tap[1], "2")
-    pen.pipe(inlet, (x - 35, y), *arc, tuple(end))
+    canvas.line(tuple(tap), (x + 28, tap[1]))
+    canvas.piezometer(x + 28, tap[1], y + 16 - tap[1], y + 28 - tap[1], "2")
+    canvas.pipe(inlet, (x - 35, y), *arc, tuple(end))

@@ -42,7 +42,7 @@ def finding(pipe: Runs, page: Composer) -> str:
     It is "hidden" where the pipe departs from theory in a way that no roughness explains, and
     "supposed" where other causes would explain it as well.
     """
-    kind, found = page.once(wall_of, pipe).roughness.kind, page.once(diagnosis.diagnosed, pipe)
+    kind, found = page.cached(wall_of, pipe).roughness.kind, page.cached(diagnosis.diagnosed, pipe)
     if kind != "rough" or not found.departs:
         return kind
     is_wall = [cause.kind in ("roughness", "grains") for cause in found.causes]
@@ -55,7 +55,7 @@ def tabled_roughness(pipe: Runs, page: Composer) -> Estimate | Text | None:
     """The pipe's one roughness, or why it has none."""
     kind = finding(pipe, page)
     if kind in ("rough", "supposed", "untested"):
-        return page.once(wall_of, pipe).roughness.height
+        return page.cached(wall_of, pipe).roughness.height
     return text(f"friction.tabled_{kind}")
 
 
@@ -64,7 +64,7 @@ def outcomes(runs: Runs, page: Composer) -> Iterator[Outcome]:
         if len(used := diagnosis.diagnosed(pipe).runs):
             ratio = float(np.mean(used["f_measured"] / used["f_theory"]))
             yield Outcome(used, name, "theory_ratio", Estimate(ratio, np.nan), is_fitted=False)
-        wall = page.once(wall_of, pipe)
+        wall = page.cached(wall_of, pipe)
         rough = wall.roughness
         can_be = rough.kind not in ("below", "impossible")
         for key, used, estimate in (

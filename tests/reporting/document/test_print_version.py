@@ -5,7 +5,7 @@ import re
 import pytest
 
 from pipeline.reporting.document import Heading, Numbered, Paragraph, Table
-from pipeline.reporting.document.handing_in import handed_in
+from pipeline.reporting.document.print_version import for_print
 from pipeline.reporting.formats import tables
 from tests.support import EXPERIMENTS, example_report
 
@@ -26,7 +26,7 @@ def all_words(report):
 @pytest.mark.parametrize("name", EXPERIMENTS)
 def test_it_has_every_numbered_block_and_no_word_of_the_program(name):
     whole = example_report(name)
-    printed = handed_in(whole)
+    printed = for_print(whole)
     assert OF_THE_PROGRAM.search(all_words(whole))
     assert not OF_THE_PROGRAM.findall(all_words(printed))
     numbers = [[b.number for b in r.blocks if isinstance(b, Numbered)] for r in (whole, printed)]
@@ -43,7 +43,7 @@ def test_the_advice_is_a_list_of_its_own_with_the_warnings_first():
 
 
 def test_the_thesis_layout_hands_in_no_warnings_heading_and_lists_what_it_cites():
-    printed = handed_in(example_report("friction-thesis"))
+    printed = for_print(example_report("friction-thesis"))
     titles = [each.text for each in printed.each(Heading)]
     assert "Warnings and notes" not in titles
     assert titles[-1] == "References"
@@ -53,7 +53,7 @@ def test_the_thesis_layout_hands_in_no_warnings_heading_and_lists_what_it_cites(
 
 
 def test_a_number_stays_on_one_line_with_its_unit_and_with_no_other_word():
-    paragraphs = handed_in(example_report("friction")).each(Paragraph)
+    paragraphs = for_print(example_report("friction")).each(Paragraph)
     words = " ".join(part for each in paragraphs for part in each.parts if isinstance(part, str))
     assert "0.801\xa0mm²/s" in words
     assert "5 straight pipes" in words

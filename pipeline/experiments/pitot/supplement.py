@@ -22,7 +22,7 @@ def write(runs: Runs, page: Composer) -> None:
     compared = "total_pressure_upstream total_pressure_mean head_loss_measured head_loss_total"
     page.table("measured", _t("measured"), traverses, "valve_gap probe_distance", compared)
     series = []
-    for look, gap in enumerate(page.some(traverses.by("valve_gap"), MOST_SERIES // 2)):
+    for look, gap in enumerate(page.limit(traverses.by("valve_gap"), MOST_SERIES // 2)):
         measured, computed = (
             in_group(joined([level(gap, "valve_gap", page), _t(way)]), gap)
             for way in ("measured_way", "theory_way")
@@ -34,7 +34,7 @@ def write(runs: Runs, page: Composer) -> None:
 
 def subjects(runs: Runs, page: Composer) -> Iterator[Named]:
     """Each gap's traverse before the elbow."""
-    for gap in page.some(runs.where(runs["station"] == "before").by("valve_gap")):
+    for gap in page.limit(runs.where(runs["station"] == "before").by("valve_gap")):
         yield level(gap, "valve_gap", page) or _t("before"), gap
 
 
@@ -42,8 +42,8 @@ def outcomes(runs: Runs, page: Composer) -> Iterator[Outcome]:
     for name, gap in subjects(runs, page):
         discharge = Estimate(gap.first("discharge"), gap.expanded_uncertainty("discharge")[0])
         yield Outcome(gap, name, "discharge", discharge, is_fitted=False)
-        if gap.has("profile_velocity") and (exponent := page.once(fitted_exponent, gap)):
+        if gap.has("profile_velocity") and (exponent := page.cached(fitted_exponent, gap)):
             yield Outcome(gap, name, "profile_exponent", exponent)
-    for gap in page.some(downstream(runs).having("head_loss_measured").by("valve_gap")):
+    for gap in page.limit(downstream(runs).having("head_loss_measured").by("valve_gap")):
         name, loss = level(gap, "valve_gap", page) or _t("after"), gap["head_loss_measured"].mean()
         yield Outcome(gap, name, "head_loss_measured", Estimate(loss, np.nan), is_fitted=False)

@@ -8,8 +8,8 @@ from pipeline.calculation.runs import Runs
 from pipeline.experiments.shared.naming import Named
 from pipeline.messages.text import joined
 from pipeline.reporting.document import Sketch
+from pipeline.reporting.document.canvas import Canvas
 from pipeline.reporting.document.composer import Composer
-from pipeline.reporting.document.pen import Pen
 
 _MOST_SHOWN = 3
 _HALF, _APART = 16, 125
@@ -21,15 +21,15 @@ _VENTURI = ((150, 1), (184, 0), (204, 0), (280, 1))
 """Along the pipe, and from the throat's wall (0) to the pipe's (1)."""
 
 
-def sketch(meters: Sequence[Named], page: Composer) -> Sketch:
-    pen = Pen(page)
+def draw(meters: Sequence[Named], page: Composer) -> Sketch:
+    canvas = Canvas(page)
     for row, (name, meter) in enumerate(meters[:_MOST_SHOWN]):
         y = -_APART * row
-        pen.arrow((48, y), (72, y))
+        canvas.arrow((48, y), (72, y))
         if meter.has("throat_diameter"):
-            _add_throat(pen, meter, y)
+            _add_throat(canvas, meter, y)
         elif meter.has("weir_head"):
-            pen.shape(
+            canvas.shape(
                 (140, y - 20),
                 (260, y - 20),
                 (260, y + 30),
@@ -39,23 +39,23 @@ def sketch(meters: Sequence[Named], page: Composer) -> Sketch:
                 (140, y + 30),
                 fill="white",
             )
-            pen.shape((182, y + 16), (218, y + 16), (200, y - 4))
-            pen.write("H", 226, y + 6)
+            canvas.shape((182, y + 16), (218, y + 16), (200, y - 4))
+            canvas.write("H", 226, y + 6)
         else:
-            pen.pipe(_HALF, (80, y), (330, y))
-            pen.gauge((200, y + _HALF / 2), (200, y + 30), "Q")
-        sizes = [pen.size(n, meter[n]) for n in ("diameter", "throat_diameter")]
-        sizes.append(pen.size("notch_angle", meter["notch_angle"], "θ"))
-        pen.write(joined([name, *sizes], "; "), 200, y - _HALF - 18)
-    return pen.sketch()
+            canvas.pipe(_HALF, (80, y), (330, y))
+            canvas.gauge((200, y + _HALF / 2), (200, y + 30), "Q")
+        sizes = [canvas.size(n, meter[n]) for n in ("diameter", "throat_diameter")]
+        sizes.append(canvas.size("notch_angle", meter["notch_angle"], "θ"))
+        canvas.write(joined([name, *sizes], "; "), 200, y - _HALF - 18)
+    return canvas.sketch()
 
 
-def _add_throat(pen: Pen, meter: Runs, y: float) -> None:
+def _add_throat(canvas: Canvas, meter: Runs, y: float) -> None:
     ratio = meter.first("throat_diameter") / meter.first("diameter")
     wall = ((80, 1), *_WALLS.get(meter.first("meter_kind"), _VENTURI), (330, 1))
     xs, halves = np.array([(x, _HALF * (ratio + (1 - ratio) * out)) for x, out in wall]).T
-    pen.shape(*zip(xs, y + halves, strict=True), *zip(xs[::-1], y - halves[::-1], strict=True))
+    canvas.shape(*zip(xs, y + halves, strict=True), *zip(xs[::-1], y - halves[::-1], strict=True))
     taps = ((125, 46), (197, 14), (305, 36))[: 3 if meter.has("permanent_loss") else 2]
     for number, (x, level) in enumerate(taps, 1):
         foot = float(np.interp(x, xs, halves))
-        pen.piezometer(x, y + foot, _HALF + level - foot, _HALF + 54 - foot, str(number))
+        canvas.piezometer(x, y + foot, _HALF + level - foot, _HALF + 54 - foot, str(number))

@@ -9,8 +9,8 @@ from pipeline.experiments.shared.naming import Named
 from pipeline.inputs.readings import Array
 from pipeline.messages.text import joined, texts_of
 from pipeline.reporting.document import Sketch
+from pipeline.reporting.document.canvas import Canvas
 from pipeline.reporting.document.composer import Composer
-from pipeline.reporting.document.pen import Pen
 
 _t = texts_of("valve-elbow")
 
@@ -19,8 +19,8 @@ _MOST_ELBOWS = 9
 _START, _END, _DROP = 20, 380, 64
 
 
-def sketch(pipes: Sequence[Named], runs: Runs, page: Composer) -> Sketch:
-    pen, count = Pen(page), int(min(runs["elbows"].max(), _MOST_ELBOWS))
+def draw(pipes: Sequence[Named], runs: Runs, page: Composer) -> Sketch:
+    canvas, count = Canvas(page), int(min(runs["elbows"].max(), _MOST_ELBOWS))
     # The line goes right, down, right, up, and so on.
     uprights = np.linspace(110, _END, (count + 1) // 2 + 2)[1:-1] - 20
     path = [(_START, 0.0)]
@@ -30,29 +30,29 @@ def sketch(pipes: Sequence[Named], runs: Runs, page: Composer) -> Sketch:
             path.append((x, -_DROP - y))
         else:
             path.append((uprights[turn // 2] if turn < count else _END - 20, y))
-    pen.pipe(7, *path)
-    pen.arrow((2, 0), (_START - 3, 0))
+    canvas.pipe(7, *path)
+    canvas.arrow((2, 0), (_START - 3, 0))
     heading = np.sign(np.subtract(path[-1], path[-2]))
-    pen.arrow(tuple(path[-1] + 3 * heading), tuple(path[-1] + 18 * heading))
-    pen.valve(62, 0)
-    pen.write(_t("valve"), 62, 17)
-    pen.write(pen.size("valve_angle", runs["valve_angle"], "θ"), 62, -20)
-    pen.write(_t("plan"), _START, 40, align=0)
+    canvas.arrow(tuple(path[-1] + 3 * heading), tuple(path[-1] + 18 * heading))
+    canvas.valve(62, 0)
+    canvas.write(_t("valve"), 62, 17)
+    canvas.write(canvas.size("valve_angle", runs["valve_angle"], "θ"), 62, -20)
+    canvas.write(_t("plan"), _START, 40, align=0)
     for elbow in range(1, count + 1):
-        _add_gauges(pen, elbow, np.array(path[elbow - 1 : elbow + 2]), runs)
+        _add_gauges(canvas, elbow, np.array(path[elbow - 1 : elbow + 2]), runs)
     for row, (name, pipe) in enumerate(pipes):
-        sizes = (pen.size(size, pipe[size]) for size in ("diameter", "length", "roughness"))
+        sizes = (canvas.size(size, pipe[size]) for size in ("diameter", "length", "roughness"))
         elbows = _t("elbows", count=int(pipe["elbows"].max()))
-        pen.write(
+        canvas.write(
             joined([name, joined([*sizes, elbows], "; ")], ": "),
             _START,
             -_DROP - 46 - 11 * row,
             align=0,
         )
-    return pen.sketch()
+    return canvas.sketch()
 
 
-def _add_gauges(pen: Pen, elbow: int, turn: Array, runs: Runs) -> None:
+def _add_gauges(canvas: Canvas, elbow: int, turn: Array, runs: Runs) -> None:
     """On the outside of the turn, one before it and one after."""
     before, corner, after = turn
     into, out = np.sign(corner - before), np.sign(after - corner)
@@ -61,4 +61,4 @@ def _add_gauges(pen: Pen, elbow: int, turn: Array, runs: Runs) -> None:
         (2 * elbow, corner + 15 * out, into),
     ):
         if runs.has(f"pressure_{gauge}"):
-            pen.gauge(tuple(tap + 4 * away), tuple(tap + 18 * away), f"P{gauge}")
+            canvas.gauge(tuple(tap + 4 * away), tuple(tap + 18 * away), f"P{gauge}")
