@@ -15,9 +15,9 @@ from pipeline.checker.tables.layout_doubts import layout_doubts
 from pipeline.checker.tables.table_check import TableCheck
 from pipeline.checker.tables.written import Written
 from pipeline.glossary import quantity
-from pipeline.ingest.accounting import notices_of
 from pipeline.ingest.cells.document import Prose
 from pipeline.ingest.cells.files import read_bytes
+from pipeline.ingest.guess.unused.cells import unused_notices
 from pipeline.ingest.understanding import Understanding
 from pipeline.inputs.readings import Claim, Readings
 from pipeline.messages.problems import Notice, Place, refusal
@@ -52,7 +52,7 @@ def check_submission(
     choices = dict.fromkeys(finding.choice for finding in findings if finding.choice)
     chosen = (text("check.recognised", choice=choice) for choice in choices)
     # What the reader left unused has been checked after all, or is listed cell by cell.
-    listed = set(notices_of(found.unused, found.book, found.map)) if found.unused else ()
+    listed = set(unused_notices(found.unused, found.book, found.map)) if found.unused else ()
     warnings = [n for n in readings.notices if n.level == "warning" and n not in listed]
     of_layout = layout_doubts(written, list(tables.found.values()), warnings)
     return Checked(

@@ -213,11 +213,11 @@ def template(
     force: Annotated[bool, typer.Option("--force")] = False,
 ) -> None:
     from pipeline.experiments import FORMS
-    from pipeline.ingest.guess.experiment import by_name
+    from pipeline.ingest.guess.naming.experiment import form_named
     from pipeline.work_folder import starter
 
     terminal = Terminal(overrides_from(lang=lang))
-    if not (form := by_name(experiment, FORMS)):
+    if not (form := form_named(experiment, FORMS)):
         reason = text("table.no_such_experiment", typed=experiment, names=", ".join(FORMS))
         raise typer.BadParameter(terminal.word(reason))
     with terminal.errors():

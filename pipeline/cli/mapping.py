@@ -7,7 +7,7 @@ from typing import Any
 from pipeline.cli.confirming import offer_to_confirm
 from pipeline.cli.terminal import Terminal
 from pipeline.glossary import quantity
-from pipeline.ingest.guess.questions import bracketed
+from pipeline.ingest.guess.deciding.questions import bracketed
 from pipeline.ingest.notation.sizes import usual_units
 from pipeline.ingest.recipe_settings import recipe_settings
 from pipeline.ingest.settings.writing import recipe_text, whole_map

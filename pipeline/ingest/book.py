@@ -9,9 +9,9 @@ import numpy as np
 
 from pipeline.ingest.cells.files import read_bytes, read_grids
 from pipeline.ingest.cells.grid import Position
+from pipeline.ingest.guess.sheet_map import TableMap
 from pipeline.ingest.notation.numbers import kind
 from pipeline.ingest.notation.typed_column import TypedColumn
-from pipeline.ingest.sheet_map import TableMap
 from pipeline.inputs.readings import Array
 from pipeline.messages.problems import Place
 

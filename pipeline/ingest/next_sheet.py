@@ -8,9 +8,9 @@ from typing import Any
 from pipeline.glossary import quantities, quantity, split_number
 from pipeline.ingest.book import Book
 from pipeline.ingest.cells.grid import as_typed
-from pipeline.ingest.guess.experiment import by_name
-from pipeline.ingest.guess.labels import Label
-from pipeline.ingest.guess.survey import Survey
+from pipeline.ingest.guess.finding.labels import Label
+from pipeline.ingest.guess.finding.scan import Scan
+from pipeline.ingest.guess.naming.experiment import form_named
 from pipeline.ingest.notation.headers import fits, interpret
 from pipeline.ingest.notation.names import OWN_SECTIONS
 from pipeline.ingest.notation.titles import liquid_in, opening_in
@@ -69,7 +69,7 @@ def layout_of(own: Settings, book: Book, form: Form, further: Collection[str]) -
     move = Move(layout, book, ())
     if not move.recipe or move.gaps:
         return None
-    survey = Survey(book, Layers([], []))
+    survey = Scan(book, Layers([], []))
     notes, unread = sorted(_notes(survey, move, form)), len(_unread_tables(survey, move))
     return replace(layout, notes=notes, unread_tables=unread, further=list(further))
 
@@ -84,8 +84,10 @@ def fitting_layout(book: Book, layers: Layers, forms: Mapping[str, Form], lang: 
         moves = [move for move in _moves(rig, book, layers, forms) if move.recipe]
     if not moves:
         return None
-    survey = Survey(book, Layers([], []))
-    named = (by_name(as_typed(x.value), forms) for x in survey.labels if x.option == "experiment")
+    survey = Scan(book, Layers([], []))
+    named = (
+        form_named(as_typed(x.value), forms) for x in survey.labels if x.option == "experiment"
+    )
     if form := next(filter(None, named), None):
         moves = [move for move in moves if move.recipe["experiment"] == form.name]
     if not moves:
@@ -120,7 +122,7 @@ def _told_if_damaged(rig: Settings) -> Iterator[None]:
 
 def _moves(rig: Settings, book: Book, layers: Layers, forms: Mapping[str, Form]) -> Iterator[Move]:
     named = (x.options["experiment"] for x in layers.above if "experiment" in x.options)
-    called = by_name(str(next(named, "")), forms)
+    called = form_named(str(next(named, "")), forms)
     stated = {
         key for x in layers.above for name, each in x.values.items() for key in (name, each.key)
     }
@@ -161,7 +163,7 @@ def _keys(move: Move) -> set[str]:
     return {split_number(key)[0] for _, holder in holders(move.layout.recipe) for key in holder}
 
 
-def _notes(survey: Survey, move: Move, form: Form) -> dict[str, str]:
+def _notes(survey: Scan, move: Move, form: Form) -> dict[str, str]:
     """What the sheet says of its rig outside the recipe's cells, as "input: value", by where."""
     notes = {}
     for label in survey.labels:
@@ -179,7 +181,7 @@ def _notes(survey: Survey, move: Move, form: Form) -> dict[str, str]:
     return notes
 
 
-def _unread_tables(survey: Survey, move: Move) -> list[Place]:
+def _unread_tables(survey: Scan, move: Move) -> list[Place]:
     """The tables that the recipe does not read, though they have several of its readings."""
     keys = {key for key in _keys(move) if key in quantities() and quantity(key).role == "reading"}
     return [
@@ -190,7 +192,7 @@ def _unread_tables(survey: Survey, move: Move) -> list[Place]:
     ]
 
 
-def _news(survey: Survey, move: Move, form: Form) -> Iterator[Text]:
+def _news(survey: Scan, move: Move, form: Form) -> Iterator[Text]:
     """What this sheet tells of the rig that the confirmed one did not, and the recipe ignores.
 
     A density that was passed over then is passed over now. A size that was typed into the recipe
@@ -222,7 +224,7 @@ def _is_like_one_that_is_read(header: str, move: Move) -> bool:
     return bool(has_their_unit) or word_of(header) in map(word_of, read)
 
 
-def _fit(move: Move, rig: Settings, survey: Survey, lang: str) -> Fit:
+def _fit(move: Move, rig: Settings, survey: Scan, lang: str) -> Fit:
     sheet, place = move.layout.confirmed_on, Place(move.book.file)
     origin = Origin("rig", text("layouts.origin", sheet=sheet))
     doubts = [doubt.say(lang) for doubt in move.doubts]

@@ -7,25 +7,27 @@ from itertools import islice
 from pathlib import Path
 
 from pipeline.files.paths import bench_settings
-from pipeline.ingest.accounting import Unused, notices_of, unused_cells
 from pipeline.ingest.book import Book
 from pipeline.ingest.cells.grid import as_typed
 from pipeline.ingest.corrections import correct_cells
-from pipeline.ingest.guess import leftovers, own_words
-from pipeline.ingest.guess.arranging.sheet import add_sheet, add_submission
-from pipeline.ingest.guess.benches import Benches, benches_in
-from pipeline.ingest.guess.draft import Context, WorkOut
-from pipeline.ingest.guess.experiment import (
-    by_name,
+from pipeline.ingest.guess.deciding.suggestions import with_implied_values
+from pipeline.ingest.guess.finding.scan import Scan
+from pipeline.ingest.guess.naming import experiment_vocabulary as own_words
+from pipeline.ingest.guess.naming.experiment import (
     chosen_options,
+    form_named,
     no_such_experiment,
     recognise,
 )
-from pipeline.ingest.guess.other_experiments import unlike_sheets
-from pipeline.ingest.guess.proposal import propose
-from pipeline.ingest.guess.same_rig import settled_before, with_origin_told
-from pipeline.ingest.guess.suggestions import with_implied_values
-from pipeline.ingest.guess.survey import Survey
+from pipeline.ingest.guess.naming.foreign_tables import unlike_sheets
+from pipeline.ingest.guess.naming.mixed_workbooks import ExperimentSplit, split_by_experiment
+from pipeline.ingest.guess.same_rig import reusable_settings, warn_of_reused_settings
+from pipeline.ingest.guess.sheet_map import ColumnMap, SheetMap, TableMap
+from pipeline.ingest.guess.stages import propose
+from pipeline.ingest.guess.table_guess import Calculator, Context
+from pipeline.ingest.guess.to_recipe.sheet import add_sheet, add_submission
+from pipeline.ingest.guess.unused import reasons as leftovers
+from pipeline.ingest.guess.unused.cells import Unused, unused_cells, unused_notices
 from pipeline.ingest.next_sheet import Fit, fitting_layout, has_outgrown_its_recipe
 from pipeline.ingest.recipe.blocks import Block
 from pipeline.ingest.recipe.cell_reader import CellReader
@@ -36,7 +38,6 @@ from pipeline.ingest.settings.layers import Layers
 from pipeline.ingest.settings.parsing import Settings
 from pipeline.ingest.settings.stated_map import stated_map
 from pipeline.ingest.settings.writing import FOR_THE_GUESSER
-from pipeline.ingest.sheet_map import ColumnMap, SheetMap, TableMap
 from pipeline.inputs.options import Options
 from pipeline.inputs.readings import Form, Readings
 from pipeline.messages.problems import HeadlossError, Notice, Place, fault, refusal
@@ -71,7 +72,7 @@ class Understanding:
     """The file's other experiments, each to be read by naming it in the call."""
     bench_settings: Path | None = None
     """Where this is one of those, its own settings file."""
-    survey: Survey | None = None
+    survey: Scan | None = None
     """The headers and labels that were found, unless the settings state the whole map."""
     settled: Settings | None = None
     """What was taken from earlier sheets of the same rig."""
@@ -105,7 +106,7 @@ class Understanding:
 def understand(
     path: Path,
     forms: Mapping[str, Form],
-    work_out: WorkOut,
+    work_out: Calculator,
     overrides: Mapping[str, object],
     *,
     root: Path | None = None,
@@ -136,7 +137,7 @@ class _Reader:
 
     found: Understanding
     forms: Mapping[str, Form]
-    work_out: WorkOut
+    work_out: Calculator
     is_submission: bool
     uses_layouts: bool
     notices: list[Notice] = field(default_factory=list)
@@ -171,7 +172,9 @@ class _Reader:
             problems.insert(0, unlike)
         if readings:
             readings = readings.with_notice(unlike) if unlike and not problems else readings
-            readings = with_origin_told(readings, found.settled) if found.settled else readings
+            readings = (
+                warn_of_reused_settings(readings, found.settled) if found.settled else readings
+            )
             found.readings = replace(readings, file=found.file, corrected=corrected)
             implied = partial(
                 with_implied_values, readings=readings, form=form, work_out=self.work_out
@@ -195,7 +198,7 @@ class _Reader:
     def _turn_to_further_recipe(self, path: Path) -> None:
         """Where either has a recipe, a further experiment is known by its own settings file."""
         found, layers = self.found, self.found.layers
-        called = by_name(str(layers.above[0].options.get("experiment", "")), self.forms)
+        called = form_named(str(layers.above[0].options.get("experiment", "")), self.forms)
         if called and (own := bench_settings(path, called.name)).is_file():
             further = layers.for_further(own)
             if further.recipe or layers.recipe:
@@ -204,7 +207,7 @@ class _Reader:
 
     def _stated_form(self, settings: Settings) -> Form:
         name = self.found.options.experiment
-        if not (form := by_name(name, self.forms)):
+        if not (form := form_named(name, self.forms)):
             unnamed = text("recipe.no_experiment", choices=", ".join(self.forms))
             raise (
                 no_such_experiment(name, settings.place, self.forms)
@@ -253,30 +256,32 @@ class _Reader:
         form = self._stated_form(settings)
         found.map = stated_map(settings, book)
         found.unused = unused_cells(book, found.map, {}, {})
-        self.notices += notices_of(found.unused, book, found.map)
+        self.notices += unused_notices(found.unused, book, found.map)
         if settings.columns or settings.labels or settings.sheets or settings.ranges:
             self.notices.append(Notice(text("settings.beside_map"), settings.place))
         return form
 
-    def _survey(self, book: Book, path: Path) -> tuple[Survey, str]:
+    def _survey(self, book: Book, path: Path) -> tuple[Scan, str]:
         """The tables of the experiment that is asked for, and its name if they show it."""
         found, stated = self.found, self.found.layers
         if stated.below and stated.below[0].rigs and stated.is_same_rig:
-            found.settled = settled_before(book, stated.below[0], stated.own)
+            found.settled = reusable_settings(book, stated.below[0], stated.own)
         if found.settled:
             found.layers = Layers(stated.above, [found.settled, *stated.below])
-        survey = Survey(book, found.layers)
-        benches = benches_in(survey, found.layers, self.forms)
-        called = by_name(str(found.layers.above[0].options.get("experiment", "")), self.forms)
+        survey = Scan(book, found.layers)
+        benches = split_by_experiment(survey, found.layers, self.forms)
+        called = form_named(str(found.layers.above[0].options.get("experiment", "")), self.forms)
         name = called.name if called and called.name in benches.further else benches.main
         found.further = () if called else benches.further
         if name != benches.main:
             found.bench_settings = bench_settings(path, name)
             found.layers, found.settled = stated.for_further(found.bench_settings), None
             shown = {(t.grid, t.top, t.columns): whose for t, whose in benches.of.items()}
-            survey = Survey(book, found.layers)
+            survey = Scan(book, found.layers)
             tables = ((t, shown.get((t.grid, t.top, t.columns))) for t in survey.tables)
-            benches = Benches({t: whose for t, whose in tables if whose is not None}, benches.main)
+            benches = ExperimentSplit(
+                {t: whose for t, whose in tables if whose is not None}, benches.main
+            )
         benches.keep_only(name, survey)
         return survey, name
 
@@ -309,7 +314,7 @@ class _Reader:
         found = self.found
         builder.set_official_working_aside()
         layers = found.layers.for_other_files()
-        survey = Survey(book, layers)
+        survey = Scan(book, layers)
         sources = [as_typed(label.value) for label in survey.labels if label.option == "source"]
         source = " ".join([found.options.source, *sources]).strip()
         found.options = replace(found.options, source=source)
@@ -318,7 +323,7 @@ class _Reader:
         self._map(survey, context, builder)
         add_submission(builder, book, found.map)
 
-    def _map(self, survey: Survey, context: Context, official: RunBuilder | None = None) -> None:
+    def _map(self, survey: Scan, context: Context, official: RunBuilder | None = None) -> None:
         found, book = self.found, survey.book
         own_words.adopt(survey, context.form)
         found.survey = survey
@@ -328,10 +333,10 @@ class _Reader:
         found.unused = unused_cells(book, found.map, reasons, leftovers.sheet_reasons(survey))
         found.open_columns = list(leftovers.open_columns(survey, found.map, context.form))
         self.notices += [*context.notices, *leftovers.hidden_sheets(survey)]
-        self.notices += notices_of(found.unused, book, found.map)
+        self.notices += unused_notices(found.unused, book, found.map)
 
 
-def _by_headers_alone(survey: Survey) -> SheetMap:
+def _by_headers_alone(survey: Scan) -> SheetMap:
     """What can be shown of a file whose experiment is not known."""
     tables = []
     for table in survey.tables:

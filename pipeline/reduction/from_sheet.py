@@ -13,8 +13,8 @@ from pipeline.experiments import EXPERIMENTS, FORMS
 from pipeline.experiments.shared.assumptions import LIGHTEST_LIQUID
 from pipeline.glossary import quantity
 from pipeline.ingest import understanding
-from pipeline.ingest.guess.draft import Worked
-from pipeline.ingest.guess.suggestions import impossible_speed
+from pipeline.ingest.guess.deciding.suggestions import impossible_speed
+from pipeline.ingest.guess.table_guess import Calculated
 from pipeline.ingest.settings.parsing import Settings
 from pipeline.ingest.understanding import Understanding
 from pipeline.inputs.readings import Readings, present
@@ -80,7 +80,7 @@ def _with_assumptions(readings: Readings) -> Readings:
     return readings
 
 
-def _work_out(readings: Readings) -> Worked | None:
+def _work_out(readings: Readings) -> Calculated | None:
     """For the reader, which ranks the ways to read a sheet by what follows from each."""
     try:
         with np.errstate(all="ignore"):
@@ -95,7 +95,7 @@ def _work_out(readings: Readings) -> Worked | None:
     except HeadlossError:
         return None
     has_flow = runs.has("velocity") or (not _needs_bore(reduction) and runs.has("discharge"))
-    return Worked(runs.calculation.values, ratios) if has_flow else None
+    return Calculated(runs.calculation.values, ratios) if has_flow else None
 
 
 def _needs_bore(reduction: Reduction) -> bool:

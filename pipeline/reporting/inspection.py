@@ -6,8 +6,8 @@ from typing import Any
 
 from pipeline.glossary import quantity
 from pipeline.ingest.cells.grid import as_typed
+from pipeline.ingest.guess.sheet_map import ColumnMap, LabelMap, TableMap
 from pipeline.ingest.settings.writing import OPEN, as_toml, spans
-from pipeline.ingest.sheet_map import ColumnMap, LabelMap, TableMap
 from pipeline.ingest.understanding import Understanding
 from pipeline.inputs.readings import COLLECTED, Trust, address
 from pipeline.messages.problems import Ask, HeadlossError, Notice, Place

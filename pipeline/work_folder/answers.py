@@ -10,11 +10,11 @@ from tomlkit.exceptions import TOMLKitError
 
 from pipeline.files.retry import retried
 from pipeline.ingest.cells.encodings import decode
+from pipeline.ingest.guess.sheet_map import Calibration
 from pipeline.ingest.notation.numbers import parse
 from pipeline.ingest.recipe.stated import read_typed
 from pipeline.ingest.settings.parsing import from_table
 from pipeline.ingest.settings.stated import Stated
-from pipeline.ingest.sheet_map import Calibration
 from pipeline.messages.problems import Ask, HeadlossError, Notice, Place, refusal
 from pipeline.messages.text import text
 from pipeline.work_folder.outputs import write_error, write_whole

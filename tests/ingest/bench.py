@@ -188,12 +188,12 @@ def assert_map_repeats_the_guess(path):
     assert guessed.problems == []
     printed = whole_map(guessed.map, guessed.layers, guessed.options, is_settled=True)
     path.with_suffix(".toml").write_text(printed, encoding="utf-8")
-    with mock.patch.object(understanding, "Survey", side_effect=AssertionError("it guessed")):
+    with mock.patch.object(understanding, "Scan", side_effect=AssertionError("it guessed")):
         stated = understand(path, {})
     assert stated.problems == []
     assert contents(stated.readings) == contents(guessed.readings)
     path.with_suffix(".toml").write_text(recipe_text(recipe_settings(guessed)), encoding="utf-8")
-    with mock.patch.object(understanding, "Survey", side_effect=AssertionError("it guessed")):
+    with mock.patch.object(understanding, "Scan", side_effect=AssertionError("it guessed")):
         by_recipe = understand(path, {})
     assert by_recipe.problems == []
     ours, theirs = by_recipe.readings, guessed.readings

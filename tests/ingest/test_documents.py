@@ -7,7 +7,7 @@ import pytest
 import typst
 
 from pipeline.ingest.cells.files import read_grids
-from pipeline.ingest.notation.titles import told_in
+from pipeline.ingest.notation.titles import inputs_in_title
 from pipeline.messages.problems import HeadlossError
 from tests.checker.reports import checked
 
@@ -132,4 +132,4 @@ def test_a_scan_and_a_picture_are_said_to_be_such(tmp_path):
     ],
 )
 def test_the_rigs_sizes_in_a_sentence(sentence, told):
-    assert told_in(sentence) == told
+    assert inputs_in_title(sentence) == told

@@ -12,7 +12,7 @@ from pipeline.checker.judging.ranges import StepAcrossRuns
 from pipeline.checker.key.items import Item
 from pipeline.checker.tables import meanings
 from pipeline.glossary import quantities, quantity
-from pipeline.ingest.guess.own_words import in_words
+from pipeline.ingest.guess.naming.experiment_vocabulary import meaning_in_experiment
 from pipeline.ingest.notation.headers import to_si
 from pipeline.ingest.notation.spellings import Meaning
 from pipeline.inputs.options import Options
@@ -127,7 +127,9 @@ class Part:
     def meaning(self, item: Item) -> Meaning:
         entry = item.entry
         has_words = self.experiment in dialects()
-        return (has_words and in_words(entry.header, entry.unit, self.experiment)) or entry.meaning
+        return (
+            has_words and meaning_in_experiment(entry.header, entry.unit, self.experiment)
+        ) or entry.meaning
 
     def reduction(self, values: Mapping[Item, Array], runs: int) -> Reduction:
         """``values`` are in the key's units."""

@@ -11,9 +11,9 @@ from pipeline.checker.prose.typed_math import plain_math
 from pipeline.checker.tables.cell_findings import place_at
 from pipeline.ingest.book import Book
 from pipeline.ingest.cells.grid import Cell, Grid, Position, as_typed, position_of
+from pipeline.ingest.guess.sheet_map import SheetMap
 from pipeline.ingest.notation.headers import lone_unit
 from pipeline.ingest.notation.numbers import kind
-from pipeline.ingest.sheet_map import SheetMap
 from pipeline.messages.problems import Place
 from pipeline.vocabulary import mentions
 

@@ -8,13 +8,13 @@ from pipeline.checker.outcome import Unchecked
 from pipeline.checker.tables.cell_findings import place_at, places
 from pipeline.checker.tables.written import Written, may_be_result
 from pipeline.glossary import quantity
-from pipeline.ingest.accounting import Unused
 from pipeline.ingest.book import Book
 from pipeline.ingest.cells.document import Prose
 from pipeline.ingest.cells.grid import position_of
+from pipeline.ingest.guess.sheet_map import ColumnMap, SheetMap, TableMap
+from pipeline.ingest.guess.unused.cells import Unused
 from pipeline.ingest.notation.headers import interpret
 from pipeline.ingest.notation.numbers import parse
-from pipeline.ingest.sheet_map import ColumnMap, SheetMap, TableMap
 from pipeline.inputs.readings import COLLECTED, present
 from pipeline.messages.problems import Place
 from pipeline.messages.text import Text, text

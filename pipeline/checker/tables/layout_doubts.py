@@ -7,7 +7,7 @@ from pipeline.checker.outcome import Finding
 from pipeline.checker.tables.cell_findings import place_at
 from pipeline.checker.tables.written import Written
 from pipeline.experiments import FORMS
-from pipeline.ingest.sheet_map import TableMap
+from pipeline.ingest.guess.sheet_map import TableMap
 from pipeline.messages.problems import Notice, name_runs
 from pipeline.messages.text import Text, joined, text
 

@@ -10,9 +10,9 @@ from pipeline.checker.outcome import Finding
 from pipeline.checker.tables.cell_findings import place_at
 from pipeline.checker.tables.written import Written
 from pipeline.ingest.cells.grid import as_typed
-from pipeline.ingest.guess.arrangement import as_read
+from pipeline.ingest.guess.mapping.columns import apply_marks
+from pipeline.ingest.guess.sheet_map import ColumnMap, TableMap
 from pipeline.ingest.notation.headers import to_si
-from pipeline.ingest.sheet_map import ColumnMap, TableMap
 from pipeline.inputs.readings import Array, present
 from pipeline.messages.problems import Place
 from pipeline.messages.text import text
@@ -47,7 +47,7 @@ def _summary(
         return place_at(table.sheet, row + 1, at + 1)
 
     typed, end = written.book.column(table, column.line), table.lines.index(line)
-    values = as_read(typed, column.marks)
+    values = apply_marks(typed, column.marks)
     halves = np.nan_to_num(typed.last_digits * values / typed.values) / 2
     is_run = ~np.isin(table.lines, table.summaries) & present(values)
     above = np.flatnonzero(is_run[:end])

@@ -9,10 +9,10 @@ import numpy as np
 
 from pipeline.ingest.book import Book
 from pipeline.ingest.cells.grid import Grid, Shown
-from pipeline.ingest.guess.arranging.columns import column_entries
-from pipeline.ingest.notation.decimal_marks import marks_in, settled_marks
+from pipeline.ingest.guess.sheet_map import ColumnMap, SheetMap, TableMap
+from pipeline.ingest.guess.to_recipe.columns import column_entries
+from pipeline.ingest.notation.decimal_marks import infer_marks, marks_in
 from pipeline.ingest.notation.rounding import last_digit_steps
-from pipeline.ingest.sheet_map import ColumnMap, SheetMap, TableMap
 from pipeline.inputs.readings import Array, Cells, Claim, Readings
 from pipeline.messages.text import text
 from pipeline.vocabulary import pattern
@@ -71,7 +71,7 @@ class Written:
         if column.names:
             return replace(column, role="result", doubt=None)
         beside = (self.book.column(table, each.line) for each in table.columns)
-        marks = settled_marks(self.book.column(table, column.line), lambda: marks_in(beside))
+        marks = infer_marks(self.book.column(table, column.line), lambda: marks_in(beside))
         return ColumnMap(column.line, column.header, "result", _PLAIN_NUMBER, marks=marks)
 
     def _runs_by_line(self, table: TableMap, column: ColumnMap) -> Mapping[int, int]:

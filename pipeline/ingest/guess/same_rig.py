@@ -7,7 +7,7 @@ from typing import Any
 
 from pipeline.glossary import quantity
 from pipeline.ingest.book import Book
-from pipeline.ingest.guess.survey import Survey
+from pipeline.ingest.guess.finding.scan import Scan
 from pipeline.ingest.notation.names import OWN_SECTIONS
 from pipeline.ingest.notation.spellings import key
 from pipeline.ingest.settings.layers import Layers
@@ -31,29 +31,29 @@ _OF_THE_RIG = (
 _OF_THE_DAY = ("temperature", "atmospheric_pressure", "group")
 
 
-def entry_for(book: Book, own: Settings) -> dict[str, Any] | None:
+def rig_entry(book: Book, own: Settings) -> dict[str, Any] | None:
     """The part of a sheet's settings that describes its rig, and how to know that rig again."""
-    survey = Survey(book, Layers([], []))
+    scan = Scan(book, Layers([], []))
     settled = {name: own.typed[name] for name in _OF_THE_RIG if name in own.typed}
     for name, stated in own.values.items():
         if name not in _OF_THE_DAY and (quantity(name).role == "rig" or name in COLLECTED):
             settled[stated.key] = own.typed[stated.key]
-    ruled = (label.ruled(own.labels) for label in survey.labels)
+    ruled = (label.ruled(own.labels) for label in scan.labels)
     if labels := {label.typed: dict(label.rule.typed) for label in ruled if label.rule}:
         settled["labels"] = labels  # by their words, since the next sheet may have another row
-    if not settled or not (headers := _headers(survey)):
+    if not settled or not (headers := _headers(scan)):
         return None
-    about = (book.file, headers, survey.tables[0].place().cell)
+    about = (book.file, headers, scan.tables[0].place().cell)
     return dict(zip(_ABOUT_THE_SHEET, about, strict=True)) | settled
 
 
-def settled_before(book: Book, rig: Settings, own: Settings | None) -> Settings | None:
+def reusable_settings(book: Book, rig: Settings, own: Settings | None) -> Settings | None:
     """What the earlier sheets with these headers agree on. The rest is asked again."""
-    survey = Survey(book, Layers([], []))
-    headers = list(map(key, _headers(survey)))
+    scan = Scan(book, Layers([], []))
+    headers = list(map(key, _headers(scan)))
     earlier = takewhile(lambda entry: entry.get("settled_on") != book.file, rig.rigs)
     alike = [e for e in earlier if headers and [key(str(h)) for h in e["headers"]] == headers]
-    agreed = _agreed([dict(_fitted(entry, survey)) for entry in alike])
+    agreed = _agreed([dict(_fitted(entry, scan)) for entry in alike])
     if not (agreed := dict(_unstated(agreed, own.typed if own else {}))):
         return None
     sheets = list(dict.fromkeys(str(entry.get("settled_on", rig.place.file)) for entry in alike))
@@ -62,24 +62,24 @@ def settled_before(book: Book, rig: Settings, own: Settings | None) -> Settings 
 
 
 def headers_in(book: Book) -> list[str]:
-    return _headers(Survey(book, Layers([], [])))
+    return _headers(Scan(book, Layers([], [])))
 
 
-def _headers(survey: Survey) -> list[str]:
-    typed = (heading.typed for table in survey.tables for heading in table.headings)
+def _headers(scan: Scan) -> list[str]:
+    typed = (heading.typed for table in scan.tables for heading in table.headings)
     return list(dict.fromkeys(filter(None, typed)))
 
 
-def _fitted(entry: Entry, survey: Survey) -> Iterator[tuple[str, Any]]:
+def _fitted(entry: Entry, scan: Scan) -> Iterator[tuple[str, Any]]:
     """An entry's settings, less those that name a place which this sheet has elsewhere."""
-    has_moved = entry.get("first_header") != survey.tables[0].place().cell
+    has_moved = entry.get("first_header") != scan.tables[0].place().cell
     for name, value in entry.items():
         if name == "labels" and isinstance(value, Mapping):
-            yield name, {x.entry: value[x.typed] for x in survey.labels if x.typed in value}
+            yield name, {x.entry: value[x.typed] for x in scan.labels if x.typed in value}
         elif name == "columns" and isinstance(value, Mapping) and has_moved:
             yield name, {header: rule for header, rule in value.items() if not is_place(header)}
         elif name == "sheets" and isinstance(value, list):
-            yield from [(name, value)] * (set(map(str, value)) <= survey.book.grids.keys())
+            yield from [(name, value)] * (set(map(str, value)) <= scan.book.grids.keys())
         elif name not in _ABOUT_THE_SHEET:
             yield name, value
 
@@ -105,7 +105,7 @@ def _unstated(agreed: Entry, own: Entry) -> Iterator[tuple[str, Any]]:
             yield name, value
 
 
-def with_origin_told(readings: Readings, settled: Settings) -> Readings:
+def warn_of_reused_settings(readings: Readings, settled: Settings) -> Readings:
     """The same headers do not prove the same rig, so what is carried over is a warning."""
     source = settled.origin.text
     typed = {name: str(stated.value) for name, stated in settled.values.items()}

@@ -28,7 +28,7 @@ def marks_in(columns: Iterable[TypedColumn]) -> frozenset[str]:
     return frozenset(".,").intersection(chain(*(c.marks[~c.ambiguous] for c in columns)))
 
 
-def settled_marks(typed: TypedColumn, around: Callable[[], frozenset[str]]) -> Marks:
+def infer_marks(typed: TypedColumn, around: Callable[[], frozenset[str]]) -> Marks:
     """By the nearest marks in use and by the sizes of the column's other numbers, if they agree."""
     if not np.count_nonzero(typed.ambiguous):
         return Marks()

@@ -4,7 +4,7 @@ import re
 
 from pipeline.ingest.notation.headers import fits
 from pipeline.ingest.notation.numbers import kind, parse
-from pipeline.ingest.notation.titles import size_in, told_in
+from pipeline.ingest.notation.titles import inputs_in_title, size_in
 from pipeline.units import tidy
 
 _AMOUNT = re.compile(
@@ -24,7 +24,7 @@ def number_in(words: str, name: str, *, is_alone: bool) -> str | None:
     words = tidy(words)
     if kind(words) not in "t:" or len(words) > _LONGEST_TEXT:
         return None  # a mistyped number, such as "9l,26", is not a text
-    if told := size_in(words).get(name) or told_in(words).get(name):
+    if told := size_in(words).get(name) or inputs_in_title(words).get(name):
         return told
     amounts = list(_AMOUNT.finditer(words))
     with_units = [each[0] for each in amounts if (number := parse(each[0])) and number.unit]

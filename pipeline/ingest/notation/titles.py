@@ -54,7 +54,7 @@ def is_another_thing(words: str) -> bool:
     return mentions("another_thing", words) or mentions("tank", words)
 
 
-def told_in(title: str) -> dict[str, str]:
+def inputs_in_title(title: str) -> dict[str, str]:
     """The inputs that a title gives, each as typed."""
     title = tidy(title)[:_LONGEST_TITLE]
     words = len(title.split())

@@ -7,7 +7,7 @@ import numpy as np
 
 from pipeline.glossary import Quantity, quantity
 from pipeline.ingest.cells.grid import Cell, Uncomputed, as_typed
-from pipeline.ingest.notation.decimal_marks import Marks, settled_marks
+from pipeline.ingest.notation.decimal_marks import Marks, infer_marks
 from pipeline.ingest.notation.headers import fits, to_si
 from pipeline.ingest.notation.names import ends_of_reach
 from pipeline.ingest.notation.number_in_text import number_in
@@ -53,7 +53,7 @@ def read_cells(
         counted = typed.positions + 1
         column["row"], column["column"] = counted[:, 0], counted[:, 1]
     column["given"], column["source"] = typed.given, source
-    marks = source.marks or settled_marks(typed, lambda: marks_around)
+    marks = source.marks or infer_marks(typed, lambda: marks_around)
     if not source.names:
         grouped = typed.ambiguous & np.isin(typed.marks, list(marks.thousands))
         column["number"] = np.where(grouped, typed.values * 1000, typed.values)

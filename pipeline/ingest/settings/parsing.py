@@ -16,6 +16,7 @@ from pipeline.glossary import quantities, quantity
 from pipeline.ingest.cells.encodings import decode
 from pipeline.ingest.cells.files import read_bytes
 from pipeline.ingest.cells.grid import Cell, as_cell, as_typed, position_of
+from pipeline.ingest.guess.sheet_map import Calibration, Part
 from pipeline.ingest.notation.headers import fits, interpret, to_si
 from pipeline.ingest.notation.names import OWN_SECTIONS
 from pipeline.ingest.notation.numbers import is_gap, parse
@@ -23,7 +24,6 @@ from pipeline.ingest.notation.sizes import only_unit
 from pipeline.ingest.notation.spellings import key
 from pipeline.ingest.recipe.syntax import InUnit
 from pipeline.ingest.settings.stated import Stated, is_formula, with_formula
-from pipeline.ingest.sheet_map import Calibration, Part
 from pipeline.inputs.options import Options, located
 from pipeline.inputs.readings import Origin, Spread
 from pipeline.messages.problems import Notice, Place, refusal

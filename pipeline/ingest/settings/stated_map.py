@@ -7,11 +7,11 @@ from typing import Any
 from pipeline.glossary import quantity
 from pipeline.ingest.book import Book
 from pipeline.ingest.cells.grid import MOST_COLUMNS, MOST_ROWS, as_typed, column_of, position_of
+from pipeline.ingest.guess.sheet_map import ColumnMap, LabelMap, RunRows, SheetMap, TableMap, Tie
 from pipeline.ingest.notation.decimal_marks import Marks
 from pipeline.ingest.notation.spellings import key, words_of
 from pipeline.ingest.settings.parsing import Settings, column_rule, quantity_name
 from pipeline.ingest.settings.writing import OPEN
-from pipeline.ingest.sheet_map import ColumnMap, LabelMap, RunRows, SheetMap, TableMap, Tie
 from pipeline.messages.problems import Place, refusal
 from pipeline.messages.text import text
 

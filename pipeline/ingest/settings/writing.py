@@ -7,9 +7,9 @@ from itertools import groupby
 from typing import Any
 
 from pipeline.glossary import quantity, split_number
+from pipeline.ingest.guess.sheet_map import Calibration, ColumnMap, LabelMap, SheetMap, TableMap
 from pipeline.ingest.settings.layers import Layers
 from pipeline.ingest.settings.parsing import Settings
-from pipeline.ingest.sheet_map import Calibration, ColumnMap, LabelMap, SheetMap, TableMap
 from pipeline.inputs.options import Options
 from pipeline.inputs.readings import address
 from pipeline.messages.text import LANGUAGES, Text, say, text

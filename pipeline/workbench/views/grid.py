@@ -9,10 +9,10 @@ from typing import Literal, NamedTuple
 from pipeline.glossary import quantity
 from pipeline.ingest.book import Book
 from pipeline.ingest.cells.grid import Cell, Grid, Position, as_typed, letters_of, position_of
+from pipeline.ingest.guess.sheet_map import ColumnMap, LabelMap, TableMap
 from pipeline.ingest.notation.numbers import kind
 from pipeline.ingest.recipe.printing import printed
 from pipeline.ingest.recipe.syntax import Range
-from pipeline.ingest.sheet_map import ColumnMap, LabelMap, TableMap
 from pipeline.ingest.understanding import Understanding
 from pipeline.inputs.readings import address
 from pipeline.messages.problems import Notice

@@ -7,9 +7,9 @@ from typing import Any
 from pipeline.experiments import FORMS
 from pipeline.glossary import quantity
 from pipeline.ingest.cells.grid import Position
-from pipeline.ingest.guess import alternatives
-from pipeline.ingest.guess.alternatives import Alternative
-from pipeline.ingest.guess.layout import Heading
+from pipeline.ingest.guess.deciding import alternatives
+from pipeline.ingest.guess.deciding.alternatives import Alternative
+from pipeline.ingest.guess.finding.model import Heading
 from pipeline.ingest.notation.spellings import is_section
 from pipeline.ingest.notation.typed_column import TypedColumn
 from pipeline.ingest.understanding import Understanding

@@ -7,7 +7,7 @@ import numpy as np
 
 from pipeline.glossary import quantity
 from pipeline.ingest.cells.grid import Position, position_of
-from pipeline.ingest.sheet_map import TableMap
+from pipeline.ingest.guess.sheet_map import TableMap
 from pipeline.inputs.readings import Cells, Readings
 from pipeline.messages.problems import Place
 

@@ -11,7 +11,7 @@ from pipeline.experiments import FORMS
 from pipeline.files.paths import as_saved, bench_settings, digest_of, settings_files
 from pipeline.files.retry import retried
 from pipeline.ingest.book import Book
-from pipeline.ingest.guess.same_rig import entry_for
+from pipeline.ingest.guess.same_rig import rig_entry
 from pipeline.ingest.settings.layers import Layers
 from pipeline.ingest.understanding import Understanding
 from pipeline.inputs.readings import Form, Readings
@@ -221,7 +221,7 @@ class Sheet:
         try:
             layers = Layers.around(self.path, {}, None)
             own = layers.own if layers.is_same_rig else None
-            entry = entry_for(Book(self.path), own) if own and not own.runs else None
+            entry = rig_entry(Book(self.path), own) if own and not own.runs else None
         except HeadlossError:
             return  # the page shows why the sheet cannot be read
         answers.keep_for_the_rig(self.rig_file, self.path.name, entry)

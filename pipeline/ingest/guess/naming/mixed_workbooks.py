@@ -1,0 +1,138 @@
+"""Which of a file's tables come from which bench, where one has words of its own."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+from pipeline.ingest.cells.grid import as_typed
+from pipeline.ingest.guess.finding.labels import Label
+from pipeline.ingest.guess.finding.model import Table
+from pipeline.ingest.guess.finding.scan import Scan
+from pipeline.ingest.guess.naming.columns import LOSS_READINGS
+from pipeline.ingest.guess.naming.experiment import form_named
+from pipeline.ingest.guess.naming.experiment_vocabulary import meaning_in_experiment, titles_of
+from pipeline.ingest.notation.headers import interpret
+from pipeline.ingest.notation.spellings import Meaning
+from pipeline.ingest.settings.layers import Layers
+from pipeline.inputs.readings import Form
+from pipeline.messages.text import text
+from pipeline.vocabulary import catalogue, mentions, plain
+from pipeline.vocabulary.dialects import dialects, found_in
+
+PIPES = ""
+"""The experiments that the common words tell apart."""
+_FLOWS = {"discharge", "time", "notch_head"}
+_LOSSES = {*LOSS_READINGS, "head_loss_measured"}
+_MOST_TABLES = 60
+
+
+@dataclass(frozen=True)
+class ExperimentSplit:
+    of: Mapping[Table, str]
+    """A table that is not here shows no bench, and goes with the main one."""
+    main: str
+
+    @property
+    def further(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(n for n in self.of.values() if n not in (self.main, PIPES)))
+
+    def keep_only(self, name: str, scan: Scan) -> None:
+        """Set the other benches' tables and labels aside."""
+        others = [t for t in scan.tables if self.of.get(t, self.main) != name]
+        if not others or len(others) == len(scan.tables):
+            return
+        theirs = {x for x in scan.labels if _table_of(x, scan.tables) in others}
+        # An option that only another bench's sheet states holds for the whole file.
+        own = {"", "experiment", *(x.option for x in scan.labels if x not in theirs)}
+        for index, label in enumerate(scan.labels):
+            if label in theirs and label.option in own:
+                foreign = Meaning(is_foreign=True)
+                scan.labels[index] = replace(label, meaning=foreign, option="")
+        for table in others:
+            whose = self.of.get(table, self.main)
+            why = text("why.own_report", name=whose) if whose else text("why.main_report")
+            scan.set_aside[table] = why
+        scan.tables = [table for table in scan.tables if table not in others]
+
+
+def split_by_experiment(scan: Scan, layers: Layers, forms: Mapping[str, Form]) -> ExperimentSplit:
+    """The main one is the one that the settings name, or else the pipes', or else the first."""
+    tables = scan.tables[:_MOST_TABLES]
+    named = {
+        label.grid: form.name
+        for label in scan.labels
+        if label.option == "experiment" and (form := form_named(as_typed(label.value), forms))
+    }
+    anywhere = _names(heading.meaning for table in tables for heading in table.headings)
+    anywhere |= {*layers.names, *_names(label.meaning for label in scan.labels)}
+    shown = {
+        table: named.get(table.grid) or _bench(table, scan, layers, anywhere) for table in tables
+    }
+    found = {table: name for table, name in shown.items() if name is not None}
+    for table in (table for table in scan.tables if table not in found):
+        beside = [
+            other for other in tables if other.grid is table.grid and shown[other] is not None
+        ]
+        if beside:
+            found[table] = found[min(beside, key=lambda other: abs(other.top - table.top))]
+    usual = [name for name in named.values() if name not in dialects()]
+    found = {t: usual[0] if usual and name == PIPES else name for t, name in found.items()}
+    ranked = sorted(found.values(), key=lambda name: name in dialects())
+    in_files = (layer.options.get("experiment") for layer in layers.above[1:])
+    stated = form_named(str(next(filter(None, in_files), "")), forms)
+    if stated and stated.name in ranked:
+        return ExperimentSplit(found, stated.name)
+    return ExperimentSplit(found, ranked[0] if ranked else PIPES)
+
+
+def _bench(table: Table, scan: Scan, layers: Layers, anywhere: set[str]) -> str | None:
+    """The experiment with more for it than against; or the pipes', given a flow and a loss."""
+    labels = [x for x in scan.labels if _table_of(x, scan.tables) in (table, None)]
+    labels += [x for x in scan.labels if x.grid is table.grid and "length" in x.meaning.names]
+    in_columns = _names(heading.meaning for heading in table.headings)
+    stated = {name for layer in layers.above for name in layer.values}
+    is_alone = len({each.grid for each in scan.tables}) == 1
+    common = (
+        in_columns | _names(label.meaning for label in labels) | (stated if is_alone else set())
+    )
+    titles = [plain(line) for _, line in titles_of(table, scan)]
+    is_of_pipes = any(mentions("this_experiment", title) for title in titles)
+    typed = [(h.typed, h.meaning.unit) for h in table.headings if not h.rules]
+    worded = (x for x in labels if not x.in_title and len(x.typed) > 1)  # η may be a viscosity
+    typed += [(x.typed, x.meaning.unit or interpret(x.typed).unit) for x in worded]
+    common |= {rule.name for heading in table.headings for rule in heading.rules if rule.name}
+    scores = {}
+    for name, dialect in dialects().items():
+        said = common | _names(meaning_in_experiment(*each, name, symbols=False) for each in typed)
+        said |= {f"column of {each}" for each in in_columns}
+        points = sum(map(said.issuperset, dialect.signs))
+        if anywhere.isdisjoint(dialect.against):
+            points += sum(map(said.issuperset, dialect.lone_signs))
+        is_titled = any(found_in(dialect.title, title) for title in titles)
+        # A pipe's readings, with a length from any settings, need both a title and a sign.
+        of_the_rig = layers.names if in_columns & _LOSSES and not (points and is_titled) else ()
+        against = common.union(of_the_rig).intersection(dialect.against)
+        scores[name] = points + is_titled - len(against) - is_of_pipes
+    best = max(scores, key=scores.__getitem__)
+    if scores[best] > 0:
+        return best
+    has_rig = is_of_pipes or not {"length", "fitting"}.isdisjoint({*common, *layers.names})
+    is_unread = any(not heading.meaning for heading in table.headings)
+    return (
+        PIPES if has_rig and in_columns & _FLOWS and (in_columns & _LOSSES or is_unread) else None
+    )
+
+
+def _names(meanings: Iterable[Meaning]) -> set[str]:
+    return {
+        name
+        for meaning in meanings
+        for name in (*meaning.names, *["fitting"] * bool(catalogue.fitting_kind(meaning.group)))
+    }
+
+
+def _table_of(label: Label, tables: list[Table]) -> Table | None:
+    """The first table on its sheet that it stands above or beside, or else the last."""
+    here = sorted((table for table in tables if table.grid is label.grid), key=lambda t: t.top)
+    return next(
+        (table for table in here if label.row < table.rows.stop), here[-1] if here else None
+    )

@@ -1,0 +1,166 @@
+"""A whole map's tables into runs, and those into a recipe."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.glossary import split_number
+from pipeline.ingest.book import Book
+from pipeline.ingest.cells.grid import MOST_ROWS
+from pipeline.ingest.guess.sheet_map import SheetMap, TableMap
+from pipeline.ingest.guess.to_recipe import joins
+from pipeline.ingest.guess.to_recipe.columns import blocks_of, cells_left_out
+from pipeline.ingest.guess.to_recipe.formulas import changes_of_term, written
+from pipeline.ingest.guess.to_recipe.rows import as_runs
+from pipeline.ingest.guess.to_recipe.terms import read_label
+from pipeline.ingest.notation.names import GROUP_LABELS
+from pipeline.ingest.notation.titles import is_constant
+from pipeline.ingest.recipe.blocks import Block, stacked
+from pipeline.ingest.recipe.cell_reader import CellReader
+from pipeline.ingest.recipe.entries import Entries, given, only
+from pipeline.ingest.recipe.model import Recipe
+from pipeline.ingest.recipe.runs.building import RunBuilder
+from pipeline.ingest.recipe.runs.evaluating import BlockEvaluator, Span
+from pipeline.ingest.recipe.runs.precedence import ReadSetting, above, first_of, is_input_of
+from pipeline.inputs.readings import Array, Form
+from pipeline.messages.problems import Notice
+from pipeline.messages.text import text
+
+_MOST_LISTED = 12
+
+
+class _Part(NamedTuple):
+    """The runs under one group of a table's columns."""
+
+    table: TableMap
+    group: str
+    runs: Block
+
+
+def add_sheet(builder: RunBuilder, book: Book, sheet_map: SheetMap) -> Recipe:
+    """Give the builder the recipe that a map comes to, and the author's own results."""
+    builder.has_columns = any(table.read_columns for table in sheet_map.tables)
+    if not (guess := _guessed(builder, book, sheet_map)):
+        return Recipe()
+    recipe, results = guess
+    builder.add_recipe(book, recipe)
+    builder.runs.place, builder.runs.claims = results.place, results.claims
+    _add_constant_results(builder, book, sheet_map)
+    return recipe
+
+
+def _guessed(builder: RunBuilder, book: Book, sheet_map: SheetMap) -> tuple[Recipe, Block] | None:
+    """The recipe, and a block that has the author's results beside its runs."""
+    parts = list(_parts(builder, book, sheet_map.tables))
+    if not (own := [part for part in parts if part.group not in part.table.ties]):
+        return None
+    runs, cuts = stacked([part.runs for part in own]), None
+    _attach(builder, runs, parts, submitted=False)
+    if builder.form.along_rows and any(part.group for part in own):
+        lines = _table_lines(own)  # only now, since ties count runs as they were stacked
+        runs, cuts = runs[np.argsort(lines, kind="stable")], np.diff(np.sort(lines)) != 0
+    _yield_to_settings(builder, book, runs, own[0].table.sheet)
+    runs.columns |= _read_results(runs, builder.form)
+    blocks = tuple(written(runs, changes_of_term(runs) if cuts is None else cuts))
+    left_out = {c: why for t in sheet_map.tables for c, why in cells_left_out(book, t).items()}
+    return Recipe(blocks, left_out), Block(runs.place, runs.size, claims=runs.claims)
+
+
+def add_submission(builder: RunBuilder, book: Book, sheet_map: SheetMap) -> None:
+    """Add what a student's file says of runs that are already known."""
+    parts = list(_parts(builder, book, sheet_map.tables, is_own=False))
+    _attach(builder, builder.runs, parts, submitted=True)
+    builder.runs.columns = builder.runs.labels | builder.runs.columns
+    _add_constant_results(builder, book, sheet_map)
+
+
+def _read_results(runs: Block, form: Form) -> dict[str, Entries]:
+    return {
+        name: entries
+        for key, entries in runs.claims.items()
+        for name in key.names
+        if split_number(name)[0] in form.read_results
+    }
+
+
+def _add_constant_results(builder: RunBuilder, book: Book, sheet_map: SheetMap) -> None:
+    builder.constant_results = [read_label(book, x, is_result=True) for x in sheet_map.results]
+
+
+def _parts(
+    builder: RunBuilder, book: Book, tables: Iterable[TableMap], *, is_own: bool = True
+) -> Iterator[_Part]:
+    for table in (table for table in tables if table.read_columns):
+        blocks = list(blocks_of(book, table, builder.excluded if is_own else {}))
+        for group, block in blocks:
+            runs, idle = as_runs(block, table, builder.form)
+            if runs.size:
+                yield _Part(table, group, runs)
+            if idle.size and idle.columns and len(blocks) == 1:
+                builder.notices.append(_passed_over(idle))
+
+
+def _attach(builder: RunBuilder, runs: Block, parts: list[_Part], *, submitted: bool) -> None:
+    for table, group, other in parts:
+        if group in table.ties:
+            tie = table.ties[group]
+            builder.notices += joins.attach(runs, other, tie, builder.form, submitted=submitted)
+
+
+def _passed_over(idle: Block) -> Notice:
+    first_column = next(iter(idle.columns.values()))
+    rows = [str(row) for row in first_column["row"][:_MOST_LISTED, 0]]
+    return Notice(text("table.idle_rows", rows=rows), replace(idle.place, cell=""), level="note")
+
+
+def _table_lines(parts: list[_Part]) -> Array:
+    """For each run, a number that rises line by line through each table in turn."""
+    firsts: dict[int, int] = {}
+    lines = []
+    for table, _, runs in parts:
+        way = "column" if table.sideways else "row"
+        own = np.max([entries[way][:, 0] for entries in runs.columns.values()], axis=0)
+        lines.append(firsts.setdefault(id(table), len(firsts)) * (MOST_ROWS + 1) + own.astype(int))
+    return np.concatenate(lines)
+
+
+def _yield_to_settings(builder: RunBuilder, book: Book, runs: Block, sheet: str) -> None:
+    """Leave in the columns only what the recipe is to say.
+
+    A recipe's block overrules the settings. A guess does not, so it says nothing where they do.
+    """
+    settings = BlockEvaluator(
+        CellReader(book), builder.layers, builder.form, [], [Span(sheet, runs.size)]
+    )
+    chosen = {}
+    for name in dict.fromkeys((*runs.columns, *runs.labels)):
+        if is_input_of(builder.form, name) or name in GROUP_LABELS:
+            candidates = _candidates(builder, runs, name, settings.setting)
+            entries = first_of(
+                name, candidates, builder.notices if is_input_of(builder.form, name) else []
+            )
+            is_guessed = entries["term"].astype(bool)
+            chosen[name] = entries if is_guessed.all() else only(entries, is_guessed)
+    runs.columns, runs.labels = chosen, {}
+
+
+def _candidates(
+    builder: RunBuilder, runs: Block, name: str, read: ReadSetting
+) -> Iterator[Entries]:
+    """The narrowest first: a column's entry, the settings, the column itself, and then a label."""
+    column = runs.columns.get(name)
+    if name in builder.layers.names and is_input_of(builder.form, name):
+        sources = column["source"][:, 0] if column is not None else ()
+        is_entry = np.array([bool(source and source.is_entry) for source in sources])
+        if column is not None and is_entry.any():
+            yield only(column, is_entry)
+        yield from above(runs, builder.layers, name, read)
+    if column is not None:
+        yield column
+        is_per_run = not is_constant(name) or name in builder.form.sparse
+        if is_per_run and given(column).any():
+            return  # a reading that is missing from one run is not a label's
+    if name in runs.labels:
+        yield runs.labels[name]

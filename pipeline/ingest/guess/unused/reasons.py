@@ -1,0 +1,116 @@
+"""What a proposal found and did not use: labels, columns and whole sheets."""
+
+from collections.abc import Iterator
+from itertools import product
+
+from pipeline.glossary import quantity
+from pipeline.ingest.book import Book
+from pipeline.ingest.cells.grid import Grid, Position
+from pipeline.ingest.guess.finding.labels import Label
+from pipeline.ingest.guess.finding.scan import Scan
+from pipeline.ingest.guess.sheet_map import ColumnMap, SheetMap
+from pipeline.ingest.guess.unused.cells import Reasons, Unused
+from pipeline.ingest.notation.headers import fits, interpret
+from pipeline.ingest.notation.numbers import kind
+from pipeline.ingest.notation.sizes import possible_units
+from pipeline.ingest.settings.parsing import Range
+from pipeline.inputs.readings import Array, Form
+from pipeline.messages.problems import Ask, Notice, Place
+from pipeline.messages.text import Wording, text
+from pipeline.vocabulary import mentions
+
+_LONGEST_QUOTE = 60
+_MOST_MEANINGS = 12
+
+
+def label_reasons(scan: Scan) -> Reasons:
+    """Why each label with a number would be unused. Those in the map are used after all."""
+    with_tables = {table.grid for table in scan.tables}
+    return {
+        (label.grid.sheet, label.position): _unused(label, with_tables)
+        for label in sorted(scan.labels, key=lambda label: label.is_unread)
+        if label.position and (label.is_unread or kind(label.value) in "nu")
+    }
+
+
+def range_reasons(book: Book, ranges: list[Range]) -> Reasons:
+    """Each range that is not to be read is listed once."""
+    reasons: dict[tuple[str, Position], Unused | None] = {}
+    for marked in (marked for marked in ranges if marked.kind == "ignore"):
+        for sheet, kinds in book.kinds.items():
+            own = marked.within(len(kinds), max(map(len, kinds), default=0))
+            if marked.sheet in ("", sheet.casefold()) and (
+                cells := [*product(own.rows, own.columns)]
+            ):
+                reasons |= {(sheet, cell): None for cell in cells}
+                listed = Unused(sheet, marked.typed.rpartition("!")[2].upper(), text("why.rule"))
+                reasons[sheet, cells[0]] = listed
+    return reasons
+
+
+def _unused(label: Label, with_tables: set[Grid]) -> Unused | None:
+    if label.option:
+        return None
+    is_foreign = label.meaning.is_foreign and not mentions("container", label.typed)
+    is_harmless = is_foreign or mentions("paperwork", label.typed)
+    if label.rule:
+        why = "rule"
+    elif label.meaning:
+        why = "no_use"
+    else:
+        why = "foreign" if is_harmless else "unknown_label"
+    has_unit = label.meaning.unit or kind(label.value) == "u"
+    may_matter = why == "unknown_label" and bool(
+        label.grid in with_tables or has_unit or label.meaning.hints
+    )
+    header = label.typed[:_LONGEST_QUOTE]
+    return Unused(label.grid.sheet, label.place.cell, text(f"why.{why}"), header, may_matter)
+
+
+def sheet_reasons(scan: Scan) -> dict[str, Wording]:
+    read = {grid.sheet for grid in scan.layouts}
+    return {
+        sheet: text("why.hidden" if sheet in scan.hidden else "why.not_chosen")
+        for sheet in scan.book.grids
+        if sheet not in read
+    }
+
+
+def hidden_sheets(scan: Scan) -> Iterator[Notice]:
+    for sheet in scan.hidden:
+        yield Notice(text("table.hidden_sheet"), Place(scan.book.file, sheet))
+
+
+def open_columns(scan: Scan, sheet_map: SheetMap, form: Form) -> Iterator[Notice]:
+    """A question for each column of numbers that nothing explains."""
+    entries = {
+        (table.grid.sheet, heading.line, heading.typed): (heading.entry, table.place(heading))
+        for table in reversed(scan.tables)
+        for heading in table.headings
+    }
+    for table in sheet_map.tables:
+        for column in table.columns:
+            is_open = column.role == "unused" and column.why in (
+                text("why.unknown"),
+                text("why.no_use"),
+                text("why.no_readings"),
+            )
+            found = entries.get((table.sheet, column.line, column.header))
+            if is_open and found and scan.book.column(table, column.line).is_numeric:
+                could_be = _could_be(column, scan.book.column(table, column.line).numbers, form)
+                what = text(
+                    "table.unknown_column", header=column.header or found[0], entry=found[0]
+                )
+                yield Notice(what, found[1], ask=Ask("meaning", "", found[0], could_be))
+
+
+def _could_be(column: ColumnMap, values: Array, form: Form) -> tuple[str, ...]:
+    """The inputs that its unit or its size allows, first those that its words hint at."""
+    hints = interpret(column.header).hints
+    names = [
+        name
+        for name in form.inputs
+        if not quantity(name).is_text
+        and (fits(column.unit, name) if column.unit else possible_units(name, values))
+    ]
+    return tuple(sorted(names, key=lambda name: name not in hints)[:_MOST_MEANINGS])
