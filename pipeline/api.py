@@ -158,9 +158,9 @@ def check(
     """
     from pipeline.checker.batch import check_all, warn_of_key
     from pipeline.checker.course.as_json import as_json
-    from pipeline.checker.course.terms import Terms
+    from pipeline.checker.course.request import CheckRequest
 
     official, listed, worked = (Path(file) if file else None for file in (readings, roster, key))
-    terms = Terms((Path(path),), settings, official, None, listed, hints, key=worked)
-    warn_of_key(terms)
-    return as_json(check_all(terms))
+    request = CheckRequest((Path(path),), settings, official, None, listed, hints, key=worked)
+    warn_of_key(request)
+    return as_json(check_all(request))

@@ -7,19 +7,19 @@ from dataclasses import replace
 from pathlib import Path
 
 from pipeline.checker import feedback
-from pipeline.checker.course import gradebook, merging, platforms, register
-from pipeline.checker.course.cohort import Class, Result
-from pipeline.checker.course.hand_ins import HandIn, hand_ins
+from pipeline.checker.course import gradebook, merging, platforms, storage
+from pipeline.checker.course.cohort import Cohort, Result
 from pipeline.checker.course.marking import Marking, read_marking, with_names
+from pipeline.checker.course.request import CheckRequest
 from pipeline.checker.course.review import keys_of, read_reviews
 from pipeline.checker.course.roster import Roster, read_roster
-from pipeline.checker.course.terms import Terms
+from pipeline.checker.course.student_files import StudentFiles, collect_files
 from pipeline.checker.course.unchanged import unchanged
 from pipeline.checker.examiner import Examiner
 from pipeline.checker.key import typeset
 from pipeline.checker.key.likeness import IGNORE
 from pipeline.checker.key.reading import Key, read_key
-from pipeline.checker.sharing import checking_processes, start_if_worth_it
+from pipeline.checker.parallel import checking_processes, start_if_worth_it
 from pipeline.files.paths import CHECKED, SUBMITTED, digest, source_digests
 from pipeline.messages.problems import HeadlossError, Notice, Place, refusal
 from pipeline.messages.text import text
@@ -35,56 +35,58 @@ Progress = Callable[[str, int, int], None]
 
 
 def check_all(
-    terms: Terms,
+    request: CheckRequest,
     *,
     processes: Processes | None = None,
     progress: Progress = lambda name, done, total: None,
     known: Path | None = None,
-) -> Class:
+) -> Cohort:
     """``known`` is a work folder, whose last check spares what has not changed since."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        submitted, roster = submissions(terms, Path(scratch))
-        examiner = examiner_for(terms, submitted)
-        if terms.readings and (problems := understand(terms.readings, terms.overrides).problems):
+        submitted, roster = submissions(request, Path(scratch))
+        examiner = examiner_for(request, submitted)
+        if request.readings and (
+            problems := understand(request.readings, request.overrides).problems
+        ):
             raise HeadlossError(*problems)  # the fault is in no student's file
         if not submitted:
-            raise refusal(text("check.no_submissions"), Place(str(terms.paths[0])))
+            raise refusal(text("check.no_submissions"), Place(str(request.paths[0])))
         results = examined(submitted, examiner, processes, progress, known)
-    checked = Class([replace(result, terms=terms) for result in results], roster)
+    checked = Cohort([replace(result, request=request) for result in results], roster)
     if all(result.root for result in results):
         used = {key for submission in checked.submissions for key in keys_of(submission)}
         for key in (key for key in examiner.reviews if key not in used):
-            place = Place(terms.beside("review.toml").name)
+            place = Place(request.beside("review.toml").name)
             unused = Notice(text("course.no_such_student", key=key), place)
-            tell(unused, str(terms.overrides.get("lang", "en")))
+            tell(unused, str(request.overrides.get("lang", "en")))
     return checked
 
 
-def submissions(terms: Terms, scratch: Path) -> tuple[list[HandIn], Roster | None]:
-    roster = read_roster(terms.roster_file) if terms.roster_file else None
+def submissions(request: CheckRequest, scratch: Path) -> tuple[list[StudentFiles], Roster | None]:
+    roster = read_roster(request.roster_file) if request.roster_file else None
     own = [
         path
-        for path in (terms.readings, terms.roster_file, _key_file(terms, _marking(terms)))
+        for path in (request.readings, request.roster_file, _key_file(request, _marking(request)))
         if path
     ]
-    return hand_ins(terms.paths, own, roster, scratch), roster
+    return collect_files(request.paths, own, roster, scratch), roster
 
 
-def _marking(terms: Terms) -> Marking:
-    is_stated = terms.marking_file or terms.marking_path.is_file()
-    return read_marking(terms.marking_path) if is_stated else Marking()
+def _marking(request: CheckRequest) -> Marking:
+    is_stated = request.marking_file or request.marking_path.is_file()
+    return read_marking(request.marking_path) if is_stated else Marking()
 
 
-def _key_file(terms: Terms, marking: Marking) -> Path | None:
-    return terms.key or (terms.marking_path.parent / marking.key if marking.key else None)
+def _key_file(request: CheckRequest, marking: Marking) -> Path | None:
+    return request.key or (request.marking_path.parent / marking.key if marking.key else None)
 
 
-def marking_of(terms: Terms) -> tuple[Marking, Path | None]:
+def marking_of(request: CheckRequest) -> tuple[Marking, Path | None]:
     """The marking and the key's file, once each is known to fit the other."""
-    marking, file = _marking(terms), terms.marking_path.name
-    if not (path := _key_file(terms, marking)):
+    marking, file = _marking(request), request.marking_path.name
+    if not (path := _key_file(request, marking)):
         return with_names(marking, {}, file), None
-    if terms.readings:
+    if request.readings:
         raise refusal(text("key.with_readings"), Place(path.name))
     key = read_key(path)
     for header in (*marking.columns.values(), *marking.as_in_key):
@@ -93,39 +95,39 @@ def marking_of(terms: Terms) -> tuple[Marking, Path | None]:
     return with_names(marking, key.names, file), path
 
 
-def warn_of_key(terms: Terms) -> None:
+def warn_of_key(request: CheckRequest) -> None:
     """Before it marks anyone: what cannot be worked out, and what disagrees with the physics."""
-    marking, path = marking_of(terms)
+    marking, path = marking_of(request)
     warnings = read_key(path).warnings(marking.as_in_key) if path else []
-    if path and (idle := sorted(terms.overrides.keys() - {"lang", "method"})):
+    if path and (idle := sorted(request.overrides.keys() - {"lang", "method"})):
         warnings.append(Notice(text("key.other_settings", names=idle)))
     for warning in warnings:
-        tell(warning, str(terms.overrides.get("lang", "en")))
+        tell(warning, str(request.overrides.get("lang", "en")))
 
 
-def examiner_for(terms: Terms, submitted: Sequence[HandIn]) -> Examiner:
-    (marking, key), review_file = marking_of(terms), terms.beside("review.toml")
+def examiner_for(request: CheckRequest, submitted: Sequence[StudentFiles]) -> Examiner:
+    (marking, key), review_file = marking_of(request), request.beside("review.toml")
     files = [file.name for each in submitted for file in each.files]
     reviews = read_reviews(review_file, files) if review_file.is_file() else {}
     basis = (
         program_digest(),
-        terms.readings and source_digests(terms.readings),
+        request.readings and source_digests(request.readings),
         key and digest(key),
     )
     return Examiner(
-        terms.overrides,
-        terms.readings,
+        request.overrides,
+        request.readings,
         marking,
         reviews,
-        terms.with_feedback,
-        terms.hints,
+        request.with_feedback,
+        request.hints,
         basis,
         key,
     )
 
 
 def examined(
-    submitted: Sequence[HandIn],
+    submitted: Sequence[StudentFiles],
     examiner: Examiner,
     processes: Processes | None,
     progress: Progress,
@@ -140,7 +142,7 @@ def examined(
 
 
 def _shared(
-    examine: Examiner, submitted: Sequence[HandIn], processes: Processes | None
+    examine: Examiner, submitted: Sequence[StudentFiles], processes: Processes | None
 ) -> Iterator[tuple[int, Result]]:
     with processes or checking_processes(1) as own:
         start_if_worth_it(own, (file.name for each in submitted for file in each.files))
@@ -152,7 +154,7 @@ def _as_listed(result: Result, roster: Roster) -> Result:
     return replace(result, checked=replace(result.checked, student=student))
 
 
-def publish(checked: Class, out: Path, lang: str, *, same_class: bool | None = None) -> Path:
+def publish(checked: Cohort, out: Path, lang: str, *, same_class: bool | None = None) -> Path:
     """Write the gradebook and the feedback, and give their folder.
 
     The last check's other results stay if these submissions are of the same class. Unless that is
@@ -160,15 +162,15 @@ def publish(checked: Class, out: Path, lang: str, *, same_class: bool | None = N
     """
     folder = out / CHECKED
     with locked(out):
-        earlier = register.load(folder, out)
+        earlier = storage.load(folder, out)
         uploads = (out / SUBMITTED).resolve()
         new, roster = checked.results, checked.roster
-        if not roster and (roster := register.load_roster(folder)):
+        if not roster and (roster := storage.load_roster(folder)):
             new = [_as_listed(result, roster) for result in new]
         results, notices = merging.merged(earlier, new, uploads, same_class)
         if not any(result.is_earlier for result in results):  # the last roster goes with its class
             results, roster = checked.results, checked.roster
-        whole = Class(register.with_pages(results, folder), roster)
+        whole = Cohort(storage.with_pages(results, folder), roster)
         notices += platforms.before_uploading(whole)
         _write(whole, out, lang)
     for notice in notices:
@@ -187,21 +189,23 @@ def publish_again(fresh: Mapping[str, Result], out: Path) -> None:
 
     folder = out / CHECKED
     with locked(out):
-        results = [renewed(r) if r.page in fresh else r for r in register.load(folder, out)]
+        results = [renewed(r) if r.page in fresh else r for r in storage.load(folder, out)]
         lang = Outputs(folder).record().get(TOP, Entry()).lang
-        _write(Class(results, register.load_roster(folder)), out, lang)
+        _write(Cohort(results, storage.load_roster(folder)), out, lang)
 
 
-def key_of(checked: Class) -> tuple[Key, Marking] | None:
+def key_of(checked: Cohort) -> tuple[Key, Marking] | None:
     """That of the latest check, if it had one and it is still there."""
     latest = max(checked.results[::-1], key=lambda result: not result.is_earlier, default=None)
     with suppress(HeadlossError):
-        marking, path = marking_of(latest.terms) if latest and latest.terms else (Marking(), None)
+        marking, path = (
+            marking_of(latest.request) if latest and latest.request else (Marking(), None)
+        )
         return (read_key(path), marking) if path else None
     return None
 
 
-def _write(whole: Class, out: Path, lang: str) -> None:
+def _write(whole: Cohort, out: Path, lang: str) -> None:
     outputs = Outputs(out / CHECKED)
     files = dict(feedback.files(whole))
     others = {r.page for r in whole.results if r.is_earlier}
@@ -219,6 +223,6 @@ def _write(whole: Class, out: Path, lang: str) -> None:
         files["key.html"] = html.page("key.html", lang, mathml=html.mathml, **fields)
     files |= platforms.files(whole, read)
     files |= gradebook.files(whole, {*files, *carried}, lang)
-    files |= register.files(whole, out)
+    files |= storage.files(whole, out)
     entry = Entry(files=dict.fromkeys(sorted([*files, *carried]), ""), lang=lang)
     commit([Change(outputs, TOP, entry, files)])

@@ -9,9 +9,14 @@ from typing import NamedTuple
 from pipeline.checker import feedback
 from pipeline.checker.course.cohort import Result
 from pipeline.checker.course.details import details_of
-from pipeline.checker.course.hand_ins import PICTURE_SUFFIXES, SUBMISSION_SUFFIXES, File, HandIn
 from pipeline.checker.course.marking import Marking
 from pipeline.checker.course.review import Review, review_for
+from pipeline.checker.course.student_files import (
+    PICTURE_SUFFIXES,
+    SUBMISSION_SUFFIXES,
+    File,
+    StudentFiles,
+)
 from pipeline.checker.key.checking import check_by_key
 from pipeline.checker.key.reading import read_key
 from pipeline.checker.odd_cells import understood, with_omissions
@@ -46,9 +51,9 @@ class Examiner:
     """What else every result depends on: the program, the official readings and the key."""
     key: Path | None = None
 
-    def __call__(self, hand_in: HandIn) -> Result:
-        before = self.digest(hand_in)
-        file, checked, lang, _ = self.attempt(hand_in)
+    def __call__(self, student_files: StudentFiles) -> Result:
+        before = self.digest(student_files)
+        file, checked, lang, _ = self.attempt(student_files)
         for finding in checked.findings if self.hints else ():
             finding.expected, finding.accepted, finding.working = None, None, tuple
         made = {}
@@ -62,20 +67,20 @@ class Examiner:
         checked.working_at = None  # these hold the whole working, which no other process needs
         for finding in checked.findings:
             finding.working = tuple
-        result = self.result(hand_in, file, checked, lang, made)
+        result = self.result(student_files, file, checked, lang, made)
         return replace(result, digest=before, details=details_of(checked))
 
-    def attempt(self, hand_in: HandIn) -> Attempt:
+    def attempt(self, student_files: StudentFiles) -> Attempt:
         """With the instructor's own verdicts."""
-        best = self._best(hand_in)
-        best.checked.student = hand_in.student
+        best = self._best(student_files)
+        best.checked.student = student_files.student
         if review := review_for(best.checked, self.reviews):
-            review.apply(best.checked, hand_in.version)
+            review.apply(best.checked, student_files.version)
         return best
 
     def result(
         self,
-        hand_in: HandIn,
+        student_files: StudentFiles,
         file: File,
         checked: Checked,
         lang: str,
@@ -83,22 +88,27 @@ class Examiner:
     ) -> Result:
         root, shares_readings = file.root and file.root.resolve(), self.readings is not None
         known = Result(checked, file.source, root, self.marking, shares_readings, made, lang)
-        return replace(known, chosen=hand_in.files.index(file), made=tuple(made))
+        return replace(known, chosen=student_files.files.index(file), made=tuple(made))
 
-    def digest(self, hand_in: HandIn) -> str:
+    def digest(self, student_files: StudentFiles) -> str:
         """The same wherever the files lie, as when a later download of the class holds them."""
-        parts: list[object] = [replace(self, reviews={}, readings=None, key=None), hand_in.student]
-        for file in hand_in.files:
+        parts: list[object] = [
+            replace(self, reviews={}, readings=None, key=None),
+            student_files.student,
+        ]
+        for file in student_files.files:
             root = None if file.is_unpacked else file.root
             read = (file.path, *filter(None, settings_files(file.path, root)))
-            review = review_for(Checked(file.name, student=hand_in.student), self.reviews)
+            review = review_for(Checked(file.name, student=student_files.student), self.reviews)
             kind = (file.is_unpacked, bool(file.root), str(file.fault))
             parts += (file.name, kind, review, [(path.name, digest(path)) for path in read])
         return digest_of(ascii(parts).encode())[:32]
 
-    def _best(self, hand_in: HandIn) -> Attempt:
+    def _best(self, student_files: StudentFiles) -> Attempt:
         """The file with the most results speaks for the student, and the others are listed."""
-        files = sorted(hand_in.files, key=lambda f: suffix_of(f.path) not in SUBMISSION_SUFFIXES)
+        files = sorted(
+            student_files.files, key=lambda f: suffix_of(f.path) not in SUBMISSION_SUFFIXES
+        )
         attempts = [self._check(file, self.readings) for file in files[:_MOST_FILES]]
         used = None
         if (

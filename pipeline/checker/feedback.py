@@ -9,9 +9,9 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from pipeline.checker.course.cohort import Class
+from pipeline.checker.course.cohort import Cohort
 from pipeline.checker.judging.column import VERDICTS
-from pipeline.checker.outcome import Checked, Finding, described
+from pipeline.checker.outcome import Checked, Finding, quantity_of
 from pipeline.ingest.cells.files import read_bytes, read_grids
 from pipeline.ingest.cells.grid import position_of
 from pipeline.messages.problems import Place
@@ -26,7 +26,7 @@ _FIGURES = 5
 _LONGEST_SHEET_NAME = 31
 
 
-def files(checked: Class) -> Iterator[tuple[str, bytes]]:
+def files(checked: Cohort) -> Iterator[tuple[str, bytes]]:
     """The feedback that was made just now, each page under its mark."""
     marked = zip(checked.results, checked.marks, checked.earned, checked.reviews, strict=True)
     for result, mark, earned, review in marked:
@@ -52,10 +52,12 @@ def details(checked: Checked, lang: str, *, hints: bool) -> bytes:
         lang,
         checked=checked,
         verdicts=VERDICTS,
-        labels={f.quantity: described(f.quantity).label.say(lang) for f in checked.findings},
+        labels={f.quantity: quantity_of(f.quantity).label.say(lang) for f in checked.findings},
         counts=Counter((finding.quantity, finding.verdict) for finding in checked.findings),
-        lessons=[(finding, told(finding, lang)) for finding in _first_of_each_kind(listed)],
-        listed=[(finding, told(finding, lang)) for finding in listed[:_MOST_LISTED]],
+        lessons=[
+            (finding, finding_in_words(finding, lang)) for finding in _first_of_each_kind(listed)
+        ],
+        listed=[(finding, finding_in_words(finding, lang)) for finding in listed[:_MOST_LISTED]],
         unlisted=len(listed[_MOST_LISTED:]),
         unchecked=unchecked,
         hints=hints,
@@ -102,7 +104,7 @@ def marked_copy(path: Path, checked: Checked, lang: str) -> bytes:
     # A cell may hold several worked lines, and takes the colour of the worst.
     placed = (finding for finding in checked.findings if finding.place.cell)
     for finding in sorted(placed, key=lambda f: -_MOST_URGENT_FIRST.index(f.verdict)):
-        parts = told(finding, lang).items() if _needs_a_word(finding) else ()
+        parts = finding_in_words(finding, lang).items() if _needs_a_word(finding) else ()
         lines = [f"{_said(f'check.head_{key}', lang)}: {words}" for key, words in parts if words]
         for equation in finding.working():
             lines.append("".join(a + b for a, b in notation.lines(equation, notation.PLAIN, lang)))
@@ -121,7 +123,7 @@ def _said(key: str, lang: str) -> str:
 
 @lru_cache(maxsize=4096)  # the page and the copy tell the same values
 def _amount(name: str, value: float, lang: str) -> str:
-    return described(name).show(value, figures=_FIGURES, trim=True).say(lang)
+    return quantity_of(name).show(value, figures=_FIGURES, trim=True).say(lang)
 
 
 @cache
@@ -129,7 +131,7 @@ def _range_pattern(lang: str) -> str:
     return text("report.range", low="{low}", high="{high}").say(lang)
 
 
-def told(finding: Finding, lang: str) -> dict[str, str]:
+def finding_in_words(finding: Finding, lang: str) -> dict[str, str]:
     """A finding's parts in words."""
 
     def amount(value: float | str | None) -> str:

@@ -45,7 +45,7 @@ class Finding:
         return Finding, _fields_of(self)
 
     def blame(self, mistake: Variant) -> None:
-        self.mistake, self.explanation = mistake.name, worded("mistake", mistake)
+        self.mistake, self.explanation = mistake.name, variant_in_words("mistake", mistake)
 
 
 _fields_of = attrgetter(*(each.name for each in fields(Finding)))
@@ -95,7 +95,7 @@ class Checked:
 
 
 @cache
-def described(name: str) -> Quantity:
+def quantity_of(name: str) -> Quantity:
     """A finding's quantity: one of ours, or a column of the key, which is called by its header."""
     try:
         return quantity(name)
@@ -103,13 +103,13 @@ def described(name: str) -> Quantity:
         return Quantity(name, Text(name, name), "result")
 
 
-def digits_doubt(findings: Iterable[Finding]) -> Iterator[Text]:
+def few_digits_doubt(findings: Iterable[Finding]) -> Iterator[Text]:
     few = text("check.few_digits")
-    if coarse := dict.fromkeys(described(f.quantity).label for f in findings if f.remark == few):
+    if coarse := dict.fromkeys(quantity_of(f.quantity).label for f in findings if f.remark == few):
         yield text("check.doubt_digits", names=list(coarse))
 
 
-def worded(table: str, variant: Variant) -> Text:
+def variant_in_words(table: str, variant: Variant) -> Text:
     """A mistake or a choice in words, from its table in ``locales``."""
     return _with_detail(f"{table}.{variant.name}", variant.detail)
 

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from pipeline.checker.outcome import Checked, Finding, digits_doubt
+from pipeline.checker.outcome import Checked, Finding, few_digits_doubt
 from pipeline.checker.prose.worked_lines import WorkedLines
-from pipeline.checker.tables import coverage
 from pipeline.checker.tables.cell_findings import places
-from pipeline.checker.tables.layout_doubts import layout_doubts
+from pipeline.checker.tables.misreading import layout_doubts
+from pipeline.checker.tables.submitted_cells import SubmittedCells
 from pipeline.checker.tables.table_check import TableCheck
-from pipeline.checker.tables.written import Written
+from pipeline.checker.tables.unchecked import pictures, unchecked_cells, unread_tables
 from pipeline.glossary import quantity
 from pipeline.ingest.cells.document import Prose
 from pipeline.ingest.cells.files import read_bytes
@@ -35,7 +35,7 @@ def check_submission(
     reduction, stated = _with_own_roughness(reduce_understood(found, file, {}))
     readings, options = reduction.readings, reduction.readings.options
     assert found.book
-    written = Written(found.book, found.map, readings, has_own_readings)
+    written = SubmittedCells(found.book, found.map, readings, has_own_readings)
     tables = TableCheck(reduction, written, tolerances)
     for _, place in (cell for claim in stated for cell in places(claim)):
         tables.found.pop(place, None)
@@ -43,8 +43,8 @@ def check_submission(
     lines = WorkedLines(found.book, found.map, tables)
     findings = [*tables.found.values(), *lines.findings]
     covered = {*tables.found, *lines.cells}
-    unchecked = coverage.unchecked_cells(written, found.unused, covered, tables.reasons)
-    unchecked += [*lines.unchecked, *coverage.pictures(found.book)]
+    unchecked = unchecked_cells(written, found.unused, covered, tables.reasons)
+    unchecked += [*lines.unchecked, *pictures(found.book)]
     if all(finding.submitted is None for finding in findings) and not tables.reasons:
         raise refusal(text("check.no_results"), Place(readings.file))
     if readings.left_out:
@@ -83,7 +83,7 @@ def check_arithmetic(found: Understanding, file: str, reason: Text) -> Checked |
         method=found.options.method,
         synthetic=found.options.synthetic,
         findings=lines.findings,
-        unchecked=lines.unchecked + list(coverage.unread_tables(lines.book, found.map)),
+        unchecked=lines.unchecked + list(unread_tables(lines.book, found.map)),
         doubts=[text("check.doubt_arithmetic_only", reason=reason)],
     )
 
@@ -98,7 +98,7 @@ def has_pictures(found: Understanding, path: Path) -> bool:
 
 
 def _doubts(findings: list[Finding], file: str) -> Iterator[Text]:
-    yield from digits_doubt(findings)
+    yield from few_digits_doubt(findings)
     if file.lower().endswith(".pdf") and any(f.line and f.verdict == "wrong" for f in findings):
         yield text("check.doubt_pdf")
 

@@ -42,7 +42,7 @@ def check(
     force: Force = False,
     jobs: Jobs = None,
 ) -> None:
-    from pipeline.checker.sharing import checking_processes, start_if_worth_it
+    from pipeline.checker.parallel import checking_processes, start_if_worth_it
 
     overrides = overrides_from(settings, method, lang)
     terminal = Terminal(overrides)
@@ -51,15 +51,15 @@ def check(
         # The other processes then load the checker while this one does.
         start_if_worth_it(processes, (file.name for path in found for file in path.glob("*")))
         from pipeline.checker.batch import check_all, publish, warn_of_key
-        from pipeline.checker.course.terms import Terms
+        from pipeline.checker.course.request import CheckRequest
         from pipeline.cli.check_output import print_json, print_key, print_summary
 
-        terms = Terms(found, overrides, readings, marking, roster, hints, feedback, key)
+        request = CheckRequest(found, overrides, readings, marking, roster, hints, feedback, key)
         if not as_json:
-            print_key(terms, terminal)
-        warn_of_key(terms)
+            print_key(request, terminal)
+        warn_of_key(request)
         known = None if force else out
-        checked = check_all(terms, processes=processes, progress=terminal.progress, known=known)
+        checked = check_all(request, processes=processes, progress=terminal.progress, known=known)
         for submission in checked.submissions:
             if submission.error:
                 terminal.complain(

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from pipeline.checker.batch import marking_of
 from pipeline.checker.course.as_json import as_json
-from pipeline.checker.course.cohort import Class
-from pipeline.checker.course.terms import Terms
+from pipeline.checker.course.cohort import Cohort
+from pipeline.checker.course.request import CheckRequest
 from pipeline.checker.judging.column import VERDICTS
 from pipeline.checker.key import typeset
 from pipeline.checker.key.reading import read_key
-from pipeline.checker.outcome import Checked, described
+from pipeline.checker.outcome import Checked, quantity_of
 from pipeline.cli.terminal import Terminal
 from pipeline.messages.problems import name_runs
 from pipeline.messages.text import Text, joined, text
@@ -21,13 +21,13 @@ from pipeline.reporting.formats import notation
 _COMMONEST = 3
 
 
-def print_json(checked: Class, terminal: Terminal) -> None:
+def print_json(checked: Cohort, terminal: Terminal) -> None:
     print(json.dumps(as_json(checked, terminal.lang)))
 
 
-def print_key(terms: Terms, terminal: Terminal) -> None:
+def print_key(request: CheckRequest, terminal: Terminal) -> None:
     """Its formulas in plain text. reports/check/key.html has them typeset."""
-    path = marking_of(terms)[1]
+    path = marking_of(request)[1]
     for part in read_key(path).parts if path else ():
         lines = typeset.shown(part)
         readings = [line.header for line in lines["readings"] or lines["constants"]]
@@ -37,7 +37,7 @@ def print_key(terms: Terms, terminal: Terminal) -> None:
             terminal.say(joined(["  " + "".join(left + right for left, right in sides)]))
 
 
-def print_summary(checked: Class, folder: Path, terminal: Terminal) -> None:
+def print_summary(checked: Cohort, folder: Path, terminal: Terminal) -> None:
     for submission, mark, review in zip(
         checked.submissions, checked.marks, checked.reviews, strict=True
     ):
@@ -70,11 +70,13 @@ def _summary(submission: Checked, mark: float | None) -> Iterator[Text]:
     origins = defaultdict(set)
     for finding in submission.findings:
         if finding.verdict == "wrong" and (finding.line or not finding.run):
-            label, line = described(finding.quantity).label, finding.line or finding.place.cell
+            label, line = quantity_of(finding.quantity).label, finding.line or finding.place.cell
             why = finding.explanation or text("check.why_wrong")
             yield text("check.origin_line", name=label, line=line, why=why)
         elif finding.verdict == "wrong":
             origins[finding.quantity, finding.explanation].add(finding.run - 1)
     for (wrong, explanation), rows in origins.items():
         why = explanation or text("check.why_wrong")
-        yield text("check.origin", name=described(wrong).label, runs=name_runs(list(rows)), why=why)
+        yield text(
+            "check.origin", name=quantity_of(wrong).label, runs=name_runs(list(rows)), why=why
+        )

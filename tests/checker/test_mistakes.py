@@ -125,8 +125,8 @@ def test_a_forgotten_fitting_count(tmp_path):
 
 def test_every_mistake_is_in_the_reference_page():
     page = (LOCALES.parents[2] / "docs" / "checking.md").read_text(encoding="utf-8")
-    worded = tomllib.loads((LOCALES / "mistake.toml").read_text(encoding="utf-8"))
-    assert [mistake for mistake in worded if f"`{mistake}`" not in page] == []
+    variant_in_words = tomllib.loads((LOCALES / "mistake.toml").read_text(encoding="utf-8"))
+    assert [mistake for mistake in variant_in_words if f"`{mistake}`" not in page] == []
 
 
 def test_a_synthetic_class(tmp_path):

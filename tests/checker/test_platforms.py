@@ -7,7 +7,7 @@ import zipfile
 import pytest
 
 from pipeline.checker.course import platforms
-from pipeline.checker.course.cohort import Class, Result
+from pipeline.checker.course.cohort import Cohort, Result
 from pipeline.checker.course.roster import read_roster
 from pipeline.checker.outcome import Checked, Finding, Student
 from pipeline.messages.problems import Place
@@ -43,7 +43,7 @@ def handed_back(tmp_path, sheet, *marks):
         Result(Checked(f"{at}.csv", student=Student(*who), own_mark=mark), page=f"page{at}")
         for at, (*who, mark) in enumerate(marks)
     ]
-    checked = Class(results, roster)
+    checked = Cohort(results, roster)
     return checked, platforms.files(checked, lambda name: name.encode() * name.endswith("html"))
 
 
@@ -183,7 +183,7 @@ def test_an_entered_grade_gives_way_only_to_the_reviews(tmp_path, sheet, student
     assert column(files, at, f"{file}-grades.csv")[1] == "10.00"
     right = Finding(1, "velocity", Place(), 1.0, 1.0, "correct")
     own = Checked("a.csv", experiment="key", student=Student(*student), findings=[right], runs=1)
-    checked = Class([Result(own)], reviewed.roster)
+    checked = Cohort([Result(own)], reviewed.roster)
     assert column(platforms.files(checked, lambda _: None), at, f"{file}-grades.csv")[1] == "17"
     kept = text("course.grades_kept", names=["Budi"])
     assert [notice.text for notice in platforms.before_uploading(checked)] == [kept]

@@ -20,9 +20,9 @@ def folder(tmp_path):
 def check(folder, monkeypatch):
     attempt, redone = Examiner.attempt, []
 
-    def counted(examiner, hand_in):
-        redone.append(hand_in.files[0].name[-5])
-        return attempt(examiner, hand_in)
+    def counted(examiner, student_files):
+        redone.append(student_files.files[0].name[-5])
+        return attempt(examiner, student_files)
 
     def run(*options, out="out"):
         redone.clear()

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from pipeline.checker.course.cohort import Class
+from pipeline.checker.course.cohort import Cohort
 from pipeline.checker.outcome import Checked, Finding
 from pipeline.messages.text import Text
 
 
-def as_json(checked: Class, lang: str = "en") -> dict[str, Any]:
+def as_json(checked: Cohort, lang: str = "en") -> dict[str, Any]:
     marked = zip(checked.submissions, checked.marks, checked.reviews, strict=True)
     submissions = [_submission(*each, lang) for each in marked]
     submissions += (_submission(absent, None, [], lang) for absent in checked.absent)

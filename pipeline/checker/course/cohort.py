@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Literal
 
 from pipeline.checker.course.marking import Marking, Marks
+from pipeline.checker.course.request import CheckRequest
 from pipeline.checker.course.roster import Roster
-from pipeline.checker.course.terms import Terms
 from pipeline.checker.outcome import BY_KEY, Checked
 from pipeline.messages.text import Text, text
 
@@ -52,7 +52,7 @@ class Result:
     """Whether it comes from the register, and not from this check."""
     row: Row | None = None
     """Stands in for the findings, which the first release did not store."""
-    terms: Terms | None = None
+    request: CheckRequest | None = None
     digest: str = ""
     """Of all that its findings and its feedback depend on."""
     chosen: int = 0
@@ -64,7 +64,7 @@ class Result:
 
 
 @dataclass(frozen=True)
-class Class:
+class Cohort:
     results: list[Result]
     roster: Roster | None = None
 

@@ -5,10 +5,10 @@ import io
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from pipeline.checker.course.cohort import Class, Row
+from pipeline.checker.course.cohort import Cohort, Row
 from pipeline.checker.course.marking import Marks
 from pipeline.checker.judging.column import VERDICTS
-from pipeline.checker.outcome import Checked, described
+from pipeline.checker.outcome import Checked, quantity_of
 from pipeline.glossary import quantities
 from pipeline.messages.text import Text, joined, text
 from pipeline.reporting.formats import html
@@ -24,7 +24,7 @@ _TRAILING = ("student", "student_id", "unchecked", "review", "comment")
 _NAME_WIDTH, _SENTENCE_WIDTH, _NUMBER_WIDTH = 30, 100, 13
 
 
-def files(checked: Class, feedback: Collection[str], lang: str) -> dict[str, bytes]:
+def files(checked: Cohort, feedback: Collection[str], lang: str) -> dict[str, bytes]:
     """``feedback`` has the students' files, for the page to link to."""
 
     def head(key: str) -> str:
@@ -42,7 +42,7 @@ def files(checked: Class, feedback: Collection[str], lang: str) -> dict[str, byt
         "remarks",
         *(key for key in _TRAILING if any(row.get(key) for row in rows)),
     ]
-    titles = [described(key).label.say(lang) if key in given else head(key) for key in keys]
+    titles = [quantity_of(key).label.say(lang) if key in given else head(key) for key in keys]
     cells = [[row.get(key) for key in keys] for row in rows]
     mistakes = [(words.say(lang), count) for words, count in checked.commonest_mistakes]
     alike = [likeness.statement.say(lang) for likeness in checked.likenesses]

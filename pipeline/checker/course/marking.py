@@ -10,7 +10,7 @@ from statistics import fmean, median_low
 from typing import NamedTuple
 
 from pipeline.checker.judging.column import Verdict
-from pipeline.checker.outcome import BY_KEY, WORKED_LINES, Checked, described
+from pipeline.checker.outcome import BY_KEY, WORKED_LINES, Checked, quantity_of
 from pipeline.checker.tables.meanings import THEORETICAL_FACTORS
 from pipeline.glossary import quantities, split_number
 from pipeline.ingest.cells.encodings import decode
@@ -95,7 +95,7 @@ class Marks(NamedTuple):
 
     @property
     def remarks(self) -> list[Text]:
-        labels = [described(name).label for name in self.lacking]
+        labels = [quantity_of(name).label for name in self.lacking]
         return [text("course.lacking", names=labels)] if labels else []
 
 

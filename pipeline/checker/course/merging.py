@@ -116,7 +116,7 @@ def _called(result: Result, file: Path) -> Result:
 
 def _notices(others: Sequence[Result], new: Result) -> list[Notice]:
     notices = [Notice(text("check.others_stay", count=len(others)), level="note")] if others else []
-    terms = (new.marking, new.shares_readings)
-    if any((old.marking, old.shares_readings) != terms for old in others if not old.row):
+    request = (new.marking, new.shares_readings)
+    if any((old.marking, old.shares_readings) != request for old in others if not old.row):
         notices.append(Notice(text("check.other_terms")))
     return notices

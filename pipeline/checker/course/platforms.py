@@ -6,7 +6,7 @@ import zipfile
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from pipeline.checker.course.cohort import Class
+from pipeline.checker.course.cohort import Cohort
 from pipeline.checker.course.names import is_group
 from pipeline.checker.course.roster import Roster
 from pipeline.files.paths import safe_name
@@ -40,7 +40,7 @@ class _Grade(NamedTuple):
     """Whether the instructor gave this mark in the review."""
 
 
-def files(checked: Class, read: Callable[[str], bytes | None]) -> dict[str, bytes]:
+def files(checked: Cohort, read: Callable[[str], bytes | None]) -> dict[str, bytes]:
     """``read`` gives a file of feedback by its name."""
     made = {}
     if roster := _sheet(checked, ""):
@@ -55,7 +55,7 @@ def files(checked: Class, read: Callable[[str], bytes | None]) -> dict[str, byte
     return made
 
 
-def before_uploading(checked: Class) -> Iterator[Notice]:
+def before_uploading(checked: Cohort) -> Iterator[Notice]:
     """What the instructor should know of these files."""
     given = checked.roster.platform if checked.roster else ""
     others = {each.student.platform for each in checked.submissions} - {"", given}
@@ -71,7 +71,7 @@ def before_uploading(checked: Class) -> Iterator[Notice]:
         yield Notice(text("course.grades_kept", names=names))
 
 
-def _graded_otherwise(checked: Class, roster: Roster) -> Iterator[str]:
+def _graded_otherwise(checked: Cohort, roster: Roster) -> Iterator[str]:
     """Those who keep a number from the sheet that is not their mark here."""
     grades, sheet = _grades(checked, roster), roster.worksheet
     column, most = _canvas_column(roster, checked) if roster.platform == "canvas" else (None, "")
@@ -85,7 +85,7 @@ def _graded_otherwise(checked: Class, roster: Roster) -> Iterator[str]:
                 yield entry.student.name or row[0]
 
 
-def _sheet(checked: Class, platform: str) -> Roster | None:
+def _sheet(checked: Cohort, platform: str) -> Roster | None:
     """The one that was given, or else as the platform would have given it, for marks out of 100."""
     given = checked.roster
     if given and given.platform == platform:
@@ -106,7 +106,7 @@ def _sheet(checked: Class, platform: str) -> Roster | None:
     return Roster.of(_MOODLE_HEADER, rows) if rows else None
 
 
-def _grades(checked: Class, roster: Roster) -> dict[int, _Grade]:
+def _grades(checked: Cohort, roster: Roster) -> dict[int, _Grade]:
     """By the roster's row. Where two submissions fit one student, only a reviewed one counts."""
     found: dict[int, list[_Grade]] = {}
     for result, mark, review in zip(checked.results, checked.marks, checked.reviews, strict=True):
@@ -158,7 +158,7 @@ def _moodle(roster: Roster, grades: dict[int, _Grade]) -> bytes:
     return csv_bytes([roster.header, *rows])
 
 
-def _canvas(roster: Roster, grades: dict[int, _Grade], checked: Class) -> bytes:
+def _canvas(roster: Roster, grades: dict[int, _Grade], checked: Cohort) -> bytes:
     """Only the one assignment goes back, so that no other grade is touched."""
     kept = [at for at, name in enumerate(roster.header) if name in _CANVAS_STUDENT]
     column, maximum = _canvas_column(roster, checked)
@@ -176,11 +176,11 @@ def _canvas(roster: Roster, grades: dict[int, _Grade], checked: Class) -> bytes:
     return csv_bytes(list(map(_as_text, line)) for line in lines)
 
 
-def _assignment(checked: Class) -> str:
+def _assignment(checked: Cohort) -> str:
     return next((r.marking.assignment for r in checked.results if not r.is_earlier), "")
 
 
-def _canvas_column(roster: Roster, checked: Class) -> tuple[int | None, str]:
+def _canvas_column(roster: Roster, checked: Cohort) -> tuple[int | None, str]:
     """The one that the marking names, or else the only one, and its maximum."""
     columns = [at for at, name in enumerate(roster.header) if _CANVAS_ASSIGNMENT.fullmatch(name)]
     if wanted := _assignment(checked):

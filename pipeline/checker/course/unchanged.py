@@ -4,31 +4,31 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from pipeline.checker.course import register
+from pipeline.checker.course import storage
 from pipeline.checker.course.cohort import Result
 from pipeline.checker.course.details import in_full
-from pipeline.checker.course.hand_ins import HandIn
+from pipeline.checker.course.student_files import StudentFiles
 from pipeline.checker.examiner import Examiner
 from pipeline.files.paths import CHECKED
 from pipeline.work_folder.outputs import TOP, Entry, Outputs
 
 
 def unchanged(
-    submitted: Sequence[HandIn], examiner: Examiner, out: Path
+    submitted: Sequence[StudentFiles], examiner: Examiner, out: Path
 ) -> Iterator[tuple[int, Result]]:
     """By their place among the submissions. One whose feedback was edited or lost is not here."""
     folder = out / CHECKED
-    earlier = {result.digest: result for result in register.load(folder, out) if result.digest}
+    earlier = {result.digest: result for result in storage.load(folder, out) if result.digest}
     written = Outputs(folder).record().get(TOP, Entry()) if earlier else Entry()
-    for index, hand_in in enumerate(submitted) if earlier else ():
-        if not (old := earlier.get(examiner.digest(hand_in))):
+    for index, student_files in enumerate(submitted) if earlier else ():
+        if not (old := earlier.get(examiner.digest(student_files))):
             continue
         feedback = {suffix: written.unedited(folder, old.page + suffix) for suffix in old.made}
         if all(feedback.values()):
-            file = hand_in.files[old.chosen]
+            file = student_files.files[old.chosen]
             kept = {suffix: _as_made(suffix, made or b"") for suffix, made in feedback.items()}
-            checked = replace(in_full(old), file=file.name, student=hand_in.student)
-            result = examiner.result(hand_in, file, checked, old.lang, kept)
+            checked = replace(in_full(old), file=file.name, student=student_files.student)
+            result = examiner.result(student_files, file, checked, old.lang, kept)
             yield index, replace(result, digest=old.digest, details=old.details)
 
 

@@ -11,13 +11,13 @@ from pipeline.checker.judging.variants import (
     Formula,
     Range,
     Variant,
-    bent,
     fixed,
     hull,
-    instead,
     times,
     widened,
     with_input,
+    with_steps,
+    with_value,
 )
 from pipeline.experiments import EXPERIMENTS
 from pipeline.experiments.shared import pipe_flow
@@ -64,7 +64,7 @@ def as_factor(
 ) -> Variant:
     """Another formula for the theoretical friction factor."""
     steps = [Step(factor, function, *inputs, when=when) for factor in _THEORETICAL_FACTORS]
-    return instead(name, *steps)
+    return with_steps(name, *steps)
 
 
 def water_at(celsius: float) -> Array:
@@ -77,7 +77,7 @@ def _by_continuity(velocity: Array, bore: Array, other_bore: Array) -> Array:
     return flow.mean_velocity(velocity * flow.area(bore), other_bore)
 
 
-_FROM_BOTH_ENDS = instead(
+_FROM_BOTH_ENDS = with_steps(
     "route",
     Step("velocity", np.maximum, *_END_VELOCITIES),
     Step("head_loss_measured", losses.loss_across_bores, "head_drop", *_END_VELOCITIES, "gravity"),
@@ -91,10 +91,10 @@ ROUTES = {
         "velocity_head",
         "gravity",
     ),
-    "head_loss_total": instead(
+    "head_loss_total": with_steps(
         "route", Step("pressure_loss", flow.head_pressure, "head_loss_total", "density", "gravity")
     ),
-    "velocity": instead(
+    "velocity": with_steps(
         "route",
         Step("inlet_velocity", _by_continuity, "velocity", "bore", "diameter"),
         Step("outlet_velocity", _by_continuity, "velocity", "bore", "outlet_diameter"),
@@ -120,16 +120,16 @@ def _times_pi(readings: Readings) -> tuple[str, ...]:
 
 def constants(readings: Readings) -> Iterator[Variant]:
     """Small differences, which may all be there at once."""
-    yield bent("gravity", ["gravity"], _reaching(9.81), "9.81")
-    yield bent("gravity", ["gravity"], _reaching(9.8), "9.8")
-    yield bent("pi", _times_pi(readings), times(_ROUNDED_PI[:, None] / np.pi))
-    yield bent("pi", _END_VELOCITIES, times(np.pi / _ROUNDED_PI[::-1, None]))
+    yield with_value("gravity", ["gravity"], _reaching(9.81), "9.81")
+    yield with_value("gravity", ["gravity"], _reaching(9.8), "9.8")
+    yield with_value("pi", _times_pi(readings), times(_ROUNDED_PI[:, None] / np.pi))
+    yield with_value("pi", _END_VELOCITIES, times(np.pi / _ROUNDED_PI[::-1, None]))
     if "mercury" in readings["manometer_fluid"] or (readings["manometer_density"] > 10_000).any():
-        yield bent("mercury", ["manometer_density"], _reaching(13_600, _DENSITY_TABLES))
+        yield with_value("mercury", ["manometer_density"], _reaching(13_600, _DENSITY_TABLES))
     else:
-        yield bent("water_table", ["manometer_density"], _reaching(1000, _DENSITY_TABLES))
+        yield with_value("water_table", ["manometer_density"], _reaching(1000, _DENSITY_TABLES))
     slack = 0 if "density" in readings else _DENSITY_TABLES / 2
-    yield bent("water_table", ["density"], _reaching(1000, slack))
+    yield with_value("water_table", ["density"], _reaching(1000, slack))
     yield from _unstated(readings)
 
 
@@ -138,13 +138,13 @@ def _unstated(readings: Readings) -> Iterator[Variant]:
     assumed = {name for name, given in readings.inputs.items() if given.origin.kind == "assumed"}
     if "kinematic_viscosity" not in readings and "viscosity" not in readings:
         viscosity = ["kinematic_viscosity"]
-        yield bent("water_table", viscosity, partial(widened, fraction=_VISCOSITY_TABLES))
+        yield with_value("water_table", viscosity, partial(widened, fraction=_VISCOSITY_TABLES))
         if "temperature" in assumed and readings["fluid"][0] == "water":
             warm = np.full(2, water_at(_WARMEST_ROOM))
-            yield bent("unstated", viscosity, partial(hull, second=warm))
+            yield with_value("unstated", viscosity, partial(hull, second=warm))
     for name, (low, high) in _HANDBOOK_SPREADS.items():
         if name in assumed:
-            yield bent("unstated", [name], times(np.array([[low], [high]])))
+            yield with_value("unstated", [name], times(np.array([[low], [high]])))
 
 
 def _as_any_water(densities: Range) -> Range:
@@ -153,8 +153,8 @@ def _as_any_water(densities: Range) -> Range:
 
 
 BESIDE_A_KEY = (
-    bent("water_table", ["density"], _as_any_water),
-    bent(
+    with_value("water_table", ["density"], _as_any_water),
+    with_value(
         "water_table",
         ["viscosity", "kinematic_viscosity"],
         partial(widened, fraction=_VISCOSITY_TABLES),
@@ -183,7 +183,7 @@ def _correlation(name: str) -> Variant:
 
 def _hazen_williams(form: Formula, detail: str) -> Variant:
     step = Step("head_loss_hazen_williams", form, *pipe_flow.HAZEN_WILLIAMS_INPUTS)
-    return instead("hazen_williams", step, detail=detail)
+    return with_steps("hazen_williams", step, detail=detail)
 
 
 def _power_law(constant: float, flow_power: float, bore_power: float) -> Formula:
@@ -198,18 +198,19 @@ TEXTBOOK_HAZEN_WILLIAMS = (
     _hazen_williams(_power_law(10.67, 1.852, 4.87), "10.67"),
     _hazen_williams(_power_law(0.2785 ** (-1 / 0.54), 1 / 0.54, 2.63 / 0.54), "0.2785"),
 )
-PIS = tuple(bent("pi", ["area"], times(pi / np.pi)) for pi in _ROUNDED_PI)
+PIS = tuple(with_value("pi", ["area"], times(pi / np.pi)) for pi in _ROUNDED_PI)
 LIMITS = tuple(
-    bent("laminar_limit", ["laminar_limit"], fixed(limit), str(limit)) for limit in LAMINAR_LIMITS
+    with_value("laminar_limit", ["laminar_limit"], fixed(limit), str(limit))
+    for limit in LAMINAR_LIMITS
 )
 CUT_OFF = Variant("cut_off")
-CHART = bent("chart", _THEORETICAL_FACTORS, partial(widened, fraction=_CHART_READING))
+CHART = with_value("chart", _THEORETICAL_FACTORS, partial(widened, fraction=_CHART_READING))
 _NEAR_THE_CURVE = Call(
     lambda stated, f: np.abs(stated / f - 1) < 2 * _CHART_READING,
     "chart_friction_factor",
     "f_colebrook",
 )
-STATED_CHART = instead("chart", same("f_theory", "chart_friction_factor", when=_NEAR_THE_CURVE))
+STATED_CHART = with_steps("chart", same("f_theory", "chart_friction_factor", when=_NEAR_THE_CURVE))
 
 
 def _mean_of_flows(readings: Readings) -> Iterator[Variant]:
@@ -219,7 +220,7 @@ def _mean_of_flows(readings: Readings) -> Iterator[Variant]:
         if times.shape[1] > 1 and volumes.shape[1] in (1, times.shape[1]):
             flows = replace(readings.inputs["time"], repeats=volumes / times).values
             if (np.abs(flows * readings["time"] / readings["volume"] - 1) > _TELLS_APART).any():
-                yield bent("mean_of_flows", ["discharge"], fixed(flows))
+                yield with_value("mean_of_flows", ["discharge"], fixed(flows))
 
 
 def formulas(reduction: Reduction) -> Iterator[Variant]:
@@ -228,10 +229,10 @@ def formulas(reduction: Reduction) -> Iterator[Variant]:
     if reduction.readings.options.method == "thesis":
         swapped = {step.name for step in thesis}
         standard = [step for step in reduction.steps("standard") if step.name in swapped]
-        yield instead("standard", *standard)
+        yield with_steps("standard", *standard)
     if "chart_friction_factor" in reduction.readings:
         yield STATED_CHART
     yield from _mean_of_flows(reduction.readings)
     yield from _CORRELATIONS + TEXTBOOK_HAZEN_WILLIAMS + LIMITS
     # These stand in for values that the sheet does not give, and are as good as a handbook's.
-    yield instead("thesis", *(step for step in thesis if step.name in _THESIS_COEFFICIENTS))
+    yield with_steps("thesis", *(step for step in thesis if step.name in _THESIS_COEFFICIENTS))

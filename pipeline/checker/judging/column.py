@@ -34,7 +34,7 @@ class Column:
         """The values as a number format shows them, where it hides digits."""
         self.is_fanning = False
         self.shown = values + rounding * DOWN_AND_UP
-        self.open = self.given
+        self.unexplained = self.given
         """The runs that nothing has explained: once the column is judged, the wrong ones."""
         self.carried = np.zeros(len(values), bool)
         self.accepted = np.full((2, len(values)), np.nan)
@@ -43,7 +43,7 @@ class Column:
         self.unsure = np.zeros(len(values), bool)
         """The runs that are right for some other value of that input."""
         self.mistakes: dict[int, Variant] = {}
-        self.loosely_named = 0
+        self.uncertain_mistakes = 0
         """How many of those mistakes are one of many alike, or fit only roughly."""
         self.choices: dict[Variant, Array] = {}
         """Each choice that was recognised, with the runs that show it."""
@@ -51,10 +51,10 @@ class Column:
 
     @property
     def is_settled(self) -> bool:
-        return not np.count_nonzero(self.open)
+        return not np.count_nonzero(self.unexplained)
 
     def verdict(self, row: int) -> Verdict:
-        return "wrong" if self.open[row] else "carried" if self.carried[row] else "correct"
+        return "wrong" if self.unexplained[row] else "carried" if self.carried[row] else "correct"
 
     def meets(self, allowed: Range) -> Array:
         return (self._high >= allowed[0]) & (self._low <= allowed[1])
@@ -65,14 +65,14 @@ class Column:
 
     def settle(self, allowed: Allowed, among: Array | bool = True) -> Array:
         """Accept the open values that fit, and give their runs."""
-        waiting = self.open & among
+        waiting = self.unexplained & among
         settled = waiting & self.meets(allowed.sound)
         np.copyto(self.accepted, allowed.sound, where=settled)
         if allowed.own is not allowed.sound:
             carried = waiting & ~settled & self.meets(allowed.own)
             np.copyto(self.accepted, allowed.own, where=carried)
             self.carried, settled = self.carried | carried, settled | carried
-        self.open = self.open & ~settled
+        self.unexplained = self.unexplained & ~settled
         return settled
 
     def gone_on_with(self) -> Range:
@@ -86,7 +86,9 @@ class Column:
         most_figures = np.fmin.reduce(self.rounding / decades, initial=np.inf)
         usual = np.fmin(self.rounding, np.fmax(most_decimals, most_figures * decades))
         unrounded = np.minimum(np.maximum(self.accepted, self.shown[0]), self.shown[1])
-        return hull(self.values + usual * DOWN_AND_UP, np.where(self.open, np.nan, unrounded))
+        return hull(
+            self.values + usual * DOWN_AND_UP, np.where(self.unexplained, np.nan, unrounded)
+        )
 
     def recognise(self, choice: Variant, rows: Array) -> None:
         if np.count_nonzero(rows):

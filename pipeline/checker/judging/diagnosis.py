@@ -39,19 +39,19 @@ class Diagnosis:
         """``made`` are the mistakes found in the student's earlier columns."""
         self.column, self.working, self.tolerance, self.made = column, working, tolerance, made
         self.pipes = pipes
-        self.reach = working.reach(column.name)
+        self.dependencies = working.dependencies(column.name)
 
     def overrule_chart(self, known: Variants, habits: Variants) -> bool:
         """A mistake that gives every digit of every value is likelier than readings off a chart."""
         column = self.column
-        charted = column.choices.get(choices.CHART, np.zeros_like(column.open))
-        rows = charted | column.open
+        charted = column.choices.get(choices.CHART, np.zeros_like(column.unexplained))
+        rows = charted | column.unexplained
         sides = np.sign(column.values - self.working.predict(column.name)[0])[rows]
         is_fine = (column.rounding[rows] < _FINE * np.abs(column.values[rows])).all()
         if not charted.any() or rows.sum() < _A_FEW or not is_fine or len(set(sides)) > 1:
             return False
-        for mistake in relevant(known, self.reach):
-            ways = (*self.tolerance.constants, *relevant(habits, self.reach), mistake)
+        for mistake in relevant(known, self.dependencies):
+            ways = (*self.tolerance.constants, *relevant(habits, self.dependencies), mistake)
             if (
                 not mistake.is_guess
                 and column.meets(self.working.predict(column.name, ways))[rows].all()
@@ -59,37 +59,42 @@ class Diagnosis:
                 del column.choices[choices.CHART]
                 right = self.tolerance.around(self.working, column.name, habits)
                 np.copyto(column.accepted, right, where=rows)
-                column.open, column.carried = rows, column.carried & ~rows
+                column.unexplained, column.carried = rows, column.carried & ~rows
                 column.mistakes = dict.fromkeys(np.flatnonzero(rows).tolist(), mistake)
                 return True
         return False
 
     def name(self, known: Variants, habits: Variants) -> None:
         """Give each wrong value the mistake that reproduces the most of them."""
-        column, wrong = self.column, self.column.open
-        matches = self._search(relevant(known, self.reach), relevant(habits, self.reach))
+        column, wrong = self.column, self.column.unexplained
+        matches = self._search(
+            relevant(known, self.dependencies), relevant(habits, self.dependencies)
+        )
         while matches := [match for match in matches if (match.rows & wrong).any()]:
             best = min(matches, key=lambda match: self._rank(match, wrong))
             rows = best.rows & wrong
             if wrong.sum() > _A_FEW and 2 * rows.sum() < wrong.sum() and not self._is_sure(best):
                 break  # a few matches among many wrong values are chance
             column.mistakes |= dict.fromkeys(np.flatnonzero(rows).tolist(), best.mistake)
-            column.loosely_named += 0 if self._is_exact(best) else int(rows.sum())
+            column.uncertain_mistakes += 0 if self._is_exact(best) else int(rows.sum())
             wrong = wrong & ~rows
 
     def _search(self, known: Variants, habits: Variants) -> list[_Match]:
         """Try each mistake on top of the student's own ways, and then on top of other ways."""
-        if np.count_nonzero(self.column.open) == 1:  # one of many alike needs two values
+        if np.count_nonzero(self.column.unexplained) == 1:  # one of many alike needs two values
             known = tuple(mistake for mistake in known if not mistake.is_guess)
-        bases = [route + habits for route in routes(self.working, self.reach)]
+        bases = [route + habits for route in routes(self.working, self.dependencies)]
         others = (choices.CHART, choices.STATED_CHART, *choices.TEXTBOOK_HAZEN_WILLIAMS[:2])
-        bases += [(other,) for other in relevant(others, self.reach)]
-        bases += [(*habits, low) for low in lower_limit(self.working, self.reach, self.column.open)]
+        bases += [(other,) for other in relevant(others, self.dependencies)]
+        bases += [
+            (*habits, low)
+            for low in lower_limit(self.working, self.dependencies, self.column.unexplained)
+        ]
         found = []
         for base in bases:
             for match in self._matches(known, base):
                 found.append(match)
-                if np.array_equal(match.rows, self.column.open) and self._is_exact(match):
+                if np.array_equal(match.rows, self.column.unexplained) and self._is_exact(match):
                     return found
         return found
 
@@ -115,7 +120,7 @@ class Diagnosis:
         column, on_chart = self.column, choices.CHART in base
         right = self.tolerance.around(self.working, column.name, base)
         middle = self.working.predict(column.name, base).mean(axis=0)
-        wrong = column.open & ~column.meets(right)
+        wrong = column.unexplained & ~column.meets(right)
         is_slight = np.abs(np.log(column.values / middle)) < np.log(_GROSS)
         for search in (self._in_steps(known, base), self._in_copying(right, middle)):
             for match in search:
@@ -124,7 +129,7 @@ class Diagnosis:
                 if np.count_nonzero(rows) > needs_two and not self._is_chance(match, rows):
                     yield match._replace(rows=rows)
         is_charted = choices.CHART in column.choices or column.given.sum() == 1
-        if not on_chart or (is_charted and column.open.sum() == 1):
+        if not on_chart or (is_charted and column.unexplained.sum() == 1):
             # Some swap or other lands in any wide range, so the other digits must bear it out.
             close = self.tolerance.as_shown(self.working, column.name, base)
             yield from self._in_digits(close, middle)
@@ -140,7 +145,7 @@ class Diagnosis:
         if (column.rounding[rows] > _COARSE * np.abs(column.values[rows])).all():
             return match.mistake is not mistakes.POWER_OF_TEN
         beside = column.given & (self.pipes == self.pipes[rows][0]) & ~match.rows
-        is_alone = bool(match.mistake.at and np.count_nonzero(beside & ~column.open) > 1)
+        is_alone = bool(match.mistake.at and np.count_nonzero(beside & ~column.unexplained) > 1)
         return is_alone and not self._is_exact(match._replace(rows=rows))
 
     def _in_steps(self, known: Variants, base: Variants) -> Iterator[_Match]:
@@ -149,13 +154,13 @@ class Diagnosis:
             # The later variant has the last word, and a chart is read after the mistake is made.
             variants = (mistake, *base) if choices.CHART in base else (*base, mistake)
             rough = self.working.predict(column.name, variants)
-            if np.count_nonzero(column.open & column.meets(widened(rough, NEAR))):
+            if np.count_nonzero(column.unexplained & column.meets(widened(rough, NEAR))):
                 allowed = self.tolerance.around(self.working, column.name, variants)
                 yield _Match(mistake, column.meets(allowed), rough.mean(axis=0))
 
     def _in_copying(self, right: Range, middle: Array) -> Iterator[_Match]:
         column = self.column
-        ratios = (column.values / middle)[column.open]
+        ratios = (column.values / middle)[column.unexplained]
         factors = mistakes.UNIT_FACTORS
         for factor in factors[(np.abs(np.log(ratios / factors[:, None])) < np.log(2)).any(axis=1)]:
             # A Reynolds number a thousand times too small comes of the dynamic viscosity.
@@ -167,7 +172,7 @@ class Diagnosis:
 
     def _in_digits(self, right: Range, middle: Array) -> Iterator[_Match]:
         column = self.column
-        for row in np.flatnonzero(column.open)[:_MOST_SWAPS]:
+        for row in np.flatnonzero(column.unexplained)[:_MOST_SWAPS]:
             half = column.rounding[row]
             for meant in mistakes.unswapped(column.values[row], 2 * half):
                 if right[0, row] - half <= meant <= right[1, row] + half:

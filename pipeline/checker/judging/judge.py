@@ -3,12 +3,12 @@
 import numpy as np
 
 from pipeline.checker.judging import choices
+from pipeline.checker.judging.acceptance import AcceptanceSearch
+from pipeline.checker.judging.assumed_inputs import spare_if_unstated
 from pipeline.checker.judging.column import Allowed, Column
 from pipeline.checker.judging.diagnosis import Diagnosis
 from pipeline.checker.judging.mistakes import known_mistakes
-from pipeline.checker.judging.right_ways import RightWaySearch
 from pipeline.checker.judging.tolerance import Tolerance
-from pipeline.checker.judging.unstated import spare_if_unstated
 from pipeline.checker.judging.variants import Variant, hull
 from pipeline.checker.judging.working import Working
 from pipeline.inputs.readings import Array
@@ -19,14 +19,14 @@ class Judge:
     """Takes a submission's columns in the order in which they are worked out."""
 
     def __init__(
-        self, reduction: Reduction, truth: Working, figures: int, *, is_of_key: bool = False
+        self, reduction: Reduction, truth: Working, figures: int, *, has_key: bool = False
     ) -> None:
         self.truth, self.readings = truth, reduction.readings
-        self.sound = truth
+        self.right_values = truth
         """The working with the student's right values only."""
-        self.own = truth
+        self.all_values = truth
         """The working with all their values. It is the same one until a value is wrong."""
-        handbooks = choices.BESIDE_A_KEY if is_of_key else ()
+        handbooks = choices.BESIDE_A_KEY if has_key else ()
         self.tolerance = Tolerance((*choices.constants(reduction.readings), *handbooks), figures)
         self.formulas = tuple(choices.formulas(reduction))
         self.pipes = reduction.readings.groups("diameter", "roughness")
@@ -42,16 +42,16 @@ class Judge:
 
     def take_altered(self, name: str, values: Array) -> None:
         """Take readings other than the official ones: what follows from them counts as carried."""
-        self.own = self.own.with_reading(name, values)
+        self.all_values = self.all_values.with_reading(name, values)
 
     def take_as_given(self, column: Column) -> None:
         """Go on from a column that gets no verdict."""
-        column.open = np.zeros_like(column.given)
+        column.unexplained = np.zeros_like(column.given)
         self._go_on_from(column)
 
     def judge(self, column: Column, stated: float = 0) -> None:
         """``stated`` is a tolerance that the instructor allows besides rounding."""
-        self.try_out(column, stated)
+        self.evaluate(column, stated)
         for choice in column.choices:
             is_new = not any(choice.at & habit.at for habit in self.habits)
             if is_new and choice in self.formulas:
@@ -59,18 +59,18 @@ class Judge:
         self._made |= {mistake.name for mistake in column.mistakes.values()}
         self._go_on_from(column)
 
-    def try_out(self, column: Column, stated: float = 0, *, diagnose: bool = True) -> None:
+    def evaluate(self, column: Column, stated: float = 0, *, diagnose: bool = True) -> None:
         """Judge a column, and conclude nothing about the later ones."""
-        RightWaySearch(self, column, stated).run()
+        AcceptanceSearch(self, column, stated).run()
         if not diagnose or (column.is_settled and choices.CHART not in column.choices):
             return
         seen = (choice for choice in column.choices if choice in self.formulas)
         habits = (*self.habits, *(c for c in seen if not any(c.at & h.at for h in self.habits)))
-        diagnosis = Diagnosis(column, self.own, self.tolerance, self._made, self.pipes)
+        diagnosis = Diagnosis(column, self.all_values, self.tolerance, self._made, self.pipes)
         if not diagnosis.overrule_chart(self._mistakes, habits) and not column.is_settled:
             diagnosis.name(self._mistakes, habits)
-        if 2 * column.open.sum() > column.given.sum():
-            spare_if_unstated(column, self.own, self.tolerance, habits, self.readings)
+        if 2 * column.unexplained.sum() > column.given.sum():
+            spare_if_unstated(column, self.all_values, self.tolerance, habits, self.readings)
 
     def gone_on_with(self, name: str) -> Allowed:
         """The range of a value as the student used it, whether or not they show it."""
@@ -81,31 +81,36 @@ class Judge:
                     hull(working.value(name, habits), self.tolerance.around(working, name, habits))
                     if not working.shows(name)
                     else working.value(name, self.tolerance.constants + habits)
-                    for working in (self.sound, self.own)
+                    for working in (self.right_values, self.all_values)
                 )
             )
         return self._used[name]
 
     def as_typed(self, name: str) -> Array:
         if name not in self._as_typed:
-            worked = self.own.value(name).mean(axis=0)
+            worked = self.all_values.value(name).mean(axis=0)
             typed = self.typed.get(name, worked)
             self._as_typed[name] = np.where(np.isfinite(typed), typed, worked)
         return self._as_typed[name]
 
     def _go_on_from(self, column: Column) -> None:
         source = _standing_for(column, self.truth, self.pipes)
-        shown, astray = column.gone_on_with()[:, source], (column.open | column.carried)[source]
+        shown, astray = (
+            column.gone_on_with()[:, source],
+            (column.unexplained | column.carried)[source],
+        )
         self.typed.setdefault(column.name, column.values[source])
         self._used, self._as_typed = {}, {}
         if column.displayed is not None or self.displayed:
             seen = shown if column.displayed is None else np.array([column.displayed[source]] * 2)
-            self.displayed = (self.displayed or self.own).with_written(column.name, seen)
-        if self.own is self.sound and not astray.any():
-            self.own = self.sound = self.sound.with_written(column.name, shown)
+            self.displayed = (self.displayed or self.all_values).with_written(column.name, seen)
+        if self.all_values is self.right_values and not astray.any():
+            self.all_values = self.right_values = self.right_values.with_written(column.name, shown)
         else:
-            self.own = self.own.with_written(column.name, shown)
-            self.sound = self.sound.with_written(column.name, np.where(astray, np.nan, shown))
+            self.all_values = self.all_values.with_written(column.name, shown)
+            self.right_values = self.right_values.with_written(
+                column.name, np.where(astray, np.nan, shown)
+            )
 
 
 def _standing_for(column: Column, truth: Working, pipes: Array) -> Array:

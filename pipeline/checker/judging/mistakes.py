@@ -16,12 +16,12 @@ from pipeline.checker.judging.choices import ON_VELOCITY_HEAD, as_factor, water_
 from pipeline.checker.judging.variants import (
     Formula,
     Variant,
-    bent,
     fixed,
-    instead,
     times,
     widened,
     with_input,
+    with_steps,
+    with_value,
 )
 from pipeline.experiments.shared.pipe_flow import (
     HAZEN_WILLIAMS_INPUTS,
@@ -74,30 +74,30 @@ def _without_the_water(deflection: Array, manometer_density: Array, density: Arr
 def _of_method() -> Iterator[Variant]:
     for drop in _DROPS:
         velocity = Step("velocity", instruments.torricelli_velocity, drop, "gravity")
-        yield instead("velocity_from_head", velocity)
-        yield instead("mercury_as_water", same(drop, "head_difference", when=U_TUBE))
+        yield with_steps("velocity_from_head", velocity)
+        yield with_steps("mercury_as_water", same(drop, "head_difference", when=U_TUBE))
         whole = Step(
             drop, _without_the_water, "head_difference", "manometer_density", "density", when=U_TUBE
         )
-        yield instead("water_column_forgotten", whole)
-    yield instead("velocity_head_omitted", same("head_loss_measured", "head_drop"))
+        yield with_steps("water_column_forgotten", whole)
+    yield with_steps("velocity_head_omitted", same("head_loss_measured", "head_drop"))
     for factor in _FACTORS:
-        yield bent("fanning_for_darcy", [factor], times(1 / 4))
-    yield bent("fitting_count_forgotten", _COUNTS, _just_one)
+        yield with_value("fanning_for_darcy", [factor], times(1 / 4))
+    yield with_value("fitting_count_forgotten", _COUNTS, _just_one)
     for count in _COUNTS[1:]:
-        yield bent("fitting_count_forgotten", [count], _just_one)
+        yield with_value("fitting_count_forgotten", [count], _just_one)
 
 
 def _of_bore() -> Iterator[Variant]:
     for factor in (1 / 2, 2):
         for name in _USING_DIAMETER:
             yield with_input("radius_for_diameter", [name], _BORES, times(factor))
-        yield bent("radius_for_diameter", ["diameter"], times(factor))
+        yield with_value("radius_for_diameter", ["diameter"], times(factor))
     yield with_input("nominal_for_bore", ["area"], _BORES, _nominal(_INCHES, 1))
     for bore in _BORES:
-        yield bent("nominal_for_bore", [bore], _nominal(_INCHES, 1))
+        yield with_value("nominal_for_bore", [bore], _nominal(_INCHES, 1))
         for sizes, below in ((_INCHES, 2), (_INCHES, 0), (_DN, 1), (_DN, 0)):
-            yield bent("nominal_for_bore", [bore], _nominal(sizes, below), is_guess=True)
+            yield with_value("nominal_for_bore", [bore], _nominal(sizes, below), is_guess=True)
 
 
 def _of_algebra() -> Iterator[Variant]:
@@ -107,7 +107,7 @@ def _of_algebra() -> Iterator[Variant]:
     yield with_input("missing_square", _SQUARING_VELOCITY, _VELOCITIES, np.sqrt)
     yield with_input("missing_square", ["area"], _BORES, np.sqrt)
     yield with_input("missing_square", ["k_expansion"], ["diameter", "outlet_diameter"], np.sqrt)
-    yield bent("missing_square", ["k_expansion"], np.sqrt)
+    yield with_value("missing_square", ["k_expansion"], np.sqrt)
 
 
 def _of_viscosity() -> Iterator[Variant]:
@@ -115,7 +115,9 @@ def _of_viscosity() -> Iterator[Variant]:
     yield with_input("dynamic_for_kinematic", ["reynolds"], viscosity, np.multiply, "density")
     for celsius in _TABLE_ROWS:
         tabled = fixed(widened(np.full((2, 1), water_at(celsius)), _TABLE_SPREAD))
-        yield bent("wrong_temperature", viscosity, tabled, f"{celsius} °C", is_guess=celsius != 20)
+        yield with_value(
+            "wrong_temperature", viscosity, tabled, f"{celsius} °C", is_guess=celsius != 20
+        )
 
 
 def _of_correlation() -> Iterator[Variant]:
@@ -128,27 +130,27 @@ def _of_correlation() -> Iterator[Variant]:
     for factor, misprinted in misprints.FACTORS.items():
         yield _in_named_or_plain_factor("misprinted_formula", factor, misprinted)
     loss = Step("head_loss_hazen_williams", misprints.hazen_williams, *HAZEN_WILLIAMS_INPUTS)
-    yield instead("misprinted_formula", loss)
+    yield with_steps("misprinted_formula", loss)
 
 
 def _in_named_or_plain_factor(mistake: str, factor: str, formula: Formula) -> Variant:
     steps = [Step(name, formula, *_RE_AND_R) for name in (factor, "f_theory", "f_moody")]
-    return instead(mistake, *steps)
+    return with_steps(mistake, *steps)
 
 
 def _of_roughness() -> Iterator[Variant]:
     for per_metre in (1, 1000):
         absolute = Step("relative_roughness", np.multiply, "roughness", per_metre)
-        yield instead("roughness_for_relative", absolute)
+        yield with_steps("roughness_for_relative", absolute)
     for curve in (0, *_MOODY_CURVES):
         read = as_factor(
             "wrong_moody_curve", friction.colebrook, "reynolds", curve, when=NOT_LAMINAR
         )
         yield replace(read, detail=f"ε/D = {curve:g}", is_guess=curve > 0)
     for factor in (0.1, 10):
-        yield bent("wrong_moody_curve", ["relative_roughness"], times(factor), is_guess=True)
-    yield instead("chart_value", same("k_expansion", "chart_expansion_k"))
-    yield instead("chart_value", same("f_theory", "chart_friction_factor"))
+        yield with_value("wrong_moody_curve", ["relative_roughness"], times(factor), is_guess=True)
+    yield with_steps("chart_value", same("k_expansion", "chart_expansion_k"))
+    yield with_steps("chart_value", same("f_theory", "chart_friction_factor"))
 
 
 def _of_units() -> Iterator[Variant]:
@@ -183,8 +185,8 @@ def known_mistakes(reduction: Reduction) -> Iterator[Variant]:
     readings = reduction.readings
     if "time" in readings and len(timings := readings.inputs["time"].repeats.T) > 1:
         for timing in timings[:_MOST_TIMINGS]:
-            yield bent("one_timing", ["time"], fixed(timing))
-    yield from (instead(name, *steps) for name, steps in reduction.experiment.mistakes.items())
+            yield with_value("one_timing", ["time"], fixed(timing))
+    yield from (with_steps(name, *steps) for name, steps in reduction.experiment.mistakes.items())
     yield from _TABLE
     if readings.options.experiment == "pitot":
         yield from _of_traverses(reduction)
@@ -195,10 +197,10 @@ def _of_traverses(reduction: Reduction) -> Iterator[Variant]:
     thesis = [step for step in reduction.experiment.thesis if not step.name.startswith("f_")]
     velocities = [step for step in thesis if step.name != "k_expansion"]
     mean = [step for step in velocities if step.name != "velocity_minor"]
-    yield instead("mean_miscounted", *mean)
-    yield instead("downstream_velocity", same("velocity_minor", "velocity_downstream"))
-    yield instead("downstream_velocity", *velocities)
-    yield instead("downstream_velocity", *thesis)
+    yield with_steps("mean_miscounted", *mean)
+    yield with_steps("downstream_velocity", same("velocity_minor", "velocity_downstream"))
+    yield with_steps("downstream_velocity", *velocities)
+    yield with_steps("downstream_velocity", *thesis)
 
 
 def unswapped(value: float, last_digit: float) -> Iterator[float]:

@@ -71,7 +71,7 @@ class Ranges:
             self._results[key] = self.known(ends)
         return self._results[key]
 
-    def bent(self, variant: Variant, values: Known) -> Known:
+    def with_value(self, variant: Variant, values: Known) -> Known:
         if not variant.bend:
             return values
         return self.known(np.where(np.isfinite(values.ends), variant.bend(values.ends), np.nan))

@@ -33,7 +33,7 @@ class Variant:
 Variants = tuple[Variant, ...]
 
 
-def instead(name: str, *steps: AnyStep, detail: str = "", is_guess: bool = False) -> Variant:
+def with_steps(name: str, *steps: AnyStep, detail: str = "", is_guess: bool = False) -> Variant:
     """Other steps, which come before the declared ones of the same names."""
 
     def rewrite(quantity: str, declared: Steps) -> Steps:
@@ -70,7 +70,7 @@ def with_input(
     return Variant(name, frozenset(at), rewrite=rewrite)
 
 
-def bent(
+def with_value(
     name: str,
     at: Iterable[str],
     bend: Callable[[Range], Range],

@@ -36,7 +36,7 @@ class Working:
         self._nothing = np.full((2, len(readings)), np.nan)
         self._ranges = ranges = Ranges(self._inputs, len(readings))
         # Hundreds of ways differ in one step each. Copies share these, so no sum is done twice.
-        self._applied, self._bent = cache(ranges.applied), cache(ranges.bent)
+        self._applied, self._bent = cache(ranges.applied), cache(ranges.with_value)
         self._rounded, self._filled = cache(ranges.rounded), cache(ranges.filled)
         self._given = {name: self._exact(values) for name, values in self._inputs.items()}
         self._roundable = _roundable(plan, readings)
@@ -64,7 +64,7 @@ class Working:
     def shows(self, name: str) -> bool:
         return name in self._written
 
-    def reach(self, name: str) -> set[str]:
+    def dependencies(self, name: str) -> set[str]:
         """A quantity, and those that it rests on up to the ones that the student wrote down."""
         found, waiting = {name}, [name]
         while waiting:

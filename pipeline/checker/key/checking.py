@@ -15,7 +15,7 @@ from pipeline.checker.key.placing import Placing, share_out
 from pipeline.checker.key.reading import Key
 from pipeline.checker.key.results import match_results
 from pipeline.checker.key.verdicts import Lesson, Verdicts
-from pipeline.checker.outcome import BY_KEY, Checked, Unchecked, digits_doubt
+from pipeline.checker.outcome import BY_KEY, Checked, Unchecked, few_digits_doubt
 from pipeline.files.paths import digest_of
 from pipeline.ingest.cells.grid import Grid
 from pipeline.ingest.notation.numbers import decimal_marks
@@ -58,7 +58,7 @@ def check_by_key(grids: Sequence[Grid], file: str, key: Key, marking: Marking) -
     if readings:  # single precision hides the noise of converting units
         checked.readings_digest = digest_of(np.array(readings, np.float32).tobytes())
     checked.working_at = lambda place: workings.get(place, tuple)()
-    checked.doubts = list(dict.fromkeys([*checked.doubts, *digits_doubt(checked.findings)]))
+    checked.doubts = list(dict.fromkeys([*checked.doubts, *few_digits_doubt(checked.findings)]))
     checked.notes = list(dict.fromkeys(checked.notes))
     checked.unchecked = list({each.place: each for each in checked.unchecked}.values())
     return checked
@@ -92,7 +92,7 @@ def _judged(
 
 
 def _count_wrong(verdicts: Verdicts) -> int:
-    return sum(int(column.open.sum()) for column in verdicts.columns.values())
+    return sum(int(column.unexplained.sum()) for column in verdicts.columns.values())
 
 
 def _add(checked: Checked, verdicts: Verdicts, doubts: Doubts, marking: Marking) -> None:
@@ -101,7 +101,7 @@ def _add(checked: Checked, verdicts: Verdicts, doubts: Doubts, marking: Marking)
     for item in (item for item in part.disputed if item.entry.header not in marking.as_in_key):
         checked.doubts.append(text("key.doubt_disputed", what=part.disputed[item]))
         for match in verdicts.findings:
-            if part.name(item) in verdicts.judge.truth.reach(part.name(match.item)):
+            if part.name(item) in verdicts.judge.truth.dependencies(part.name(match.item)):
                 verdicts.withdraw(match, text("key.key_in_doubt"))
     for match in doubts.withdrawn:
         verdicts.withdraw(match, text("key.in_doubt"))

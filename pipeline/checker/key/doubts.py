@@ -10,7 +10,7 @@ import numpy as np
 from pipeline.checker.judging.choices import water_at
 from pipeline.checker.judging.column import Column
 from pipeline.checker.judging.tolerance import LEAST_SLACK
-from pipeline.checker.judging.variants import bent, fixed, widened
+from pipeline.checker.judging.variants import fixed, widened, with_value
 from pipeline.checker.key.entries import Entry, code_of, middle
 from pipeline.checker.key.items import Item
 from pipeline.checker.key.layout import Layout
@@ -118,7 +118,9 @@ class Doubts:
     def _labelled_like(self, item: Item) -> Iterator[Entry]:
         """Such as a wrong "Kemiringan garis" for "Slope n", or any value of about its size."""
         matching, used = self.matching, {match.entry for match in self.matching.matches}
-        right = self.part.in_key(item, self.verdicts.judge.own.predict(self.part.name(item))[0])
+        right = self.part.in_key(
+            item, self.verdicts.judge.all_values.predict(self.part.name(item))[0]
+        )
         for entry in (e for e in self.layout.singles if e not in used and matching.fit(item, e)):
             is_alike = item.entry.unit or entry.unit in (None, "%")  # a bore is no coefficient
             other = matching.match(item, entry, right)
@@ -137,7 +139,9 @@ class Doubts:
             texts = (cell for cell in self._loose_cells if isinstance(cell, str))
             return 2 * sum(code_of(each) in item.words for each in texts) >= len(rows)
         name, judge = self.part.name(item), self.verdicts.judge
-        ways = np.array([working.predict(name)[0, rows] for working in (judge.own, judge.truth)])
+        ways = np.array(
+            [working.predict(name)[0, rows] for working in (judge.all_values, judge.truth)]
+        )
         rights, found = self.part.in_key(item, ways), np.zeros(len(rows), bool)
         if conversion(item.entry.unit or "", "m3/s"):  # it may be per minute or per hour
             rights = np.vstack([rights, 60 * rights, 3600 * rights])
@@ -154,13 +158,13 @@ class Doubts:
         for match, column in columns.items():
             if column.is_settled or match.entry.is_words:
                 continue
-            reach = self.verdicts.judge.truth.reach(column.name)
+            reach = self.verdicts.judge.truth.dependencies(column.name)
             suspects, reasons = dict(self._further_readings(reach)), []
             if self._is_of_other_runs(match, column):
                 reasons.append(text("key.doubt_order", header=match.entry.header))
             if self._has_repeats_in_rows(match):
                 reasons.append(text("key.doubt_repeats", header=match.entry.header))
-            if 2 * column.open.sum() > column.given.sum():
+            if 2 * column.unexplained.sum() > column.given.sum():
                 reasons += self._of_unstated(match, column, reach)
                 if matching.is_by_order:
                     reasons.append(text("key.doubt_part", header=match.entry.header))
@@ -192,12 +196,12 @@ class Doubts:
         column = self.verdicts.columns[match]
         ratio = self._times_right(column)
         is_whole = np.isclose(max(ratio, 1 / ratio), _LOST_FACTORS, _TELLING, 0).any()
-        return bool(is_whole or len(column.mistakes) > column.loosely_named)
+        return bool(is_whole or len(column.mistakes) > column.uncertain_mistakes)
 
     def _rivals(self, match: Match, column: Column) -> Iterator[tuple[Entry, Text]]:
         """The columns that were not matched, and have the values that this one should."""
         item, matching = match.item, self.matching
-        right = self.part.in_key(item, self.verdicts.judge.own.predict(column.name)[0])
+        right = self.part.in_key(item, self.verdicts.judge.all_values.predict(column.name)[0])
         for entry in (entry for entry in matching.spare if matching.fit(item, entry)):
             other = matching.match(item, entry, right)
             if agreeing(other.values(matching.runs), other.rounding(matching.runs), right) > 0.5:
@@ -221,11 +225,11 @@ class Doubts:
 
     def _is_of_other_runs(self, match: Match, column: Column) -> bool:
         """Whether a table apart from the readings has its rows in another order."""
-        wrong = column.values[column.open, None]
+        wrong = column.values[column.unexplained, None]
         right = self.verdicts.expected(match.item)
         is_elsewhere = (
             np.abs(wrong - right)
-            <= column.rounding[column.open, None] + LEAST_SLACK * np.abs(right)
+            <= column.rounding[column.unexplained, None] + LEAST_SLACK * np.abs(right)
         ).any(axis=1)
         beside = next((t.columns for t in self.matching.rows if match.entry in t.columns), [])
         readings = (m for m in self.matching.matches if self.part.is_given(m.item))
@@ -243,8 +247,8 @@ class Doubts:
             if not (is_unstated and name in reach):
                 continue
             for value in (*self._other_values(item), *self._implied_sizes(item, column)):
-                other = bent("unstated", [name], fixed(value))
-                allowed = judge.own.predict(column.name, (other, *judge.tolerance.constants))
+                other = with_value("unstated", [name], fixed(value))
+                allowed = judge.all_values.predict(column.name, (other, *judge.tolerance.constants))
                 if column.meets(widened(allowed, LEAST_SLACK))[column.given].all():
                     yield text(
                         "key.doubt_unstated", header=match.entry.header, name=item.entry.header
@@ -262,7 +266,7 @@ class Doubts:
 
     def _times_right(self, column: Column) -> np.float64:
         """How many times its right values a column typically is."""
-        right = self.verdicts.judge.own.predict(column.name).mean(axis=0)
+        right = self.verdicts.judge.all_values.predict(column.name).mean(axis=0)
         return np.float64(middle(column.values / right))
 
     def _other_values(self, item: Item) -> Array:

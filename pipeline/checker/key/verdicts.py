@@ -6,7 +6,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from pipeline.checker import lessons
+from pipeline.checker import solutions
 from pipeline.checker.judging import choices
 from pipeline.checker.judging.column import Column
 from pipeline.checker.judging.judge import Judge
@@ -16,11 +16,11 @@ from pipeline.checker.key import typeset
 from pipeline.checker.key.entries import Entry
 from pipeline.checker.key.items import Item
 from pipeline.checker.key.matching import Match, Matching
-from pipeline.checker.outcome import Finding, Unchecked, worded
-from pipeline.checker.tables.cell_findings import finite, of_column
+from pipeline.checker.outcome import Finding, Unchecked, variant_in_words
+from pipeline.checker.tables.cell_findings import column_findings, finite
+from pipeline.checker.tables.interpretations import fewest_figures
 from pipeline.checker.tables.meanings import checkable_names
-from pipeline.checker.tables.trials import fewest_figures
-from pipeline.checker.tables.written import stored_digits
+from pipeline.checker.tables.submitted_cells import stored_digits
 from pipeline.ingest.cells.grid import as_typed
 from pipeline.ingest.notation.headers import to_si
 from pipeline.inputs.readings import Array, Cells, Claim, present
@@ -57,7 +57,7 @@ class Verdicts:
         self._claims = {match: self._claim(match) for match in self._to_judge()}
         self.columns = {match: self._column(match) for match in self._claims}
         numbers = [column for m, column in self.columns.items() if not m.entry.is_words]
-        self.judge = Judge(reduction, truth, fewest_figures(numbers), is_of_key=True)
+        self.judge = Judge(reduction, truth, fewest_figures(numbers), has_key=True)
         self._take_other_steps()
         for match, column in self.columns.items():
             if match.item.lacking:
@@ -108,7 +108,7 @@ class Verdicts:
             if factors and not entry.is_words:
                 own = Match(self.part.items[0], entry, self.matching.rows_of(entry), factors, "")
                 column = Column(names[0], own.values(self.runs), own.rounding(self.runs))
-                self.judge.try_out(column, diagnose=False)
+                self.judge.evaluate(column, diagnose=False)
                 if column.is_settled:
                     self.judge.take_as_given(column)
                     self.other_steps.add(entry)
@@ -123,17 +123,19 @@ class Verdicts:
         unreadable = (
             match.spread(match.entry.typed.given, self.runs, 0).astype(bool) & ~column.given
         )
-        unsure = column.open & present(expected) & self._is_unsure(match, column)
+        unsure = column.unexplained & present(expected) & self._is_unsure(match, column)
         self._leave(match, unreadable & present(expected), text("key.not_a_number"))
         self._leave(
-            match, column.open & ~present(expected) & (column.values != 0), text("key.no_value")
+            match,
+            column.unexplained & ~present(expected) & (column.values != 0),
+            text("key.no_value"),
         )
         self._leave(match, unsure, text("key.depends_on_runs"))
         repeated = np.isclose(column.values, self.judge.typed[column.name], _EXACT, 0) & (
             not is_first
         )
-        ways = np.array([expected, self.judge.own.predict(column.name).mean(axis=0)])
-        for finding in of_column(self._claims[match], column, expected, asked):
+        ways = np.array([expected, self.judge.all_values.predict(column.name).mean(axis=0)])
+        for finding in column_findings(self._claims[match], column, expected, asked):
             row = finding.run - 1
             if finding.verdict == "wrong" and repeated[row] and not self.part.is_given(item):
                 finding.verdict, finding.mistake, finding.explanation = "carried", None, None
@@ -145,7 +147,7 @@ class Verdicts:
                 finding.quantity = self.part.called(item)
                 yield finding
         self.notes += (
-            text("check.recognised", choice=worded("choices", c)) for c in column.choices
+            text("check.recognised", choice=variant_in_words("choices", c)) for c in column.choices
         )
 
     def _is_unsure(self, match: Match, column: Column) -> Array:
@@ -184,7 +186,10 @@ class Verdicts:
         """Such as a regime, which may be right by the student's own numbers or by another limit."""
         item, stated, name = match.item, match.values(self.runs), self.part.name(match.item)
         expected, judge = self.expected(item), self.judge
-        ways = [w.predict(name, judge.tolerance.constants) for w in (judge.sound, judge.own)]
+        ways = [
+            w.predict(name, judge.tolerance.constants)
+            for w in (judge.right_values, judge.all_values)
+        ]
         sound, own = np.isclose(ways, stated, 0, 0.5).any(axis=1).reshape(2, -1)
         known = np.isin(stated, list(item.words))
         self._leave(match, present(stated) & ~known, text("key.other_word"))
@@ -207,7 +212,7 @@ class Verdicts:
 
     def withdraw(self, match: Match, reason: Text) -> None:
         """List a column's wrong values as unchecked instead."""
-        self._leave(match, self.columns[match].open, reason)
+        self._leave(match, self.columns[match].unexplained, reason)
         self.findings[match] = [f for f in self.findings[match] if f.verdict != "wrong"]
 
     def _leave(self, match: Match, rows: Array, reason: Text) -> None:
@@ -223,7 +228,7 @@ class Verdicts:
     @np.errstate(all="ignore")
     def _working(self, item: Item, column: Column, row: int) -> tuple[Equation, ...]:
         if not self.part.has_formulas and item.is_typed:
-            return lessons.right_working(column, row, self.judge)
+            return solutions.right_working(column, row, self.judge)
         return typeset.working(self.part, item, self._as_typed(item), row)
 
     def absent(self, item: Item) -> Iterator[Finding]:
@@ -263,5 +268,6 @@ class Verdicts:
         """Its summaries, for the parts that use them."""
         singles = (item for item in self.part.results if item.is_single and item.series is not None)
         return {
-            i: self.part.in_key(i, self.judge.own.value(self.part.name(i))[:, :1]) for i in singles
+            i: self.part.in_key(i, self.judge.all_values.value(self.part.name(i))[:, :1])
+            for i in singles
         }

@@ -11,7 +11,7 @@ import numpy as np
 from pipeline.calculation import expression as tree
 from pipeline.calculation.plan import calculate
 from pipeline.calculation.steps import Step
-from pipeline.checker import lessons
+from pipeline.checker import solutions
 from pipeline.checker.judging.column import Column
 from pipeline.checker.judging.variants import Variant
 from pipeline.checker.outcome import WORKED_LINES, Finding
@@ -21,7 +21,7 @@ from pipeline.checker.tables import fits, meanings
 from pipeline.checker.tables.cell_findings import finite
 from pipeline.checker.tables.derived_results import reworked
 from pipeline.checker.tables.table_check import TableCheck
-from pipeline.checker.tables.unknown import scales_without_unit, second_look
+from pipeline.checker.tables.unknown_headers import scales_without_unit, second_look
 from pipeline.glossary import quantity
 from pipeline.ingest.notation.headers import to_si, with_unit
 from pipeline.ingest.notation.spellings import Meaning
@@ -97,11 +97,11 @@ class RunValues:
             for column in (c for c, n in zip(columns, counts, strict=True) if n + 1 >= max(counts)):
                 expected = self.judge.truth.predict(column.name)[0]
                 typed = self.judge.typed.get(column.name, expected * np.nan)
-                ways = [expected, self.judge.own.predict(column.name)[0], typed]
+                ways = [expected, self.judge.all_values.predict(column.name)[0], typed]
                 if not (np.abs(np.array(ways) / column.values - 1) < _NEAR).any():
                     continue
-                self.judge.try_out(column, diagnose=False)
-                for fitting in (~column.open & ~column.carried, ~column.open):
+                self.judge.evaluate(column, diagnose=False)
+                for fitting in (~column.unexplained & ~column.carried, ~column.unexplained):
                     if (found := np.flatnonzero(fitting & column.given)).size:
                         nearest = found[np.argmin(np.abs(column.values - ways[1])[found])]
                         return _finding(column, int(nearest), expected)
@@ -125,15 +125,15 @@ class RunValues:
             is_new = any(amount.number.value not in earlier for amount in strays)
             return text("unchecked.no_run") if columns and is_new else None
         for column in columns:
-            self.judge.try_out(column)
+            self.judge.evaluate(column)
 
         def rank(column: Column) -> tuple[int, int, float]:
-            named = len(column.mistakes) - column.loosely_named
+            named = len(column.mistakes) - column.uncertain_mistakes
             return -named, -self._inputs_among(column.name, own), self._distance(column, row)
 
         column = min(columns, key=rank)
         expected = self.judge.truth.predict(column.name)[0]
-        is_named = len(column.mistakes) > column.loosely_named
+        is_named = len(column.mistakes) > column.uncertain_mistakes
         is_elsewhere = any(_matches(amount, self._unread).any() for amount in strays)
         is_ours = len(strays) < len(own) or any(self._has(amount).any() for amount in own)
         if column.is_settled or is_elsewhere or not is_ours or not (is_named or strays):
@@ -143,7 +143,7 @@ class RunValues:
         if not is_named:
             run = int(self.readings.numbers[row])
             finding.remark = text("check.stray_number", run=run, number=strays[0].typed)
-        finding.working = partial(lessons.right_working, column, row, self.judge)
+        finding.working = partial(solutions.right_working, column, row, self.judge)
         return finding
 
     def placed(self, finding: Finding, statement: Statement, put_in: list[Amount]) -> Finding:
@@ -168,7 +168,7 @@ class RunValues:
         return sum(any(_matches(amount, each).any() for amount in put_in) for each in values)
 
     def _distance(self, column: Column, row: int, ratio: float = 1) -> float:
-        apart = column.values[row] * ratio / self.judge.own.predict(column.name)[0, row]
+        apart = column.values[row] * ratio / self.judge.all_values.predict(column.name)[0, row]
         return float(np.nan_to_num(np.abs(np.log(np.abs(apart))), nan=np.inf))
 
     def _columns(self, statement: Statement, style: Style, rows: Array) -> Iterator[Column]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from pipeline.checker.judging.column import Column
 from pipeline.checker.judging.variants import DOWN_AND_UP
-from pipeline.checker.outcome import Finding, worded
+from pipeline.checker.outcome import Finding, variant_in_words
 from pipeline.checker.tables.meanings import FANNING
 from pipeline.inputs.readings import Array, Claim, Readings, address, or_else, present
 from pipeline.messages.problems import Place
@@ -33,7 +33,9 @@ def place_at(sheet: str, row: int, column: int) -> Place:
     return Place("", sheet, address(row, column))
 
 
-def of_column(claim: Claim, column: Column, expected: Array, asked: Array) -> Iterator[Finding]:
+def column_findings(
+    claim: Claim, column: Column, expected: Array, asked: Array
+) -> Iterator[Finding]:
     """``asked`` are the runs in which the experiment calls for this quantity."""
     per = FANNING if column.is_fanning else 1  # the student is answered in their own convention
     truths = [finite(value) for value in (expected / per).tolist()]
@@ -42,7 +44,7 @@ def of_column(claim: Claim, column: Column, expected: Array, asked: Array) -> It
     accepted = ((column.accepted + or_else(column.rounding, 0) * DOWN_AND_UP).T / per).tolist()
     choices: dict[int, Text] = {}
     for choice, rows in column.choices.items():
-        choices |= dict.fromkeys(np.flatnonzero(rows).tolist(), worded("choices", choice))
+        choices |= dict.fromkeys(np.flatnonzero(rows).tolist(), variant_in_words("choices", choice))
     # Single values come far quicker from lists.
     values, roundings = (column.values / per).tolist(), column.rounding.tolist()
     given, unsure = column.given.tolist(), column.unsure.tolist()

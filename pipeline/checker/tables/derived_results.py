@@ -15,7 +15,7 @@ from pipeline.checker.judging.variants import Formula, Range, Variant, widened
 from pipeline.checker.judging.working import Working
 from pipeline.checker.tables import fits
 from pipeline.checker.tables.meanings import FANNING, UNSTATED_UNITS
-from pipeline.checker.tables.unknown import second_look
+from pipeline.checker.tables.unknown_headers import second_look
 from pipeline.glossary import quantity
 from pipeline.ingest.notation.headers import interpret, to_si
 from pipeline.inputs.readings import Array, Claim, Readings, present
@@ -83,25 +83,27 @@ def reworked(claim: Claim, judge: Judge, readings: Readings) -> Reworked | None:
     named, others = _ways(claim, judge, readings)
     tried = [(way, _judged(claim, way, judge)) for way in named]
     fair = [(way, column) for way, column in tried if not way.mistake]
-    if not any(2 * column.open.sum() <= given.sum() > column.open.sum() for _, column in fair):
+    if not any(
+        2 * column.unexplained.sum() <= given.sum() > column.unexplained.sum() for _, column in fair
+    ):
         for way in (way for way in others if _is_near(claim, way, judge)):
             column = _judged(claim, way, judge)
-            fitting = set(claim.values[given & ~column.open].tolist())
-            if len(fitting) >= _FEWEST_ALIKE and 4 * column.open.sum() <= given.sum():
+            fitting = set(claim.values[given & ~column.unexplained].tolist())
+            if len(fitting) >= _FEWEST_ALIKE and 4 * column.unexplained.sum() <= given.sum():
                 fair.append((way, column))
     if not fair:
         return None
-    way, column = min(fair, key=lambda each: (each[1].open.sum(), each[1].carried.sum()))
-    if 2 * column.open.sum() > given.sum():
+    way, column = min(fair, key=lambda each: (each[1].unexplained.sum(), each[1].carried.sum()))
+    if 2 * column.unexplained.sum() > given.sum():
         if not tried or not all(_is_shown(name, judge) for name in tried[0][0].step.inputs):
             return None
         way, column = tried[0]
     for mistaken, other in tried:
-        rows = column.open & ~other.open
+        rows = column.unexplained & ~other.unexplained
         if mistaken.mistake and rows.sum() > 1:
             column.mistakes |= dict.fromkeys(np.flatnonzero(rows).tolist(), mistaken.mistake)
     truths = {name: judge.truth.value(name) for name in way.step.inputs}
-    is_guess = 2 * (column.open.sum() - len(column.mistakes)) > given.sum()
+    is_guess = 2 * (column.unexplained.sum() - len(column.mistakes)) > given.sum()
     return Reworked(claim, column, way, _range(way, truths)[0], is_guess)
 
 
@@ -115,7 +117,7 @@ def _is_near(claim: Claim, way: Way, judge: Judge) -> bool:
 
 def _is_shown(name: str, judge: Judge) -> bool:
     is_read = name in judge.readings and judge.readings.inputs[name].origin.kind != "assumed"
-    return is_read or judge.own.shows(name)
+    return is_read or judge.all_values.shows(name)
 
 
 def _judged(claim: Claim, way: Way, judge: Judge) -> Column:
@@ -124,7 +126,7 @@ def _judged(claim: Claim, way: Way, judge: Judge) -> Column:
     sides = ({name: each[side] for name, each in sources.items()} for side in (0, 1))
     allowed = Allowed(*(widened(_range(way, side), LEAST_SLACK) for side in sides))
     column.settle(allowed)
-    np.copyto(column.accepted, allowed.own, where=column.open)
+    np.copyto(column.accepted, allowed.own, where=column.unexplained)
     return column
 
 
@@ -143,7 +145,7 @@ def _ways(claim: Claim, judge: Judge, readings: Readings) -> tuple[list[Way], It
     """Those that the header names, and all the others."""
     header = plain(claim.header)
     known = [name for name in (*judge.truth.plan, *readings.inputs) if not quantity(name).is_text]
-    sources = [name for name in known if judge.own.shows(name) or name in _PLOTTED]
+    sources = [name for name in known if judge.all_values.shows(name) or name in _PLOTTED]
     named: list[Way] = []
     is_percent = "%" in header or claim.unit == "%" or mentions("percent", header)
     if logarithm := _LOGARITHM.fullmatch(header):
@@ -157,7 +159,7 @@ def _ways(claim: Claim, judge: Judge, readings: Readings) -> tuple[list[Way], It
         named += _deviations(known, judge, (*about.names, *about.hints), is_percent=is_percent)
     elif mentions("mean", header):
         names = list(claim.candidates) or _named(claim.header, known, judge)
-        names.sort(key=lambda name: not judge.own.shows(name))
+        names.sort(key=lambda name: not judge.all_values.shows(name))
         named += _means(claim, [name for name in names if name in known], readings)
 
     def others() -> Iterator[Way]:
@@ -177,9 +179,9 @@ def _named(header: str, known: list[str], judge: Judge) -> list[str]:
     names = [name for name in second_look(header).names if name in known]
     names += ["head_loss_measured"] * ("head_difference" in second_look(header).names)
     names += ["hydraulic_gradient"] * ("energy_slope" in names or header == "i")
-    names += [name for name in _THEORIES if "f_theory" in names and judge.own.shows(name)]
+    names += [name for name in _THEORIES if "f_theory" in names and judge.all_values.shows(name)]
     usable = (name for name in dict.fromkeys(names) if name in known)
-    return sorted(usable, key=lambda name: not judge.own.shows(name))
+    return sorted(usable, key=lambda name: not judge.all_values.shows(name))
 
 
 def _deviations(
@@ -224,7 +226,7 @@ def _of_scaled(function: Formula) -> Formula:
 def _powers(claim: Claim, names: Sequence[str], judge: Judge) -> Iterator[Way]:
     """In whichever power of ten brings them nearest."""
     for name, power in product(names, _POWERS):
-        ratios = judge.own.value(name)[0] ** power / claim.values
+        ratios = judge.all_values.value(name)[0] ** power / claim.values
         if (ratios := ratios[present(ratios) & (ratios > 0)]).size:
             decades = round(2 * float(np.log10(np.median(ratios)))) / 2
             yield Way(Step("reworked", np.power, name, power), 10.0**decades)

@@ -62,7 +62,7 @@ def fit_finding(
 def _slopes(judge: Judge, readings: Readings) -> Iterator[_Slope]:
     laminar = judge.truth.value("regime")[0] == "laminar"
     turbulent = judge.truth.value("regime")[0] == "turbulent"
-    for working in dict.fromkeys((judge.sound, judge.own)):
+    for working in dict.fromkeys((judge.right_values, judge.all_values)):
         values = {
             name: working.value(name).mean(axis=0)
             for name in (*_LOSSES, "velocity", "velocity_head", "reynolds", "f_measured")
@@ -72,7 +72,7 @@ def _slopes(judge: Judge, readings: Readings) -> Iterator[_Slope]:
                 for among in (True, laminar, ~laminar, turbulent):
                     rows = np.flatnonzero((groups == group) & among)
                     for name, slope in _fitted({n: v[rows] for n, v in values.items()}):
-                        yield _Slope(name, slope, int(rows[0]), working is not judge.sound)
+                        yield _Slope(name, slope, int(rows[0]), working is not judge.right_values)
 
 
 def _fitted(values: dict[str, Array]) -> Iterator[tuple[str, float]]:

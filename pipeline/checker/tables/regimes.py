@@ -9,7 +9,7 @@ from pipeline.checker.judging import choices
 from pipeline.checker.judging.judge import Judge
 from pipeline.checker.judging.variants import Variants
 from pipeline.checker.judging.working import Working
-from pipeline.checker.outcome import Finding, worded
+from pipeline.checker.outcome import Finding, variant_in_words
 from pipeline.checker.tables.cell_findings import places
 from pipeline.inputs.readings import Array, Claim
 from pipeline.messages.text import text
@@ -45,15 +45,15 @@ def regime_of(typed: str) -> str | None:
 
 def _excuse(findings: dict[int, Finding], stated: Array, judge: Judge) -> None:
     """Accept what the student's own Reynolds number gives, by any usual limit."""
-    for working in (judge.sound, judge.own):
+    for working in (judge.right_values, judge.all_values):
         for limit in ((), *zip(choices.LIMITS)):
             wrong = [row for row, finding in findings.items() if finding.verdict == "wrong"]
             if not wrong:
                 return
             follows = (_regimes(working, judge, limit) == stated).any(axis=0)
             for row in filter(follows.__getitem__, wrong):
-                findings[row].verdict = "correct" if working is judge.sound else "carried"
-                findings[row].choice = worded("choices", limit[0]) if limit else None
+                findings[row].verdict = "correct" if working is judge.right_values else "carried"
+                findings[row].choice = variant_in_words("choices", limit[0]) if limit else None
 
 
 def _regimes(working: Working, judge: Judge, limit: Variants) -> Array:

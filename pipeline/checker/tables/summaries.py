@@ -8,7 +8,7 @@ import numpy as np
 from pipeline.checker.judging.tolerance import LEAST_SLACK
 from pipeline.checker.outcome import Finding
 from pipeline.checker.tables.cell_findings import place_at
-from pipeline.checker.tables.written import Written
+from pipeline.checker.tables.submitted_cells import SubmittedCells
 from pipeline.ingest.cells.grid import as_typed
 from pipeline.ingest.guess.mapping.columns import apply_marks
 from pipeline.ingest.guess.sheet_map import ColumnMap, TableMap
@@ -27,7 +27,7 @@ _OTHERS: tuple[_Statistic, ...] = (
 )
 
 
-def summary_findings(written: Written, found: Mapping[Place, Finding]) -> Iterator[Finding]:
+def summary_findings(written: SubmittedCells, found: Mapping[Place, Finding]) -> Iterator[Finding]:
     """A row whose results mostly follow no column may be a run worked from mean readings."""
     for table in written.map.tables:
         lines = sorted(set(table.summaries) - {each.mean for each in table.repeats})
@@ -40,7 +40,11 @@ def summary_findings(written: Written, found: Mapping[Place, Finding]) -> Iterat
 
 
 def _summary(
-    written: Written, table: TableMap, column: ColumnMap, line: int, found: Mapping[Place, Finding]
+    written: SubmittedCells,
+    table: TableMap,
+    column: ColumnMap,
+    line: int,
+    found: Mapping[Place, Finding],
 ) -> Finding | None:
     def place(line: int) -> Place:
         row, at = table.position(column.line, line)

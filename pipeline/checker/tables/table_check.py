@@ -6,18 +6,18 @@ from functools import cache, partial
 
 import numpy as np
 
-from pipeline.checker import lessons
+from pipeline.checker import solutions
 from pipeline.checker.judging.column import Column
 from pipeline.checker.judging.judge import Judge
 from pipeline.checker.judging.working import Working
-from pipeline.checker.outcome import Finding, worded
-from pipeline.checker.tables import fits, meanings, unknown
-from pipeline.checker.tables.cell_findings import of_altered_readings, of_column, places
+from pipeline.checker.outcome import Finding, variant_in_words
+from pipeline.checker.tables import fits, meanings, unknown_headers
+from pipeline.checker.tables.cell_findings import column_findings, of_altered_readings, places
 from pipeline.checker.tables.derived_results import Reworked, is_group_value, reworked
+from pipeline.checker.tables.interpretations import Trial, best_trial
 from pipeline.checker.tables.regimes import regime_findings
+from pipeline.checker.tables.submitted_cells import SubmittedCells
 from pipeline.checker.tables.summaries import summary_findings
-from pipeline.checker.tables.trials import Trial, best_trial
-from pipeline.checker.tables.written import Written
 from pipeline.glossary import quantity
 from pipeline.inputs.readings import Array, Claim, present
 from pipeline.messages.problems import HeadlossError, Place
@@ -33,7 +33,7 @@ _MOST_UNKNOWN = 40  # columns
 
 class TableCheck:
     def __init__(
-        self, reduction: Reduction, written: Written, tolerances: Mapping[str, float]
+        self, reduction: Reduction, written: SubmittedCells, tolerances: Mapping[str, float]
     ) -> None:
         self.reduction, self.written, self.tolerances = reduction, written, tolerances
         self.readings = reduction.readings
@@ -50,7 +50,7 @@ class TableCheck:
 
     def working_at(self, place: Place) -> tuple[Equation, ...]:
         """The right way to any one value, and not only to the first of each mistake."""
-        return lessons.right_working(*self._judged_by[place]) if place in self._judged_by else ()
+        return solutions.right_working(*self._judged_by[place]) if place in self._judged_by else ()
 
     def _examine(self) -> Trial:
         claims = list(self._named())
@@ -85,7 +85,7 @@ class TableCheck:
             if unsaved := [fault for fault in claim.faults.values() if fault.needs_saving]:
                 raise HeadlossError(unsaved[0])
             names = meanings.candidates(claim, self.truth.plan, self.readings)
-            is_misnamed = names and unknown.has_other_unit(claim.header, names[0])
+            is_misnamed = names and unknown_headers.has_other_unit(claim.header, names[0])
             if names and not claim.altered and not is_misnamed:
                 yield replace(claim, candidates=names)
 
@@ -96,15 +96,17 @@ class TableCheck:
             unnamed = replace(column, names=())
             is_uncertainty = column.header.startswith("u_") or mentions("uncertain", column.header)
             if not is_uncertainty and (claim := self.written.claim(table, unnamed)):
-                meaning = unknown.second_look(column.header)
-                named = meaning and unknown.in_si(claim, meaning.names, meaning.unit or claim.unit)
+                meaning = unknown_headers.second_look(column.header)
+                named = meaning and unknown_headers.in_si(
+                    claim, meaning.names, meaning.unit or claim.unit
+                )
                 names = named and meanings.candidates(named, self.truth.plan, self.readings)
                 is_number = names and not quantity(names[0]).is_text
                 if (
                     named
                     and names
                     and is_number
-                    and not unknown.has_other_unit(claim.header, names[0])
+                    and not unknown_headers.has_other_unit(claim.header, names[0])
                 ):
                     claims.append(replace(named, candidates=names))
                 else:
@@ -116,7 +118,9 @@ class TableCheck:
         revealed: list[Claim] = []
         while True:
             trial = self._trial([*claims, *revealed])
-            known = [unknown.by_numbers(claim, trial.judge, self.written) for claim in spare]
+            known = [
+                unknown_headers.by_numbers(claim, trial.judge, self.written) for claim in spare
+            ]
             if not any(known):
                 break
             revealed += filter(None, known)
@@ -180,11 +184,11 @@ class TableCheck:
 
     def _add_column(self, claim: Claim, column: Column, judge: Judge) -> None:
         expected = judge.truth.predict(column.name)[0]
-        found = list(of_column(claim, column, expected, self._asked(column.name)))
+        found = list(column_findings(claim, column, expected, self._asked(column.name)))
         for finding in found:
             self._judged_by.setdefault(finding.place, (column, finding.run - 1, judge))
         for first in self._first_wrong(found):
-            first.working = cache(partial(lessons.right_working, column, first.run - 1, judge))
+            first.working = cache(partial(solutions.right_working, column, first.run - 1, judge))
         self._add(found)
         self._remark_on(claim, column)
 
@@ -203,7 +207,7 @@ class TableCheck:
             self.notes.append(text("check.taken_as", header=claim.header, name=label))
         if column.is_fanning:
             self.notes.append(text("check.fanning", header=claim.header))
-        choices = (worded("choices", choice) for choice in column.choices)
+        choices = (variant_in_words("choices", choice) for choice in column.choices)
         self.notes += (text("check.recognised", choice=choice) for choice in choices)
         if column.assumed:
             label = quantity(column.assumed).label
@@ -223,7 +227,7 @@ class TableCheck:
             self._add(filter(None, found))
         elif done := reworked(claim, trial.judge, self.readings):
             asked = np.zeros(len(self.readings), bool)
-            findings = list(of_column(claim, done.column, done.expected, asked))
+            findings = list(column_findings(claim, done.column, done.expected, asked))
             for first in self._first_wrong(findings):
                 first.working = partial(_lesson, done, trial, first.run - 1)
             for finding in findings:
@@ -245,4 +249,4 @@ class TableCheck:
 def _lesson(done: Reworked, trial: Trial, row: int) -> tuple[Equation, ...]:
     values = {name: trial.judge.as_typed(name) for name in done.way.step.inputs}
     values |= {} if done.way.groups is None else {"group": done.way.groups}
-    return tuple(lessons.step_working(done.way.step, row, values))
+    return tuple(solutions.step_working(done.way.step, row, values))

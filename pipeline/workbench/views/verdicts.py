@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from pipeline.checker.batch import key_of
-from pipeline.checker.course.cohort import Class, Result
+from pipeline.checker.course.cohort import Cohort, Result
 from pipeline.checker.examiner import Attempt
 from pipeline.checker.key import typeset
 from pipeline.checker.key.layout import layout_of
-from pipeline.checker.outcome import Checked, Finding, Unchecked, described
+from pipeline.checker.outcome import Checked, Finding, Unchecked, quantity_of
 from pipeline.ingest.cells.grid import Position, position_of
 from pipeline.messages.problems import Place
 from pipeline.messages.text import text
@@ -36,7 +36,7 @@ class Picked:
         return qualified(self.place.sheet, self.place.cell)
 
 
-def key_fields(checked: Class) -> dict[str, Any]:
+def key_fields(checked: Cohort) -> dict[str, Any]:
     """What the gradebook shows of the key: nothing, where there is none."""
     if not (found := key_of(checked)):
         return {"key": None}
@@ -54,7 +54,7 @@ def key_fields(checked: Class) -> dict[str, Any]:
 
 def pointing_fields(attempt: Attempt, result: Result, picked: Place) -> dict[str, Any]:
     """The key's headers, if there is a key, and the student's own over the cell that was picked."""
-    found, book = key_of(Class([result])), attempt.found and attempt.found.book
+    found, book = key_of(Cohort([result])), attempt.found and attempt.found.book
     if not (found and book and picked.sheet in book.grids):
         return {"key_headers": found[0].headers if found else [], "header_here": ""}
     layout, at = layout_of([book.grids[picked.sheet]]), position_of(picked.cell)
@@ -116,6 +116,6 @@ def _is_at(one: Place, other: Place) -> bool:
 
 
 def _working(finding: Finding, checked: Checked) -> tuple[Equation, ...]:
-    if (own := finding.working()) or finding.line or described(finding.quantity).is_text:
+    if (own := finding.working()) or finding.line or quantity_of(finding.quantity).is_text:
         return own
     return checked.working_at(finding.place) if checked.working_at else ()

@@ -12,14 +12,14 @@ from werkzeug.wrappers import Response
 
 from pipeline.checker import feedback
 from pipeline.checker.batch import check_all, publish
+from pipeline.checker.class_review import ClassReview
 from pipeline.checker.course.cohort import Result
-from pipeline.checker.course.hand_ins import SUBMISSION_SUFFIXES
 from pipeline.checker.course.platforms import before_uploading
-from pipeline.checker.course.terms import Terms
+from pipeline.checker.course.request import CheckRequest
+from pipeline.checker.course.student_files import SUBMISSION_SUFFIXES
 from pipeline.checker.judging.column import VERDICTS
-from pipeline.checker.last_check import LastCheck
-from pipeline.checker.outcome import described
-from pipeline.checker.sharing import checking_processes
+from pipeline.checker.outcome import quantity_of
+from pipeline.checker.parallel import checking_processes
 from pipeline.files.paths import CHECKED, SUBMITTED, suffix_of
 from pipeline.ingest.cells.grid import MOST_BYTES, position_of
 from pipeline.messages.problems import HeadlossError, Notice, Place, refusal
@@ -42,15 +42,15 @@ pages = flask.Blueprint("class", __name__)
 def check() -> Response:
     state, lang = site(), language()
     same_class = {"same": True, "new": False}.get(request.form.get("class", ""))
-    terms = _uploaded({"lang": lang} | forms.chosen("method"))
+    wanted = _uploaded({"lang": lang} | forms.chosen("method"))
     if same_class:
-        terms = LastCheck(state.out).hand_on(terms)
+        wanted = ClassReview(state.out).carry_over(wanted)
     state.history.clear(CHECKED)
     after = url_for(".gradebook") if "then" in request.form else "/reports/check/index.html"
 
     def work(progress: Progress) -> str:
         checked = check_all(
-            terms, processes=checking_processes(state.jobs), progress=progress, known=state.out
+            wanted, processes=checking_processes(state.jobs), progress=progress, known=state.out
         )
         publish(checked, state.out, lang, same_class=same_class)
         return after
@@ -58,7 +58,7 @@ def check() -> Response:
     return in_background(text("check.gradebook").say(lang), work)
 
 
-def _uploaded(overrides: dict[str, str]) -> Terms:
+def _uploaded(overrides: dict[str, str]) -> CheckRequest:
     sent = request.files.getlist("submissions")
     sent = [file for file in sent if file.filename and not file.filename.startswith("~$")]
     if not sent:
@@ -82,13 +82,13 @@ def _uploaded(overrides: dict[str, str]) -> Terms:
             with locked(out):
                 write_whole(within / f"{name}.toml", file.read(MOST_BYTES))
     files = tuple(filter(None, paths))
-    return Terms(files, overrides, readings, marking, roster, with_feedback=True, key=key)
+    return CheckRequest(files, overrides, readings, marking, roster, with_feedback=True, key=key)
 
 
 @pages.get("/class")
 @for_the_page()
 def gradebook(rejected: Sequence[Notice] = ()) -> Response:
-    last = LastCheck(site().out)
+    last = ClassReview(site().out)
     if not last.checked.results:
         return redirect(url_for("pages.home"), 303)
     return show(
@@ -104,8 +104,8 @@ def gradebook(rejected: Sequence[Notice] = ()) -> Response:
     )
 
 
-def _submission(page: str) -> tuple[LastCheck, int, Result]:
-    last = LastCheck(site().out)
+def _submission(page: str) -> tuple[ClassReview, int, Result]:
+    last = ClassReview(site().out)
     results = last.checked.results
     index = next((at for at, result in enumerate(results) if result.page == page), None)
     return abort(404) if index is None else (last, index, results[index])
@@ -142,8 +142,8 @@ def submission(page: str, rejected: Sequence[Notice] = ()) -> Response:
         book=found and found.book,
         picked=verdicts.picked(checked, place),
         verdicts=VERDICTS,
-        told_of=feedback.told,
-        described=described,
+        told_of=feedback.finding_in_words,
+        described=quantity_of,
         **verdicts.pointing_fields(attempt, result, place),
         mathml=html.mathml,
     )
@@ -169,17 +169,17 @@ def change(page: str = "") -> Response:
     """A review of one submission, settings for the whole class, or the undoing of either."""
     state, review = site(), _review()
     here = url_for(".submission", page=page, **view("sheet", "at")) if page else None
-    last, _, result = _submission(page) if page else (LastCheck(state.out), 0, None)
+    last, _, result = _submission(page) if page else (ClassReview(state.out), 0, None)
     try:
         with for_the_page():
             if "undo" in request.form:
                 last.undo(state.history)
             elif result and review:
-                last.amend(result, review, state.history)
+                last.save_review(result, review, state.history)
             elif marking := _marking():
-                last.settle_marking(marking, state.history)
+                last.save_marking(marking, state.history)
             elif settings := forms.stated():
-                last.settle(settings, state.history)
+                last.save_settings(settings, state.history)
         if here and result and review:
             last.check_again([result])
             return redirect(here, 303)
@@ -188,9 +188,9 @@ def change(page: str = "") -> Response:
     after = here or url_for(".gradebook")
 
     def work(progress: Progress) -> str:
-        before = LastCheck(state.out)
+        before = ClassReview(state.out)
         before.check_again(None, state.jobs, progress)
-        if moved := LastCheck(state.out).moved_since(before):
+        if moved := ClassReview(state.out).moved_since(before):
             tell(Notice(text("web.marks_moved", count=len(moved), names=moved[:_MOST_NAMED])))
         return after
 

@@ -12,14 +12,14 @@ from typing import Any
 
 from pipeline.checker import batch
 from pipeline.checker.batch import Progress
-from pipeline.checker.course import register
-from pipeline.checker.course.cohort import Class, Likeness, Result
-from pipeline.checker.course.hand_ins import HandIn
+from pipeline.checker.course import storage
+from pipeline.checker.course.cohort import Cohort, Likeness, Result
+from pipeline.checker.course.request import CheckRequest
 from pipeline.checker.course.review import keys_of, reviews_in
-from pipeline.checker.course.terms import Terms
+from pipeline.checker.course.student_files import StudentFiles
 from pipeline.checker.examiner import Attempt
 from pipeline.checker.outcome import Checked
-from pipeline.checker.sharing import checking_processes
+from pipeline.checker.parallel import checking_processes
 from pipeline.files.paths import CHECKED, digest
 from pipeline.messages.problems import Place, refusal
 from pipeline.messages.text import Text, text
@@ -29,13 +29,13 @@ from pipeline.work_folder.outputs import TOP, Entry, Outputs, locked, write_whol
 
 
 @dataclass
-class LastCheck:
+class ClassReview:
     out: Path
 
     @cached_property
-    def checked(self) -> Class:
+    def checked(self) -> Cohort:
         folder = self.out / CHECKED
-        return Class(register.load(folder, self.out), register.load_roster(folder))
+        return Cohort(storage.load(folder, self.out), storage.load_roster(folder))
 
     @cached_property
     def written(self) -> Entry:
@@ -64,7 +64,7 @@ class LastCheck:
         return replace(likeness, files=tuple(names[file] for file in likeness.files))
 
     def can_open(self, result: Result) -> bool:
-        return result.terms in self._open_terms
+        return result.request in self._open_terms
 
     def opened(self, result: Result) -> Attempt:
         """Checked as it now stands, with its cells and its working."""
@@ -75,25 +75,27 @@ class LastCheck:
         return self._digest_now(result) == result.digest
 
     def _digest_now(self, result: Result) -> str:
-        terms, hand_in = self._source(result)
-        return batch.examiner_for(terms, _handed_in(terms)).digest(hand_in)
+        request, student_files = self._source(result)
+        return batch.examiner_for(request, _handed_in(request)).digest(student_files)
 
     def review_of(self, result: Result) -> tuple[str, dict[str, Any]]:
         """Its key in review.toml, and what stands there."""
-        terms, hand_in = self._source(result)
-        saved = answers.saved_in(terms.beside("review.toml"))
-        file = next(file.name for file in hand_in.files if file.source == result.source)
-        names = keys_of(replace(result.checked, file=file, student=hand_in.student))
-        others = {f.name.casefold() for each in _handed_in(terms) for f in each.files}
+        request, student_files = self._source(result)
+        saved = answers.saved_in(request.beside("review.toml"))
+        file = next(file.name for file in student_files.files if file.source == result.source)
+        names = keys_of(replace(result.checked, file=file, student=student_files.student))
+        others = {f.name.casefold() for each in _handed_in(request) for f in each.files}
         spelt = {k.casefold(): k for k in saved if k.casefold() not in others - {file.casefold()}}
-        lasting = hand_in.student.id or hand_in.student.name or file  # a file may be renamed
+        lasting = (
+            student_files.student.id or student_files.student.name or file
+        )  # a file may be renamed
         key = next((spelt[name] for name in names if name in spelt), lasting)
         return key, saved.get(key, {})
 
-    def amend(self, result: Result, entries: Mapping[str, Any], history: History) -> None:
+    def save_review(self, result: Result, entries: Mapping[str, Any], history: History) -> None:
         """Add to one submission's review. A value of None takes its entry out."""
-        (terms, hand_in), (key, _) = self._source(result), self.review_of(result)
-        file, entries = terms.beside("review.toml"), {**entries, "version": hand_in.version}
+        (request, student_files), (key, _) = self._source(result), self.review_of(result)
+        file, entries = request.beside("review.toml"), {**entries, "version": student_files.version}
         if "reviewed" in entries:
             mark = self.checked.marks[self.checked.results.index(result)]
             entries["accepted"] = (
@@ -103,53 +105,57 @@ class LastCheck:
         with locked(self.out), history.step(CHECKED, file):
             answers.add_entries(file, {key: entries})
 
-    def settle(self, settings: Mapping[str, Any], history: History) -> None:
+    def save_settings(self, settings: Mapping[str, Any], history: History) -> None:
         """Save settings for the whole class, however many uploads it came in."""
-        files = dict.fromkeys(terms.rig_file for terms in self._open_terms)
+        files = dict.fromkeys(request.rig_file for request in self._open_terms)
         with locked(self.out), history.step(CHECKED, *files):
             for file in files:
                 answers.add_settings(file, settings)
 
-    def settle_marking(self, entries: Mapping[str, Any], history: History) -> None:
-        files = dict.fromkeys(terms.marking_path for terms in self._open_terms)
+    def save_marking(self, entries: Mapping[str, Any], history: History) -> None:
+        files = dict.fromkeys(request.marking_path for request in self._open_terms)
         with locked(self.out), history.step(CHECKED, *files):
             for file in files:
                 answers.add_entries(file, entries)
 
     @cached_property
-    def _open_terms(self) -> list[Terms]:
+    def _open_terms(self) -> list[CheckRequest]:
         """Only what lies within the work folder is shown, or written to."""
-        home, every = self.out.resolve(), {result.terms for result in self.checked.results}
+        home, every = self.out.resolve(), {result.request for result in self.checked.results}
         own = (
             t for t in every if t and all(f.is_relative_to(home) and f.exists() for f in t.files)
         )
-        return sorted(own, key=lambda terms: terms.paths)
+        return sorted(own, key=lambda request: request.paths)
 
-    def hand_on(self, terms: Terms) -> Terms:
+    def carry_over(self, request: CheckRequest) -> CheckRequest:
         """A later upload of the class keeps what its instructor has settled."""
         for last in self._open_terms[-1:]:
-            terms = replace(terms, key=terms.key or batch.marking_of(last)[1])
+            request = replace(request, key=request.key or batch.marking_of(last)[1])
             files = {
-                last.marking_path: terms.beside("marking.toml"),
-                last.rig_file: terms.rig_file,
+                last.marking_path: request.beside("marking.toml"),
+                last.rig_file: request.rig_file,
             }
             with locked(self.out):
                 for old, new in files.items():
                     if old.is_file() and not new.exists():
                         write_whole(new, old.read_bytes())
-        if not (file := terms.beside("review.toml")).exists():
-            again = (Checked(f.name, student=h.student) for h in _handed_in(terms) for f in h.files)
+        if not (file := request.beside("review.toml")).exists():
+            again = (
+                Checked(f.name, student=h.student) for h in _handed_in(request) for f in h.files
+            )
             names = {name for each in again for name in keys_of(each)}
             reviews = map(self.review_of, filter(self._has_source, self.checked.results))
             with locked(self.out):
                 answers.add_entries(file, {k: own for k, own in reviews if k.casefold() in names})
-        return terms
+        return request
 
     def settings(self) -> dict[str, Any]:
         """Those of the whole class."""
-        return answers.combined([answers.saved_in(terms.rig_file) for terms in self._open_terms])
+        return answers.combined(
+            [answers.saved_in(request.rig_file) for request in self._open_terms]
+        )
 
-    def moved_since(self, before: "LastCheck") -> list[str]:
+    def moved_since(self, before: "ClassReview") -> list[str]:
         """Whose marks have changed."""
         old = dict(zip((r.page for r in before.checked.results), before.checked.marks, strict=True))
         now = zip(self.checked.results, self.checked.marks, strict=True)
@@ -169,47 +175,57 @@ class LastCheck:
         """These, or all that have changed, each by its own terms and in its old place."""
         wanted = list(filter(self.can_open, results or self.checked.results))
         fresh: dict[str, Result] = {}
-        for terms in dict.fromkeys(result.terms for result in wanted if result.terms):
-            own = {r.page: self._hand_in(r, terms) for r in wanted if r.terms == terms}
-            present = {page: hand_in for page, hand_in in own.items() if hand_in}
-            examiner = batch.examiner_for(terms, _handed_in(terms))
+        for request in dict.fromkeys(result.request for result in wanted if result.request):
+            own = {r.page: self._hand_in(r, request) for r in wanted if r.request == request}
+            present = {page: student_files for page, student_files in own.items() if student_files}
+            examiner = batch.examiner_for(request, _handed_in(request))
             known = None if results else self.out
             done = batch.examined(
                 list(present.values()), examiner, checking_processes(jobs), progress, known
             )
-            fresh |= {page: replace(r, terms=terms) for page, r in zip(present, done, strict=True)}
+            fresh |= {
+                page: replace(r, request=request) for page, r in zip(present, done, strict=True)
+            }
         batch.publish_again(fresh, self.out)
 
     def _has_source(self, result: Result) -> bool:
-        return bool(result.terms and self.can_open(result) and self._hand_in(result, result.terms))
+        return bool(
+            result.request and self.can_open(result) and self._hand_in(result, result.request)
+        )
 
-    def _source(self, result: Result) -> tuple[Terms, HandIn]:
-        if result.terms and self.can_open(result) and (own := self._hand_in(result, result.terms)):
-            return result.terms, own
+    def _source(self, result: Result) -> tuple[CheckRequest, StudentFiles]:
+        if (
+            result.request
+            and self.can_open(result)
+            and (own := self._hand_in(result, result.request))
+        ):
+            return result.request, own
         raise refusal(text("web.cannot_open"), Place(result.checked.file))
 
-    def _hand_in(self, result: Result, terms: Terms) -> HandIn | None:
-        if terms not in self._by_source:
-            self._by_source[terms] = {f.source: own for own in _handed_in(terms) for f in own.files}
-        return self._by_source[terms].get(result.source)
+    def _hand_in(self, result: Result, request: CheckRequest) -> StudentFiles | None:
+        if request not in self._by_source:
+            self._by_source[request] = {
+                f.source: own for own in _handed_in(request) for f in own.files
+            }
+        return self._by_source[request].get(result.source)
 
     @cached_property
-    def _by_source(self) -> dict[Terms, dict[Path | None, HandIn]]:
+    def _by_source(self) -> dict[CheckRequest, dict[Path | None, StudentFiles]]:
         return {}
 
 
 @lru_cache(maxsize=2)  # a PDF takes seconds to read, and each of its values may be clicked
-def _attempt(terms: Terms, hand_in: HandIn, _digest: str) -> Attempt:
-    return batch.examiner_for(terms, _handed_in(terms)).attempt(hand_in)
+def _attempt(request: CheckRequest, student_files: StudentFiles, _digest: str) -> Attempt:
+    return batch.examiner_for(request, _handed_in(request)).attempt(student_files)
 
 
-def _handed_in(terms: Terms) -> list[HandIn]:
-    changed = tuple(path.stat().st_mtime_ns for path in terms.files)
-    return _unpacked(terms, changed, digest(terms.rig_file))[1]
+def _handed_in(request: CheckRequest) -> list[StudentFiles]:
+    changed = tuple(path.stat().st_mtime_ns for path in request.files)
+    return _unpacked(request, changed, digest(request.rig_file))[1]
 
 
 @lru_cache(maxsize=4)
-def _unpacked(terms: Terms, *_state: object) -> tuple[object, list[HandIn]]:
+def _unpacked(request: CheckRequest, *_state: object) -> tuple[object, list[StudentFiles]]:
     """An archive stays unpacked for as long as its folder is held here."""
     scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
-    return scratch, batch.submissions(terms, Path(scratch.name))[0]
+    return scratch, batch.submissions(request, Path(scratch.name))[0]

@@ -8,7 +8,7 @@ from pipeline.files.paths import settings_files, spellings_of
 
 
 @dataclass(frozen=True)
-class Terms:
+class CheckRequest:
     paths: tuple[Path, ...]
     overrides: Mapping[str, object] = field(default_factory=dict, hash=False)
     readings: Path | None = None

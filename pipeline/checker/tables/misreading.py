@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from pipeline.checker.outcome import Finding
 from pipeline.checker.tables.cell_findings import place_at
-from pipeline.checker.tables.written import Written
+from pipeline.checker.tables.submitted_cells import SubmittedCells
 from pipeline.experiments import FORMS
 from pipeline.ingest.guess.sheet_map import TableMap
 from pipeline.messages.problems import Notice, name_runs
@@ -13,7 +13,7 @@ from pipeline.messages.text import Text, joined, text
 
 
 def layout_doubts(
-    written: Written, findings: Sequence[Finding], warnings: Sequence[Notice]
+    written: SubmittedCells, findings: Sequence[Finding], warnings: Sequence[Notice]
 ) -> Iterator[Text]:
     """``findings`` are those of the tables, in the order of working."""
     judged = [finding for finding in findings if finding.submitted is not None]

@@ -30,7 +30,7 @@ _NEARLY_ALL = 0.9
 _MORE_THAN_CHANCE = 0.2
 
 
-class RightWaySearch:
+class AcceptanceSearch:
     """Tries the plainest ways first, and the loosest last."""
 
     def __init__(self, judge: "Judge", column: Column, stated: float) -> None:
@@ -39,23 +39,23 @@ class RightWaySearch:
         """The runs that follow some formula closely, with no call on unseen rounding."""
 
     @cached_property
-    def reach(self) -> set[str]:
-        return self.judge.sound.reach(self.column.name)
+    def dependencies(self) -> set[str]:
+        return self.judge.right_values.dependencies(self.column.name)
 
     @cached_property
     def constants(self) -> Variants:
-        return relevant(self.judge.tolerance.constants, self.reach)
+        return relevant(self.judge.tolerance.constants, self.dependencies)
 
     @cached_property
     def formulas(self) -> Variants:
-        return relevant((*self.judge.habits, *self.judge.formulas), self.reach)
+        return relevant((*self.judge.habits, *self.judge.formulas), self.dependencies)
 
     def run(self) -> None:
         column = self.column
         self._exactly(())
         if column.is_settled:  # as most are
             return
-        ways = routes(self.judge.own, self.reach)
+        ways = routes(self.judge.all_values, self.dependencies)
         self._go_through(ways)
         if not column.is_settled:
             self._with_a_lower_limit(ways)
@@ -70,7 +70,9 @@ class RightWaySearch:
     def _cut_off(self) -> None:
         """Digits that are dropped and not rounded show twice, or in that none is rounded up."""
         column, truth = self.column, self.judge.truth.predict(self.column.name)
-        if not (column.open & column.meets(hull(column.accepted, truth) - column.rounding)).any():
+        if not (
+            column.unexplained & column.meets(hull(column.accepted, truth) - column.rounding)
+        ).any():
             return
         middles = (each.mean(axis=0) for each in self._closely(*self.judge.habits))
         exact = Allowed(*(np.array([middle, middle]) for middle in middles))
@@ -88,7 +90,9 @@ class RightWaySearch:
         """A value may follow the readings and not those beside it, or follow them as they show."""
         column, judge = self.column, self.judge
         ways = (*self.constants, *judge.habits, *(c for c in column.choices if c in self.formulas))
-        if (column.open & column.meets(widened(judge.truth.predict(column.name), _FAR))).any():
+        if (
+            column.unexplained & column.meets(widened(judge.truth.predict(column.name), _FAR))
+        ).any():
             exact = widened(judge.truth.predict(column.name, ways), LEAST_SLACK)
             column.settle(Allowed(exact, exact))
         if judge.displayed:
@@ -113,21 +117,30 @@ class RightWaySearch:
     def _with_a_lower_limit(self, ways: list[Variants]) -> None:
         """The limit of laminar flow is chosen apart from the formula or chart used above it."""
         column = self.column
-        for limit in lower_limit(self.judge.own, self.reach, column.open):
-            waiting, missed = column.open, column.accepted.copy()
+        for limit in lower_limit(self.judge.all_values, self.dependencies, column.unexplained):
+            waiting, missed = column.unexplained, column.accepted.copy()
             self._go_through([(*route, limit) for route in ways])
-            column.recognise(limit, waiting & ~column.open)
-            np.copyto(column.accepted, missed, where=column.open)
+            column.recognise(limit, waiting & ~column.unexplained)
+            np.copyto(column.accepted, missed, where=column.unexplained)
 
     def _both(self, work: Callable[[Working], Range]) -> Allowed:
-        sound = work(self.judge.sound)
-        return Allowed(sound, sound if self.judge.own is self.judge.sound else work(self.judge.own))
+        sound = work(self.judge.right_values)
+        return Allowed(
+            sound,
+            sound
+            if self.judge.all_values is self.judge.right_values
+            else work(self.judge.all_values),
+        )
 
     def _closely(self, *variants: Variant) -> Allowed:
         return self._both(lambda working: working.predict(self.column.name, variants))
 
     def _loosely(self, *variants: Variant) -> Allowed:
-        name, tolerance, via = self.column.name, self.judge.tolerance, unseen_route(self.judge.own)
+        name, tolerance, via = (
+            self.column.name,
+            self.judge.tolerance,
+            unseen_route(self.judge.all_values),
+        )
         return self._both(lambda working: tolerance.around(working, name, variants, via))
 
     def _exactly(self, route: Variants) -> None:
@@ -176,7 +189,9 @@ class RightWaySearch:
         column, tried = self.column, {}
         for formula in self.formulas:
             close = self._closely(*route, *self.constants, formula)
-            if (column.open & column.fits(Allowed(*(widened(r, NEAR) for r in close)))).any():
+            if (
+                column.unexplained & column.fits(Allowed(*(widened(r, NEAR) for r in close)))
+            ).any():
                 tried[formula] = self._loosely(*route, formula)
         free = self._free_of_habit(route)
         for formula in sorted(tried, key=lambda formula: -column.fits(tried[formula]).sum()):
@@ -186,7 +201,7 @@ class RightWaySearch:
 
     def _from_a_chart(self, route: Variants) -> None:
         column, chart = self.column, choices.CHART
-        if not chart.at & self.reach:
+        if not chart.at & self.dependencies:
             return
         if column.name in chart.at:
             allowed, among = self._closely(*route, chart), self._on_the_chart(route)
@@ -211,26 +226,26 @@ class RightWaySearch:
         """A value that builds on the one above it is judged from that one, as written."""
         column, judge = self.column, self.judge
         variants = (*judge.tolerance.constants, *judge.habits)
-        continued = judge.own.continued(
+        continued = judge.all_values.continued(
             column.name, column.shown, variants, judge.tolerance.figures
         )
         allowed = widened(continued, self.stated)
-        astray = (column.open & ~column.meets(allowed)) | column.carried
+        astray = (column.unexplained & ~column.meets(allowed)) | column.carried
         column.settle(Allowed(np.where(astray.cumsum() > 0, np.nan, allowed), allowed))
 
     def _widen_accepted(self, allowed: Range, among: Array | bool) -> None:
         """Keep, for the values that may yet prove wrong, the range that they missed."""
         column = self.column
-        np.copyto(column.accepted, hull(column.accepted, allowed), where=column.open & among)
+        np.copyto(column.accepted, hull(column.accepted, allowed), where=column.unexplained & among)
 
     def _on_the_chart(self, route: Variants) -> Array:
         """Nobody reads 64/Re off a chart."""
         highest = np.fmax(*(r[1] for r in self._both(lambda working: working.value("reynolds"))))
-        return highest >= self.judge.own.value("laminar_limit", route)[0]
+        return highest >= self.judge.all_values.value("laminar_limit", route)[0]
 
     def _free_of_habit(self, route: Variants) -> Array:
         """Where the rest of a pipe's runs follow one formula, this one was not done another way."""
-        charted = self._on_the_chart(route) if choices.CHART.at & self.reach else True
+        charted = self._on_the_chart(route) if choices.CHART.at & self.dependencies else True
         return ~self._most_of_pipe(self.by_formula & charted, least=_A_HABIT)
 
     def _fills_pipes(self, rows: Array, others: Array) -> bool:

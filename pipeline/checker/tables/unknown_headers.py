@@ -9,7 +9,7 @@ import numpy as np
 from pipeline.checker.judging.column import Column
 from pipeline.checker.judging.judge import Judge
 from pipeline.checker.tables.meanings import FANNING, THEORETICAL_FACTORS, UNSTATED_UNITS
-from pipeline.checker.tables.written import Written
+from pipeline.checker.tables.submitted_cells import SubmittedCells
 from pipeline.glossary import quantity
 from pipeline.ingest.notation.headers import BRACKETS, interpret, lone_unit, to_si, with_unit
 from pipeline.ingest.notation.spellings import Meaning
@@ -46,21 +46,21 @@ def has_other_unit(header: str, name: str) -> bool:
     return bool(unit and "/" in unit and not to_si(unit, name))
 
 
-def by_numbers(claim: Claim, judge: Judge, written: Written) -> Claim | None:
+def by_numbers(claim: Claim, judge: Judge, written: SubmittedCells) -> Claim | None:
     """The column as the one step that most of its values follow, rightly or by a known mistake."""
     hints = interpret(claim.header.partition("=")[0]).hints
     given, best, found = present(claim.values), (0.5, True, 0.0), None
     for name, scale in _candidates(claim, judge, hints, written):
         column = Column(name, claim.values * scale, claim.rounding * scale)
         is_hinted = name in hints
-        judge.try_out(column, diagnose=is_hinted)
-        fitting = given & ~column.open & ~column.unsure
+        judge.evaluate(column, diagnose=is_hinted)
+        fitting = given & ~column.unexplained & ~column.unsure
         is_varied = len(set(column.values[fitting].tolist())) >= _FEWEST_ALIKE
         is_loose = any(choice.name == "chart" for choice in column.choices)
         if not is_hinted and (is_loose or not (is_varied or (claim.unit and column.is_settled))):
             continue
-        explained = fitting.sum() + 0.9 * (len(column.mistakes) - column.loosely_named)
-        misfit = np.nan_to_num(np.abs(column.values / judge.own.predict(name)[0] - 1)).sum()
+        explained = fitting.sum() + 0.9 * (len(column.mistakes) - column.uncertain_mistakes)
+        misfit = np.nan_to_num(np.abs(column.values / judge.all_values.predict(name)[0] - 1)).sum()
         score = (explained / given.sum() - 0.01 * is_loose, is_hinted, -round(misfit, 6))
         if score > best:
             best, factor = score, 1 if scale == FANNING else scale  # the trial applies that one
@@ -71,10 +71,10 @@ def by_numbers(claim: Claim, judge: Judge, written: Written) -> Claim | None:
 
 
 def _candidates(
-    claim: Claim, judge: Judge, hints: tuple[str, ...], written: Written
+    claim: Claim, judge: Judge, hints: tuple[str, ...], written: SubmittedCells
 ) -> Iterator[tuple[str, float]]:
     names = [name for name in judge.truth.plan if not quantity(name).is_text]
-    has_theory = any(judge.own.shows(name) for name in THEORETICAL_FACTORS)
+    has_theory = any(judge.all_values.shows(name) for name in THEORETICAL_FACTORS)
     for name in sorted(names, key=lambda name: not quantity(name).typed):
         factors = to_si(claim.unit, name) if claim.unit else None
         is_barred = name == "f_moody" or (name == "f_laminar" and not has_theory)
@@ -83,13 +83,13 @@ def _candidates(
         scales: Sequence[float] = factors[:1] if factors else scales_without_unit(name, written)
         if powers := re.findall(r"10\^?\(?-?(\d)", claim.header):
             scales = [s * 10.0 ** (sign * int(powers[0])) for s in scales for sign in (1, -1)]
-        predicted = [working.predict(name)[0] for working in (judge.own, judge.truth)]
+        predicted = [working.predict(name)[0] for working in (judge.all_values, judge.truth)]
         near = [s for s in scales if any(_is_near(claim, s, each) for each in predicted)]
         is_named = name in hints[:3] and len(scales) == 1
         yield from ((name, scale) for scale in near or (scales if is_named else ()))
 
 
-def scales_without_unit(name: str, written: Written) -> Sequence[float]:
+def scales_without_unit(name: str, written: SubmittedCells) -> Sequence[float]:
     if name.startswith("f_") and written.may_be_fanning:
         return 1, FANNING
     return UNSTATED_UNITS if quantity(name).unit else (1,)

@@ -11,7 +11,7 @@ from pipeline.checker.judging.column import Column
 from pipeline.checker.judging.judge import Judge
 from pipeline.checker.judging.working import Working
 from pipeline.checker.tables.meanings import FANNING, Meaning, likeliest_meanings
-from pipeline.checker.tables.written import Written, stored_digits
+from pipeline.checker.tables.submitted_cells import SubmittedCells, stored_digits
 from pipeline.glossary import quantity, split_number
 from pipeline.inputs.readings import Array, Claim, Readings, present
 from pipeline.reduction.results import Reduction
@@ -33,13 +33,13 @@ class Trial:
 
     def faults(self) -> tuple[int, int, int, int]:
         """The counts of values unexplained, unchecked, only loosely explained, and wrong."""
-        wrong = sum((column.open | column.unsure).sum() for column in self.columns)
+        wrong = sum((column.unexplained | column.unsure).sum() for column in self.columns)
         named = [mistake for column in self.columns for mistake in column.mistakes.values()]
         unchecked = sum(
-            (column.open & ~present(self.judge.truth.predict(column.name)[0])).sum()
+            (column.unexplained & ~present(self.judge.truth.predict(column.name)[0])).sum()
             for column in self.columns
         )
-        loose = sum(_charted(column) + column.loosely_named for column in self.columns)
+        loose = sum(_charted(column) + column.uncertain_mistakes for column in self.columns)
         return wrong - len(named), unchecked, loose, wrong
 
 
@@ -51,7 +51,7 @@ def best_trial(
     reduction: Reduction,
     truth: Working,
     claims: list[Claim],
-    written: Written,
+    written: SubmittedCells,
     tolerances: Mapping[str, float],
 ) -> Trial:
     """Try the likeliest meanings of the headers until the doubtful columns are mostly right."""
@@ -69,22 +69,27 @@ def best_trial(
             judge.judge(column, tolerances.get(split_number(column.name)[0], 0))
         trials.append(Trial(judge, claims, columns))
         doubtful = (column for column, ways in zip(columns, meanings, strict=True) if ways[1:])
-        if all(2 * ((c.open | c.unsure).sum() + _charted(c)) <= c.given.sum() for c in doubtful):
+        if all(
+            2 * ((c.unexplained | c.unsure).sum() + _charted(c)) <= c.given.sum() for c in doubtful
+        ):
             break
     best = min(trials, key=Trial.faults) if trials[1:] else trials[0]
     for index, (claim, column) in enumerate(zip(claims, best.columns, strict=True)):
         others = (t.columns[index] for t in trials if t.columns[index].name != column.name)
-        wrong = column.open.sum()
+        wrong = column.unexplained.sum()
         # The numbers settle it if most are right, or if a known mistake gives them exactly.
         is_clear = (
-            2 * wrong < column.given.sum() or len(column.mistakes) - column.loosely_named == wrong
+            2 * wrong < column.given.sum()
+            or len(column.mistakes) - column.uncertain_mistakes == wrong
         )
-        if not is_clear and any((column.open & ~other.open).any() for other in others):
+        if not is_clear and any(
+            (column.unexplained & ~other.unexplained).any() for other in others
+        ):
             best.guessed.append(claim.header)
     return best
 
 
-def _conventions(claim: Claim, written: Written) -> tuple[float, ...]:
+def _conventions(claim: Claim, written: SubmittedCells) -> tuple[float, ...]:
     """What a column may have to be multiplied by to give Darcy's f, or a share from its percent."""
     entry = quantity(claim.candidates[0])
     if (entry.unit, entry.shown) == ("", "%") and not claim.unit:

@@ -47,7 +47,7 @@ class File:
 
 
 @dataclass(frozen=True)
-class HandIn:
+class StudentFiles:
     student: Student
     files: tuple[File, ...]
 
@@ -57,9 +57,9 @@ class HandIn:
         return digest_of("".join(sorted(digest(file.path) for file in self.files)).encode())[:12]
 
 
-def hand_ins(
+def collect_files(
     paths: Sequence[Path], leave: Collection[Path], roster: Roster | None, scratch: Path
-) -> list[HandIn]:
+) -> list[StudentFiles]:
     """``leave`` are the instructor's own files. Archives are unpacked into ``scratch``."""
     unpacker, left = Unpacker(scratch), {path.resolve() for path in leave}
     files = [f for path in paths for f in _files(path, unpacker) if f.source not in left]
@@ -69,7 +69,7 @@ def hand_ins(
         if student.platform or not file.root or _may_be_work(file.name):
             key = student if any(student) else file.name
             gathered.setdefault(key, (student, []))[1].extend(_opened(file, unpacker))
-    return [HandIn(student, tuple(own)) for student, own in gathered.values()]
+    return [StudentFiles(student, tuple(own)) for student, own in gathered.values()]
 
 
 def _may_be_work(name: str) -> bool:

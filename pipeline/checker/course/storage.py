@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.checker.course import gradebook
-from pipeline.checker.course.cohort import Class, Result
+from pipeline.checker.course.cohort import Cohort, Result
 from pipeline.checker.course.marking import Marking
+from pipeline.checker.course.request import CheckRequest
 from pipeline.checker.course.roster import Roster
-from pipeline.checker.course.terms import Terms
 from pipeline.checker.outcome import Checked, Finding, Student, Unchecked
 from pipeline.files.paths import room_in, safe_name
 from pipeline.files.retry import retried
@@ -39,13 +39,13 @@ _LONGEST_ENDING = 24  # a number, a suffix, and what marks a kept copy
 _UNUSABLE = (FileNotFoundError, ValueError, LookupError, TypeError, csv.Error)
 
 
-def files(checked: Class, out: Path) -> dict[str, bytes]:
-    calls = list(dict.fromkeys(result.terms for result in checked.results if result.terms))
+def files(checked: Cohort, out: Path) -> dict[str, bytes]:
+    calls = list(dict.fromkeys(result.request for result in checked.results if result.request))
     results = [
-        _as_data(result, out) | {"terms": calls.index(result.terms) if result.terms else None}
+        _as_data(result, out) | {"terms": calls.index(result.request) if result.request else None}
         for result in checked.results
     ]
-    stored: dict[str, object] = {_FILE: results, _TERMS: [_call(terms, out) for terms in calls]}
+    stored: dict[str, object] = {_FILE: results, _TERMS: [_call(request, out) for request in calls]}
     if roster := checked.roster:
         stored[_ROSTER] = [roster.header, *roster.rows]
     return {name: json.dumps(data).encode() for name, data in stored.items()}
@@ -73,10 +73,10 @@ def load(folder: Path, out: Path) -> list[Result]:
 
 @lru_cache(maxsize=1)  # the page asks again at each click
 def _results(stored: bytes, calls: bytes, out: Path) -> tuple[Result, ...]:
-    terms = {}
+    request = {}
     with suppress(*_UNUSABLE):
-        terms = {index: _terms(data, out) for index, data in enumerate(json.loads(calls))}
-    return tuple(_result(data, out, terms.get(data.get("terms"))) for data in json.loads(stored))
+        request = {index: _terms(data, out) for index, data in enumerate(json.loads(calls))}
+    return tuple(_result(data, out, request.get(data.get("terms"))) for data in json.loads(stored))
 
 
 def with_pages(results: Sequence[Result], folder: Path) -> list[Result]:
@@ -100,23 +100,23 @@ def with_pages(results: Sequence[Result], folder: Path) -> list[Result]:
     return named
 
 
-def _call(terms: Terms, out: Path) -> dict[str, Any]:
-    files = (terms.readings, terms.marking_file, terms.roster_file)
+def _call(request: CheckRequest, out: Path) -> dict[str, Any]:
+    files = (request.readings, request.marking_file, request.roster_file)
     return {
-        "paths": [source_of(path, out) for path in terms.paths],
-        "overrides": terms.overrides,
+        "paths": [source_of(path, out) for path in request.paths],
+        "overrides": request.overrides,
         "files": [path and source_of(path, out) for path in files],
-        "key": terms.key and source_of(terms.key, out),
-        "hints": terms.hints,
-        "with_feedback": terms.with_feedback,
+        "key": request.key and source_of(request.key, out),
+        "hints": request.hints,
+        "with_feedback": request.with_feedback,
     }
 
 
-def _terms(data: dict[str, Any], out: Path) -> Terms:
+def _terms(data: dict[str, Any], out: Path) -> CheckRequest:
     paths = tuple((out / path).resolve() for path in data["paths"])
     readings, marking, roster = (path and (out / path).resolve() for path in data["files"])
     key = (out / data["key"]).resolve() if data.get("key") else None
-    return Terms(
+    return CheckRequest(
         paths,
         data["overrides"],
         readings,
@@ -151,7 +151,7 @@ def _as_data(result: Result, out: Path) -> dict[str, Any]:
     }
 
 
-def _result(data: dict[str, Any], out: Path, terms: Terms | None) -> Result:
+def _result(data: dict[str, Any], out: Path, request: CheckRequest | None) -> Result:
     nowhere = Place()
     findings = [
         Finding(run, name, nowhere, submitted, None, verdict, mistake=mistake, is_reading=altered)
@@ -178,6 +178,6 @@ def _result(data: dict[str, Any], out: Path, terms: Terms | None) -> Result:
         page=data["page"],
         is_earlier=True,
         row=data["row"],
-        terms=terms,
+        request=request,
         **data.get("for_next_time", {}),  # an earlier release stored none
     )

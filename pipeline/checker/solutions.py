@@ -31,7 +31,7 @@ def right_working(column: Column, row: int, judge: Judge) -> tuple[Equation, ...
     if name not in plan:
         return _mean(name, readings.inputs[name].repeats[row]) if name in readings else ()
     own = {other: values for other, values in typed.items() if other != name}
-    needed = judge.own.reach(name)
+    needed = judge.all_values.dependencies(name)
     worked = calculate(
         {n: steps for n, steps in plan.items() if n in needed}, {**readings.values, **own}
     )
@@ -68,8 +68,8 @@ def step_working(step: AnyStep, row: int, values: Values) -> Iterator[Equation]:
         sides = [tree.substitute(term, as_symbol), *[numbers] * (not isinstance(numbers, Constant))]
         return Equation((Symbol(symbol), *sides, _number(known[id(term)])), unit)
 
-    terms = [node for node in tree.walk(root) if isinstance(node, Named)]
-    solved = {term.symbol.removesuffix("_0") for term in terms if term.symbol.endswith("_0")}
+    request = [node for node in tree.walk(root) if isinstance(node, Named)]
+    solved = {term.symbol.removesuffix("_0") for term in request if term.symbol.endswith("_0")}
     if isinstance(step, Step) and step.function is friction.colebrook:
         right = Call(friction.colebrook_pass, step.name, *step.inputs).tree
         known |= tree.evaluate(right, lambda s: values[s.name][row])
@@ -78,7 +78,7 @@ def step_working(step: AnyStep, row: int, values: Values) -> Iterator[Equation]:
         yield Equation((Symbol(entry.symbol), _number(known[id(root)])))
         return
     # Of an iteration, only the root is given.
-    for stem, term in {term.symbol.partition("_")[0]: term for term in terms}.items():
+    for stem, term in {term.symbol.partition("_")[0]: term for term in request}.items():
         if stem in solved:
             yield Equation((Symbol(stem), _number(known[id(term)])))
         else:

@@ -23,7 +23,7 @@ _PLAIN_NUMBER = ("reynolds",)  # any quantity without a unit leaves the values a
 
 
 @dataclass(frozen=True)
-class Written:
+class SubmittedCells:
     book: Book
     map: SheetMap
     readings: Readings

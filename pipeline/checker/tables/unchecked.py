@@ -6,7 +6,7 @@ from math import isfinite
 
 from pipeline.checker.outcome import Unchecked
 from pipeline.checker.tables.cell_findings import place_at, places
-from pipeline.checker.tables.written import Written, may_be_result
+from pipeline.checker.tables.submitted_cells import SubmittedCells, may_be_result
 from pipeline.glossary import quantity
 from pipeline.ingest.book import Book
 from pipeline.ingest.cells.document import Prose
@@ -32,7 +32,7 @@ _TITLE_ROWS = 3
 
 
 def unchecked_cells(
-    written: Written,
+    written: SubmittedCells,
     unused: Sequence[Unused],
     covered: Collection[Place],
     reasons: Mapping[Place, Text],
@@ -48,7 +48,9 @@ def unchecked_cells(
     return list(found.values())
 
 
-def _in_table(written: Written, table: TableMap, covered: Collection[Place]) -> Iterator[Unchecked]:
+def _in_table(
+    written: SubmittedCells, table: TableMap, covered: Collection[Place]
+) -> Iterator[Unchecked]:
     flows = [c for c in table.columns if c.names[:1] in (("discharge",), ("velocity",))]
     speeds = (written.book.column(table, column.line).values for column in flows)
     at_rest = {
@@ -67,7 +69,7 @@ def _in_table(written: Written, table: TableMap, covered: Collection[Place]) -> 
                 yield Unchecked(place, column.header, why)
 
 
-def _reason(written: Written, table: TableMap, column: ColumnMap) -> Text | None:
+def _reason(written: SubmittedCells, table: TableMap, column: ColumnMap) -> Text | None:
     if column.role == "result":
         return text("unchecked.needs")
     if may_be_result(column):
@@ -90,14 +92,14 @@ def _may_mean(column: ColumnMap) -> set[str]:
     return {*column.names[:1], *meaning.names[:1], *meaning.hints[:1]}
 
 
-def _is_of_results(written: Written, table: TableMap) -> bool:
+def _is_of_results(written: SubmittedCells, table: TableMap) -> bool:
     """Whether its title says so, as "Hasil perhitungan" does and "Data and results" does not."""
     rows = written.book.grids[table.sheet].rows[: table.top][-_TITLE_ROWS:]
     title = " ".join([table.sheet, *(cell for row in rows for cell in row if type(cell) is str)])
     return mentions("worked_out", title) and not mentions("observed", title)
 
 
-def _set_aside(written: Written) -> Iterator[Unchecked]:
+def _set_aside(written: SubmittedCells) -> Iterator[Unchecked]:
     """The results that were typed under the header of a reading."""
     for claim in written.readings.claims:
         if not claim.altered and quantity(claim.candidates[0]).role == "reading":
@@ -107,7 +109,7 @@ def _set_aside(written: Written) -> Iterator[Unchecked]:
                     yield Unchecked(place, claim.header, text("unchecked.needs"))
 
 
-def _outside(written: Written, unused: Sequence[Unused]) -> Iterator[Unchecked]:
+def _outside(written: SubmittedCells, unused: Sequence[Unused]) -> Iterator[Unchecked]:
     """Numbers that stand in no table. Those in a report's prose are found with its worked lines."""
     loose = (text("why.outside"), text("why.unknown_label"))
     for each in unused:

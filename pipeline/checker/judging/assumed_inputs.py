@@ -7,7 +7,7 @@ import numpy as np
 from pipeline.checker.judging.choices import water_at
 from pipeline.checker.judging.column import Allowed, Column
 from pipeline.checker.judging.tolerance import Tolerance
-from pipeline.checker.judging.variants import Variant, Variants, bent, fixed
+from pipeline.checker.judging.variants import Variant, Variants, fixed, with_value
 from pipeline.checker.judging.working import Working
 from pipeline.inputs.readings import Array, Readings
 
@@ -21,16 +21,16 @@ def spare_if_unstated(
 ) -> None:
     """Withhold the verdicts if one other value of such an input gives them all."""
     named = {mistake.name for mistake in column.mistakes.values()}
-    is_explained = len(column.mistakes) - column.loosely_named == column.open.sum()
-    for name, variants in _unstated(readings, working.reach(column.name)):
+    is_explained = len(column.mistakes) - column.uncertain_mistakes == column.unexplained.sum()
+    for name, variants in _unstated(readings, working.dependencies(column.name)):
         if is_explained and _ABOUT_THE_INPUT[name] not in named:
             continue
         column.assumed = name
         for variant in variants:
             allowed = working.predict(column.name, (*tolerance.constants, *habits, variant))
-            if column.meets(allowed)[column.open].all():
+            if column.meets(allowed)[column.unexplained].all():
                 column.unsure = column.settle(Allowed(allowed, allowed))
-                column.mistakes, column.loosely_named = {}, 0
+                column.mistakes, column.uncertain_mistakes = {}, 0
                 return
 
 
@@ -40,7 +40,7 @@ def _unstated(readings: Readings, reach: set[str]) -> Iterator[tuple[str, Iterat
 
     def each_between(name: str, values: Array) -> Iterator[Variant]:
         pairs = np.sort(np.array([values[:-1], values[1:]]).T)
-        return (bent("unstated", [name], fixed(pair[:, None])) for pair in pairs)
+        return (with_value("unstated", [name], fixed(pair[:, None])) for pair in pairs)
 
     is_water = readings["fluid"][0] == "water"
     if {"temperature", "viscosity"} <= reach and is_assumed("temperature") and is_water:
