@@ -8,10 +8,8 @@ import pipeline
 from docs import quantities
 from pipeline.ingest.recipe.functions import FUNCTIONS
 from pipeline.ingest.recipe.syntax import parse
-from tests.support import example
-
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+from tests.docs.blocks import PAGES, ROOT
+from tests.support import EXAMPLES, contents, example
 
 
 def blocks(page, language):
@@ -48,14 +46,6 @@ def test_the_students_settings_work(tmp_path):
     assert "L/min" in page
 
 
-def test_the_python_example_runs(tmp_path, monkeypatch):
-    for folder in ("raw", "class"):
-        shutil.copytree(ROOT / "data" / folder, tmp_path / "data" / folder)
-    monkeypatch.chdir(tmp_path)
-    exec(*blocks("outputs.md", "python"), {})
-    assert (tmp_path / "out/reports/friction/figures/13-moody.png").is_file()
-
-
 def test_the_recipe_page_is_true(tmp_path):
     (sheet := tmp_path / "lab.csv").write_text(*blocks("recipes.md", "csv"), "utf-8")
     sheet.with_suffix(".toml").write_text(blocks("recipes.md", "toml")[0], "utf-8")
@@ -67,3 +57,7 @@ def test_the_recipe_page_is_true(tmp_path):
     assert set(re.findall(r"`(\w+)`", listed)) == FUNCTIONS.keys()
     for formula in re.findall(r"`(=[^`]+)`", page):
         parse(formula)
+
+
+def test_data_practice_has_the_files_that_init_gives():
+    assert contents(ROOT / "data/practice") == contents(EXAMPLES.with_name("practice"))
