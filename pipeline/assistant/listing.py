@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import Cell, Grid, Position, column_of
 from pipeline.inputs.readings import address
 from pipeline.messages.text import printable

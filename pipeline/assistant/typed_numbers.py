@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pipeline.glossary import quantity
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import Grid, as_typed
 from pipeline.ingest.notation.numbers import parse
 from pipeline.ingest.recipe.syntax import COMPARISONS, Binary, Call, Node, Number, String

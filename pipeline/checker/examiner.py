@@ -23,7 +23,7 @@ from pipeline.checker.odd_cells import understood, with_omissions
 from pipeline.checker.outcome import Checked, Unchecked
 from pipeline.checker.submission import check_arithmetic, check_submission, has_pictures
 from pipeline.files.paths import digest, digest_of, settings_files, suffix_of
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.understanding import Understanding
 from pipeline.messages.problems import HeadlossError, Place, refusal
 from pipeline.messages.text import Text, joined, text

@@ -15,8 +15,8 @@ from pipeline.checker.tables.submitted_cells import SubmittedCells
 from pipeline.checker.tables.table_check import TableCheck
 from pipeline.checker.tables.unchecked import pictures, unchecked_cells, unread_tables
 from pipeline.glossary import quantity
-from pipeline.ingest.cells.document import Prose
 from pipeline.ingest.cells.files import read_bytes
+from pipeline.ingest.cells.reports.document import Prose
 from pipeline.ingest.guess.unused.cells import unused_notices
 from pipeline.ingest.understanding import Understanding
 from pipeline.inputs.readings import Claim, Readings

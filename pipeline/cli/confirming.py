@@ -10,8 +10,8 @@ from pipeline.assistant.reply import Reply, message_back, take_reply
 from pipeline.cli.inspection import print_trust
 from pipeline.cli.terminal import Terminal
 from pipeline.glossary import quantity
-from pipeline.ingest.cells.encodings import decode
 from pipeline.ingest.cells.files import read_bytes
+from pipeline.ingest.cells.plain_text.encodings import decode
 from pipeline.ingest.understanding import Understanding
 from pipeline.messages.problems import Ask
 from pipeline.messages.text import Text, joined, text, texts_of

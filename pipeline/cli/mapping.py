@@ -9,7 +9,7 @@ from pipeline.cli.terminal import Terminal
 from pipeline.glossary import quantity
 from pipeline.ingest.guess.deciding.questions import bracketed
 from pipeline.ingest.notation.sizes import usual_units
-from pipeline.ingest.recipe_settings import recipe_settings
+from pipeline.ingest.settings.from_guess import recipe_settings
 from pipeline.ingest.settings.writing import recipe_text, whole_map
 from pipeline.ingest.understanding import Understanding
 from pipeline.messages.problems import Ask, HeadlossError, Notice

@@ -7,9 +7,8 @@ from itertools import islice
 from pathlib import Path
 
 from pipeline.files.paths import bench_settings
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import as_typed
-from pipeline.ingest.corrections import correct_cells
 from pipeline.ingest.guess.deciding.suggestions import with_implied_values
 from pipeline.ingest.guess.finding.scan import Scan
 from pipeline.ingest.guess.naming import experiment_vocabulary as own_words
@@ -28,12 +27,13 @@ from pipeline.ingest.guess.table_guess import Calculator, Context
 from pipeline.ingest.guess.to_recipe.sheet import add_sheet, add_submission
 from pipeline.ingest.guess.unused import reasons as leftovers
 from pipeline.ingest.guess.unused.cells import Unused, unused_cells, unused_notices
-from pipeline.ingest.next_sheet import Fit, fitting_layout, has_outgrown_its_recipe
+from pipeline.ingest.layouts.next_sheet import Fit, fitting_layout, has_outgrown_its_recipe
 from pipeline.ingest.recipe.blocks import Block
 from pipeline.ingest.recipe.cell_reader import CellReader
 from pipeline.ingest.recipe.model import Recipe
 from pipeline.ingest.recipe.runs.building import RunBuilder
 from pipeline.ingest.recipe.stated import stated_recipe
+from pipeline.ingest.settings.corrections import correct_cells
 from pipeline.ingest.settings.layers import Layers
 from pipeline.ingest.settings.parsing import Settings
 from pipeline.ingest.settings.stated_map import stated_map

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pipeline.glossary import quantity
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import Cell, position_of
 from pipeline.ingest.notation.headers import to_si
 from pipeline.ingest.notation.numbers import parse

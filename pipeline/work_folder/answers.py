@@ -9,7 +9,7 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from pipeline.files.retry import retried
-from pipeline.ingest.cells.encodings import decode
+from pipeline.ingest.cells.plain_text.encodings import decode
 from pipeline.ingest.guess.sheet_map import Calibration
 from pipeline.ingest.notation.numbers import parse
 from pipeline.ingest.recipe.stated import read_typed

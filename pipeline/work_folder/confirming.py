@@ -9,7 +9,7 @@ from tomlkit.items import AoT
 
 from pipeline.files.paths import as_saved
 from pipeline.ingest.notation.names import OWN_SECTIONS
-from pipeline.ingest.recipe_settings import recipe_settings
+from pipeline.ingest.settings.from_guess import recipe_settings
 from pipeline.ingest.settings.parsing import from_call, from_table
 from pipeline.ingest.settings.stated import is_formula
 from pipeline.ingest.settings.writing import FOR_THE_GUESSER, recipe_text

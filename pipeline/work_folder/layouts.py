@@ -6,9 +6,9 @@ import tomlkit
 
 from pipeline.experiments import FORMS
 from pipeline.files.paths import raw_folder, settings_files
-from pipeline.ingest.next_sheet import layout_of
-from pipeline.ingest.recipe.layouts.model import Layout
-from pipeline.ingest.recipe.layouts.moving import Move
+from pipeline.ingest.layouts.model import Layout
+from pipeline.ingest.layouts.moving import Move
+from pipeline.ingest.layouts.next_sheet import layout_of
 from pipeline.ingest.settings.parsing import from_table
 from pipeline.ingest.settings.stated import is_formula
 from pipeline.ingest.settings.writing import layout_text

@@ -14,7 +14,7 @@ import pytest
 
 import pipeline
 from pipeline.ingest import understanding
-from pipeline.ingest.recipe_settings import recipe_settings
+from pipeline.ingest.settings.from_guess import recipe_settings
 from pipeline.ingest.settings.writing import recipe_text, whole_map
 from pipeline.reduction.from_sheet import understand
 from tests.support import example_rows, expected

@@ -13,8 +13,8 @@ from pipeline.checker.judging.column import Verdict
 from pipeline.checker.outcome import BY_KEY, WORKED_LINES, Checked, quantity_of
 from pipeline.checker.tables.meanings import THEORETICAL_FACTORS
 from pipeline.glossary import quantities, split_number
-from pipeline.ingest.cells.encodings import decode
 from pipeline.ingest.cells.files import read_bytes
+from pipeline.ingest.cells.plain_text.encodings import decode
 from pipeline.messages.problems import Place, refusal
 from pipeline.messages.text import Text, text
 

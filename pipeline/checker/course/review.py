@@ -10,8 +10,8 @@ from pipeline.checker.course.marking import amount
 from pipeline.checker.judging.column import VERDICTS, Verdict
 from pipeline.checker.outcome import Checked, Finding
 from pipeline.glossary import quantities
-from pipeline.ingest.cells.encodings import decode
 from pipeline.ingest.cells.files import read_bytes
+from pipeline.ingest.cells.plain_text.encodings import decode
 from pipeline.messages.problems import HeadlossError, Place, refusal
 from pipeline.messages.text import text
 

@@ -10,9 +10,9 @@ from pathlib import Path
 from pipeline.checker.course.names import agree, has_all, is_group, is_same_name, words_of
 from pipeline.checker.course.worksheet import Worksheet, column_of, worksheet_of
 from pipeline.checker.outcome import Student
-from pipeline.ingest.cells.encodings import decode
 from pipeline.ingest.cells.files import read_bytes, read_grids
 from pipeline.ingest.cells.grid import as_typed
+from pipeline.ingest.cells.plain_text.encodings import decode
 from pipeline.messages.problems import Place, refusal
 from pipeline.messages.text import Text, text
 

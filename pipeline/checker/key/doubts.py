@@ -18,8 +18,8 @@ from pipeline.checker.key.likeness import HINTED, agreeing
 from pipeline.checker.key.matching import Match, Matching
 from pipeline.checker.key.verdicts import Verdicts
 from pipeline.glossary import quantity
-from pipeline.ingest.cells.document import Prose
 from pipeline.ingest.cells.grid import Cell, Grid
+from pipeline.ingest.cells.reports.document import Prose
 from pipeline.ingest.notation.numbers import Number, parse
 from pipeline.inputs.readings import Array, present
 from pipeline.messages.problems import name_runs

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pipeline.checker.prose.arithmetic import Amount, Node, Style, Term, amounts, leading_sum, spans
 from pipeline.checker.prose.typed_math import plain_math
 from pipeline.checker.tables.cell_findings import place_at
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import Cell, Grid, Position, as_typed, position_of
 from pipeline.ingest.guess.sheet_map import SheetMap
 from pipeline.ingest.notation.headers import lone_unit

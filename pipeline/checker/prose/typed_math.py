@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from pipeline.ingest.cells.equations import upright
+from pipeline.ingest.cells.reports.equations import upright
 from pipeline.units import tidy
 
 _COMMANDS = {

@@ -13,7 +13,7 @@ from pipeline.checker.prose.arithmetic import Amount, Style, amounts, si_unit, s
 from pipeline.checker.prose.runs import RunValues
 from pipeline.checker.prose.statements import Statement, lone, statements
 from pipeline.checker.tables.table_check import TableCheck
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.guess.sheet_map import SheetMap
 from pipeline.messages.problems import Place
 from pipeline.messages.text import Text, printable, text

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import Grid, Shown
 from pipeline.ingest.guess.sheet_map import ColumnMap, SheetMap, TableMap
 from pipeline.ingest.guess.to_recipe.columns import column_entries

@@ -8,9 +8,9 @@ from pipeline.checker.outcome import Unchecked
 from pipeline.checker.tables.cell_findings import place_at, places
 from pipeline.checker.tables.submitted_cells import SubmittedCells, may_be_result
 from pipeline.glossary import quantity
-from pipeline.ingest.book import Book
-from pipeline.ingest.cells.document import Prose
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import position_of
+from pipeline.ingest.cells.reports.document import Prose
 from pipeline.ingest.guess.sheet_map import ColumnMap, SheetMap, TableMap
 from pipeline.ingest.guess.unused.cells import Unused
 from pipeline.ingest.notation.headers import interpret

@@ -7,7 +7,10 @@ from pathlib import Path
 
 from pipeline.files.paths import SHEET_SUFFIXES
 from pipeline.files.retry import retried
-from pipeline.ingest.cells import delimited, grid, odt, pdf, word
+from pipeline.ingest.cells import grid
+from pipeline.ingest.cells.pdf import reading as pdf
+from pipeline.ingest.cells.plain_text import delimited
+from pipeline.ingest.cells.reports import odt, word
 from pipeline.messages.problems import HeadlossError, Place, refusal
 from pipeline.messages.text import text
 
@@ -60,7 +63,7 @@ def _damaged(name: str) -> HeadlossError:
 
 
 def _read_compound_file(content: bytes, name: str) -> list[grid.Grid]:
-    from pipeline.ingest.cells import xls
+    from pipeline.ingest.cells.workbooks import xls
 
     # An xlsx, xlsb or docx file with a password is wrapped in this older kind of file.
     if "EncryptedPackage".encode("utf-16-le") in content or _ENCRYPTED_XLS.search(content):
@@ -86,7 +89,11 @@ def _read_archive(content: bytes, name: str) -> list[grid.Grid]:
             return word.read(archive, name)
         if odt.is_text(archive):
             return odt.read(archive, name)
-        from pipeline.ingest.cells import ods, xlsb, xlsx  # late, since they load openpyxl
+        from pipeline.ingest.cells.workbooks import (
+            ods,
+            xlsb,
+            xlsx,  # late, since they load openpyxl
+        )
 
         if "content.xml" in members:
             return ods.read(content, archive, name)

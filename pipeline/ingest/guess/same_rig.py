@@ -6,7 +6,7 @@ from itertools import takewhile
 from typing import Any
 
 from pipeline.glossary import quantity
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.guess.finding.scan import Scan
 from pipeline.ingest.notation.names import OWN_SECTIONS
 from pipeline.ingest.notation.spellings import key

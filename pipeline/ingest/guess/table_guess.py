@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.guess.finding.model import Heading, Table
 from pipeline.ingest.guess.sheet_map import LabelMap, Part, Role, TableMap
 from pipeline.ingest.notation.decimal_marks import Marks

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from pipeline.ingest.book import Book, Line
+from pipeline.ingest.cells.book import Book, Line
 from pipeline.ingest.cells.grid import Cell
 from pipeline.ingest.notation.decimal_marks import Marks
 from pipeline.ingest.notation.numbers import decimal_marks, is_ditto

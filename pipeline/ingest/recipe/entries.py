@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pipeline.glossary import quantity
-from pipeline.ingest.book import Line
+from pipeline.ingest.cells.book import Line
 from pipeline.ingest.cells.grid import Position
 from pipeline.ingest.notation.decimal_marks import Marks
 from pipeline.ingest.settings.stated import Stated

@@ -13,9 +13,9 @@ from typing import Any, Literal
 import numpy as np
 
 from pipeline.glossary import quantities, quantity
-from pipeline.ingest.cells.encodings import decode
 from pipeline.ingest.cells.files import read_bytes
 from pipeline.ingest.cells.grid import Cell, as_cell, as_typed, position_of
+from pipeline.ingest.cells.plain_text.encodings import decode
 from pipeline.ingest.guess.sheet_map import Calibration, Part
 from pipeline.ingest.notation.headers import fits, interpret, to_si
 from pipeline.ingest.notation.names import OWN_SECTIONS

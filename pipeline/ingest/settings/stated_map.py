@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from pipeline.glossary import quantity
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import MOST_COLUMNS, MOST_ROWS, as_typed, column_of, position_of
 from pipeline.ingest.guess.sheet_map import ColumnMap, LabelMap, RunRows, SheetMap, TableMap, Tie
 from pipeline.ingest.notation.decimal_marks import Marks

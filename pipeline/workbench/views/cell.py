@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from pipeline.glossary import quantities, quantity
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import position_of
 from pipeline.ingest.guess.deciding.alternatives import inputs_of
 from pipeline.ingest.settings.parsing import is_place

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import as_typed, position_of
 from pipeline.ingest.notation.numbers import parse
 from pipeline.ingest.settings.parsing import cell_key

@@ -7,7 +7,7 @@ from itertools import product
 from typing import Literal, NamedTuple
 
 from pipeline.glossary import quantity
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import Cell, Grid, Position, as_typed, letters_of, position_of
 from pipeline.ingest.guess.sheet_map import ColumnMap, LabelMap, TableMap
 from pipeline.ingest.notation.numbers import kind

@@ -10,7 +10,7 @@ from typing import Any
 from pipeline.experiments import FORMS
 from pipeline.files.paths import as_saved, bench_settings, digest_of, settings_files
 from pipeline.files.retry import retried
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.guess.same_rig import rig_entry
 from pipeline.ingest.settings.layers import Layers
 from pipeline.ingest.understanding import Understanding

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from pipeline.files.retry import retried
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import Cell, position_of
 from pipeline.ingest.guess.same_rig import headers_in
 from pipeline.messages.problems import Notice

@@ -6,8 +6,8 @@ import pytest
 import xlsxwriter
 
 from pipeline.ingest.cells.files import read_grids
-from tests.ingest import workbooks
 from tests.ingest.bench import save
+from tests.ingest.cells import workbooks
 
 FILLED_DOWN = [
     '<row r="2"><c r="A2"><f t="shared" ref="A2:B3" si="0">A1*$A$1+SUM(A$1:B1)</f><v>1</v></c>'

@@ -10,8 +10,8 @@ from scipy import constants
 
 from pipeline.ingest.cells.files import read_grids
 from pipeline.ingest.notation.numbers import parse
-from tests.ingest import workbooks
 from tests.ingest.bench import PLAIN, assert_read, each, edited, refusal, save, with_bore
+from tests.ingest.cells import workbooks
 from tests.support import libreoffice
 
 H_MM, H_MM_SS, MM_SS, ELAPSED, MM_SS_0 = 20, 21, 45, 46, 47  # Excel's built-in formats

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import Grid, letters_of, position_of
 from pipeline.ingest.guess.finding.labels import Label, find_labels, table_as_labels
 from pipeline.ingest.guess.finding.marked_ranges import marked_tables

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pipeline.glossary import quantity
-from pipeline.ingest.cells.document import Prose
 from pipeline.ingest.cells.grid import Grid, as_typed
+from pipeline.ingest.cells.reports.document import Prose
 from pipeline.ingest.guess.finding.labels import Label
 from pipeline.ingest.guess.finding.model import Table
 from pipeline.ingest.guess.mapping.columns import apply_marks

@@ -6,7 +6,7 @@ from itertools import islice, product
 
 import numpy as np
 
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.guess.table_guess import Column, TableGuess
 from pipeline.ingest.notation.typed_column import TypedColumn
 from pipeline.ingest.recipe.syntax import FormulaError, Range, parse, walk

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pipeline.glossary import quantity
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import as_typed, position_of
 from pipeline.ingest.guess.sheet_map import ColumnMap, TableMap
 from pipeline.ingest.guess.to_recipe.terms import (

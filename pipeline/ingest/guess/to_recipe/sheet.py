@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.glossary import split_number
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import MOST_ROWS
 from pipeline.ingest.guess.sheet_map import SheetMap, TableMap
 from pipeline.ingest.guess.to_recipe import joins

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pipeline.ingest.book import Book, Line
+from pipeline.ingest.cells.book import Book, Line
 from pipeline.ingest.guess.sheet_map import Calibration, ColumnMap, LabelMap, TableMap
 from pipeline.ingest.recipe.cell_reader import CellReader
 from pipeline.ingest.recipe.entries import Entries, Source, nearest_above

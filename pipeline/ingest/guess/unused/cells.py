@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import groupby
 
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import Position
 from pipeline.ingest.guess.sheet_map import SheetMap, TableMap
 from pipeline.ingest.notation.numbers import parse

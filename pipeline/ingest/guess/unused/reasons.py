@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import product
 
 from pipeline.glossary import quantity
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import Grid, Position
 from pipeline.ingest.guess.finding.labels import Label
 from pipeline.ingest.guess.finding.scan import Scan

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import position_of
 from pipeline.ingest.notation.decimal_marks import Marks
 from pipeline.ingest.recipe.blocks import Block

@@ -10,7 +10,7 @@ from typing import Any
 from lxml import etree
 
 from pipeline.ingest.cells.grid import Position, position_of
-from pipeline.ingest.cells.xlsx_parts import Parts, linked, numbered_cells, numbered_rows
+from pipeline.ingest.cells.workbooks.xlsx_parts import Parts, linked, numbered_cells, numbered_rows
 from pipeline.inputs.readings import address
 from pipeline.reporting.formats.excel.notes import add_notes
 from pipeline.reporting.formats.excel.parts import MAIN, EditedParts

@@ -7,7 +7,7 @@ from typing import Any
 from lxml import etree
 
 from pipeline.ingest.cells.grid import Position
-from pipeline.ingest.cells.xlsx_parts import linked
+from pipeline.ingest.cells.workbooks.xlsx_parts import linked
 from pipeline.inputs.readings import address
 from pipeline.reporting.formats.excel.parts import LINKS, MAIN, EditedParts
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from lxml import etree
 
-from pipeline.ingest.cells.xlsx_parts import Parts, links_part
+from pipeline.ingest.cells.workbooks.xlsx_parts import Parts, links_part
 
 MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 LINKS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"

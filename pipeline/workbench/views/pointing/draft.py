@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from pipeline.glossary import quantity
-from pipeline.ingest.book import Book
+from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import Grid, as_typed
 from pipeline.ingest.notation.numbers import parse as parse_number
 from pipeline.ingest.recipe.cell_reader import CellReader

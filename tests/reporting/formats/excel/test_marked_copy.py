@@ -12,7 +12,7 @@ import xlsxwriter
 from pipeline.reporting.formats.excel import marked_copy as workbook_copy
 from pipeline.reporting.formats.excel.marked_copy import Marks
 from tests.checker.sheets import friction_rows
-from tests.ingest.test_documents import packed
+from tests.ingest.cells.test_documents import packed
 from tests.support import headloss
 
 RED = "FFC7CE"

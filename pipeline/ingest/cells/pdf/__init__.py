@@ -1,0 +1,1 @@
+"""The tables and prose of a PDF report, as grids."""

@@ -1,0 +1,1 @@
+"""Text files as grids: csv, tsv, and columns that are aligned with spaces."""

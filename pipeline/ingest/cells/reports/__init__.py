@@ -1,0 +1,1 @@
+"""The tables and prose of Word and OpenDocument reports, as grids."""
