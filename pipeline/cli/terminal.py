@@ -123,7 +123,7 @@ class Terminal:
             lang, source = self._lang_for(outcome.entry.lang), outcome.entry.source
             self.say(text("trust.guessed_for", name=outcome.name), lang)
             for reason in outcome.entry.guessed:
-                print(f"  - {self.word(Text(**reason), lang)}", flush=True)
+                print(f"  - {self.word(Text.from_data(reason), lang)}", flush=True)
             if source:
                 print(
                     f"  {self.word(text('inspect.how_to_confirm', file=source), lang)}", flush=True
@@ -133,7 +133,7 @@ class Terminal:
         """Sheets that have the same to settle share one list."""
         alike: dict[tuple[str, tuple[Text, ...]], list[str]] = {}
         for outcome in (each for each in outcomes if each.entry.advice):
-            advice = tuple(Text(**each) for each in outcome.entry.advice)
+            advice = tuple(Text.from_data(each) for each in outcome.entry.advice)
             alike.setdefault((self._lang_for(outcome.entry.lang), advice), []).append(outcome.name)
         for (lang, advice), names in alike.items():
             self.say(text("report.settle_for", names=names), lang)
@@ -151,7 +151,7 @@ class Terminal:
         for problem in outcome.problems:
             self.complain("error", problem.message, lang)
         for warning in warnings[:_MOST_WARNINGS]:
-            self.complain("warning", Text(**warning), lang)
+            self.complain("warning", Text.from_data(warning), lang)
         if len(warnings) > _MOST_WARNINGS:
             self.complain(
                 "warning",

@@ -100,7 +100,7 @@ class Understanding:
     @property
     def is_lab_sheet(self) -> bool:
         """False for a file of prose, such as a note among the sheets."""
-        return all(problem.text != text("table.none") for problem in self.problems)
+        return all(problem.text.key != "table.none" for problem in self.problems)
 
 
 def understand(

@@ -87,7 +87,7 @@ class Notice:
     @property
     def sentence(self) -> Text:
         """The notice on its own, with a capital."""
-        return Text(*(words[:1].upper() + words[1:] for words in (self.text.en, self.text.id)))
+        return self.text.capitalised
 
 
 class HeadlossError(Exception):

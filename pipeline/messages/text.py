@@ -4,10 +4,10 @@ import math
 import re
 import string
 import tomllib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -23,13 +23,41 @@ _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 @dataclass(frozen=True)
 class Text:
-    """One piece of wording in each language, so that the reader's is chosen last."""
+    """One piece of wording in every language, so that the language is chosen only when it is shown.
+
+    Code that must know which message it has looks at ``key``, and never at the wording.
+    """
 
     en: str
     id: str
+    _: KW_ONLY
+    key: str = field(default="", compare=False, repr=False)
+    """The entry that ``text`` filled in, such as ``"table.none"``. Other texts have no key."""
+    inner_keys: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    """The keys of all the texts that this one was built from."""
 
     def say(self, lang: str) -> str:
         return getattr(self, lang)
+
+    def mentions(self, key: str) -> bool:
+        """Whether this text is that entry, or has it inside, however deep."""
+        return key == self.key or key in self.inner_keys
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.en
+
+    @property
+    def capitalised(self) -> "Text":
+        return in_each_language(lambda lang: self.say(lang)[:1].upper() + self.say(lang)[1:])
+
+    def as_data(self) -> dict[str, str]:
+        """The wording as it is stored in files. The keys are not stored."""
+        return {lang: self.say(lang) for lang in LANGUAGES}
+
+    @staticmethod
+    def from_data(data: Mapping[str, str]) -> "Text":
+        return in_each_language(data.__getitem__)
 
     def __str__(self) -> str:
         return self.en
@@ -43,6 +71,16 @@ def say(wording: Wording, lang: str) -> str:
     return wording.say(lang) if isinstance(wording, Text) else wording
 
 
+def in_each_language(write: Callable[[str], str]) -> Text:
+    """Make a Text by calling ``write`` with the code of each language."""
+    return Text(*map(write, LANGUAGES))
+
+
+def verbatim(words: str) -> Text:
+    """A Text that is the same in every language, such as a header or a file's name."""
+    return in_each_language(lambda _: words)
+
+
 def text(key: str, /, **fields: object) -> Text:
     """Fill in the entry ``name`` of a file of wording, given as ``"<file>.<name>"``.
 
@@ -50,9 +88,8 @@ def text(key: str, /, **fields: object) -> Text:
     A float takes the language's decimal mark, and three figures unless it has a format.
     ``{count:#run}`` gives an English count: 1 run, 2 runs.
     """
-    if _is_for_the_page.get() and key in catalogue(_ON_PAGE):
-        key = f"{_ON_PAGE}.{key}"
-    return _filled_in(key, fields) if fields else _fixed(key)
+    on_page = _is_for_the_page.get() and key in catalogue(_ON_PAGE)
+    return _filled_in(key, on_page, fields) if fields else _fixed(key, on_page)
 
 
 @contextmanager
@@ -65,15 +102,26 @@ def for_the_page() -> Iterator[None]:
         _is_for_the_page.reset(token)
 
 
-def _filled_in(key: str, fields: dict[str, object]) -> Text:
-    file, name = key.split(".", 1)
+def _filled_in(key: str, on_page: bool, fields: dict[str, object]) -> Text:
+    file, name = (_ON_PAGE, key) if on_page else key.split(".", 1)
     entry = catalogue(file)[name]
-    return Text(*[_Formatter(lang).fill(entry[lang], fields) for lang in LANGUAGES])
+    words = [_Formatter(lang).fill(entry[lang], fields) for lang in LANGUAGES]
+    return Text(*words, key=key, inner_keys=_keys_in(fields.values()))
 
 
 @cache
-def _fixed(key: str) -> Text:
-    return _filled_in(key, {})
+def _fixed(key: str, on_page: bool) -> Text:
+    return _filled_in(key, on_page, {})
+
+
+def _keys_in(parts: Iterable[object]) -> tuple[str, ...]:
+    keys: list[str] = []
+    for part in parts:
+        if isinstance(part, Text):
+            keys += [part.key, *part.inner_keys]
+        elif isinstance(part, list | tuple):
+            keys += _keys_in(part)
+    return tuple(filter(None, keys))
 
 
 def texts_of(file: str) -> Callable[..., Text]:
@@ -84,7 +132,8 @@ def texts_of(file: str) -> Callable[..., Text]:
 def joined(parts: Iterable[Wording], separator: str = ", ") -> Text:
     """The parts that are not empty, one after another."""
     parts = [part for part in parts if str(part)]
-    return Text(*[separator.join([say(part, lang) for part in parts]) for lang in LANGUAGES])
+    words = [separator.join([say(part, lang) for part in parts]) for lang in LANGUAGES]
+    return Text(*words, inner_keys=_keys_in(parts))
 
 
 def last_joint(count: int, lang: str, mark: str = ",") -> str:
@@ -101,13 +150,13 @@ def span(values: Iterable[float], write: Callable[[float], Wording]) -> Wording:
 
 def number(format_spec: str = "", unit: str = "") -> Callable[[float], Text]:
     """A writer of numbers, for ``span``."""
-    return lambda value: Text(
-        *(_Formatter(lang).format_field(value, format_spec) + unit for lang in LANGUAGES)
+    return lambda value: in_each_language(
+        lambda lang: _Formatter(lang).format_field(value, format_spec) + unit
     )
 
 
-def rounded(value: float, figures: int) -> Text:
-    return Text(*(localized(significant(value, figures), lang) for lang in LANGUAGES))
+def rounded(value: float, figures: int, *, trim: bool = False) -> Text:
+    return in_each_language(lambda lang: localized(significant(value, figures, trim=trim), lang))
 
 
 def printable(words: str) -> str:

@@ -39,9 +39,9 @@ def described(reduction: Reduction, source: str, fingerprint: str) -> Entry:
         title=options.title or text(f"{options.experiment}.title").say(options.lang),
         lang=options.lang,
         runs=len(reduction.readings),
-        warnings=[vars(warning.message) for warning in reduction.warnings],
+        warnings=[warning.message.as_data() for warning in reduction.warnings],
         synthetic=options.synthetic,
-        guessed=[vars(reason) for reason in reduction.readings.trust.reasons],
+        guessed=[reason.as_data() for reason in reduction.readings.trust.reasons],
     )
 
 
@@ -88,7 +88,7 @@ def report_files(
     shortfalls = list(unmet(report, files, template.form if template else None))
     if "pdf" in formats and "report.pdf" not in files:
         shortfalls.append(text("setup.no_typst"))
-    warnings = entry.warnings + [vars(Notice(reason, place).message) for reason in shortfalls]
+    warnings = entry.warnings + [Notice(reason, place).message.as_data() for reason in shortfalls]
     entry = replace(entry, warnings=warnings, advice=[*map(vars, report.advice)])
     return replace(entry, files=listed, formats=sorted(formats)), files
 

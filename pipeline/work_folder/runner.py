@@ -175,7 +175,9 @@ class Runner:
             lang=report.options.lang,
             runs=sum(len(each.readings) for each in reductions),
             synthetic=report.options.synthetic,
-            guessed=[vars(why) for each in reductions for why in each.readings.trust.reasons[:1]],
+            guessed=[
+                why.as_data() for each in reductions for why in each.readings.trust.reasons[:1]
+            ],
         )
         change = self._reported(name, report, entry, set(self.formats) - {"xlsx"} or {"html"})
         self._commit([change])

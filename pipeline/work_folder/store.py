@@ -98,7 +98,7 @@ def _provenance(reduction: Reduction, folder: Path) -> dict[str, Any]:
             "value": values.item(0) if is_constant else None,
             "unit": quantity(name).unit,
             "origin": origin.kind,
-            "where": asdict(origin.text),
+            "where": origin.text.as_data(),
         }
     return {
         "format_version": FORMAT_VERSION,
@@ -108,7 +108,7 @@ def _provenance(reduction: Reduction, folder: Path) -> dict[str, Any]:
         "runs": len(readings),
         "synthetic": readings.options.synthetic,
         "reading": readings.trust.level,
-        "reading_doubts": [asdict(reason) for reason in readings.trust.reasons],
+        "reading_doubts": [reason.as_data() for reason in readings.trust.reasons],
         "options": options,
         "settings": settings,
         "repeats": {name: reading.repeats.shape[1] for name, reading in readings.inputs.items()},
@@ -122,11 +122,12 @@ def _provenance(reduction: Reduction, folder: Path) -> dict[str, Any]:
 
 
 def _without_cells(left_out: LeftOut) -> dict[str, Any]:
-    return {name: value for name, value in asdict(left_out).items() if name != "cells"}
+    data = asdict(left_out) | {"reason": left_out.reason.as_data()}
+    return {name: value for name, value in data.items() if name != "cells"}
 
 
 def _as_data(notice: Notice) -> dict[str, Any]:
-    return {"text": asdict(notice.text), "place": asdict(notice.place), "runs": list(notice.runs)}
+    return {"text": notice.text.as_data(), "place": asdict(notice.place), "runs": list(notice.runs)}
 
 
 def _reduction(name: str, provenance: Mapping[str, Any], columns: Mapping[str, Any]) -> Reduction:

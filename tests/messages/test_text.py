@@ -7,7 +7,7 @@ import pytest
 import pipeline
 from pipeline.glossary import quantities
 from pipeline.inputs.readings import missing
-from pipeline.messages.text import LANGUAGES, catalogue, say, text, wording_files
+from pipeline.messages.text import LANGUAGES, Text, catalogue, joined, say, text, wording_files
 from pipeline.reporting.document import Figure, Heading, Paragraph, Table
 from pipeline.reporting.document.display import translated
 from tests.support import EXPERIMENTS, example_report, reduced
@@ -113,3 +113,16 @@ def test_a_missing_tap_is_named_in_words_that_the_settings_accept(tmp_path, lang
     columns = {"x": {"quantity": re.findall('"(.*?)"', message)[1], "unit": "mm"}}
     table = reduced(tmp_path, *rows, diameter=0.02, length=1, columns=columns).table
     assert table["head_loss_measured_m"].tolist() == pytest.approx([0.03, 0.11])
+
+
+def test_a_text_knows_its_entry_and_the_entries_inside_it():
+    inner = text("common.sheet", name="A")
+    outer = text("common.cell", address=[joined([inner, "x"])])
+    assert (inner.key, outer.key) == ("common.sheet", "common.cell")
+    assert outer.mentions("common.sheet")
+    assert not inner.mentions("common.cell")
+
+
+def test_a_stored_text_has_only_its_wording():
+    assert text("common.and").as_data() == {"en": "and", "id": "dan"}
+    assert Text.from_data({"en": "and", "id": "dan"}) == text("common.and")

@@ -134,10 +134,10 @@ def _as_data(result: Result, out: Path) -> dict[str, Any]:
     return {
         "checked": {key: getattr(checked, key) for key in _PLAIN},
         "student": checked.student,
-        "doubts": [asdict(doubt) for doubt in checked.doubts],
+        "doubts": [doubt.as_data() for doubt in checked.doubts],
         "unchecked": [(each.place.cell, each.header) for each in checked.unchecked],
         "lines": [at for at, finding in enumerate(checked.findings) if finding.line],
-        "error": checked.error and asdict(checked.error),
+        "error": checked.error and checked.error.as_data(),
         "findings": [
             (f.run, f.quantity, f.submitted, f.verdict, f.mistake, f.is_reading)
             for f in checked.findings

@@ -127,7 +127,9 @@ def run(name: str) -> Response:
         if then != "report" and not own.seen.problems:
             # The sheet's own warnings come first. The others arise only as the files are made.
             known = sum(notice.level == "warning" for notice in own.seen.notices)
-            state.tasks.unread += (Notice(Text(**each)) for each in outcome.entry.warnings[known:])
+            state.tasks.unread += (
+                Notice(Text.from_data(each)) for each in outcome.entry.warnings[known:]
+            )
         if _DOCUMENTS.get(then) in outcome.entry.files:  # without typst, there is no PDF
             return f"/reports/{quote(outcome.name)}/{_DOCUMENTS[then]}?download"
         return f"/archives/{quote(outcome.name)}.zip" if then == "zip" else after
