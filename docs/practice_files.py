@@ -12,7 +12,7 @@ from pathlib import Path
 
 from fluids.friction import friction_factor
 
-from pipeline.reporting.formats import xlsx
+from pipeline.reporting.formats.excel import writing
 
 ROOT = Path(__file__).parents[1]
 FOLDERS = (ROOT / "pipeline/examples/practice", ROOT / "data/practice")
@@ -96,8 +96,8 @@ def key_formulas(row):
 def workbook(rows):
     """A cell that is a pair is a formula with its value."""
     target = io.BytesIO()
-    with xlsx.workbook(target) as book:
-        sheet, heading = xlsx.add_sheet(book, "Data"), book.add_format(xlsx.HEADING)
+    with writing.workbook(target) as book:
+        sheet, heading = writing.add_sheet(book, "Data"), book.add_format(writing.HEADING)
         sheet.set_column(0, 0, max(len(str(row[0])) for row in rows if row))
         sheet.set_column(1, max(map(len, rows)), 13)
         for number, row in enumerate(rows):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.reporting.formats import figures
+from pipeline.reporting.formats.figures import painter
 from tests.docs.blocks import PAGES, ROOT, follow
 
 NOT_MARKED_YET = {
@@ -37,14 +37,14 @@ def _empty_folder(tmp_path, monkeypatch):
 @pytest.fixture(autouse=True, scope="module")
 def _one_picture():
     """Drawing is most of a report's time, and has its own tests. So one picture serves for all."""
-    draw, drawn = figures.draw, []
+    draw, drawn = painter.draw, []
 
     def draw_once(*arguments, **options):
         drawn[:] = drawn or [draw(*arguments, **options)]
         return drawn[0]
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(figures, "draw", draw_once)
+        patch.setattr(painter, "draw", draw_once)
         yield
 
 
