@@ -135,10 +135,10 @@ def report(
             text("common.bad_choice", name="format", value=unknown[0], choices=", ".join(FORMATS))
         )
     # One process: others would run the caller's script again, unless it guards against that.
-    with Runner(Path(out), formats=formats, jobs=1) as runner:
-        (job,) = runner.jobs_for([results._path])
-        reduction = results._reduction.with_options(settings)
-        runner.publish(Reduction(job.name, reduction.readings, reduction.sources), job.source)
+    runner = Runner(Path(out), formats=formats, jobs=1)
+    (job,) = runner.jobs_for([results._path])
+    reduction = results._reduction.with_options(settings)
+    runner.publish(Reduction(job.name, reduction.readings, reduction.sources), job.source)
     return Path(out, REPORTS, job.name)
 
 

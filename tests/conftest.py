@@ -9,11 +9,10 @@ import typer.main
 from hypothesis import HealthCheck, settings
 
 from pipeline.files import retry
-from pipeline.work_folder.garbage import collect_rarely
 
-# Both as the command sets them for itself, and before NumPy is loaded.
+# As the command sets it for itself, and before NumPy is loaded.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-collect_rarely()
+gc.set_threshold(50_000)  # the suite keeps much in memory, which is slow to search for garbage
 
 settings.register_profile(
     "seeded",

@@ -19,7 +19,7 @@ from pipeline.messages.problems import HeadlossError, Notice
 from pipeline.messages.text import Text, joined, text
 from pipeline.reduction.from_sheet import reduce_understood
 from pipeline.reduction.results import Reduction
-from pipeline.work_folder.confirming import try_recipe, with_cells
+from pipeline.work_folder.confirming import try_recipe, understand_with_cells
 
 _OF_THE_WHOLE = ("experiment", "decimal_mark", "unsure")
 _OF_A_RECIPE = (*_OF_THE_WHOLE, "runs", *OWN_SECTIONS.values())
@@ -55,7 +55,7 @@ def message_back(faults: list[Text], lang: str) -> str:
 def take_reply(
     file: Path, answer: str, overrides: Mapping[str, object], *, root: Path | None = None
 ) -> Reply:
-    before = with_cells(file, overrides, root=root)
+    before = understand_with_cells(file, overrides, root=root)
     try:
         table, doubts = recipe_in(answer)
         recipe, remarks = _only_a_recipe(table)

@@ -1,7 +1,7 @@
 """A class's submissions: finding them, checking each, and writing what comes of it."""
 
 import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -19,7 +19,6 @@ from pipeline.checker.examiner import Examiner
 from pipeline.checker.key import typeset
 from pipeline.checker.key.likeness import IGNORE
 from pipeline.checker.key.reading import Key, read_key
-from pipeline.checker.parallel import checking_processes, start_if_worth_it
 from pipeline.files.paths import CHECKED, SUBMITTED, digest, source_digests
 from pipeline.messages.problems import HeadlossError, Notice, Place, refusal
 from pipeline.messages.text import text
@@ -27,17 +26,19 @@ from pipeline.reduction.from_sheet import understand
 from pipeline.reporting.formats import html
 from pipeline.work_folder.notices import tell
 from pipeline.work_folder.outputs import TOP, Entry, Outputs, locked
-from pipeline.work_folder.processes import Processes
+from pipeline.work_folder.parallel import parallel_map
 from pipeline.work_folder.replacing import Change, commit
 from pipeline.work_folder.runner import program_digest
 
 Progress = Callable[[str, int, int], None]
+_WORKBOOKS_WORTH_WORKERS = 60  # fewer are checked before the workers have loaded the checker
+_WORKBOOKS_IN_A_PDF = 10  # a PDF takes about as long to check as this many workbooks
 
 
 def check_all(
     request: CheckRequest,
     *,
-    processes: Processes | None = None,
+    jobs: int | None = 1,
     progress: Progress = lambda name, done, total: None,
     known: Path | None = None,
 ) -> Cohort:
@@ -51,7 +52,7 @@ def check_all(
             raise HeadlossError(*problems)  # the fault is in no student's file
         if not submitted:
             raise refusal(text("check.no_submissions"), Place(str(request.paths[0])))
-        results = examined(submitted, examiner, processes, progress, known)
+        results = examined(submitted, examiner, jobs, progress, known)
     checked = Cohort([replace(result, request=request) for result in results], roster)
     if all(result.root for result in results):
         used = {key for submission in checked.submissions for key in keys_of(submission)}
@@ -129,24 +130,20 @@ def examiner_for(request: CheckRequest, submitted: Sequence[StudentFiles]) -> Ex
 def examined(
     submitted: Sequence[StudentFiles],
     examiner: Examiner,
-    processes: Processes | None,
+    jobs: int | None,
     progress: Progress,
     known: Path | None,
 ) -> list[Result]:
     done = dict(unchanged(submitted, examiner, known)) if known else {}
     left = [index for index in range(len(submitted)) if index not in done]
-    for at, result in _shared(examiner, [submitted[index] for index in left], processes):
-        done[left[at]] = result
-        progress(result.checked.file, len(done), len(submitted))
+    names = (file.name for index in left for file in submitted[index].files)
+    work = sum(_WORKBOOKS_IN_A_PDF if name.endswith(".pdf") else 1 for name in names)
+    jobs = jobs if work > _WORKBOOKS_WORTH_WORKERS else 1
+    with parallel_map(examiner, [submitted[index] for index in left], jobs) as results:
+        for index, result in zip(left, results, strict=True):
+            done[index] = result
+            progress(result.checked.file, len(done), len(submitted))
     return [done[index] for index in sorted(done)]
-
-
-def _shared(
-    examine: Examiner, submitted: Sequence[StudentFiles], processes: Processes | None
-) -> Iterator[tuple[int, Result]]:
-    with processes or checking_processes(1) as own:
-        start_if_worth_it(own, (file.name for each in submitted for file in each.files))
-        yield from own.share(examine, submitted)
 
 
 def _as_listed(result: Result, roster: Roster) -> Result:

@@ -19,11 +19,10 @@ from pipeline.checker.course.review import keys_of, reviews_in
 from pipeline.checker.course.student_files import StudentFiles
 from pipeline.checker.examiner import Attempt
 from pipeline.checker.outcome import Checked
-from pipeline.checker.parallel import checking_processes
 from pipeline.files.paths import CHECKED, digest
 from pipeline.messages.problems import Place, refusal
 from pipeline.messages.text import Text, text
-from pipeline.work_folder import answers
+from pipeline.work_folder import settings_editing
 from pipeline.work_folder.history import History
 from pipeline.work_folder.outputs import TOP, Entry, Outputs, locked, write_whole
 
@@ -81,7 +80,7 @@ class ClassReview:
     def review_of(self, result: Result) -> tuple[str, dict[str, Any]]:
         """Its key in review.toml, and what stands there."""
         request, student_files = self._source(result)
-        saved = answers.saved_in(request.beside("review.toml"))
+        saved = settings_editing.saved_in(request.beside("review.toml"))
         file = next(file.name for file in student_files.files if file.source == result.source)
         names = keys_of(replace(result.checked, file=file, student=student_files.student))
         others = {f.name.casefold() for each in _handed_in(request) for f in each.files}
@@ -101,22 +100,22 @@ class ClassReview:
             entries["accepted"] = (
                 round(mark, 3) if entries["reviewed"] and mark is not None else None
             )
-        reviews_in(answers.given({key: entries}), file.name)
+        reviews_in(settings_editing.without_removals({key: entries}), file.name)
         with locked(self.out), history.step(CHECKED, file):
-            answers.add_entries(file, {key: entries})
+            settings_editing.add_entries(file, {key: entries})
 
     def save_settings(self, settings: Mapping[str, Any], history: History) -> None:
         """Save settings for the whole class, however many uploads it came in."""
         files = dict.fromkeys(request.rig_file for request in self._open_terms)
         with locked(self.out), history.step(CHECKED, *files):
             for file in files:
-                answers.add_settings(file, settings)
+                settings_editing.add_settings(file, settings)
 
     def save_marking(self, entries: Mapping[str, Any], history: History) -> None:
         files = dict.fromkeys(request.marking_path for request in self._open_terms)
         with locked(self.out), history.step(CHECKED, *files):
             for file in files:
-                answers.add_entries(file, entries)
+                settings_editing.add_entries(file, entries)
 
     @cached_property
     def _open_terms(self) -> list[CheckRequest]:
@@ -146,13 +145,15 @@ class ClassReview:
             names = {name for each in again for name in keys_of(each)}
             reviews = map(self.review_of, filter(self._has_source, self.checked.results))
             with locked(self.out):
-                answers.add_entries(file, {k: own for k, own in reviews if k.casefold() in names})
+                settings_editing.add_entries(
+                    file, {k: own for k, own in reviews if k.casefold() in names}
+                )
         return request
 
     def settings(self) -> dict[str, Any]:
         """Those of the whole class."""
-        return answers.combined(
-            [answers.saved_in(request.rig_file) for request in self._open_terms]
+        return settings_editing.combined(
+            [settings_editing.saved_in(request.rig_file) for request in self._open_terms]
         )
 
     def moved_since(self, before: "ClassReview") -> list[str]:
@@ -180,9 +181,7 @@ class ClassReview:
             present = {page: student_files for page, student_files in own.items() if student_files}
             examiner = batch.examiner_for(request, _handed_in(request))
             known = None if results else self.out
-            done = batch.examined(
-                list(present.values()), examiner, checking_processes(jobs), progress, known
-            )
+            done = batch.examined(list(present.values()), examiner, jobs, progress, known)
             fresh |= {
                 page: replace(r, request=request) for page, r in zip(present, done, strict=True)
             }

@@ -42,24 +42,20 @@ def check(
     force: Force = False,
     jobs: Jobs = None,
 ) -> None:
-    from pipeline.checker.parallel import checking_processes, start_if_worth_it
+    from pipeline.checker.batch import check_all, publish, warn_of_key
+    from pipeline.checker.course.request import CheckRequest
+    from pipeline.cli.check_output import print_json, print_key, print_summary
 
     overrides = overrides_from(settings, method, lang)
     terminal = Terminal(overrides)
     found = tuple(existing(paths, terminal))
-    with terminal.errors(), checking_processes(jobs) as processes:
-        # The other processes then load the checker while this one does.
-        start_if_worth_it(processes, (file.name for path in found for file in path.glob("*")))
-        from pipeline.checker.batch import check_all, publish, warn_of_key
-        from pipeline.checker.course.request import CheckRequest
-        from pipeline.cli.check_output import print_json, print_key, print_summary
-
+    with terminal.errors():
         request = CheckRequest(found, overrides, readings, marking, roster, hints, feedback, key)
         if not as_json:
             print_key(request, terminal)
         warn_of_key(request)
         known = None if force else out
-        checked = check_all(request, processes=processes, progress=terminal.progress, known=known)
+        checked = check_all(request, jobs=jobs, progress=terminal.progress, known=known)
         for submission in checked.submissions:
             if submission.error:
                 terminal.complain(

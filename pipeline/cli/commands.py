@@ -28,7 +28,6 @@ from pipeline.cli.check_command import check
 from pipeline.cli.help import Command, Group
 from pipeline.cli.terminal import Terminal
 from pipeline.messages.text import text
-from pipeline.work_folder.garbage import collect_rarely
 from pipeline.work_folder.runner import Runner
 
 app = typer.Typer(
@@ -52,7 +51,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # an old Windows console lacks Δ and ε
-    collect_rarely()
     app(prog_name="headloss")
 
 
@@ -69,9 +67,9 @@ def run(
 ) -> None:
     overrides = overrides_from(settings, method, lang)
     terminal = Terminal(overrides)
-    with Runner(out, overrides, formats_from(formats), force, jobs, terminal.progress) as runner:
-        outcomes = runner.run(existing(paths, terminal, out))
-        raise typer.Exit(terminal.summarise(outcomes, runner.reports.root))
+    runner = Runner(out, overrides, formats_from(formats), force, jobs, terminal.progress)
+    outcomes = runner.run(existing(paths, terminal, out))
+    raise typer.Exit(terminal.summarise(outcomes, runner.reports.root))
 
 
 @command()
@@ -103,9 +101,9 @@ def report(
 ) -> None:
     overrides = overrides_from(settings, lang=lang)
     terminal = Terminal(overrides)
-    with Runner(out, overrides, formats_from(formats), force, jobs, terminal.progress) as runner:
-        wanted = _stored(names, runner, terminal)
-        raise typer.Exit(terminal.summarise(runner.report(wanted), runner.reports.root))
+    runner = Runner(out, overrides, formats_from(formats), force, jobs, terminal.progress)
+    wanted = _stored(names, runner, terminal)
+    raise typer.Exit(terminal.summarise(runner.report(wanted), runner.reports.root))
 
 
 @command()
@@ -120,9 +118,9 @@ def compare(
 ) -> None:
     overrides = overrides_from(settings, lang=lang)
     terminal = Terminal(overrides)
-    with Runner(out, overrides, formats_from(formats), force, jobs, terminal.progress) as runner:
-        wanted = _stored(names, runner, terminal)
-        raise typer.Exit(terminal.summarise(runner.compare(wanted), runner.reports.root))
+    runner = Runner(out, overrides, formats_from(formats), force, jobs, terminal.progress)
+    wanted = _stored(names, runner, terminal)
+    raise typer.Exit(terminal.summarise(runner.compare(wanted), runner.reports.root))
 
 
 def _stored(names: list[str] | None, runner: Runner, terminal: Terminal) -> list[str]:
@@ -242,11 +240,11 @@ def watch(
     overrides = overrides_from(settings, method, lang)
     terminal = Terminal(overrides)
     (raw,) = existing(None, terminal, out)
-    with Runner(out, overrides, formats_from(formats), False, jobs, terminal.progress) as runner:
-        for round_number, _ in enumerate(changes(raw, others=runner.templates)):
-            outcomes = (o for o in runner.run([raw]) if o.status != "unchanged" or not round_number)
-            terminal.summarise(outcomes, runner.reports.root, may_be_none=True)
-            terminal.say(text("work.watching", folder=str(raw)))
+    runner = Runner(out, overrides, formats_from(formats), False, jobs, terminal.progress)
+    for round_number, _ in enumerate(changes(raw, others=runner.templates)):
+        outcomes = (o for o in runner.run([raw]) if o.status != "unchanged" or not round_number)
+        terminal.summarise(outcomes, runner.reports.root, may_be_none=True)
+        terminal.say(text("work.watching", folder=str(raw)))
 
 
 @command()

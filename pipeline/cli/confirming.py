@@ -17,7 +17,12 @@ from pipeline.messages.problems import Ask
 from pipeline.messages.text import Text, joined, text, texts_of
 from pipeline.reduction.results import Reduction
 from pipeline.trust.proof import prove
-from pipeline.work_folder.confirming import confirm, save_recipe, settings_file, with_cells
+from pipeline.work_folder.confirming import (
+    confirm,
+    save_recipe,
+    settings_file,
+    understand_with_cells,
+)
 from pipeline.work_folder.layouts import told_of_layout
 
 _t = texts_of("trust")
@@ -26,7 +31,7 @@ _YES, _NO = ("y", "yes", "ya"), ("n", "no", "t", "tidak")
 
 def print_prompt(file: Path, overrides: Mapping[str, object]) -> int:
     """Only the prompt goes to standard output, so that it can be piped to a file or a clipboard."""
-    found = with_cells(file, overrides)
+    found = understand_with_cells(file, overrides)
     terminal = Terminal({"lang": found.options.lang})
     with terminal.errors():
         prompt = prompt_for(found)

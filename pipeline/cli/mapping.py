@@ -17,8 +17,8 @@ from pipeline.messages.text import Wording, joined, text
 from pipeline.reduction.from_sheet import understand
 from pipeline.reporting.inspection import inspect
 from pipeline.trust.absurdity import absurdities
-from pipeline.work_folder.answers import add_settings, as_settings, saved_in
 from pipeline.work_folder.confirming import settings_file, try_answer
+from pipeline.work_folder.settings_editing import add_settings, as_settings, saved_in
 
 Settings = Mapping[str, Any]
 

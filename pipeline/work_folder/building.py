@@ -22,13 +22,14 @@ from pipeline.reporting.formats.latex.table import as_tex
 from pipeline.reporting.formats.page_form import PageForm
 from pipeline.reporting.sections import build_report
 from pipeline.work_folder.outputs import Entry
-from pipeline.work_folder.processes import Processes
+from pipeline.work_folder.parallel import parallel_map
 
 if TYPE_CHECKING:
     from pipeline.reporting.formats.word.template import Template
 
 Progress = Callable[[int, int], None]
 _MOST_LETTERS = 20
+_FIGURES_WORTH_WORKERS = 20  # fewer are drawn before the workers have loaded matplotlib
 
 
 def described(reduction: Reduction, source: str, fingerprint: str) -> Entry:
@@ -51,7 +52,7 @@ def report_files(
     formats: Collection[str],
     folder: Path,
     old: Entry,
-    processes: Processes,
+    jobs: int | None,
     program: str,
     progress: Progress,
 ) -> tuple[Entry, dict[str, bytes]]:
@@ -72,16 +73,15 @@ def report_files(
                 files[path] = drawn
         if not all(path in files for path in paths):
             stale.append(figure)
-    if len(stale) > 2:
-        processes.start()
-    pictures = processes.share(partial(draw, options=options), stale)
-    files |= _without_figures(report, formats)
-    if "xlsx" in formats and isinstance(subject, Reduction):
-        files["results.xlsx"] = _workbook(subject, report)
-    for done, (index, picture) in enumerate(pictures, 1):
-        name = stale[index].name
-        files |= {f"figures/{name}.png": picture.png, f"figures/{name}.svg": picture.svg}
-        progress(done, len(stale))
+    jobs = jobs if len(stale) > _FIGURES_WORTH_WORKERS else 1
+    with parallel_map(partial(draw, options=options), stale, jobs) as pictures:
+        files |= _without_figures(report, formats)
+        if "xlsx" in formats and isinstance(subject, Reduction):
+            files["results.xlsx"] = _workbook(subject, report)
+        for done, (figure, picture) in enumerate(zip(stale, pictures, strict=True), 1):
+            files[f"figures/{figure.name}.png"] = picture.png
+            files[f"figures/{figure.name}.svg"] = picture.svg
+            progress(done, len(stale))
     files |= _documents(report, files, formats, template)
     listed = {path: digests.get(path, "") for path in sorted(files)}
     place = Place(subject.readings.file if isinstance(subject, Reduction) else "")

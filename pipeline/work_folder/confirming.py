@@ -17,8 +17,8 @@ from pipeline.ingest.understanding import Understanding
 from pipeline.messages.problems import HeadlossError
 from pipeline.messages.text import text
 from pipeline.reduction.from_sheet import reduce_understood, understand
-from pipeline.work_folder.answers import merge, read_document, write_document
 from pipeline.work_folder.layouts import remember_layout
+from pipeline.work_folder.settings_editing import merge, read_document, write_document
 
 Recipe = Mapping[str, Any]
 """Settings with ``runs``, as plain data. A value of None takes its entry out of the file."""
@@ -42,7 +42,7 @@ def try_answer(
     return _tried(file, answer, _with_settings, overrides, None)
 
 
-def with_cells(
+def understand_with_cells(
     file: Path, overrides: Mapping[str, object], *, root: Path | None = None
 ) -> Understanding:
     """The sheet as it is read now. An old recipe that cannot be parsed does not hide its cells."""

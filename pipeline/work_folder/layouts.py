@@ -15,7 +15,7 @@ from pipeline.ingest.settings.writing import layout_text
 from pipeline.ingest.understanding import Understanding
 from pipeline.messages.text import Text, text
 from pipeline.reduction.from_sheet import understand
-from pipeline.work_folder.answers import read_document, write_document
+from pipeline.work_folder.settings_editing import read_document, write_document
 
 
 def rig_file(sheet: Path, root: Path | None = None) -> Path:

@@ -38,7 +38,6 @@ from pipeline.work_folder.outputs import (
     template_files,
     write_error,
 )
-from pipeline.work_folder.processes import Processes
 from pipeline.work_folder.replacing import Change, commit
 
 if TYPE_CHECKING:
@@ -85,13 +84,6 @@ class Runner:
 
     def __post_init__(self) -> None:
         self.processed, self.reports = Outputs(self.out / PROCESSED), Outputs(self.out / REPORTS)
-        self._processes = Processes(self.jobs, "pipeline.reporting.formats.figures.painter")
-
-    def __enter__(self) -> "Runner":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._processes.__exit__()
 
     def jobs_for(self, paths: Sequence[Path]) -> list[Job]:
         return jobs_for(paths, self.out, self.reports.entries() | self.processed.entries())
@@ -196,7 +188,7 @@ class Runner:
         from pipeline.work_folder import building, store
 
         name, entry = reduction.name, building.described(reduction, source, fingerprint)
-        files = store.files(reduction, self.jobs, self.processed.root / name) if stored else {}
+        files = store.files(reduction, self.processed.root / name) if stored else {}
         entry = replace(entry, further=further)
         changes = [self._reported(name, reduction, entry, set(self.formats))] if reported else []
         if stored:
@@ -225,7 +217,7 @@ class Runner:
                 formats,
                 self.reports.root / name,
                 old,
-                self._processes,
+                self.jobs,
                 program_digest(),
                 lambda done, total: self.progress(name, done, total),
             )
@@ -252,8 +244,6 @@ class Runner:
         with_reports: bool,
     ) -> list[Outcome]:
         self.progress(job.name, 0, 1)
-        if with_reports and job.path.is_file() and job.path.stat().st_size < 1e6:
-            self._processes.start()  # a large file may yet be refused, which should be quick
         from pipeline.reduction.from_sheet import reduce_understood, understand
 
         def built(found: "Understanding", name: str, further: str = "") -> Outcome:

@@ -1,6 +1,7 @@
 """data/processed: the results, and all it takes to build the report again without the sheet."""
 
 import csv
+import io
 import json
 from collections.abc import Mapping
 from dataclasses import asdict
@@ -27,22 +28,35 @@ from pipeline.inputs.readings import (
 from pipeline.messages.problems import Notice, Place, refusal
 from pipeline.messages.text import Text, text
 from pipeline.reduction.results import Reduction
+from pipeline.reporting.formats.tables import defused
 from pipeline.reporting.sections.inputs import origins
-from pipeline.work_folder.exact_csv import begin_csv, processes_for
 
 FORMAT_VERSION = 1
 
 
-def files(reduction: Reduction, jobs: int | None = 1, folder: Path = Path()) -> dict[str, bytes]:
-    """For ``folder``, from which the path of a Word template is counted."""
-    with processes_for(len(reduction.readings), jobs) as processes:
-        begun = {"readings": begin_csv(_readings(reduction.readings), processes)}
-        for name, view in reduction.experiment.files.items():
-            begun[name] = begin_csv(reduction.columns(view), processes)
-        provenance = json.dumps(_provenance(reduction, folder), indent=1, ensure_ascii=False) + "\n"
-        begun["readings"] = begun.pop("readings")  # they are listed last
-        stored = {f"{name}.csv": end() for name, end in begun.items()}
+def files(reduction: Reduction, folder: Path = Path()) -> dict[str, bytes]:
+    """Make the files to store in ``folder``. A Word template's path is saved relative to it."""
+    views = reduction.experiment.files
+    stored = {f"{name}.csv": as_csv(reduction.columns(view)) for name, view in views.items()}
+    stored["readings.csv"] = as_csv(_readings(reduction.readings))
+    provenance = json.dumps(_provenance(reduction, folder), indent=1, ensure_ascii=False) + "\n"
     return stored | {"provenance.json": provenance.encode(errors="replace")}
+
+
+def as_csv(columns: Mapping[str, Array]) -> bytes:
+    """Write columns with every digit. A value that is not finite leaves its field empty."""
+    import pandas as pd
+
+    table = pd.DataFrame({name: _as_stored(values) for name, values in columns.items()})
+    file = io.BytesIO()
+    table.to_csv(file, index=False, lineterminator="\n", errors="replace")
+    return file.getvalue()
+
+
+def _as_stored(values: Array) -> Array:
+    if values.dtype == object:
+        return np.array([defused(word) for word in values], object)
+    return np.where(np.isinf(values), np.nan, values) if values.dtype == float else values
 
 
 def _readings(readings: Readings) -> dict[str, Array]:

@@ -22,13 +22,14 @@ def edit(sheet, old, new):
     sheet.write_text(sheet.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
 
 
-def test_the_same_input_gives_the_same_bytes_in_one_process_or_several(work, tmp_path):
+def test_the_same_input_gives_the_same_bytes_in_one_process_or_several(work, tmp_path, monkeypatch):
     (work / "data/raw/rig.toml").unlink()
     shutil.copytree(work, tmp_path / "twin")
     formats = ["--format", "html,xlsx,docx,pdf,tex"]
-    assert headloss("run", "--jobs", 1, *formats).exit_code == 0
+    monkeypatch.setattr("pipeline.work_folder.building._FIGURES_WORTH_WORKERS", 0)
+    assert headloss("run", "--jobs", 2, *formats).exit_code == 0
     subprocess.run(
-        [sys.executable, "-m", "pipeline", "run", "--jobs", "2", *formats],
+        [sys.executable, "-m", "pipeline", "run", "--jobs", "1", *formats],
         cwd=tmp_path / "twin",
         check=True,
     )

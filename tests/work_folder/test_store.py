@@ -7,8 +7,7 @@ import pandas as pd
 import pytest
 
 import pipeline
-from pipeline.work_folder import exact_csv, store
-from pipeline.work_folder.processes import Processes
+from pipeline.work_folder import store
 from tests.support import (
     DATA,
     EXPERIMENTS,
@@ -99,13 +98,19 @@ def test_a_store_that_cannot_be_trusted_is_refused(file, old, new, said, tmp_pat
         store.load(folder, "main", {})
 
 
-def test_a_long_table_is_written_as_the_csv_module_writes_it(monkeypatch):
-    monkeypatch.setattr(exact_csv, "_ROWS_AT_ONCE", 2)
+def test_odd_text_and_floats_are_stored_as_in_earlier_releases():
     columns = {
         "run": np.arange(1, 6),
         "name": np.array(["a,b", "", '=1 "', "a,b", "é\n"], object),
         "value": np.array([0.0, -0.0, np.nan, 3e-5, np.inf]),
     }
-    assert exact_csv.begin_csv(columns, Processes(1, ""))().decode() == (
+    assert store.as_csv(columns).decode() == (
         'run,name,value\n1,"a,b",0.0\n2,,-0.0\n3,"\'=1 """,\n4,"a,b",3e-05\n5,"é\n",\n'
+    )
+    columns = {
+        "name": np.array(["NA", "1e5", " x ", "\ud800"], object),
+        "value": np.array([0.1 + 0.2, 1e16, 5e-324, -np.inf]),
+    }
+    assert store.as_csv(columns).decode() == (
+        "name,value\nNA,0.30000000000000004\n1e5,1e+16\n x ,5e-324\n?,\n"
     )

@@ -9,7 +9,7 @@ from pipeline.ingest.notation.numbers import parse
 from pipeline.ingest.settings.parsing import cell_key
 from pipeline.messages.problems import refusal
 from pipeline.messages.text import text
-from pipeline.work_folder import answers
+from pipeline.work_folder import settings_editing
 from pipeline.workbench.views.grid import Mark, window
 from pipeline.workbench.views.meanings import qualified
 from pipeline.workbench.views.sheet import Sheet
@@ -50,7 +50,7 @@ def cell_card(own: Sheet, book: Book, sheet: str, cells: str) -> CellCard:
 
 
 def _corrections(own: Sheet) -> dict[str, Any]:
-    saved = answers.saved_in(own.main_settings_file).get("corrected")
+    saved = settings_editing.saved_in(own.main_settings_file).get("corrected")
     return saved if isinstance(saved, dict) else {}
 
 

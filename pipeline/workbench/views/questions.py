@@ -12,7 +12,7 @@ from pipeline.ingest.understanding import Understanding
 from pipeline.messages.problems import Answer, Ask, Notice, Place
 from pipeline.messages.text import Text, Wording, text
 from pipeline.reporting.inspection import Inspection
-from pipeline.work_folder.answers import as_settings
+from pipeline.work_folder.settings_editing import as_settings
 from pipeline.workbench.views import meanings
 
 _MOST_IF_OPTIONAL = 2

@@ -23,10 +23,10 @@ from pipeline.reporting.formats.word.package import MOST_BYTES
 from pipeline.reporting.formats.word.template import from_campus, template_for
 from pipeline.reporting.sections.layout import Composed, composed
 from pipeline.units import conversion
-from pipeline.work_folder.answers import given, saved_in
 from pipeline.work_folder.building import figure_digest, unmet
 from pipeline.work_folder.history import History
 from pipeline.work_folder.intake import keep
+from pipeline.work_folder.settings_editing import saved_in, without_removals
 from pipeline.workbench.views.rig import Field
 from pipeline.workbench.views.sheet import Sheet
 
@@ -89,7 +89,9 @@ class LiveReport:
         if not isinstance(units := settings.get("units"), dict):
             return settings
         options = self.report.options
-        now = replace(options, units={}).updated("units", given({**options.units, **units}))
+        now = replace(options, units={}).updated(
+            "units", without_removals({**options.units, **units})
+        )
         display = Display(now, EXPERIMENTS[options.experiment].units)
         for figure in self.report.each(Figure):
             key = self.section(figure)[1]

@@ -19,7 +19,7 @@ from pipeline.messages.problems import HeadlossError, Notice
 from pipeline.messages.text import Wording, joined, text
 from pipeline.reduction.from_sheet import understand
 from pipeline.reporting.inspection import Inspection, inspect
-from pipeline.work_folder import answers, confirming, layouts
+from pipeline.work_folder import confirming, layouts, settings_editing
 from pipeline.work_folder.history import History
 from pipeline.work_folder.notices import tell
 from pipeline.work_folder.outputs import locked
@@ -45,7 +45,7 @@ class Sheet:
     @property
     def has_recipe(self) -> bool:
         """Whether its own settings have one. A layout may give it another."""
-        return "runs" in answers.saved_in(self.settings_file)
+        return "runs" in settings_editing.saved_in(self.settings_file)
 
     @property
     def overrides(self) -> dict[str, object]:
@@ -120,14 +120,14 @@ class Sheet:
         """Save for the whole ``"rig"``, for this sheet and those ``"alike"``, or for it alone."""
         target = self.rig_file if scope == "rig" else self.settings_file
         with self._step(history, target, may_renumber=bool(settings.keys() & _OF_THE_MAP)):
-            answers.add_settings(target, settings)
+            settings_editing.add_settings(target, settings)
             if scope == "alike" and settings.keys() - _NEVER_SHARED:
                 self._share()
 
     def correct(self, settings: Mapping[str, Any], history: History) -> None:
         """A cell has one value, whichever of the file's experiments reads it."""
         with self._step(history, self.main_settings_file):
-            answers.add_settings(self.main_settings_file, settings)
+            settings_editing.add_settings(self.main_settings_file, settings)
 
     def save_draft(self, draft: Draft, history: History, lang: str, *, is_forced: bool) -> None:
         """Save an edited draft as a recipe that awaits confirming.
@@ -152,7 +152,7 @@ class Sheet:
         self, recipe: Mapping[str, Any], doubts: Sequence[str], history: History, lang: str
     ) -> None:
         """It stays a guess until it is confirmed, even if there is no other doubt."""
-        answers.check_settings(recipe, self.settings_file.name)
+        settings_editing.check_settings(recipe, self.settings_file.name)
         unsure = [*doubts, text("pointing.unconfirmed").say(lang)]
         with self._step(history, *self._recipe_files):
             confirming.save_recipe(self.path, {**recipe, "unsure": unsure}, self.overrides)
@@ -197,10 +197,12 @@ class Sheet:
                 tell(Notice(text(f"web.{key}", what=joined(what, "; ")), level="note"))
 
     def _in_words(self) -> list[Wording]:
-        return [each.words for each in settled.in_words(answers.saved_in(self.settings_file))]
+        return [
+            each.words for each in settled.in_words(settings_editing.saved_in(self.settings_file))
+        ]
 
     def exclusions(self) -> dict[str, Any]:
-        saved = answers.saved_in(self.settings_file).get("exclude")
+        saved = settings_editing.saved_in(self.settings_file).get("exclude")
         return saved if isinstance(saved, dict) else {}
 
     def _follow_exclusions(self, before: Readings | None) -> None:
@@ -212,7 +214,7 @@ class Sheet:
         if lost := [key for key, new in moved.items() if not new]:
             tell(Notice(text("pointing.exclusions_lost", numbers=lost)))
         anew = {str(new): saved[old] for old, new in moved.items() if new}
-        answers.add_entries(self.settings_file, {"exclude": dict.fromkeys(moved) | anew})
+        settings_editing.add_entries(self.settings_file, {"exclude": dict.fromkeys(moved) | anew})
 
     def _share(self) -> None:
         """Bring what rig.toml keeps of this sheet up to date: its layout, or else its settings."""
@@ -224,7 +226,7 @@ class Sheet:
             entry = rig_entry(Book(self.path), own) if own and not own.runs else None
         except HeadlossError:
             return  # the page shows why the sheet cannot be read
-        answers.keep_for_the_rig(self.rig_file, self.path.name, entry)
+        settings_editing.keep_for_the_rig(self.rig_file, self.path.name, entry)
         is_confirmed = own and own.runs and not own.unsure
         found = understand(self.path, {}) if is_confirmed else None
         if found and not found.problems:

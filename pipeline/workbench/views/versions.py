@@ -8,7 +8,7 @@ from pipeline.ingest.cells.grid import Cell, position_of
 from pipeline.ingest.guess.same_rig import headers_in
 from pipeline.messages.problems import Notice
 from pipeline.messages.text import text
-from pipeline.work_folder import answers
+from pipeline.work_folder import settings_editing
 from pipeline.work_folder.notices import tell
 from pipeline.work_folder.outputs import locked, write_whole
 from pipeline.workbench.views.sheet import Sheet
@@ -22,13 +22,13 @@ def carry_settings(out: Path, last: Path, path: Path) -> None:
         write_whole(new.settings_file, retried(old.settings_file.read_bytes))
         tell(Notice(text("web.settings_carried", name=path.name, last=last.name), level="note"))
         if changed := [key for key in old.exclusions() if _typed(old, key) != _typed(new, key)]:
-            answers.add_entries(new.settings_file, {"exclude": dict.fromkeys(changed)})
+            settings_editing.add_entries(new.settings_file, {"exclude": dict.fromkeys(changed)})
             tell(Notice(text("web.back_in", names=changed)))
-        corrected = answers.saved_in(old.settings_file).get("corrected")
+        corrected = settings_editing.saved_in(old.settings_file).get("corrected")
         cells = corrected if isinstance(corrected, dict) else ()
         books = [Book(last), Book(path)] if cells else []
         if retyped := [key for key in cells if _in_cell(books[0], key) != _in_cell(books[1], key)]:
-            answers.add_entries(new.settings_file, {"corrected": dict.fromkeys(retyped)})
+            settings_editing.add_entries(new.settings_file, {"corrected": dict.fromkeys(retyped)})
             tell(Notice(text("pointing.corrections_dropped", names=retyped)))
 
 

@@ -19,7 +19,6 @@ from pipeline.checker.course.request import CheckRequest
 from pipeline.checker.course.student_files import SUBMISSION_SUFFIXES
 from pipeline.checker.judging.column import VERDICTS
 from pipeline.checker.outcome import quantity_of
-from pipeline.checker.parallel import checking_processes
 from pipeline.files.paths import CHECKED, SUBMITTED, suffix_of
 from pipeline.ingest.cells.grid import MOST_BYTES, position_of
 from pipeline.messages.problems import HeadlossError, Notice, Place, refusal
@@ -49,9 +48,7 @@ def check() -> Response:
     after = url_for(".gradebook") if "then" in request.form else "/reports/check/index.html"
 
     def work(progress: Progress) -> str:
-        checked = check_all(
-            wanted, processes=checking_processes(state.jobs), progress=progress, known=state.out
-        )
+        checked = check_all(wanted, jobs=state.jobs, progress=progress, known=state.out)
         publish(checked, state.out, lang, same_class=same_class)
         return after
 

@@ -9,7 +9,7 @@ from flask import abort, request
 from pipeline.ingest.notation.numbers import parse
 from pipeline.messages.problems import Ask, refusal
 from pipeline.messages.text import text
-from pipeline.work_folder import answers
+from pipeline.work_folder import settings_editing
 from pipeline.workbench.web.site import language
 
 
@@ -50,4 +50,6 @@ def _stated() -> dict[str, Any]:
         refuse_ambiguous(part.strip())
     picked = [json.loads(each) for key, each in form.items() if key.startswith("answer-") and each]
     forget_blanks = form.get("blank") == "forget"
-    return answers.combined([*picked, answers.as_settings(typed, forget_blanks=forget_blanks)])
+    return settings_editing.combined(
+        [*picked, settings_editing.as_settings(typed, forget_blanks=forget_blanks)]
+    )

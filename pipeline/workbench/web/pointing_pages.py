@@ -14,7 +14,7 @@ from pipeline.glossary import quantity
 from pipeline.ingest.recipe.syntax import Range
 from pipeline.messages.problems import HeadlossError, Notice, fault
 from pipeline.messages.text import for_the_page, text
-from pipeline.work_folder.confirming import with_cells
+from pipeline.work_folder.confirming import understand_with_cells
 from pipeline.work_folder.notices import listening, tell
 from pipeline.workbench.views.cell_card import correction
 from pipeline.workbench.views.pointing import needs
@@ -157,7 +157,7 @@ def correct(name: str) -> Response:
 @pages.get("/prompt/<path:name>")
 def prompt(name: str) -> Response:
     own = sheet_named(name)
-    found = with_cells(own.path, own.overrides | {"lang": language()})
+    found = understand_with_cells(own.path, own.overrides | {"lang": language()})
     return flask.Response(prompt_for(found), mimetype="text/plain")
 
 

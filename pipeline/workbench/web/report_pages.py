@@ -15,7 +15,7 @@ from pipeline.reporting.document import Figure, Table
 from pipeline.reporting.formats import html, tables
 from pipeline.reporting.formats.figures.painter import draw, draw_svg
 from pipeline.reporting.formats.word.package import MOST_BYTES
-from pipeline.work_folder import answers
+from pipeline.work_folder import settings_editing
 from pipeline.work_folder.runner import Runner
 from pipeline.workbench.views.report import LiveReport, live_report, template_named, use_template
 from pipeline.workbench.web import forms
@@ -57,7 +57,7 @@ def report(name: str, rejected: Sequence[Notice] = ()) -> Response:
         here=here,
         rejected=rejected,
         can_undo=site().history.has_steps(own.settings_file),
-        saved=answers.saved_in(own.settings_file),
+        saved=settings_editing.saved_in(own.settings_file),
         documents=[kind for kind in _DOCUMENTS if kind in site().formats and kind != "tex"],
         layouts=LAYOUTS,
         unmet=live.shortfalls(),
@@ -117,8 +117,8 @@ def run(name: str) -> Response:
     formats = {*state.formats, *{"zip": ["tex"]}.get(then, _DOCUMENTS.keys() & {then})}
 
     def work(progress: Progress) -> str:
-        with Runner(state.out, overrides, formats, jobs=state.jobs, progress=progress) as runner:
-            outcomes = list(runner.run([own.path]))
+        runner = Runner(state.out, overrides, formats, jobs=state.jobs, progress=progress)
+        outcomes = list(runner.run([own.path]))
         outcome = next(
             (each for each in outcomes if each.entry.further == own.further), outcomes[0]
         )

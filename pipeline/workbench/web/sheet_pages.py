@@ -17,7 +17,7 @@ from pipeline.messages.text import for_the_page, text
 from pipeline.physics.friction import CORRELATIONS
 from pipeline.reporting.formats import html, tables
 from pipeline.trust.proof import prove
-from pipeline.work_folder import answers
+from pipeline.work_folder import settings_editing
 from pipeline.work_folder.notices import listening
 from pipeline.workbench.views import grid, preview, questions, rig, settled
 from pipeline.workbench.views.cell_card import cell_card
@@ -49,7 +49,7 @@ def sheet_named(name: str) -> Sheet:
 @for_the_page()
 def sheet(name: str, rejected: Sequence[Notice] = (), status: int = 400, **more: Any) -> Response:
     own, lang, here = sheet_named(name), language(), view(*VIEW)
-    found, seen, saved = own.found, own.seen, answers.saved_in(own.settings_file)
+    found, seen, saved = own.found, own.seen, settings_editing.saved_in(own.settings_file)
     run = request.args.get("run", 0, int)
     if found.readings and run and (place := place_of_run(found.readings, run)):
         here |= {"sheet": place.sheet, "at": place.cell}

@@ -7,7 +7,7 @@ import xlsxwriter
 import pipeline
 from pipeline.reduction.from_sheet import understand
 from pipeline.reporting.inspection import inspect
-from pipeline.work_folder.answers import add_settings
+from pipeline.work_folder.settings_editing import add_settings
 
 BORE = 'diameter = "12 mm"\ntemperature = "20 °C"\n'
 PIPE = f'{BORE}length = "1.5 m"\n'

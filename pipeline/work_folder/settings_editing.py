@@ -67,7 +67,7 @@ def add_settings(path: Path, settings: Mapping[str, Any]) -> None:
 
 def check_settings(settings: Mapping[str, Any], file: str) -> None:
     """Refuse a value that is bad whatever the sheet holds."""
-    checked = from_table(given(settings), file)
+    checked = from_table(without_removals(settings), file)
     sets = (checked.values, *checked.named.values(), *(block.values for block in checked.runs))
     stated = (each for values in sets for each in values.items())
     if faults := [fault for each in stated if (fault := _fault_of(*each))]:
@@ -79,9 +79,11 @@ def _fault_of(name: str, stated: Stated) -> Notice | None:
     return None if stated.formula else read_typed(name, stated)["fault"][0, 0]
 
 
-def given(entries: Mapping[str, Any]) -> dict[str, Any]:
+def without_removals(entries: Mapping[str, Any]) -> dict[str, Any]:
     """Without those that are to be taken out."""
-    inner = {k: given(v) or None if isinstance(v, Mapping) else v for k, v in entries.items()}
+    inner = {
+        k: without_removals(v) or None if isinstance(v, Mapping) else v for k, v in entries.items()
+    }
     return {name: value for name, value in inner.items() if value is not None}
 
 
