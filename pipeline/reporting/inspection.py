@@ -18,7 +18,7 @@ from pipeline.reporting.document.composer import Composer
 from pipeline.reporting.sections.inputs import summarised
 from pipeline.trust.level import trust_in
 
-_SAMPLE = 3
+_VALUES_SHOWN = 3
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Inspection:
     notices: list[Notice]
     problems: list[Notice]
     open_questions: list[Notice]
-    """Those that must be answered, and then those that may be."""
+    """The questions that must be answered come first, and the optional ones follow."""
     reduction: Reduction | None
     trust: Trust
 
@@ -44,12 +44,15 @@ class Inspection:
     def in_asking_order(self) -> list[Notice]:
         """The rig's sizes come first, since the other answers are ranked with their help."""
         return sorted(
-            self.open_questions, key=lambda each: (each.level != "error", _turn(each.ask))
+            self.open_questions, key=lambda each: (each.level != "error", _asking_order(each.ask))
         )
 
 
-def _turn(ask: Ask | None) -> int:
-    """An amount that was collected is likelier in some column than the same for every run."""
+def _asking_order(ask: Ask | None) -> int:
+    """Ask for the rig's sizes, then for columns, and last for a collected volume or mass.
+
+    Such an amount is more likely to be in some column than to be the same for every run.
+    """
     if not ask or ask.kind != "setting":
         return 1
     return 2 * (ask.name in COLLECTED)
@@ -101,7 +104,7 @@ def _rows(found: Understanding, table: TableMap) -> Iterator[tuple[Wording, ...]
         assert found.book
         place = found.book.header_place(table, column.line)
         meaning = text(f"inspect.{column.role}", names=joined(map(_named, column.names), " / "))
-        first = map(as_typed, found.book.column(table, column.line).cells[:_SAMPLE])
+        first = map(as_typed, found.book.column(table, column.line).cells[:_VALUES_SHOWN])
         yield (
             joined([*Place(sheet=place.sheet).parts(), place.cell]),
             column.header,
@@ -113,7 +116,7 @@ def _rows(found: Understanding, table: TableMap) -> Iterator[tuple[Wording, ...]
 
 
 def settings_to_paste(questions: list[Ask]) -> Iterator[str]:
-    """TOML with a gap for each unit, and each value that nothing suggests. A gap is refused."""
+    """Write settings with a gap for each unit or value that the user must fill in."""
     settings: dict[str, Any] = {}
     for ask in (ask for ask in questions if not ask.answers or ask.kind == "unit"):
         if ask.kind == "setting":

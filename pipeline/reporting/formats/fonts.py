@@ -34,7 +34,7 @@ def is_installed(font: str) -> bool:
 
 @cache
 def families() -> dict[str, FontEntry]:
-    """Each family's plainest face, by its name in lower case."""
+    """Give the regular face of each installed family, by its name in lower case."""
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
     faces = sorted(
         fontManager.ttflist,
@@ -47,7 +47,7 @@ def families() -> dict[str, FontEntry]:
 
 
 def text_width(words: str, font: str, *, is_bold: bool = False) -> float:
-    """In ems. It is an estimate that is the same on every computer, whatever fonts that has."""
+    """Estimate a width in ems. It is the same on every computer, whatever fonts that has."""
     return _widening(font) * sum(_width_in_times(letter, is_bold) for letter in words)
 
 
@@ -72,11 +72,11 @@ def _times(is_bold: bool) -> FT2Font:
 
 
 def fonts_for(words: str) -> tuple[list[FontEntry], str]:
-    """The fonts that some words need besides the usual ones, and the letters that no font has."""
+    """Give the extra fonts that some text needs, and the letters that no font has."""
     wanted = {letter for letter in set(words) if _is_unusual(letter)}
     chosen = []
     while wanted:
-        # The font with the most of them, so that one name is not a patchwork of several.
+        # Take the font with the most letters, so that one name does not mix several fonts.
         face = max(_candidates(), key=lambda face: len(wanted & _letters(face)))
         if not wanted & _letters(face):
             break
@@ -86,7 +86,7 @@ def fonts_for(words: str) -> tuple[list[FontEntry], str]:
 
 
 def words_in(part: object) -> str:
-    """All the text that a report, or any part of one, prints. Equations hold no user's words."""
+    """Collect the text of a report or of a part of it. Equations hold no user's text."""
     return "".join(_strings(part))
 
 
@@ -114,7 +114,7 @@ def _is_unusual(letter: str) -> bool:
 def _candidates() -> list[FontEntry]:
     # matplotlib lists the fonts once, and never sees one that is installed later.
     for file in sorted({*font_manager.findSystemFonts()} - {f.fname for f in fontManager.ttflist}):
-        with suppress(Exception):  # an odd font fails in any way at all
+        with suppress(Exception):  # a damaged font may raise any error
             fontManager.addfont(file)
     families.cache_clear()
     faces = [face for face in families().values() if not face.name.startswith(_BOXES_ONLY)]

@@ -52,7 +52,7 @@ def page(template: str, lang: str, /, **fields: Any) -> bytes:
 
 
 def wording(lang: str) -> dict[str, Any]:
-    """What a template needs to speak one language."""
+    """Give a template the functions that put its text in one language."""
     return {
         "lang": lang,
         "t": lambda key, **fields: text(key, **fields).say(lang),
@@ -66,7 +66,7 @@ def report_page(report: Report, drawings: Mapping[str, bytes]) -> bytes:
 
 
 def report_fields(report: Report, images: Mapping[str, str]) -> dict[str, Any]:
-    """What report-body.html needs. ``images`` are the figures' addresses."""
+    """Give the fields of report-body.html. ``images`` are the figures' URLs."""
     return {
         "report": report,
         "images": images,
@@ -82,7 +82,7 @@ def embedded(svg: bytes) -> str:
 
 
 def glance(report: Report, warnings: Iterable[str]) -> str:
-    """A report's first page and its warnings, as a piece of a notebook's page."""
+    """Give a report's first page and its warnings as HTML for a notebook."""
     from pipeline.reporting.formats.figures.painter import draw_svg
 
     pieces = [Safe("<h3>{}</h3>").format(report.title)]

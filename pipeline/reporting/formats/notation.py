@@ -23,14 +23,14 @@ _SIGNS = {
 }
 _DIGITS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _ONE_LINE = 60  # characters
-_MOST_TERMS = 4  # in a sum that is never broken
+_MOST_TERMS = 4  # a sum with no more terms than this is never broken across lines
 
 
 @dataclass(frozen=True)
 class Markup:
     patterns: Mapping[str, str]
-    """For ``name``, ``word``, ``number`` and ``sign``, which take text; and for ``row``,
-    ``fraction``, ``power``, ``index``, ``root``, ``brackets`` and ``bars``, which take markup."""
+    """A format string for each kind of part. ``name``, ``word``, ``number`` and ``sign`` take text.
+    ``row``, ``fraction``, ``power``, ``index``, ``root``, ``brackets`` and ``bars`` take markup."""
     escape: Callable[[str], str]
     between: str = ""
 
@@ -51,7 +51,7 @@ PLAIN = Markup(
 
 
 def lines(equation: Equation, markup: Markup, lang: str) -> list[tuple[str, str]]:
-    """Each line's parts left and right of its first equals sign. A long side gets its own line."""
+    """Break an equation into lines, each as its parts before and after the first equals sign."""
     first, *sides = equation.sides
     rows: list[list[str]] = []
     used = _ONE_LINE
@@ -72,7 +72,7 @@ def lines(equation: Equation, markup: Markup, lang: str) -> list[tuple[str, str]
 
 
 def _pieces(side: Expression, markup: Markup, lang: str) -> list[str]:
-    """A sum over many runs, or their mean, comes term by term, so that it can go on below."""
+    """Cut a long sum or mean into its terms, so that it can go on in the next line."""
     is_ratio = isinstance(side, Operation) and side.name == "divide"
     total, *divisor = side.operands if isinstance(side, Operation) and is_ratio else (side,)
     terms = _terms(total)
@@ -107,7 +107,7 @@ def symbol(name: str, markup: Markup) -> str:
 
 
 def _write(node: Expression, markup: Markup, lang: str) -> tuple[str, int]:
-    """The markup, and how tightly it binds."""
+    """Give a node's markup and its precedence, which decides whether it needs brackets."""
     if isinstance(node, Symbol):
         return symbol(node.name, markup), _ATOM
     if isinstance(node, Constant):
@@ -144,13 +144,17 @@ def _operation(node: Operation, markup: Markup, lang: str) -> tuple[str, int]:
         case "radians":
             degrees = markup("row", part(0, _ATOM), markup("word", "°")), _PRODUCT
             return operands[0] if _has_symbols(node) else degrees
-    name = markup("word", _FUNCTIONS.get(node.name, node.name.removesuffix("10")))
-    if node.name == "log10":
+    return _call(node.name, [written for written, _ in operands], markup), _POWER
+
+
+def _call(function: str, arguments: list[str], markup: Markup) -> str:
+    name = markup("word", _FUNCTIONS.get(function, function.removesuffix("10")))
+    if function == "log10":
         name = markup("index", name, markup("number", "10"))
-    arguments = [each for at in range(len(operands)) for each in (markup("word", "; "), part(at))][
-        1:
-    ]
-    return markup("row", name, markup("brackets", markup("row", *arguments))), _POWER
+    listed = arguments[:1]
+    for argument in arguments[1:]:
+        listed += [markup("word", "; "), argument]
+    return markup("row", name, markup("brackets", markup("row", *listed)))
 
 
 def _number(typed: str, markup: Markup, lang: str) -> tuple[str, int]:
@@ -163,10 +167,8 @@ def _number(typed: str, markup: Markup, lang: str) -> tuple[str, int]:
 
 
 def _ratio(exponent: Expression, markup: Markup) -> str:
-    """8/3 for 2.666666667, and nothing for an exponent that decimals show exactly."""
-    if not isinstance(exponent, Constant) or float(exponent.value) == round(
-        float(exponent.value), 6
-    ):
+    """Write the exponent 2.666666667 as 8/3. Give nothing where decimals show it exactly."""
+    if not isinstance(exponent, Constant) or round(float(exponent.value), 6) == exponent.value:
         return ""
     ratio = Fraction(exponent.value).limit_denominator(20)
     return markup("number", str(ratio)) if float(ratio) == exponent.value else ""

@@ -26,11 +26,11 @@ class PageForm:
     top: float = 2.5 * CM
     bottom: float = 2.5 * CM
     font: str = ""
-    """Empty for each format's own."""
+    """If it is empty, each format uses its default font."""
     size: float = 11
     line_spacing: float = 1
     indent: float = 0
-    """Of a paragraph's first line."""
+    """The indent of a paragraph's first line."""
     is_justified: bool = False
     chapter: str = ""
     """The "4" of "4.1", where the report is a chapter of a thesis."""
@@ -68,15 +68,15 @@ SKRIPSI_FORM = PageForm(
 
 
 def chapter_in(prefix: str) -> str:
-    """The "4" or "IV" of a caption's prefix, such as "IV-". Empty if it has neither."""
+    """Take the chapter out of a caption's prefix: "IV" from "IV-". It may be empty."""
     stem = prefix.rstrip(" .-–").upper().lstrip("0")
     return stem if stem in (*_ROMAN, *map(str, range(len(_ROMAN)))) else ""
 
 
 def as_chapter(report: Report, form: PageForm) -> Report:
-    """With its sections one level down and numbered, as they stand under a chapter's title.
+    """Number a report's sections, and move them one level down to stand under a chapter's title.
 
-    The lists of symbols and references, and the appendices, stay beside that title.
+    The lists of symbols and references, and the appendices, stay at the level of that title.
     """
     blocks: list[Block] = []
     section = subsection = 0
@@ -97,13 +97,13 @@ def as_chapter(report: Report, form: PageForm) -> Report:
 
 
 def figure_width(options: Options, form: PageForm, wanted: float = 0) -> float:
-    """As the settings or ``wanted`` have it, or less if the page has no room for that."""
+    """Give ``wanted`` or else the settings' width, reduced if the page has no room for it."""
     tallest = _TALLEST_FIGURE * form.text_height * options.figure_width / options.figure_height
     return min(wanted or 100 * CM * options.figure_width, form.text_width, tallest)
 
 
 def capitals(title: str) -> str:
-    """Greek letters are symbols, and stay as they are."""
+    """Put Latin letters in capitals. Greek letters are symbols, and stay as they are."""
     return re.sub("[a-zà-ž]+", lambda found: found[0].upper(), title)
 
 
@@ -122,7 +122,7 @@ def is_worked_step(blocks: tuple[Block, ...], at: int) -> bool:
 
 
 def _without_lone_items(blocks: tuple[Block, ...]) -> Iterator[Block]:
-    """A chapter's lists are numbered, and a list of one is a paragraph."""
+    """Turn a list of one item into a paragraph, since a lone "1." would look odd."""
     for is_list, (first, *rest) in groupby(blocks, is_item):
         is_alone = is_list and not rest
         yield replace(first, tone="plain") if is_alone and isinstance(first, Paragraph) else first

@@ -1,4 +1,4 @@
-"""report.pdf, through typst. The report goes in as JSON, so no one's text is read as markup."""
+"""report.pdf, through typst. The report goes in as JSON, so no text is read as markup."""
 
 import json
 import tempfile
@@ -41,9 +41,9 @@ _TYPST = notation.Markup(
 )
 
 
-_ANY_BREAK = "\u200b"  # a space of no width
+_ZERO_WIDTH_SPACE = "\u200b"
 # Free fonts whose letters have the same widths, for a computer that lacks Microsoft's.
-_TWINS = {"arial": "Liberation Sans", "calibri": "Carlito", "cambria": "Caladea"}
+_FREE_FONTS = {"arial": "Liberation Sans", "calibri": "Carlito", "cambria": "Caladea"}
 
 
 def report_pdf(report: Report, drawings: Mapping[str, bytes], form: PageForm) -> bytes:
@@ -52,7 +52,9 @@ def report_pdf(report: Report, drawings: Mapping[str, bytes], form: PageForm) ->
     options = report.options
     report = as_chapter(report, form) if form.chapter else report
     others, _ = fonts.fonts_for(fonts.words_in(report))
-    wanted = (form.font, _TWINS.get(form.font.casefold(), ""), fonts.TIMES) if form.font else ()
+    wanted = (
+        (form.font, _FREE_FONTS.get(form.font.casefold(), ""), fonts.TIMES) if form.font else ()
+    )
     own = [face for name in wanted if (face := fonts.families().get(name.casefold()))]
     usual = [*(face.name for face in own), "Libertinus Serif", "New Computer Modern Math"]
     data = {
@@ -88,7 +90,7 @@ def report_pdf(report: Report, drawings: Mapping[str, bytes], form: PageForm) ->
 
 
 def _as_data(report: Report, at: int, form: PageForm) -> Iterator[dict[str, Any]]:
-    """One block, which is several if it is a table in panels."""
+    """Give one block as data for the template. A wide table gives an entry for each panel."""
     lang = report.options.lang
     match block := report.blocks[at]:
         case Heading():
@@ -130,7 +132,7 @@ def _as_data(report: Report, at: int, form: PageForm) -> Iterator[dict[str, Any]
                     "continues": panel.continues,
                     "may_break": is_tall(panel, form),
                     "rows": [
-                        [_ANY_BREAK.join(breakable(c, form.font)) for c in row]
+                        [_ZERO_WIDTH_SPACE.join(breakable(c, form.font)) for c in row]
                         for row in panel.rows
                     ],
                     "notes": panel.table.notes,

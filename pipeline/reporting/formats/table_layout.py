@@ -11,27 +11,27 @@ from pipeline.reporting.formats.page_form import SINGLE_LINE, PageForm
 
 SMALLEST_TYPE = 9
 ROW_PADDING = 1.5
-"""Above a row, and below it."""
+"""The space above a row, and again below it."""
 _LARGEST_TYPE = 10
-_SLACK = 1  # against rounding, which would break a number in two
+_SLACK = 1  # a cell that rounding made too narrow would break a number in two
 _PADDING, _LEAST_PADDING = 3, 2  # on each side of a cell
-_HEAD_LINES = 3
+_HEAD_LINES = 3  # a column is wide enough for its name to fit in this many lines
 _SHORT_CELL = 7  # ems: a name such as "Galvanized 2" stays on one line
 _LONGEST_WORD = 12  # ems: a longer one may be broken
-_MOST_KEYS = 3
-_KEYS_SHARE = 0.4  # of the width, for the columns that every panel repeats
-_MOST_STRETCH = 1.4
+_MOST_KEYS = 3  # the first columns, which name a row and are repeated in every panel
+_KEYS_SHARE = 0.4  # the share of the width that those columns may take
+_MOST_STRETCH = 1.4  # a narrow table spread any wider is hard to read across
 _SPACE_AROUND = 2  # lines, above and below the caption
 _PAGE_SHARE = 0.98  # of the height, since the rows' heights are estimates
-_FEWEST_ROWS = 3
+_FEWEST_ROWS = 3  # on a table's last page, where one lone row would look lost
 
 
 @dataclass(frozen=True)
 class Panel:
-    """As much of a table as goes side by side."""
+    """The columns of a table that fit across one page."""
 
     table: Table
-    """With these columns only. It keeps the notes, which may say that its data are synthetic."""
+    """It has only these columns, but all the notes, which may say that the data are synthetic."""
     rows: list[tuple[str, ...]]
     widths: list[float]
     size: float
@@ -41,19 +41,19 @@ class Panel:
 
 
 def panels(table: Table, lang: str, form: PageForm) -> list[Panel]:
-    """A table that is too wide is parted, and each part repeats the columns that name a row.
+    """Split a wide table into panels, which each repeat the columns that name a row.
 
-    It gets the largest type, and the widest gaps, that need no more parts than the tightest.
+    The type and the gaps are made smaller only if that saves a panel.
     """
     cells = [column.cells(lang) for column in table.columns]
-    needs = [_ems(*each, form.font) for each in zip(table.columns, cells, strict=True)]
+    needs = [_width_needs(*each, form.font) for each in zip(table.columns, cells, strict=True)]
 
     def in_points(size: float, padding: float) -> list[list[float]]:
         return [[e * size + 2 * padding + _SLACK for e in ems] for ems in zip(*needs, strict=True)]
 
     largest = min(_LARGEST_TYPE, max(form.size, SMALLEST_TYPE))
     settings = [(largest, _PADDING), (SMALLEST_TYPE, _PADDING), (SMALLEST_TYPE, _LEAST_PADDING)]
-    ways = {s: _side_by_side(table.columns, in_points(*s)[0], form.text_width) for s in settings}
+    ways = {s: _split_columns(table.columns, in_points(*s)[0], form.text_width) for s in settings}
     size, padding = min(ways, key=lambda setting: len(ways[setting]))
     parts, (least, wanted) = ways[size, padding], in_points(size, padding)
     widest = max(sum(wanted[at] for at in chosen) for chosen in parts)
@@ -62,7 +62,7 @@ def panels(table: Table, lang: str, form: PageForm) -> list[Panel]:
         Panel(
             replace(table, columns=tuple(_aligned(table.columns[at], cells[at]) for at in chosen)),
             list(zip(*(cells[at] for at in chosen), strict=True)),
-            _shared([least[at] for at in chosen], [wanted[at] for at in chosen], room),
+            _share_width([least[at] for at in chosen], [wanted[at] for at in chosen], room),
             size,
             padding,
             continues=number > 0,
@@ -72,7 +72,7 @@ def panels(table: Table, lang: str, form: PageForm) -> list[Panel]:
 
 
 def page_by_page(table: Table, lang: str, form: PageForm) -> Iterator[Panel]:
-    """Each panel cut to pages, for formats that cannot head a table's later pages themselves."""
+    """Cut each panel into pages, for formats that cannot repeat a caption by themselves."""
     for panel in panels(table, lang, form):
         heads = [column.label.name for column in panel.table.columns]
         head = _height(heads, panel, form) + SINGLE_LINE * panel.size
@@ -93,7 +93,7 @@ def page_by_page(table: Table, lang: str, form: PageForm) -> Iterator[Panel]:
 
 
 def breakable(cell: str, font: str) -> list[str]:
-    """A cell in pieces between which a line may end, if it has a word too long for any column."""
+    """Cut a cell into pieces where a line may end, if it has a word too long for any column."""
     is_too_long = any(text_width(word, font) > _LONGEST_WORD for word in cell.split(" "))
     # Only between Latin letters: those of other scripts may join one another.
     return re.split("(?<=[!-~])(?=[!-~])", cell) if is_too_long else [cell]
@@ -105,13 +105,13 @@ def is_tall(panel: Panel, form: PageForm) -> bool:
 
 
 def _aligned(column: Column, cells: Sequence[str]) -> Column:
-    """Names that are numbers go to the right: trial 1 beside run 1 would read as 11."""
+    """Align names that are numbers to the right, or trial 1 beside run 1 would read as 11."""
     are_numbers = all(re.fullmatch(r"[\d.,−-]*", cell) for cell in cells)
     return replace(column, numeric=True) if are_numbers else column
 
 
-def _ems(column: Column, cells: Sequence[str], font: str) -> tuple[float, float]:
-    """The least width of a column, and the width at which none of its cells wraps."""
+def _width_needs(column: Column, cells: Sequence[str], font: str) -> tuple[float, float]:
+    """Give a column's least width, and the width at which no cell wraps, both in ems."""
 
     def widest_word(words: str, *, is_bold: bool = False) -> float:
         each = (text_width(word, font, is_bold=is_bold) for word in re.split("(?<=-)| ", words))
@@ -136,8 +136,8 @@ def _ems(column: Column, cells: Sequence[str], font: str) -> tuple[float, float]
     return least, max(least, name / 2, text_width(f"{symbol} {unit}", font), *widths.values())
 
 
-def _side_by_side(columns: Sequence[Column], least: list[float], room: float) -> list[list[int]]:
-    """The columns of each panel. There are as few panels as can be, of about equal width."""
+def _split_columns(columns: Sequence[Column], least: list[float], room: float) -> list[list[int]]:
+    """Give the columns of each panel. The panels are as few and as equal as possible."""
     keys = 1
     while keys < min(len(columns), _MOST_KEYS) and not columns[keys].numeric:
         keys += 1
@@ -158,8 +158,8 @@ def _side_by_side(columns: Sequence[Column], least: list[float], room: float) ->
     return parts
 
 
-def _shared(least: list[float], wanted: list[float], room: float) -> list[float]:
-    """Each column has its least width, and a share of the rest by how much more it wants."""
+def _share_width(least: list[float], wanted: list[float], room: float) -> list[float]:
+    """Give each column its least width, and share the rest among those that want more."""
     if sum(wanted) <= room:
         return [width * room / sum(wanted) for width in wanted]
     if sum(least) >= room:  # a single column beside the keys is too wide, so its words break

@@ -15,7 +15,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
 def with_marks(table: Table, lang: str) -> Table:
-    """The table with its warnings' marks as a last column."""
+    """Add a last column with the marks of the warnings, if the table has any."""
     if not table.marks:
         return table
     marks = np.array([table.marks.get(row, "") for row in range(len(table))], object)
@@ -34,12 +34,16 @@ def heading(label: Label) -> str:
 
 
 def caption(kind: str, number: str, lang: str) -> str:
-    """What a caption begins with: ``Table 4.1``."""
+    """Give the start of a caption, such as ``Table 4.1``."""
     return f"{text(f'common.{kind}').say(lang)} {number}"
 
 
-def counted(blocks: Iterable[Block]) -> dict[int, tuple[str, int, bool]]:
-    """By each numbered block's id: its number's prefix and count, and whether a sequence begins."""
+def caption_counters(blocks: Iterable[Block]) -> dict[int, tuple[str, int, bool]]:
+    """Split each block's number, such as "4.12", for the counters of Word and LaTeX.
+
+    The key is the block's ``id``. The value is the prefix, the count, and whether the counter must
+    be set there because it does not follow from the block before.
+    """
     found = {}
     last: dict[str, tuple[str, int]] = {}
     for block in blocks:
@@ -52,7 +56,7 @@ def counted(blocks: Iterable[Block]) -> dict[int, tuple[str, int, bool]]:
 
 
 def defused(word: str) -> str:
-    """Text that a spreadsheet will not run as a formula. Dropping one leading ' undoes this."""
+    """Put ' before text that a spreadsheet would run as a formula. Removing it undoes this."""
     return f"'{word}" if word.startswith(_FORMULA_STARTS) else word
 
 
@@ -61,12 +65,12 @@ def csv_bytes(
 ) -> bytes:
     file = io.StringIO()
     csv.writer(file, delimiter=separator, lineterminator="\n").writerows(lines)
-    # Without the mark, Excel reads UTF-8 as a code page.
+    # Without a byte order mark, Excel reads UTF-8 as a code page.
     return file.getvalue().encode("utf-8-sig" if for_excel else "utf-8", errors="replace")
 
 
 def as_csv(table: Table, lang: str, *, synthetic: bool) -> bytes:
-    """Rounded as it is printed, in the form that Excel expects in that language."""
+    """Write a table rounded as it is printed, in the form that Excel expects in that language."""
     table = with_marks(replace(table, columns=table.csv_columns or table.columns), lang)
     columns = [
         [defused(heading(column.label))]

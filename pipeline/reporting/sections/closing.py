@@ -15,15 +15,15 @@ def add(reduction: Reduction, page: Composer) -> None:
     page.begin("warnings")
     page.heading(text("report.warnings"))
     for mark, warning in page.warnings.items():
-        page.aside(f"{mark}. {page.translate(_within_file(warning))}", tone="warning")
+        page.aside(f"{mark}. {page.translate(_without_file_name(warning))}", tone="warning")
     for notice in reduction.notices:
         if notice.level == "note":
-            page.aside(_within_file(notice), tone="item")
+            page.aside(_without_file_name(notice), tone="item")
     if page.warnings:
         page.advice.insert(0, text("report.settle_warnings"))
         page.aside(text("report.has_warnings", count=len(page.warnings)), part="summary")
-    _left_out(reduction, page)
-    _corrected(reduction, page)
+    _add_left_out(reduction, page)
+    _add_corrections(reduction, page)
     page.begin("symbols")
     for label in sorted(
         page.symbols.values(), key=lambda label: (label.symbol.lower(), label.name)
@@ -35,13 +35,13 @@ def add(reduction: Reduction, page: Composer) -> None:
         page.say(source, tone="source")
 
 
-def _left_out(reduction: Reduction, page: Composer) -> None:
+def _add_left_out(reduction: Reduction, page: Composer) -> None:
     if not (left_out := reduction.readings.left_out):
         return
     page.begin("left_out")
     page.heading(text("report.left_out_heading"))
     extents = (text(f"report.{'whole_run' if e.is_whole_run else 'one_reading'}") for e in left_out)
-    # The reason for a faulty cell goes on to say how to mend it.
+    # A faulty cell's reason includes advice on mending it, which does not belong on paper.
     faulty = {warning.place for warning in reduction.warnings if warning.place.cell}
     why, unreadable = text("report.left_out_why"), text("report.unreadable")
     plain = page.text_column(why, (unreadable if e.place in faulty else e.reason for e in left_out))
@@ -54,7 +54,7 @@ def _left_out(reduction: Reduction, page: Composer) -> None:
     page.introduce_table("report.left_out", table)
 
 
-def _corrected(reduction: Reduction, page: Composer) -> None:
+def _add_corrections(reduction: Reduction, page: Composer) -> None:
     if not (corrected := reduction.readings.corrected):
         return
     page.begin("left_out")
@@ -78,6 +78,6 @@ def _as_written(typed: str) -> Wording:
     return typed or text("corrected.empty")
 
 
-def _within_file(notice: Notice) -> Text:
+def _without_file_name(notice: Notice) -> Text:
     place = Place(sheet=notice.place.sheet, cell=notice.place.cell)
     return Notice(replace(notice, place=place).message).sentence

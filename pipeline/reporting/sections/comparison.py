@@ -21,12 +21,12 @@ from pipeline.reporting.sections.layout import assembled
 _t = texts_of("compare")
 Side = tuple[Wording, Reduction, Runs]
 """One sheet, or one group of a sheet, under its name."""
-Found = dict[tuple[str, str], list[tuple[Wording, Outcome]]]
-"""By quantity and subject: each side's outcome."""
+Outcomes = dict[tuple[str, str], list[tuple[Wording, Outcome]]]
+"""Each side's outcome, for a quantity and a subject such as one pipe."""
 
 
 def build_comparison(reductions: Sequence[Reduction]) -> Report:
-    """By the standard method, and in the first sheet's looks."""
+    """Compare by the standard method. The first sheet's settings decide how the report looks."""
     first, sides = reductions[0], list(_sides(reductions))
     if len({each.readings.options.experiment for each in reductions}) > 1:
         kinds = [f"{each.name} ({each.readings.options.experiment})" for each in reductions]
@@ -46,11 +46,11 @@ def build_comparison(reductions: Sequence[Reduction]) -> Report:
         page.say(
             _t(
                 "sides",
-                table=page.summary_table("sheets", _t("sides_table"), [*map(_described, sides)]),
+                table=page.summary_table("sheets", _t("sides_table"), [*map(_sheet_row, sides)]),
             )
         )
-        _spreads(_outcomes(sides, first.experiment, page), len(sides), page)
-        _overlays(sides, first.experiment, page)
+        _add_spreads(_outcomes(sides, first.experiment, page), len(sides), page)
+        _add_overlays(sides, first.experiment, page)
     pool = pool_of(page.blocks)
     summary = first_page(page.parts["summary"], pool)
     opening = [Heading(page.translate(text("report.summary"))), *summary]
@@ -60,7 +60,7 @@ def build_comparison(reductions: Sequence[Reduction]) -> Report:
 
 
 def _figures(chosen: tuple[str, ...]) -> tuple[str, ...]:
-    """A sheet's choice of figures names its own report's. Only "none" carries over."""
+    """A sheet's ``figures`` setting is about its own report, so only "none" applies here."""
     return chosen if chosen == ("none",) else ("*",)
 
 
@@ -71,7 +71,7 @@ def _sides(reductions: Sequence[Reduction]) -> Iterator[Side]:
             yield joined([reduction.name * is_named, in_group("", group)]), reduction, group
 
 
-def _described(side: Side) -> Row:
+def _sheet_row(side: Side) -> Row:
     name, reduction, runs = side
     own = set(runs.rows.tolist())
     warnings = [each for each in reduction.warnings if not each.rows or own.intersection(each.rows)]
@@ -83,15 +83,15 @@ def _described(side: Side) -> Row:
     }
 
 
-def _outcomes(sides: Sequence[Side], experiment: Experiment, page: Composer) -> Found:
-    found: Found = defaultdict(list)
+def _outcomes(sides: Sequence[Side], experiment: Experiment, page: Composer) -> Outcomes:
+    found: Outcomes = defaultdict(list)
     for name, _, runs in sides:
         for outcome in experiment.outcomes(runs, page):
             found[outcome.name, page.translate(outcome.subject)].append((name, outcome))
     return found
 
 
-def _spreads(found: Found, count: int, page: Composer) -> None:
+def _add_spreads(found: Outcomes, count: int, page: Composer) -> None:
     widest = []
     for name in dict.fromkeys(name for name, _ in found):
         own = {subject: each for (other, subject), each in found.items() if other == name}
@@ -116,8 +116,8 @@ def _spreads(found: Found, count: int, page: Composer) -> None:
         if spreads:
             at = int(np.argmax([np.nan_to_num(share, nan=-1) for _, share in spreads]))
             subject, outcomes = [*shared.items()][at]
-            said = _told(name, subject, outcomes, len(spreads) > 1, table, page)
-            page.say(said, _against_intervals(outcomes))
+            said = _range_sentence(name, subject, outcomes, len(spreads) > 1, table, page)
+            page.say(said, _overlap_sentence(outcomes))
             widest.append(said)
     page.summarise(_t("counted", count=count), "" if widest else _t("nothing_shared"))
     for said in widest:
@@ -142,7 +142,7 @@ def _spread(
     }, share
 
 
-def _told(
+def _range_sentence(
     name: str,
     subject: str,
     outcomes: Sequence[tuple[Wording, Outcome]],
@@ -168,14 +168,14 @@ def _told(
     )
 
 
-def _against_intervals(outcomes: Sequence[tuple[Wording, Outcome]]) -> Wording:
+def _overlap_sentence(outcomes: Sequence[tuple[Wording, Outcome]]) -> Wording:
     values, expanded = np.array([(o.estimate.value, o.estimate.expanded) for _, o in outcomes]).T
     if not np.isfinite(expanded).all():
         return ""
     return _t("overlap" if (values - expanded).max() <= (values + expanded).min() else "apart")
 
 
-def _overlays(sides: Sequence[Side], experiment: Experiment, page: Composer) -> None:
+def _add_overlays(sides: Sequence[Side], experiment: Experiment, page: Composer) -> None:
     overlay, subjects = experiment.overlay, defaultdict(list)
     for name, _, runs in sides:
         for subject, own in overlay.subjects(runs, page):

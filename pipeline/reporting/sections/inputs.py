@@ -18,7 +18,7 @@ _MOST_WORDS = 5
 
 
 def origins(runs: Runs) -> Iterator[tuple[str, Origin]]:
-    """Each input, including the rig's properties that a step supplied for want of a value."""
+    """Give each input and its origin. A size of the rig that was worked out counts as assumed."""
     for name, reading in runs.readings.inputs.items():
         if quantity(name).typed:
             yield name, reading.origin
@@ -32,7 +32,7 @@ def origins(runs: Runs) -> Iterator[tuple[str, Origin]]:
 
 
 def summarised(name: str, values: Array, page: Composer) -> Wording:
-    """A column in a few words: its one value, its range, or its first labels."""
+    """Describe a column in a few words: its one value, its range, or its first labels."""
     values, entry = values[present(values)], quantity(name)
     if not len(values):
         return ""
@@ -47,7 +47,7 @@ def summarised(name: str, values: Array, page: Composer) -> Wording:
 
 
 def _in_general(origin: Origin) -> Text:
-    """For a reader who has neither the sheet nor its settings."""
+    """Describe an origin without cells or file names, for a reader who has only the report."""
     if origin.kind == "assumed":
         return origin.text
     return text("report.origin_set" if origin.is_set else "report.origin_sheet")

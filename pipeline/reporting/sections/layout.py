@@ -1,4 +1,4 @@
-"""A report's parts, made in the order of their files' numbers and then put in a layout's order."""
+"""Make every part of a report, and put the parts in the order of the chosen layout."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
@@ -46,7 +46,7 @@ class Composed:
     unplotted: list[Text]
 
     def report(self, **captions_and_axes: Any) -> Report:
-        """``figure`` and ``table`` may differ from the settings: no sentence rests on them."""
+        """Finish the report. New ``figure`` and ``table`` settings need no new calculation."""
         page = copy(self.page)
         page.options = replace(page.options, **captions_and_axes)
         report = assembled(page, self.title, self.made_from, *self.parts)
@@ -81,7 +81,7 @@ def assembled(
     body: Sequence[Block],
     appendix: Sequence[Block] = (),
 ) -> Report:
-    """With the figures that the settings keep, and all numbered and cited."""
+    """Make a Report of the figures that the settings keep, with every block numbered and cited."""
     options = page.options.with_template_defaults()
 
     def kept(blocks: Iterable[Block]) -> list[Block]:
@@ -121,7 +121,10 @@ def assembled(
 
 
 def _compose(reduction: Reduction, page: Composer, layout: str) -> list[Text]:
-    """Every part, whatever the layout, so that a file has the same number in each."""
+    """Make every part, and give the reasons for the user's plots that could not be made.
+
+    The order is the same in every layout, so that a figure's file always has the same number.
+    """
     experiment, options = reduction.experiment, page.options
     page.is_from_scatter_alone = reduction.runs.uncertainty.is_from_scatter_alone
     if experiment.thesis_part:
@@ -146,7 +149,7 @@ def _compose(reduction: Reduction, page: Composer, layout: str) -> list[Text]:
     return list(plots.add(reduction.runs, page))
 
 
-def _under(
+def _section(
     key: str, blocks: Iterable[Block], page: Composer, *, new_page: bool = False
 ) -> list[Block]:
     heading = Heading(page.translate(text(f"report.{key}")), 1, new_page)
@@ -158,7 +161,7 @@ def _under(
 
 
 def _with_appendices_named(blocks: Sequence[Block], page: Composer) -> Iterator[Block]:
-    """They are counted last, since one that has nothing to show is dropped."""
+    """Number the appendices. This is done last, because an empty appendix is dropped."""
     numbers = count(1)
     for block in blocks:
         if isinstance(block, Heading) and block.role == "appendix":
@@ -167,11 +170,11 @@ def _with_appendices_named(blocks: Sequence[Block], page: Composer) -> Iterator[
         yield block
 
 
-def _lowered(blocks: Iterable[Block]) -> Iterator[Block]:
+def _as_subsections(blocks: Iterable[Block]) -> Iterator[Block]:
     return (replace(block, level=2) if isinstance(block, Heading) else block for block in blocks)
 
 
-def _whose_procedure(page: Composer) -> list[Block]:
+def _procedure_credit(page: Composer) -> list[Block]:
     if not page.parts["thesis"]:
         return []
     whose = text(f"{page.options.experiment}.procedure")
@@ -182,28 +185,31 @@ def _whose_procedure(page: Composer) -> list[Block]:
 
 def _as_chapter(page: Composer, layout: str) -> tuple[list[Block], list[Block], list[Block]]:
     parts = page.parts
-    parts["results"] += [*parts["plots"], *_lowered([*parts["left_out"], *parts["warnings"]])]
+    parts["results"] += [
+        *parts["plots"],
+        *_as_subsections([*parts["left_out"], *parts["warnings"]]),
+    ]
     if page.options.method == "thesis":
         page.summarise(text("report.chapter_standard", table=page.cite("table", "methods")))
     made = (block for part in ("further", "summary", *_CHAPTER) for block in parts[part])
     pool = pool_of(made)
-    opening = _under("summary", first_page(parts["summary"], pool), page)
-    body = [b for part in _CHAPTER for b in _under(part, placed(parts[part], pool), page)]
+    opening = _section("summary", first_page(parts["summary"], pool), page)
+    body = [b for part in _CHAPTER for b in _section(part, placed(parts[part], pool), page)]
     working = (
         block for part in ("worked", "uncertainty", "inputs", "methods") for block in parts[part]
     )
-    appendix = _under("appendix_working", _lowered(working), page, new_page=True)
+    appendix = _section("appendix_working", _as_subsections(working), page, new_page=True)
     if layout == "full":
         rest = [block for block in parts["further"] if key_of(block) in pool]
-        thesis = [*_whose_procedure(page), *_lowered(parts["thesis"])]
-        appendix += _under("appendix_further", rest, page)
-        appendix += _under("appendix_thesis", thesis, page, new_page=True)
+        thesis = [*_procedure_credit(page), *_as_subsections(parts["thesis"])]
+        appendix += _section("appendix_further", rest, page)
+        appendix += _section("appendix_thesis", thesis, page, new_page=True)
     return opening, body, appendix
 
 
 def _as_thesis(page: Composer) -> tuple[list[Block], list[Block], list[Block]]:
     parts, findings = page.parts, page.parts["conclusions"]
-    further = _under("further" if parts["thesis"] else "results", parts["further"], page)
+    further = _section("further" if parts["thesis"] else "results", parts["further"], page)
     if page.options.method == "thesis" and parts["thesis"]:
         by_standard = Paragraph(page.translate(text("report.by_standard")))
         findings = [*parts["findings"], *([by_standard] if findings else []), *findings]
@@ -211,19 +217,19 @@ def _as_thesis(page: Composer) -> tuple[list[Block], list[Block], list[Block]]:
             further.insert(1, Paragraph(page.translate(text("report.further_standard"))))
     thesis = parts["thesis"]
     if thesis and not isinstance(thesis[0], Heading):
-        thesis = _under("method", thesis, page)
-    thesis = [*thesis[:1], *_whose_procedure(page), *thesis[1:]]
+        thesis = _section("method", thesis, page)
+    thesis = [*thesis[:1], *_procedure_credit(page), *thesis[1:]]
     working = (
         block for part in ("uncertainty", "worked", "inputs", "methods") for block in parts[part]
     )
     own = [replace(b, level=1) if isinstance(b, Heading) else b for b in parts["plots"]]
-    opening = [*_under("findings", findings, page), *parts["warnings"]]
+    opening = [*_section("findings", findings, page), *parts["warnings"]]
     body = [*opening, *thesis, *further, *working, *own, *parts["left_out"]]
-    return [], [*body, *_under("references", _cited_in(body, page), page)], []
+    return [], [*body, *_section("references", _cited_in(body, page), page)], []
 
 
 def _cited_in(blocks: Iterable[Block], page: Composer) -> Iterator[Block]:
-    """The chapter's references that these blocks cite too."""
+    """Keep those of the chapter's references that these blocks cite."""
     prose = " ".join(block.text for block in blocks if isinstance(block, Paragraph))
     cited = {each.full for each in SOURCES.values() if page.translate(each.short) in prose}
     return (b for b in page.parts["references"] if isinstance(b, Paragraph) and b.text in cited)

@@ -15,11 +15,11 @@ from pipeline.reporting.document.composer import MOST_SERIES, Composer
 from pipeline.reporting.sections.inputs import summarised
 
 _AXES = {"head": "head_loss", "f": "f_theory", "error": "error"}
-"""What an axis is called that several quantities share, by their names' first word."""
+"""Where several quantities share an axis, the first word of their names chooses its title."""
 
 
 def add(runs: Runs, page: Composer) -> Iterator[Text]:
-    """Gives the reason for each plot that this sheet cannot have."""
+    """Add the plots, and yield the reason for each one that this sheet cannot have."""
     page.heading(text("report.own_plots"), 2)
     for plot in page.options.plots:
         (x,), ys = plot["x"], plot["y"]
@@ -72,7 +72,7 @@ def _level(name: str, group: Runs, page: Composer) -> Wording:
 def _fitted(
     runs: Runs, x: str, y: str, kind: str, look: int, page: Composer
 ) -> tuple[Series | None, Text]:
-    """The least-squares line or power law, and its equation in the figure's own units."""
+    """Fit a line or a power law. Give its series, and its equation in the figure's units."""
     into, back = (np.log, np.exp) if kind == "power" else (np.asarray, np.asarray)
     line = straight_line(into(runs[x]), into(runs[y]))
     if line is None:

@@ -17,11 +17,12 @@ from pipeline.reporting.document.citing import cite
 from pipeline.reporting.document.composer import Composer
 
 _NOT_MEASURED = ("laminar_limit", "turbulent_limit")
-_LOOSE = 1 / 3  # of theory: a run that is allowed more could hardly disagree
+# A run that may differ from theory by more than this share could hardly fail. The report says so.
+_LOOSE = 1 / 3
 
 
 def add(reduction: Reduction, page: Composer) -> list[Wording]:
-    """Gives the verdict on theory, or the sentences that say why there is none."""
+    """Add the section. Give the verdict on theory, or the sentences that say why there is none."""
     view = reduction.experiment.headline
     runs = view.select(reduction.runs)
     labels = [name for name in view.names if quantity(name).role == "rig"]
@@ -56,7 +57,7 @@ def add(reduction: Reduction, page: Composer) -> list[Wording]:
         )
         _budget(runs, uncertain, page)
     verdict = _agreement(reduction, labels, page)
-    if not sources and not reduction.comparisons:  # the verdict names the very ones to state
+    if not sources and not reduction.comparisons:  # a verdict would give more exact advice
         page.advise(text("report.state_any"))
     return verdict
 
@@ -193,11 +194,11 @@ def _budget(runs: Runs, names: list[str], page: Composer) -> None:
     page.introduce_table(
         "report.budget_intro", page.column_table("budget", text("report.budget_table"), columns)
     )
-    told = set()
+    mentioned = set()
     for name in reversed(names):
         source = max(shares[name], key=shares[name].__getitem__)
-        if source not in told:
-            told.add(source)
+        if source not in mentioned:
+            mentioned.add(source)
             advice = text(f"report.improve_{source.kind}")
             fields = {
                 "source": _source_name(source),

@@ -24,8 +24,8 @@ from pipeline.reporting.document.display import translated
 from pipeline.reporting.document.printed_formulas import TERMS, in_symbols, tidied
 
 _FIGURES = 5
-_MOST_TERMS = 30
-_FIRST_GUESS, _MOST_PASSES = 0.02, 40
+_MOST_TERMS = 30  # a longer sum is given only as its result
+_FIRST_GUESS, _MOST_PASSES = 0.02, 40  # for solving Colebrook as it is done by hand
 
 
 def add(reduction: Reduction, page: Composer, without: Collection[str] = ()) -> None:
@@ -55,7 +55,7 @@ def _reaches_across(runs: Runs, name: str, row: int) -> bool:
 
 
 def _given(runs: Runs, names: list[str], row: int, page: Composer) -> Iterator[Text]:
-    """The inputs that these steps use, as they were read."""
+    """List the inputs that these steps use, with their values as they were read."""
     steps = (runs.calculation.step(name, row) for name in names)
     used = {needed for step in steps if step for needed in step.inputs}
     for name, reading in runs.readings.inputs.items():
@@ -69,7 +69,7 @@ def _given(runs: Runs, names: list[str], row: int, page: Composer) -> Iterator[T
 
 
 def _figures_of(reading: float) -> int:
-    """As many as it was typed with. One that a unit's factor made long gets the usual number."""
+    """Count the figures that a reading was typed with. An endless decimal gets the usual five."""
     fits = (
         n
         for n in range(_FIGURES, 9)
@@ -79,7 +79,7 @@ def _figures_of(reading: float) -> int:
 
 
 def _chosen_row(runs: Runs) -> int:
-    """The run that the settings ask for, or else the first with a flow that takes most steps."""
+    """Choose the run that the settings ask for, or else the flowing run with the most steps."""
     asked = runs.readings.options.worked_run
     if asked and asked not in runs.numbers:
         reason = text("report.no_such_run", run=asked, count=len(runs))
@@ -104,8 +104,7 @@ def _mean(name: str, repeats: Any) -> Equation:
 
 def _step(runs: Runs, name: str, row: int, page: Composer) -> Iterator[Block]:
     step, entry, values = runs.calculation.step(name, row), quantity(name), runs.calculation.values
-    if step is None:
-        return
+    assert step is not None  # only the quantities that this run worked out are shown
     if entry.is_text:
         word = text(f"choice.{values[name][row]}")
         yield Paragraph(page.translate(text("report.worked_word", name=entry.label, word=word)))
@@ -130,7 +129,7 @@ def _step(runs: Runs, name: str, row: int, page: Composer) -> Iterator[Block]:
 def _working(
     root: Expression, name: str, values: Values, numbers: Array, row: int
 ) -> Iterator[Block]:
-    """A line for each named term within the formula, and then for the whole."""
+    """Give a line for each named term within the formula, and then one for the whole."""
     known = tree.evaluate(
         root, lambda leaf: values[leaf.name][row if leaf.row is None else leaf.row]
     )
@@ -152,7 +151,7 @@ def _working(
 def _colebrook(
     left: str, inputs: Sequence[str], given: Sequence[float], page: Composer
 ) -> Iterator[Block]:
-    """As it is solved by hand: each f is put into the right side, until it no longer changes."""
+    """Solve Colebrook by hand: put each f into the right side until it no longer changes."""
     right = Call(friction.colebrook_pass, "f_theory", *inputs).tree
     known = {
         name: (quantity(name).symbol, value) for name, value in zip(inputs, given, strict=True)
@@ -172,7 +171,7 @@ def _colebrook(
 
 
 def _manning(name: str, runs: Runs, row: int, page: Composer) -> Iterator[Block]:
-    """The wetted angle, and the proof that Manning's equation gives the discharge there."""
+    """Give the wetted angle, and show that Manning's equation gives the discharge there."""
     values = {each: column[[row]] for each, column in runs.calculation.values.items()}
     is_depth = name == "flow_depth"
     filled = values[name] / values["channel_diameter"]
@@ -203,7 +202,7 @@ def _line(
     figures: int = _FIGURES,
     formula: bool = True,
 ) -> Equation:
-    """The numbers put in carry as many figures as it takes to give the printed result."""
+    """Write one equation. Its numbers get enough figures to give the printed result again."""
     answer = _number(result, figures)
     if isinstance(term, Constant):
         return Equation((Symbol(left), answer), unit)

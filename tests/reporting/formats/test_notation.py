@@ -17,3 +17,9 @@ def test_a_mean_over_many_runs_goes_on_below_and_keeps_its_value():
     assert max(map(len, lines)) < 70
     typed = "".join(lines).replace("−", "-").lstrip(" =")
     assert eval(typed) == pytest.approx(sum(numbers) / 12)
+
+
+def test_a_negated_sum_keeps_its_brackets():
+    negated = Operation("negative", (Operation("add", (Symbol("a"), Symbol("b"))),))
+    ((_, right),) = notation.lines(Equation((Symbol("y"), negated)), notation.PLAIN, "en")
+    assert right == " = −(a + b)"

@@ -70,3 +70,11 @@ def test_names_that_are_numbers_are_aligned_as_numbers():
     table = table_of(0)
     (panel,) = panels(replace(table, columns=(*table.columns, trial)), "en", SKRIPSI_FORM)
     assert [column.numeric for column in panel.table.columns] == [True, False, True]
+
+
+def test_two_columns_that_cannot_fit_are_narrowed_to_the_page():
+    words = np.array(["Pengukuran_" * 9], object)
+    columns = tuple(Column(Label(name), words, numeric=False) for name in "AB")
+    narrow = replace(SKRIPSI_FORM, width=SKRIPSI_FORM.left + SKRIPSI_FORM.right + 180)
+    (panel,) = panels(Table("1-long", "4.1", "Caption", columns), "en", narrow)
+    assert panel.widths == pytest.approx([90, 90])

@@ -71,6 +71,15 @@ def test_what_this_sheet_cannot_show_is_warned_of():
     assert '"My plot" is left out, since no run has elevation' in unmet
 
 
+def test_names_can_be_an_axis_but_cannot_be_fitted():
+    by_name = {"name": "My plot", "x": "fitting", "y": "k_measured"}
+    (figure,) = report(plots=[by_name], figures="my-plot").each(Figure)
+    assert list(figure.series[0].x[:4]) == ["Mitre"] * 4
+    assert figure.series[0].y == pytest.approx(expected("fittings")["k_measured"].to_numpy())
+    (unmet,) = report(plots=[by_name | {"fit": "line"}]).unmet
+    assert "cannot have the axes" in str(unmet)
+
+
 def test_they_are_stored_with_the_results(tmp_path):
     found = reduction(
         example("fittings"), plots=[PLOT], figure={"5": {"x_limits": [1, 2]}}, layout="chapter"

@@ -115,3 +115,14 @@ def test_a_notch_has_its_eight_fifteenths():
     assert printed_sides(Equation((Symbol("Q"), in_symbols(tidied(step.tree)))))[1].startswith(
         "((8)/(15))"
     )
+
+
+def test_a_sum_over_very_many_runs_is_given_only_as_its_result(tmp_path):
+    heading = "Experiment,pitot\nFluid,air\nDiameter (mm),80\nDensity (kg/m3),1.25\n\n"
+    points = "".join(f"{radius},40\n" for radius in range(-39, 40, 2))
+    sheet = tmp_path / "traverse.csv"
+    sheet.write_text(f"{heading}Radius (mm),Dynamic pressure (Pa)\n{points}")
+    lines = map(printed_sides, build_report(reduction(sheet)).each(Equation))
+    # A flat profile of √(2 × 40 / 1.25) = 8 m/s, with a thin layer at the wall.
+    means = [float(s[1]) for s in lines if len(s) == 2 and re.fullmatch(r"[\d.]+", s[1])]
+    assert pytest.approx(8, rel=0.03) in means

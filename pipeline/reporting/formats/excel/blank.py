@@ -62,7 +62,7 @@ def _header(name: str, page: Composer, repeat: int = 0) -> str:
 
 
 def _validate(sheet: Any, cells: tuple[int, int, int, int], name: str, page: Composer) -> None:
-    """A list to choose from, or a plausible range. Either only warns, since a lab knows best."""
+    """Add a list to choose from, or a plausible range. Other values only raise a warning."""
     entry = quantity(name)
     rule: dict[str, Any] = {"error_type": "warning"}
     choices = [page.translate(text(f"choice.{choice}")) for choice in entry.choices]

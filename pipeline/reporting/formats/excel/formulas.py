@@ -42,7 +42,7 @@ _FUNCTIONS = {
 }
 
 Address = Callable[[str | Named | Constant, int], str]
-"""From a quantity or a named term, and a run, to its cell; and from a word to its quotation."""
+"""Gives the cell of a quantity or a named term in one run. A word is given in quotation marks."""
 
 
 def written(node: Expression, address: Address, row: int, least: int = 0) -> str:
@@ -80,16 +80,16 @@ class Term:
 
 
 class Formulas:
-    """The formula of each quantity in each run, with every case that a changed input may reach."""
+    """Writes each quantity's formula, with every branch that a changed input could reach."""
 
     def __init__(self, calculation: Calculation, address: Address) -> None:
         self.calculation, self.address = calculation, address
         values = calculation.values
         self.size = len(next(iter(values.values())))
-        self._gappy = {name for name, column in values.items() if not present(column).all()}
+        self._may_be_empty = {name for name, column in values.items() if not present(column).all()}
         for name, steps in calculation.plan.items():
             if all(self._conditional(step) for step in steps):
-                self._gappy.add(name)
+                self._may_be_empty.add(name)
         every = [step for steps in calculation.plan.values() for step in steps]
         self._writers = {step: step.expressions(values) for step in every}
         self._groups = {step: step.groups(values) for step in every if isinstance(step, Total)}
@@ -109,29 +109,33 @@ class Formulas:
 
     def of_term(self, term: Term, row: int) -> str:
         formula = written(term.node.term, self.address, row)
-        return _safe(_either(self._guard(term.step, row), formula, f'"{EMPTY}"'), term.values[row])
+        return _without_errors(
+            _if(self._guard(term.step, row), formula, f'"{EMPTY}"'), term.values[row]
+        )
 
     def of_quantity(self, name: str, row: int) -> str:
         formula = f'"{EMPTY}"'
         for step in reversed(self.calculation.plan[name]):
             if isinstance(step, Total):
                 cells = self._group_cells(step, row)
-                formula = _either(
+                formula = _if(
                     f"COUNT({cells})>0", f"{'AVERAGE' if step.mean else 'SUM'}({cells})", formula
                 )
             elif (root := self._writers[step](row)) is not None:
-                formula = _either(
+                formula = _if(
                     self._guard(step, row, root), written(root, self.address, row), formula
                 )
-        return _safe(formula, self.calculation.values[name][row])
+        return _without_errors(formula, self.calculation.values[name][row])
 
     def _conditional(self, step: AnyStep) -> bool:
         return (
-            step.when is not None or type(step) is Neighbour or bool(self._gappy & set(step.needs))
+            step.when is not None
+            or type(step) is Neighbour
+            or bool(self._may_be_empty & set(step.needs))
         )
 
     def _guard(self, step: AnyStep, row: int, root: Expression | None = None) -> str:
-        """The test of whether a step applies: its inputs have values, and its condition holds."""
+        """Write the test of whether a step applies: it has its inputs, and its condition holds."""
         if isinstance(step, Across):
             leaves = (
                 [n for n in tree.walk(root) if isinstance(n, Symbol)] if root is not None else []
@@ -141,12 +145,14 @@ class Formulas:
         tests = [
             f"ISNUMBER({written(leaf, self.address, row)})"
             for leaf in leaves
-            if leaf.name in self._gappy and not quantity(leaf.name).is_text
+            if leaf.name in self._may_be_empty and not quantity(leaf.name).is_text
         ]
         if step.when is not None:
             condition = written(step.when.tree, self.address, row)
             tests.append(
-                f"IFERROR({condition},FALSE)" if self._gappy & set(step.when.inputs) else condition
+                f"IFERROR({condition},FALSE)"
+                if self._may_be_empty & set(step.when.inputs)
+                else condition
             )
         return f"AND({','.join(tests)})" if len(tests) > 1 else "".join(tests)
 
@@ -158,12 +164,12 @@ class Formulas:
         return ",".join(f"{first}:{last.rpartition('!')[2]}" for first, last in ends)
 
 
-def _either(test: str, then: str, otherwise: str) -> str:
+def _if(test: str, then: str, otherwise: str) -> str:
     return f"IF({test},{then},{otherwise})" if test else then
 
 
-def _safe(formula: str, value: Any) -> str:
-    """Where there is no value now, a root of a negative number must not show as an error."""
+def _without_errors(formula: str, value: Any) -> str:
+    """Where a run has no value, show a dash in place of an error such as #NUM!."""
     return (
         formula if isinstance(value, str) or np.isfinite(value) else f'IFERROR({formula},"{EMPTY}")'
     )

@@ -1,4 +1,4 @@
-"""A copy of someone's workbook, with some cells filled and noted, and all else as it was."""
+"""Copy a student's workbook, with colours and notes on some cells and all else unchanged."""
 
 import copy
 import io
@@ -16,13 +16,13 @@ from pipeline.reporting.formats.excel.notes import add_notes
 from pipeline.reporting.formats.excel.parts import MAIN, EditedParts
 
 _WITHOUT_MACROS = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml"
-_ANY_DAY = "2000-01-01T00:00:00Z"
-_RESERVED_FILLS = 2
+_FIXED_DATE = "2000-01-01T00:00:00Z"
+_RESERVED_FILLS = 2  # Excel ignores what the first two fills say
 
 
 @dataclass
 class Marks:
-    """One sheet's."""
+    """The colours and notes of one sheet."""
 
     colours: dict[Position, str] = field(default_factory=dict)
     notes: dict[Position, str] = field(default_factory=dict)
@@ -40,7 +40,7 @@ def can_be_marked(content: bytes) -> bool:
 
 
 def marked(content: bytes, marks: Mapping[str, Marks]) -> bytes:
-    """The copy is an xlsx file, and so has no macros."""
+    """Give the marked copy. It is always an xlsx file, so any macros are dropped."""
     parts = EditedParts(zipfile.ZipFile(io.BytesIO(content)))
     assert parts.styles
     styles, sheets = _Styles(parts.tree(parts.styles)), {s.name: s.part for s in parts.sheets}
@@ -54,7 +54,7 @@ def marked(content: bytes, marks: Mapping[str, Marks]) -> bytes:
     parts.set_type(parts.main, _WITHOUT_MACROS)
     if properties := linked(parts.links(""), "core-properties"):
         for day in parts.tree(properties).iter("{*}created", "{*}modified"):
-            day.text = _ANY_DAY
+            day.text = _FIXED_DATE
     return parts.saved()
 
 
@@ -67,7 +67,7 @@ class _Styles:
             _append(self._fills, _fill('<patternFill patternType="none"/>'))
 
     def filled(self, style: str, colour: str) -> str:
-        """The number of a style like this one, but for its fill."""
+        """Give the number of a style that is like this one, but has this fill colour."""
         if colour not in self._colours:
             solid = f'<patternFill patternType="solid"><fgColor rgb="00{colour}"/></patternFill>'
             self._colours[colour] = _append(self._fills, _fill(solid))
@@ -83,14 +83,14 @@ def _fill(pattern: str) -> Any:
 
 
 def _append(listed: Any, entry: Any) -> str:
-    """Gives the entry's number."""
+    """Add an entry to a list of styles or fills, and give its number."""
     listed.append(entry)
     listed.set("count", str(len(listed)))
     return str(len(listed) - 1)
 
 
 def _cells(data: Any, positions: Iterable[Position]) -> dict[Position, Any]:
-    """An empty cell, or its whole row, may have to be added."""
+    """Find the cells' elements. An empty cell or row is not in the file, and so is added."""
     rows, in_row, found = dict(numbered_rows(data)), {}, {}
     for row, column in positions:
         if row not in rows:
@@ -111,7 +111,7 @@ def _insert(parent: Any, children: dict[int, Any], number: int, tag: str, name: 
 
 
 def _outside_merges(root: Any, notes: Mapping[Position, str]) -> dict[Position, str]:
-    """Of a merged range, only the first cell can have a note."""
+    """Drop notes inside a merged range, where only the first cell can have one."""
     kept = dict(notes)
     for merge in root.iterfind("{*}mergeCells/{*}mergeCell"):
         start, _, end = merge.get("ref", "").partition(":")

@@ -20,7 +20,7 @@ _TYPES = "[Content_Types].xml"
 
 
 class EditedParts(Parts):
-    """Through lxml, since ElementTree drops namespace declarations that Excel insists on."""
+    """This uses lxml, since ElementTree drops namespace declarations that Excel needs."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         super().__init__(archive)
@@ -28,7 +28,7 @@ class EditedParts(Parts):
         self._trees: dict[str, Any] = {}
 
     def tree(self, part: str, *, is_drawing: bool = False) -> Any:
-        """A part's root, which is saved as it is left."""
+        """Give a part's XML. Any change to it is saved with the workbook."""
         if part not in self._trees:
             content = self.archive.read(part)
             parser = etree.XMLParser(
@@ -40,7 +40,7 @@ class EditedParts(Parts):
         return self._trees[part]
 
     def drawings(self) -> Iterator[bytes]:
-        """Every part that may hold the boxes of notes, as it now is."""
+        """Give the current bytes of every part that may hold the boxes of notes."""
         for name in (name for name in self._kept | self._trees if name.lower().endswith(".vml")):
             yield (
                 etree.tostring(self._trees[name])
@@ -49,7 +49,7 @@ class EditedParts(Parts):
             )
 
     def add(self, pattern: str, xml: str, content_type: str) -> str:
-        """A new part, under the first free name that a number makes of ``pattern``."""
+        """Add a part. Its name is ``pattern`` with the first number that is free."""
         taken = {name.lower() for name in self._kept | self._trees}
         part = next(name for name in map(pattern.format, count(1)) if name.lower() not in taken)
         self._trees[part] = etree.fromstring(xml)
@@ -63,7 +63,7 @@ class EditedParts(Parts):
         etree.SubElement(types, tag, PartName=f"/{part}", ContentType=content_type)
 
     def link(self, source: str, kind: str, target: str) -> str:
-        """Gives the new link's id."""
+        """Link one part to another, and give the link's id."""
         listing = self._listing(source)
         taken = {link.get("Id") for link in listing}
         name = next(name for name in map("rId{}".format, count(1)) if name not in taken)
@@ -73,7 +73,7 @@ class EditedParts(Parts):
         return name
 
     def drop(self, source: str, kind: str) -> None:
-        """Take out what a part links to in this way."""
+        """Remove a part's links of one kind, and the parts that they lead to."""
         for name, link in self.links(source).items():
             if link.kind == kind:
                 listing = self._listing(source)
@@ -81,7 +81,7 @@ class EditedParts(Parts):
                 self._remove(link.part)
 
     def saved(self) -> bytes:
-        """Without the time of saving."""
+        """Give the workbook's bytes, which do not depend on the time of saving."""
         content = io.BytesIO()
         with zipfile.ZipFile(content, "w") as target:
             for name in self._kept | self._trees:
@@ -104,7 +104,7 @@ class EditedParts(Parts):
         return self.tree(part)
 
     def _remove(self, part: str) -> None:
-        """With what only it links to, such as the signature of its macros."""
+        """Remove a part and those that it links to, such as macros and their signature."""
         for own in (part, links_part(part), *(link.part for link in self.links(part).values())):
             self._forget_type(own)
             self._kept.pop(own, None)
@@ -117,7 +117,7 @@ class EditedParts(Parts):
 
 
 def _well_formed(drawing: bytes) -> bytes:
-    """Excel writes its drawings as loose HTML. An open <br> would swallow every later shape."""
+    """Make a drawing valid XML. Excel writes an open <br>, which would hide every later shape."""
     for loose, strict in (
         (rb"</br>|<!\[(?:end)?if[^>]*>", b""),
         (rb"(?i)<br\b[^>]*>", b"<br/>"),

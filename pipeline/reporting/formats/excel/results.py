@@ -24,7 +24,7 @@ MOST_LIVE_RUNS = 1000
 """A workbook of more runs holds their values only, since Excel would be slow to open it."""
 
 _HEAD_ROWS = 2
-_MOST_GROUPS = 12
+_MOST_GROUPS = 12  # in one chart, whose legend would otherwise crowd out the plot
 _MARKERS = ("circle", "square", "triangle", "diamond")
 
 
@@ -61,7 +61,7 @@ class _Writer:
         """The sheet and column of each quantity, in SI, and of each named term by its id."""
         self.settings: dict[str, str] = {}
         self._formats: dict[str, Any] = {}
-        self._on: Any = None
+        self._current_sheet: Any = None
         known = (word for name in runs.calculation.values for word in quantity(name).known_words)
         self._words = {word: page.translate(text(f"choice.{word}")) for word in known}
 
@@ -82,17 +82,19 @@ class _Writer:
 
     def write_values(self, names: Sequence[str]) -> None:
         sheet = self.add_sheet("results", of_runs=True)
-        sheet.write_row(0, 0, [self._corner(), *map(self._title, names)], self.heading)
+        sheet.write_row(0, 0, [self._corner_text(), *map(self._title, names)], self.heading)
         sheet.write_row(1, 0, ["run", *(quantity(name).column for name in names)], self.heading)
         blank = np.array(None)
-        worded = (self._worded(name, self.runs[name]) for name in names)
+        worded = (self._translated(name, self.runs[name]) for name in names)
         columns = [np.where(present(values), values, blank) for values in worded]
         for row, values in enumerate(zip(*columns, strict=True)):
             sheet.write_row(row + _HEAD_ROWS, 0, [int(self.runs.numbers[row]), *values])
 
     def write_live(self, names: Sequence[str], charts: Sequence[Chart]) -> None:
         results, readings = (self.add_sheet(key, of_runs=True) for key in ("results", "readings"))
-        typed = self._write_inputs(readings, self.add_sheet("settings"), _feeding(names, self.runs))
+        typed = self._write_inputs(
+            readings, self.add_sheet("settings"), _inputs_behind(names, self.runs)
+        )
         working = self.add_sheet("working", of_runs=True)
         calculation = self.runs.calculation
         formulas = Formulas(calculation, self._address)
@@ -109,18 +111,19 @@ class _Writer:
             id(what.node) if isinstance(what, Term) else what: (s, c) for s, c, what in columns
         }
         for sheet in (results, readings, working):
-            sheet.write_column(0, 0, [self._corner(), "run"], self.heading)
+            sheet.write_column(0, 0, [self._corner_text(), "run"], self.heading)
             sheet.write_column(_HEAD_ROWS, 0, self.runs.numbers.tolist())
-        for self._on, column, what in columns:
+        for sheet, column, what in columns:
+            self._current_sheet = sheet
             self._write_column(column, what, formulas, typed)
         self._add_charts(charts)
 
-    def _worded(self, name: str, values: Array) -> Array:
+    def _translated(self, name: str, values: Array) -> Array:
         if not quantity(name).known_words:
             return values
         return np.vectorize(lambda word: self._words.get(word, word), [object])(values)
 
-    def _corner(self) -> str:
+    def _corner_text(self) -> str:
         return self._marks or self.page.translate(quantity("run").label)
 
     @property
@@ -140,7 +143,7 @@ class _Writer:
         if isinstance(what, str) and what in self.settings:
             return self.settings[what]
         sheet, column = self.places[id(what) if isinstance(what, Named) else what]
-        return ("" if sheet is self._on else f"{sheet.name}!") + address(
+        return ("" if sheet is self._current_sheet else f"{sheet.name}!") + address(
             row + _HEAD_ROWS + 1, column + 1
         )
 
@@ -155,7 +158,7 @@ class _Writer:
         typed, column, line = {}, 1, 1
         for name, reading in self.runs.readings.inputs.items():
             unit = self.page.unit(name)
-            repeats = self._worded(name, self.page.in_display_unit(name, reading.repeats))
+            repeats = self._translated(name, self.page.in_display_unit(name, reading.repeats))
             look = self.input if name in live else None
             once = reading.origin.kind != "column" and (repeats == repeats[0, 0]).all()
             if once and name not in self.runs.calculation.plan:
@@ -170,7 +173,7 @@ class _Writer:
                     2,
                     _in_si(f"B{line + 1}", name, unit),
                     None,
-                    self._worded(name, reading.values)[0],
+                    self._translated(name, reading.values)[0],
                 )
                 self.settings[name] = f"{settings.name}!$C${line + 1}"
                 line += 1
@@ -197,13 +200,13 @@ class _Writer:
     def _write_column(
         self, column: int, what: str | Term, formulas: Formulas, typed: dict[str, str]
     ) -> None:
-        sheet, readings = self._on, self.runs.readings
+        sheet, readings = self._current_sheet, self.runs.readings
         if isinstance(what, Term):
             head = [f"{self._title(what.step.name, '')}: {what.node.symbol}", " "]
         else:
             head = [self._title(what), quantity(what).column]
         sheet.write_column(0, column, head, self.heading)
-        values = what.values if isinstance(what, Term) else self._worded(what, self.runs[what])
+        values = what.values if isinstance(what, Term) else self._translated(what, self.runs[what])
         look = self._format(values)
         was_read = present(readings[what]) if isinstance(what, str) else np.zeros(len(values), bool)
         for row, (value, known) in enumerate(zip(values.tolist(), present(values), strict=True)):
@@ -238,7 +241,7 @@ class _Writer:
             sheet.insert_chart(1 + 23 * number, 1, self._chart(wanted))
 
     def _chart(self, wanted: Chart) -> Any:
-        """A colour and a marker for each group. The first quantity is marks, the others lines."""
+        """Each group has a colour. The first quantity is drawn as markers, the rest as lines."""
         chart = self.book.add_chart({"type": "line" if quantity(wanted.x).is_text else "scatter"})
         breaks = np.flatnonzero(np.diff(self.runs.groups(*wanted.by))) + 1
         for group, rows in enumerate(np.split(self.runs.rows, breaks)[:_MOST_GROUPS]):
@@ -254,7 +257,7 @@ class _Writer:
                     "line": {"none": True} if is_first else colour | {"width": 1},
                 }
                 chart.add_series(series)
-        title = {"name": self._corner(), "name_font": {"size": 9}}
+        title = {"name": self._corner_text(), "name_font": {"size": 9}}
         chart.set_title(title if self.page.options.synthetic else {"none": True})
         axis = {"num_format": "General", "label_position": "low"}
         grid = {"major_gridlines": {"visible": True, "line": {"color": "#e2e2e2"}}}
@@ -276,14 +279,14 @@ class _Writer:
             *labels,
             *(self.page.translate(self.page.amount(n, run.first(n))) for n in amounts),
         ]
-        # A name that began with a label could be taken for a formula.
+        # The quantity comes first: XlsxWriter could take a user's label for a formula.
         return self.page.translate(quantity(y).label) + (
             f" ({', '.join(parts)})".replace("!", " ") if parts else ""
         )
 
 
-def _feeding(results: Sequence[str], runs: Runs) -> set[str]:
-    """The quantities that the results' formulas rest on. A typed value has no formula."""
+def _inputs_behind(results: Sequence[str], runs: Runs) -> set[str]:
+    """Find the quantities that the results' formulas use, directly or through other formulas."""
     found, waiting = set(), list(results)
     while waiting:
         if (name := waiting.pop()) not in found:
@@ -294,7 +297,7 @@ def _feeding(results: Sequence[str], runs: Runs) -> set[str]:
 
 
 def _number_format(values: Array) -> str:
-    """Four figures of a typical value."""
+    """Choose a format that shows four figures of a typical value."""
     sizes = () if values.dtype == object else np.abs(values[present(values) & (values != 0)])
     if not len(sizes):
         return "General"
@@ -303,7 +306,7 @@ def _number_format(values: Array) -> str:
 
 
 def _rounded(value: Any) -> Any:
-    """Without the last-place error of converting there and back."""
+    """Remove the error in the last digit that converting to SI and back leaves."""
     return value if isinstance(value, str) else float(f"{value:.14g}")
 
 

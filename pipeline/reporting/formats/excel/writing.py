@@ -1,4 +1,4 @@
-"""What all the workbooks that are written have in common."""
+"""Open a workbook and add its sheets, in the same safe way for every output."""
 
 import io
 from collections.abc import Iterator

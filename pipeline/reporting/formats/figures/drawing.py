@@ -5,7 +5,6 @@ as long to lay out as the drawing takes.
 """
 
 import io
-import struct
 import threading
 import zlib
 from collections.abc import Iterator
@@ -24,6 +23,7 @@ from matplotlib.patches import PathPatch, Polygon, Rectangle
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D, Bbox, TransformedBbox
 from numpy.typing import ArrayLike
+from PIL import Image
 
 from pipeline.messages.text import printable
 from pipeline.reporting.formats.figures.lettering import Words
@@ -35,10 +35,10 @@ _SETTINGS: Any = {
     for name, value in mpl.rcParamsDefault.items()
     if name.startswith(("lines.", "markers.", "patch.", "path.", "hatch.", "agg.", "svg."))
 } | {"hatch.linewidth": 0.5, "svg.hashsalt": "headloss"}
-_ONE_AT_A_TIME = threading.RLock()
-_UNSIGNED = dict.fromkeys(("Date", "Creator", "Format", "Type"))
-# What stands in, at nearly the same widths, on a computer without matplotlib's fonts.
-_STAND_INS = {"DejaVu Sans": ("Verdana",), "STIXGeneral": ("Times New Roman",)}
+_MATPLOTLIB_LOCK = threading.RLock()
+_NO_METADATA = dict.fromkeys(("Date", "Creator", "Format", "Type"))
+# On a computer without matplotlib's fonts, an SVG uses these, which have nearly the same widths.
+_FALLBACK_FONTS = {"DejaVu Sans": ("Verdana",), "STIXGeneral": ("Times New Roman",)}
 
 
 @dataclass(frozen=True)
@@ -48,14 +48,14 @@ class Picture:
 
 
 @contextmanager
-def own_settings() -> Iterator[None]:
-    """A context within which to make and save a drawing. Threads share matplotlib's state."""
-    with _ONE_AT_A_TIME, mpl.rc_context(_SETTINGS):
+def default_settings() -> Iterator[None]:
+    """Make and save a drawing within this. It locks, since threads share matplotlib's state."""
+    with _MATPLOTLIB_LOCK, mpl.rc_context(_SETTINGS):
         yield
 
 
 class Drawing:
-    """Later shapes cover earlier ones of the same ``zorder``, and words cover all."""
+    """A canvas. Later shapes cover earlier ones of the same ``zorder``, and text covers all."""
 
     def __init__(self, width: float, height: float) -> None:
         self.width, self.height = width, height
@@ -84,14 +84,14 @@ class Drawing:
         *,
         upwards: bool = False,
     ) -> None:
-        """``align`` is how much of the words lies before the point: 0, 0.5 or 1."""
+        """Write at a point. ``align`` is 0 to begin there, 0.5 to centre and 1 to end there."""
         place = Affine2D().translate(-align * words.width, 0).rotate_deg(90 * upwards)
         self._outlines.setdefault(colour, []).append((words.outline, place.translate(x, y)))
         self._texts.append(_svg_text(words, x, self.height - y, align, colour, upwards))
 
     def svg(self) -> bytes:
         svg = io.StringIO()
-        vectors = RendererSVG(self.width, self.height, svg, metadata=_UNSIGNED)
+        vectors = RendererSVG(self.width, self.height, svg, metadata=_NO_METADATA)
         self._draw_on(vectors, 72)
         vectors.finalize()
         # The SVG has its words as text, which can be retyped. The PNG has their outlines.
@@ -131,7 +131,7 @@ def _svg_text(words: Words, x: float, y: float, align: float, colour: str, upwar
         spans.append(f"<tspan{look}>{letters}</tspan>" if look else letters)
         rise = span.rise
     names = dict.fromkeys(name for span in words.spans for name in span.families)
-    listed = (f"'{each}'" for name in names for each in (name, *_STAND_INS.get(name, ())))
+    listed = (f"'{each}'" for name in names for each in (name, *_FALLBACK_FONTS.get(name, ())))
     anchor = ("start", "middle", "end")[round(2 * align)]
     turn = f' transform="rotate(-90 {x:.2f} {y:.2f})"' * upwards
     return (
@@ -142,20 +142,7 @@ def _svg_text(words: Words, x: float, y: float, align: float, colour: str, upwar
 
 
 def _png(pixels: RendererAgg) -> bytes:
-    """Unfiltered: on line art, Pillow's choice of filters triples the time and saves nothing."""
-    rgba = np.asarray(pixels.buffer_rgba())
-    height, width, _ = rgba.shape
-    rows = np.zeros((height, 1 + 3 * width), np.uint8)  # each begins with its filter, 0
-    for channel in range(3):
-        rows[:, 1 + channel :: 3] = rgba[:, :, channel]
-    per_metre = round(DPI / 0.0254)
-    chunks = (
-        b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0),
-        b"pHYs" + struct.pack(">IIB", per_metre, per_metre, 1),
-        b"IDAT" + zlib.compress(rows.data, 1),
-        b"IEND",
-    )
-    return b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
-        for chunk in chunks
-    )
+    file, image = io.BytesIO(), Image.fromarray(np.asarray(pixels.buffer_rgba())).convert("RGB")
+    # A figure is mostly blank, so run lengths pack it more quickly than the usual search does.
+    image.save(file, "png", dpi=(DPI, DPI), compress_level=1, compress_type=zlib.Z_RLE)
+    return file.getvalue()

@@ -1,4 +1,4 @@
-"""A real matplotlib Figure, for a user to change. ``figures`` paints the same one quickly."""
+"""A real matplotlib Figure, for a user to change. ``painter`` draws the same one quickly."""
 
 import io
 from typing import Any
@@ -14,15 +14,16 @@ from pipeline.inputs.options import Options
 from pipeline.messages.text import localized, significant
 from pipeline.reporting.document import SKETCH_WIDTH, Figure, Label, Series, Sketch
 from pipeline.reporting.formats.figures import styles
-from pipeline.reporting.formats.figures.lettering import SIZE, Lettering, families_for
+from pipeline.reporting.formats.figures.lettering import SIZE, SMALL_SIZE, Lettering, families_for
 from pipeline.reporting.formats.figures.scales import Scale, scale_for
 
 _INCH = 0.0254
-_TYPED: dict[str, Any] = {"parse_math": False, "clip_on": False}
+_TWO_COLUMNS_BELOW = 36  # letters: two such labels fit side by side in a legend
+_PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "clip_on": False}
 
 
-class _Shown(matplotlib.figure.Figure):
-    """A notebook shows a plain Figure only once pyplot has been loaded."""
+class _NotebookFigure(matplotlib.figure.Figure):
+    """Shows itself in a notebook, which a plain Figure does only after pyplot is imported."""
 
     def _repr_png_(self) -> bytes:
         file = io.BytesIO()
@@ -33,16 +34,16 @@ class _Shown(matplotlib.figure.Figure):
 def as_matplotlib(figure: Figure, options: Options) -> matplotlib.figure.Figure:
     width, height = options.figure_width / _INCH, options.figure_height / _INCH
     if figure.sketch:
-        canvas = _Shown((width, width * figure.sketch.height / SKETCH_WIDTH))
+        canvas = _NotebookFigure((width, width * figure.sketch.height / SKETCH_WIDTH))
         axes = canvas.add_axes((0, 0, 1, 1))
         _add_sketch(axes, figure.sketch, 72 * width / SKETCH_WIDTH, options)
     else:
-        canvas = _Shown((width, height), layout="constrained")
+        canvas = _NotebookFigure((width, height), layout="constrained")
         axes = canvas.add_subplot()
         _add_plot(axes, figure, options)
     if figure.note:
         top, upright = (0.98, "top") if figure.sketch else (1.01, "bottom")
-        look: dict[str, Any] = {"style": "italic", "color": styles.FAINT, "size": 7}
+        look: dict[str, Any] = {"style": "italic", "color": styles.FAINT, "size": SMALL_SIZE}
         axes.text(1, top, figure.note, transform=axes.transAxes, ha="right", va=upright, **look)
     for words in canvas.findobj(Text):
         words.set_fontfamily(list(families_for(words.get_text(), options.font)))
@@ -59,7 +60,7 @@ def _add_sketch(axes: Axes, sketch: Sketch, scale: float, options: Options) -> N
     for note in sketch.notes:
         size, side = styles.SKETCH_SIZE * scale, ("left", "center", "right")[round(2 * note.align)]
         words = Lettering(options.font).within(note.text, note.room * scale, size)
-        axes.text(note.x, note.y, words.text, ha=side, size=size, **_TYPED)
+        axes.text(note.x, note.y, words.text, ha=side, size=size, **_PLAIN_TEXT)
 
 
 def _add_plot(axes: Axes, figure: Figure, options: Options) -> None:
@@ -73,7 +74,12 @@ def _add_plot(axes: Axes, figure: Figure, options: Options) -> None:
         entries += [(handle, series.label)] if series.label else []
     if band := figure.band:
         axes.axvspan(band.start, band.stop, **styles.BAND)
-        look: dict[str, Any] = {"rotation": 90, "ha": "center", "size": 7, "color": styles.FAINT}
+        look: dict[str, Any] = {
+            "rotation": 90,
+            "ha": "center",
+            "size": SMALL_SIZE,
+            "color": styles.FAINT,
+        }
         place = axes.get_xaxis_transform()
         axes.text(
             np.sqrt(band.start * band.stop), 0.03, band.label, transform=place, clip_on=True, **look
@@ -82,7 +88,7 @@ def _add_plot(axes: Axes, figure: Figure, options: Options) -> None:
         axis.set_label_text(_title(label), size=SIZE)
         _add_ticks(axis, scale, options.lang)
     if entries:
-        columns = 2 if max(len(label) for _, label in entries) < 36 else 1
+        columns = 2 if max(len(label) for _, label in entries) < _TWO_COLUMNS_BELOW else 1
         legend = axes.figure.legend(
             *zip(*entries, strict=True),
             loc="outside upper center",
@@ -107,13 +113,19 @@ def _add_series(axes: Axes, series: Series, at: Any, width: float, style: dict[s
     for tag, x, y in zip(series.tags, at, series.y, strict=False):
         if tag:
             axes.annotate(
-                tag, (x, y), shift, textcoords="offset points", size=7, color=colour, **_TYPED
+                tag,
+                (x, y),
+                shift,
+                textcoords="offset points",
+                size=SMALL_SIZE,
+                color=colour,
+                **_PLAIN_TEXT,
             )
     return handle
 
 
 def _add_ticks(axis: Any, scale: Scale, lang: str) -> None:
-    """Those of numbers follow the limits, should the user change them."""
+    """The ticks of a numeric axis adapt if the user changes its limits."""
     axis.set_tick_params(which="both", direction="in", labelsize=SIZE)
     axis.grid(**styles.GRID)
     if scale.categories:

@@ -1,4 +1,4 @@
-"""A figure's words. Each is shaped once, and no one's label is read as mathematics."""
+"""Turn a figure's text into outlines. A user's label is never read as mathematics."""
 
 import warnings
 from dataclasses import dataclass, replace
@@ -10,11 +10,12 @@ from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 
 from pipeline.reporting.document import Label
-from pipeline.reporting.formats.fonts import SANS, families, fonts_for
+from pipeline.reporting.formats.fonts import SANS, TIMES, families, fonts_for
 
-SIZE = 8.5  # points
+SIZE, SMALL_SIZE = 8.5, 7  # points
+_MOST_AT_EACH_END = 60  # letters: a longer label fits no figure, and would be slow to measure
+_SERIF_ENLARGEMENT = 1.12  # serif letters look smaller than sans-serif ones of the same size
 _SERIF_NAMES = ("times", "cambria", "georgia", "antiqua")
-_SERIF = "STIXGeneral"  # comes with matplotlib
 
 
 @dataclass(frozen=True)
@@ -45,14 +46,16 @@ class Lettering:
         return _shaped(text, self.font, size, italic)
 
     def within(self, text: str, room: float, size: float = SIZE) -> Words:
-        """Cut, if need be, to fit a width: in the middle, since like names differ at an end."""
-        shown, kept = text, min(len(text) // 2, 60)
-        while kept and (len(shown) > 121 or self.words(shown, size).width > room):
+        """Shorten text to fit a width. The middle is cut, since similar names differ at an end."""
+        shown, kept = text, min(len(text) // 2, _MOST_AT_EACH_END)
+        while kept and (
+            len(shown) > 2 * _MOST_AT_EACH_END + 1 or self.words(shown, size).width > room
+        ):
             shown, kept = f"{text[:kept]}…{text[-kept:]}", int(0.9 * kept)
         return self.words(shown, size)
 
     def title(self, label: Label, room: float) -> Words:
-        """An axis's name, symbol and unit, without the name if there is no room for it."""
+        """Give an axis's name, symbol and unit. The name is left out if there is no room."""
         base, _, index = label.symbol.partition("_")
         unit = self.words(f" ({label.unit})" if label.unit else "")
         if not base:
@@ -64,7 +67,7 @@ class Lettering:
 
 
 def _in_a_row(parts: list[tuple[Words, float]]) -> Words:
-    """Each part comes with its height above the baseline."""
+    """Put pieces of text side by side. Each comes with its height above the baseline."""
     starts = np.cumsum([0, *(words.width for words, _ in parts)])
     outlines = [
         Path(words.outline.vertices + np.array([start, rise]), words.outline.codes)
@@ -95,13 +98,13 @@ def _shaped(text: str, font: str, size: float, italic: bool) -> Words:
 
 
 def families_for(text: str, font: str) -> tuple[str, ...]:
-    """The installed fonts that these words are set in, the first choice first."""
+    """Name the installed fonts that this text needs, with the first choice first."""
     others, _ = fonts_for(text)
     return tuple(dict.fromkeys((_family(font)[0], SANS, *(face.name for face in others))))
 
 
 def _family(font: str) -> tuple[str, float]:
-    """The font if it is installed, or else its nearest kind. Serif letters run small."""
+    """Give the font, or a similar one if it is not installed, and a factor for its size."""
     serif = any(word in font.casefold() for word in _SERIF_NAMES)
     face = families().get(font.casefold())
-    return face.name if face else _SERIF if serif else SANS, 1.12 if serif else 1
+    return face.name if face else TIMES if serif else SANS, _SERIF_ENLARGEMENT if serif else 1

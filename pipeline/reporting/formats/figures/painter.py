@@ -1,4 +1,4 @@
-"""Lay a figure out: the legend above, where it hides nothing, then the axes and the data."""
+"""Draw a figure quickly. Its legend goes above the axes, where it hides no data."""
 
 import textwrap
 from functools import cached_property
@@ -11,8 +11,8 @@ from matplotlib.transforms import Bbox
 from pipeline.inputs.options import Options
 from pipeline.inputs.readings import Array
 from pipeline.reporting.document import SKETCH_WIDTH, Figure, Series, Sketch
-from pipeline.reporting.formats.figures.drawing import Drawing, Picture, own_settings
-from pipeline.reporting.formats.figures.lettering import SIZE, Lettering, Words
+from pipeline.reporting.formats.figures.drawing import Drawing, Picture, default_settings
+from pipeline.reporting.formats.figures.lettering import SIZE, SMALL_SIZE, Lettering, Words
 from pipeline.reporting.formats.figures.scales import scale_for
 from pipeline.reporting.formats.figures.styles import (
     BAND,
@@ -28,24 +28,30 @@ from pipeline.reporting.formats.figures.styles import (
 # All lengths are in points.
 _PER_METRE = 72 / 0.0254
 _LINE = 1.5 * SIZE
-_SMALL = 7
 _EDGE, _TICK, _GAP = 4, 3, 4
-_SAMPLE = 22  # of a series, in the legend
+_LEGEND_SAMPLE = 22  # the piece of line or bar before a series' name
+_LETTER_WIDTH = 0.58 * SIZE  # of an average letter
+_WIDEST_TAG = 80
+# A tag outside the frame is worse than one over a mark, and that is worse than one over a line.
+_OUTSIDE_SCORE, _COVERING_SCORE = 9, 3
 
 
 def draw(figure: Figure, options: Options) -> Picture:
-    with own_settings():
+    with default_settings():
         return _drawing(figure, options).picture()
 
 
 def draw_svg(figure: Figure, options: Options) -> bytes:
-    with own_settings():
+    with default_settings():
         return _drawing(figure, options).svg()
 
 
 def draw_with_points(figure: Figure, options: Options) -> tuple[bytes, list[Array]]:
-    """The SVG, and each series' points as shares of its width and height, from the top left."""
-    with own_settings():
+    """Give the SVG, and where each series' points lie in it.
+
+    A point is given as shares of the width and the height, from the top left corner.
+    """
+    with default_settings():
         plot = _Plot(figure, options)
         drawing = plot.drawn()
         places = (plot.points_of(series).T for series in figure.series)
@@ -55,11 +61,11 @@ def draw_with_points(figure: Figure, options: Options) -> tuple[bytes, list[Arra
 
 def _drawing(figure: Figure, options: Options) -> Drawing:
     if figure.sketch:
-        return _sketched(figure.sketch, figure.note, options)
+        return _draw_sketch(figure.sketch, figure.note, options)
     return _Plot(figure, options).drawn()
 
 
-def _sketched(sketch: Sketch, note: str, options: Options) -> Drawing:
+def _draw_sketch(sketch: Sketch, note: str, options: Options) -> Drawing:
     scale, letters = options.figure_width * _PER_METRE / SKETCH_WIDTH, Lettering(options.font)
     drawing = Drawing(round(SKETCH_WIDTH * scale, 2), round(sketch.height * scale, 2))
     for stroke in sketch.strokes:
@@ -68,7 +74,7 @@ def _sketched(sketch: Sketch, note: str, options: Options) -> Drawing:
     for each in sketch.notes:
         words = letters.within(each.text, each.room * scale, SKETCH_SIZE * scale)
         drawing.write(words, each.x * scale, each.y * scale, each.align)
-    words = letters.words(note, _SMALL * scale, italic=True)
+    words = letters.words(note, SMALL_SIZE * scale, italic=True)
     drawing.write(words, drawing.width - _EDGE, drawing.height - 9 * scale, 1, FAINT)
     return drawing
 
@@ -86,7 +92,7 @@ class _Plot:
         self.styles = styles_of(figure, grey=options.grey)
         left = 22 + _GAP + max((self.letters.words(n).width for n in self.y.labels), default=0)
         tags = [tag for series in figure.series if series.kind == "guide" for tag in series.tags]
-        right = 16 + max((self.letters.words(tag, _SMALL).width for tag in tags), default=0)
+        right = 16 + max((self.letters.words(tag, SMALL_SIZE).width for tag in tags), default=0)
         self.x_labels = self._x_labels(width - left - right)
         bottom = 24 + 0.8 * _LINE * max(map(len, self.x_labels), default=1)
         top = 8 + self._add_legend(left) + (0.7 * _LINE if figure.note else 0)
@@ -104,14 +110,14 @@ class _Plot:
         return (self.frame.y0 + self.frame.height * self.y.fractions(values)).round(2)
 
     def _x_labels(self, room: float) -> list[list[Words]]:
-        """The lines of each tick's label. Only a category's name may need more than one."""
-        letters = max(int(room / len(self.x.ticks) / (0.58 * SIZE)), 3) if self.x.categories else 99
+        """Give the lines of each tick's label. Only a category's name is ever wrapped."""
+        letters = max(int(room / len(self.x.ticks) / _LETTER_WIDTH), 3) if self.x.categories else 99
         wrapped = (textwrap.wrap(n, letters, max_lines=3, placeholder="…") for n in self.x.labels)
         return [[*map(self.letters.words, lines)] for lines in wrapped]
 
     def _add_legend(self, left: float) -> float:
-        """In as many columns as fit. Gives its height."""
-        room, indent, gutter = self.drawing.width - left - _EDGE, _SAMPLE + 6, 12
+        """Draw the legend in as many columns as fit, and give its height."""
+        room, indent, gutter = self.drawing.width - left - _EDGE, _LEGEND_SAMPLE + 6, 12
         entries = [
             (self.letters.within(series.label, room - indent), series, style)
             for series, style in zip(self.figure.series, self.styles, strict=True)
@@ -128,9 +134,9 @@ class _Plot:
                 words, series, style = entries[index]
                 middle = self.drawing.height - _EDGE - (row + 0.4) * _LINE
                 if series.kind == "bars":
-                    self.drawing.box(Bbox.from_bounds(left, middle - 3, _SAMPLE, 6), **style)
+                    self.drawing.box(Bbox.from_bounds(left, middle - 3, _LEGEND_SAMPLE, 6), **style)
                 else:
-                    ends = left + _SAMPLE * np.array([0, 0.5, 1])
+                    ends = left + _LEGEND_SAMPLE * np.array([0, 0.5, 1])
                     self.drawing.line(ends, [middle] * 3, **style | {"marker": ""})
                     self.drawing.line(ends[1:2], [middle], **style)
                 self.drawing.write(words, left + indent, middle - 0.35 * SIZE)
@@ -148,10 +154,10 @@ class _Plot:
         ):
             if len(at_x):
                 heights = np.tile((frame.y0, top, np.nan), len(at_x))
-                drawing.line(_strokes(at_x, at_x), heights, **style)
+                drawing.line(_segments(at_x, at_x), heights, **style)
             if len(at_y):
                 widths = np.tile((frame.x0, right, np.nan), len(at_y))
-                drawing.line(widths, _strokes(at_y, at_y), **style)
+                drawing.line(widths, _segments(at_y, at_y), **style)
         drawing.box(frame, fill=False, **rule)
         self._add_band()
         for x, lines in zip(xs, self.x_labels, strict=True):
@@ -165,7 +171,7 @@ class _Plot:
         title = self.letters.title(self.figure.y, 2 * (min(y, drawing.height - y) - _EDGE))
         drawing.write(title, _EDGE + 0.85 * SIZE, y, 0.5, upwards=True)
         if self.figure.note:
-            note = self.letters.words(self.figure.note, _SMALL, italic=True)
+            note = self.letters.words(self.figure.note, SMALL_SIZE, italic=True)
             drawing.write(note, frame.x1, frame.y1 + _GAP, 1, FAINT)
 
     def _add_band(self) -> None:
@@ -174,8 +180,8 @@ class _Plot:
             left, right = self.across([band.start, band.stop]).clip(frame.x0, frame.x1)
             if right > left:
                 self.drawing.box(Bbox.from_extents(left, frame.y0, right, frame.y1), **BAND)
-            if right - left > _SMALL:
-                words, middle = self.letters.words(band.label, _SMALL), (left + right) / 2
+            if right - left > SMALL_SIZE:
+                words, middle = self.letters.words(band.label, SMALL_SIZE), (left + right) / 2
                 self.drawing.write(words, middle + 2.5, frame.y0 + 6, 0, FAINT, upwards=True)
 
     def add_data(self) -> None:
@@ -198,38 +204,41 @@ class _Plot:
         for error, along_x, cap in ((series.x_error, 1, "|"), (series.y_error, 0, "_")):
             if error is not None:
                 dx, dy = np.outer((along_x, 1 - along_x), np.where(error > 0, error, np.nan))
-                xs = self.across(_strokes(at - dx, at + dx))
-                ys = self.up(_strokes(series.y - dy, series.y + dy))
+                xs = self.across(_segments(at - dx, at + dx))
+                ys = self.up(_segments(series.y - dy, series.y + dy))
                 self.drawing.line(xs, ys, self.frame, color=colour, marker=cap, zorder=2.2, **style)
                 self._error_bars.append(Path(np.column_stack([xs, ys])))
 
     def _add_tags(self, at: Array, series: Series) -> None:
         for x, y, tag in zip(self.across(at), self.up(series.y), series.tags, strict=False):
             if tag and self.frame.padded(0.5).contains(x, y):
-                words, is_guide = self.letters.within(tag, 80, _SMALL), series.kind == "guide"
+                words, is_guide = (
+                    self.letters.within(tag, _WIDEST_TAG, SMALL_SIZE),
+                    series.kind == "guide",
+                )
                 left, base = (x + 3, y - 2.5) if is_guide else self._clear_place(x, y, words.width)
                 left = min(left, self.drawing.width - _EDGE - words.width)
                 self.drawing.write(words, left, base, colour=FAINT if is_guide else "black")
 
     def _clear_place(self, x: float, y: float, width: float) -> tuple[float, float]:
-        """Of the places around a point, the first in the frame that covers no line, mark or tag."""
+        """Choose the place beside a point where its tag covers the least."""
         corners = [(left, y + dy) for dy in (4, -10) for left in (x + 4, x - 4 - width)]
         tried = []
         for place in (*corners, *((x - width / 2, y + dy) for dy in (6, -12))):
-            box = Bbox.from_bounds(place[0] - 1.5, place[1] - 1.5, width + 3, 0.8 * _SMALL + 3)
-            tried.append((faults := self._faults(box), place, box))
-            if not faults:
+            box = Bbox.from_bounds(place[0] - 1.5, place[1] - 1.5, width + 3, 0.8 * SMALL_SIZE + 3)
+            tried.append((score := self._clash_score(box), place, box))
+            if not score:
                 break
         _, place, box = min(tried, key=lambda each: each[0])
         self._tagged.append(box)
         return place
 
-    def _faults(self, box: Bbox) -> int:
+    def _clash_score(self, box: Bbox) -> int:
         is_outside = self.frame.count_contains(box.get_points()) < 2
         covered = box.padded(1.5).count_contains(self._marks) + sum(map(box.overlaps, self._tagged))
         lines = (*self._lines, *self._error_bars)
         crossed = sum(line.intersects_bbox(box, filled=False) for line in lines)
-        return int(9 * is_outside + 3 * covered + crossed)
+        return int(_OUTSIDE_SCORE * is_outside + _COVERING_SCORE * covered + crossed)
 
     def points_of(self, series: Series) -> Array:
         return np.column_stack([self.across(self.x.positions(series.x)), self.up(series.y)])
@@ -244,6 +253,6 @@ class _Plot:
         return np.concatenate([np.empty((0, 2)), *map(self.points_of, marked)])
 
 
-def _strokes(starts: Array, ends: Array) -> Array:
-    """One coordinate of many separate strokes, as a single line with breaks."""
+def _segments(starts: Array, ends: Array) -> Array:
+    """Join the starts and ends of many segments into one line, with NaN for the breaks."""
     return np.column_stack([starts, ends, np.full(len(starts), np.nan)]).ravel()

@@ -14,7 +14,13 @@ from pipeline.reporting.document import Figure
 
 _MOST_CATEGORY_LABELS = 16
 _MULTIPLES = ((1, 1.5, 2, 3, 4, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1,))
-_MARGINS, _DIGIT = 0.024, 0.002  # m
+# Lengths on paper, in m: the figure's side margins, one digit, and the room for a tick's label.
+_MARGINS, _DIGIT, _X_TICK_ROOM, _Y_TICK_ROOM = 0.024, 0.002, 0.016, 0.011
+_PADDING = 0.07  # of the data's range, so that no marker touches the frame
+_ZERO_SHOWN = (0.02, 0.25)  # an axis starts at 0 if its least value is such a share of its largest
+_DECADES_AS_POWERS = 3  # a longer logarithmic axis is labelled 10³, 10⁴ and so on
+_MOST_LOG_TICKS = 11
+_MOST_DECADES_WITH_GRID = 8  # beyond this the minor grid lines merge into grey
 
 
 @dataclass(frozen=True)
@@ -31,7 +37,7 @@ class Scale:
         return np.array([places[value] for value in values]) if places else values
 
     def fractions(self, positions: ArrayLike) -> Array:
-        """How far along the axis each lies, from 0 to 1. Those far off it are drawn nearer."""
+        """Give each position as a share of the axis. Far outliers are clipped, for the renderer."""
         at, (start, stop) = np.asarray(positions, float), self.limits
         if self.log:
             at, start, stop = np.log(at.clip(start / 1e3)), math.log(start), math.log(stop)
@@ -45,7 +51,9 @@ def scale_for(figure: Figure, axis: str, options: Options) -> Scale:
         shown = range(0, len(names), math.ceil(len(names) / _MOST_CATEGORY_LABELS))
         return Scale((-0.5, len(names) - 0.5), [*shown], [names[i] for i in shown], names)
     log, reach = axis in figure.log, list(columns)
-    room = options.figure_width / 0.016 if axis == "x" else options.figure_height / 0.011
+    room = (
+        options.figure_width / _X_TICK_ROOM if axis == "x" else options.figure_height / _Y_TICK_ROOM
+    )
     intervals = max(int(room), 3)
     digits = (options.figure_width - _MARGINS) / _DIGIT if axis == "x" else math.inf
     if limits := getattr(figure, f"{axis}_limits"):
@@ -76,8 +84,9 @@ def scale_for(figure: Figure, axis: str, options: Options) -> Scale:
 def _with_margins(low: float, high: float, from_zero: bool) -> tuple[float, float]:
     if high - low <= 1e-9 * abs(high):
         low, high = (low - 0.1 * abs(low), high + 0.1 * abs(high)) if high else (-1, 1)
-    margin = 0.07 * (high - low)
-    start = 0 if low >= 0 and (from_zero or 0.02 * high < low < 0.25 * high) else low - margin
+    margin = _PADDING * (high - low)
+    is_near_zero = _ZERO_SHOWN[0] * high < low < _ZERO_SHOWN[1] * high
+    start = 0 if low >= 0 and (from_zero or is_near_zero) else low - margin
     return start, max(high + margin, 0) if from_zero else high + margin
 
 
@@ -96,7 +105,7 @@ def _linear(start: float, stop: float, intervals: int, lang: str) -> Scale:
 
 
 def _logarithmic(start: float, stop: float, lang: str, digits: float) -> Scale:
-    """``digits`` is how many would fit along the axis."""
+    """``digits`` is the number of digits that would fit along the axis."""
 
     def are_apart(ticks: list[float]) -> bool:
         widths = np.array([len(significant(tick, trim=True)) + 0.5 for tick in ticks])
@@ -109,16 +118,22 @@ def _logarithmic(start: float, stop: float, lang: str, digits: float) -> Scale:
         return [value for value in values if start * (1 - 1e-9) <= value <= stop * (1 + 1e-9)]
 
     decades = math.log10(stop / start)
-    usual = _MULTIPLES[-1:] if decades > 3 else _MULTIPLES[-2:] if decades > 1.5 else _MULTIPLES
+    usual = (
+        _MULTIPLES[-1:]
+        if decades > _DECADES_AS_POWERS
+        else _MULTIPLES[-2:]
+        if decades > 1.5
+        else _MULTIPLES
+    )
     ticks = next(filter(are_apart, map(within, usual)), within(usual[-1]))
     if len(ticks) < 3 and decades < 1:
         return replace(_linear(start, stop, 5, lang), log=True)
-    ticks = ticks[:: math.ceil(len(ticks) / 11)]
+    ticks = ticks[:: math.ceil(len(ticks) / _MOST_LOG_TICKS)]
     labels = [
         power_of_ten(round(math.log10(tick)))
-        if decades > 3
+        if decades > _DECADES_AS_POWERS
         else localized(significant(tick, trim=True), lang)
         for tick in ticks
     ]
-    minor = within(range(1, 10)) if decades < 8 else []
+    minor = within(range(1, 10)) if decades < _MOST_DECADES_WITH_GRID else []
     return Scale((start, stop), ticks, labels, log=True, minor=tuple(minor))

@@ -7,14 +7,15 @@ import numpy as np
 from pipeline.reporting.document import Figure, Series, Stroke
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9", "#777777")
-"""Okabe and Ito's, which the colour-blind can tell apart."""
+"""Okabe and Ito's palette, which colour-blind readers can tell apart."""
 
 FAINT = "#555555"
 GRID: dict[str, Any] = {"color": "#dadada", "linewidth": 0.5, "zorder": 1}
 MINOR_GRID: dict[str, Any] = {"color": "#ececec", "linewidth": 0.4, "zorder": 0.9}
 BAND: dict[str, Any] = {"facecolor": ("black", 0.07), "linewidth": 0, "zorder": 1.2}
-SKETCH_SIZE = 7.5  # of its words, in a sketch's own units
+SKETCH_SIZE = 7.5  # the size of a sketch's text, in the sketch's own units
 
+_CROWDED = 100  # points in a series, from which its markers are drawn small
 _GREYS = ("#000000", "#555555", "#222222", "#777777")
 _MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "*")
 _DASHES = (
@@ -39,14 +40,14 @@ def styles_of(figure: Figure, *, grey: bool) -> list[dict[str, Any]]:
 
 
 def bar_places(figure: Figure) -> tuple[float, list[float]]:
-    """The width of a bar, and how far each series stands from its category's middle."""
+    """Give the width of a bar, and each series' distance from the middle of its category."""
     is_bars = np.array([series.kind == "bars" for series in figure.series])
     width = min(0.8 / max(is_bars.sum(), 1), 0.55)
     return width, (is_bars * width * (is_bars.cumsum() - (is_bars.sum() + 1) / 2)).tolist()
 
 
 def stroke_style(stroke: Stroke, scale: float, *, grey: bool) -> dict[str, Any]:
-    """The properties of a matplotlib polygon."""
+    """Give the properties of a matplotlib polygon."""
     from matplotlib.colors import to_rgb
 
     edge, face = (
@@ -65,7 +66,7 @@ def stroke_style(stroke: Stroke, scale: float, *, grey: bool) -> dict[str, Any]:
 
 
 def _style_of(series: Series, look: int, *, grey: bool) -> dict[str, Any]:
-    """The properties of a matplotlib line or, for bars, of a rectangle."""
+    """Give the properties of a matplotlib line or, for bars, of a rectangle."""
     colours = _GREYS if grey else COLOURS
     colour = colours[look % len(colours)]
     if series.kind == "guide":
@@ -85,7 +86,7 @@ def _style_of(series: Series, look: int, *, grey: bool) -> dict[str, Any]:
         "linestyle": _DASHES[look % len(_DASHES)] if series.kind in ("line", "joined") else "",
         "linewidth": 1.25 if series.kind == "line" else 0.8,
         "marker": _MARKERS[look % len(_MARKERS)] if marked else "",
-        "markersize": 4.6 if len(series.x) < 100 else 2.5,
+        "markersize": 4.6 if len(series.x) < _CROWDED else 2.5,
         "markeredgewidth": 0.9,
         "markerfacecolor": "white" if series.kind == "hollow" or lone else colour,
         "zorder": 3 if marked else 2.5,

@@ -53,7 +53,7 @@ _LATEX = notation.Markup(
 )
 _LABELS = {"table": "tab", "figure": "fig", "equation": "eq"}
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"
-_OWN_LETTERS = "ßøØæÆœŒłŁ“”‘’—¼½¾"
+_SUPPORTED_LETTERS = "ßøØæÆœŒłŁ“”‘’—¼½¾"
 _PREAMBLE = r"""\usepackage{amsmath,booktabs,float,graphicx,iftex,indentfirst,setspace}
 \usepackage[font={small,singlespacing},labelsep=period,justification=centering]{caption}
 \usepackage[hidelinks,hypertexnames=false]{hyperref}
@@ -69,7 +69,7 @@ _CHAPTER = r"""\pagestyle{myheadings}
 \renewcommand{\section}{\@startsection{section}{1}{0pt}{12pt}{4pt}{\bfseries}}
 \renewcommand{\subsection}{\@startsection{subsection}{2}{0pt}{10pt}{4pt}{\bfseries}}
 \makeatother"""
-_OWN_LINE = 1.2  # times the type's size, in LaTeX's single spacing
+_LATEX_LINE = 1.2  # times the type's size, in LaTeX's single spacing
 
 
 def report_tex(report: Report, form: PageForm) -> bytes:
@@ -104,7 +104,7 @@ def _preamble(form: PageForm) -> Iterator[str]:
     yield _PREAMBLE
     if "times" in form.font.casefold():
         yield r"\IfFileExists{txfonts.sty}{\usepackage{txfonts}}{}"
-    yield rf"\setstretch{{{max(form.line_height / form.size / _OWN_LINE, 1):.3g}}}"
+    yield rf"\setstretch{{{max(form.line_height / form.size / _LATEX_LINE, 1):.3g}}}"
     yield rf"\setlength{{\parindent}}{{{form.indent / CM:.3g}cm}}"
     yield rf"\setlength{{\parskip}}{{{0 if form.indent else 6}pt}}"
     if form.chapter:
@@ -115,12 +115,12 @@ def _preamble(form: PageForm) -> Iterator[str]:
 
 
 def foreign_letters(source: str) -> str:
-    """Those that pdflatex has no shape for. Each is printed as its code in a box."""
+    """Find the letters that pdflatex cannot print. Each appears as its code in a box."""
 
     def is_known(letter: str) -> bool:
         plain = re.fullmatch(f"[ -~][{_ACCENTS}]", unicodedata.normalize("NFD", letter))
         is_listed = letter <= "\u017f" and plain and letter not in "ĢģĶķĻļŅņŖŗ"
-        return letter.isascii() or letter in _OWN_LETTERS or bool(is_listed)
+        return letter.isascii() or letter in _SUPPORTED_LETTERS or bool(is_listed)
 
     return "".join(letter for letter in dict.fromkeys(source) if not is_known(letter))
 
@@ -140,7 +140,7 @@ def _title(report: Report, form: PageForm) -> Iterator[str]:
 def _body(report: Report, form: PageForm) -> Iterator[str]:
     yield from _title(report, form)
     listing = "enumerate" if form.chapter else "itemize"
-    counts = tables.counted(report.blocks)
+    counts = tables.caption_counters(report.blocks)
     for is_list, run in groupby(enumerate(report.blocks), lambda each: is_item(each[1])):
         yield rf"\begin{{{listing}}}" * is_list
         for at, block in run:
@@ -156,11 +156,11 @@ def _body(report: Report, form: PageForm) -> Iterator[str]:
                 # After an empty line, a page could end between an equation and its sentence.
                 yield written.rstrip() if leads_to_equation(report.blocks, at) else written
             else:
-                yield _written(block, report, form)
+                yield _block(block, report, form)
         yield rf"\end{{{listing}}}" * is_list
 
 
-def _written(block: Heading | Numbered, report: Report, form: PageForm) -> str:
+def _block(block: Heading | Numbered, report: Report, form: PageForm) -> str:
     lang = report.options.lang
     match block:
         case Heading(level=1) if form.chapter:

@@ -11,7 +11,7 @@ from pipeline.reporting.formats.fonts import text_width
 from pipeline.reporting.formats.page_form import PageForm
 from pipeline.reporting.formats.table_layout import breakable, page_by_page
 
-# A table's own file may go into any document. LaTeX's article has the least room of the usual ones.
+# A table's file may go into any document, so it must fit the narrowest usual one: LaTeX's article.
 _ANY_PAGE = PageForm(width=345, height=550, left=0, right=0, top=0, bottom=0)
 _WIDEST_FONT = "Computer Modern"
 _GREEK = {letter: unicodedata.name(letter).split()[-1].lower() for letter in "αβγδηθλμνπρστω"} | {
@@ -66,7 +66,7 @@ def escaped(words: str) -> str:
 
 
 def mathematics(letters: str) -> str:
-    """The letters of a symbol or a sign, for use between dollars."""
+    """Write a symbol or a sign for LaTeX's math mode."""
     return "".join(f"{_MATH[letter]} " if letter in _MATH else letter for letter in letters)
 
 

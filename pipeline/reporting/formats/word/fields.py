@@ -32,7 +32,10 @@ def add_reference(paragraph: Any, kind: str, name: str, number: str) -> None:
 
 
 def add_number(paragraph: Any, block: Numbered, counted: tuple[str, int, bool], lang: str) -> None:
-    """A SEQ field, so it carries on from a thesis's own when pasted there, within a bookmark."""
+    """Add a caption's number as a SEQ field, which Word renumbers when it is pasted in a thesis.
+
+    A bookmark around the field lets sentences refer to it.
+    """
     (prefix, count, begins), kind = counted, kind_of(block)
     word, mark = text(f"report.{kind}").say(lang), _bookmark(kind, block.name)
     # Word hides a name that begins with _Ref from its list of bookmarks.
@@ -45,7 +48,10 @@ def add_number(paragraph: Any, block: Numbered, counted: tuple[str, int, bool], 
 
 
 def retitle_margins(document: Any, title: str) -> None:
-    """A header that repeats the chapter's title still holds the sample's, until Word renews it."""
+    """Put the report's title in headers and footers that repeat the chapter's title.
+
+    They would show the sample text's title until Word updates its fields.
+    """
     for relation in document.part.rels.values():
         if relation.reltype in (RELATIONSHIP_TYPE.HEADER, RELATIONSHIP_TYPE.FOOTER):
             for code, shown in _fields(relation.target_part.element):

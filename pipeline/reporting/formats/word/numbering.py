@@ -27,12 +27,12 @@ class Numbering:
         self._element = part.numbering_part.element
 
     def pattern(self, style: Any, level: int = 1) -> str:
-        """Such as "BAB %1". Empty for a style without numbers."""
+        """Give the pattern of a style's numbers, such as "BAB %1". It is empty if it has none."""
         found = (each.find(qn("w:lvlText")) for each in self._levels(style, level))
         return next((each.get(qn("w:val"), "") for each in found if each is not None), "")
 
     def number_chapter(self, headings: list[Any], form: PageForm, lang: str) -> bool:
-        """Give the three heading styles their numbers. True if the template's own served."""
+        """Number the three heading styles. Give True if the template's numbering was used."""
         first = headings[0]
         if is_own := bool(self.pattern(first)) and "%1" in self.pattern(first, 2):
             key = int(self._key(first))
@@ -73,7 +73,7 @@ class Numbering:
         return self._element.xpath(f"w:num[@w:numId={int(self._key(style))}]/w:lvlOverride{path}")
 
     def _levels(self, style: Any, level: int) -> list[Any]:
-        """The definitions of one level of a style's list, the one in force first."""
+        """Give the definitions of one level of a style's list. The first is the one in force."""
         own, root = f"[@w:ilvl={level - 1}]", "/w:numbering/w:abstractNum"
         named = f"/w:numbering/w:num[@w:numId={int(self._key(style))}]/w:abstractNumId/@w:val"
         abstract = f"{root}[@w:abstractNumId={named}]"
@@ -85,7 +85,7 @@ class Numbering:
         taken = self._element.xpath("w:abstractNum/@w:abstractNumId")
         key = max(map(int, taken), default=0) + 1
         kind = '<w:multiLevelType w:val="multilevel"/>'
-        # Word joins lists that share an nsid, as those without one may come to.
+        # Each list needs an nsid of its own, or Word may join it to another list.
         content = f'<w:nsid w:val="{0x484C0000 + key:08X}"/>{kind}{"".join(levels)}'
         abstract = f'<w:abstractNum {W} w:abstractNumId="{key}">{content}</w:abstractNum>'
         before = self._element.xpath("w:numPicBullet | w:abstractNum")
@@ -101,7 +101,7 @@ def number(holder: Any, key: int, depth: int = 0) -> None:
 
 
 def _link(level: Any, style: Any) -> None:
-    """Word finds a style's level in its list by this."""
+    """Name a style in a list's level, which is how Word finds that style's level."""
     level[:] = [part for part in level if part.tag != qn("w:pStyle")]
     link = parse_xml(f"<w:pStyle {W}/>")
     link.set(qn("w:val"), style.styleId)

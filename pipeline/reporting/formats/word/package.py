@@ -18,7 +18,7 @@ from pipeline.messages.text import text
 
 MOST_BYTES = 50 * 10**6
 _MOST_UNPACKED = 4 * MOST_BYTES
-_OLD_OR_LOCKED = b"\xd0\xcf\x11\xe0"  # how a .doc begins, and a .docx that has a password
+_OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # how a .doc begins, and a .docx that has a password
 _MAIN_PART = re.compile(
     rb"application/vnd\.(openxmlformats-officedocument\.wordprocessingml\.template"
     rb"|ms-word\.(document\.macroEnabled|template\.macroEnabledTemplate))\.main\+xml"
@@ -37,8 +37,8 @@ _UNWANTED_SETTINGS = (
 
 
 def opened(content: bytes, name: str) -> Any:
-    """A .dotx is a .docx under another content type, which is all that python-docx objects to."""
-    if content.startswith(_OLD_OR_LOCKED):
+    """Open a Word file. A .dotx first gets the content type of a .docx, as python-docx needs."""
+    if content.startswith(_OLE_SIGNATURE):
         raise refusal(text("report.template_old"), Place(name))
     repacked = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(repacked, "w") as target:
@@ -56,7 +56,7 @@ def opened(content: bytes, name: str) -> Any:
 
 def empty(document: Any, section: Any) -> None:
     """Leave only this section's page, with the headers and footers that it shows."""
-    kept = _standing_alone(section, list(document.element.body.xpath(".//w:sectPr")))
+    kept = _with_inherited_margins(section, list(document.element.body.xpath(".//w:sectPr")))
     document.element.body[:] = [kept]
     used = set(kept.xpath(".//@r:id"))
     for key, relation in list(document.part.rels.items()):
@@ -77,8 +77,8 @@ def empty(document: Any, section: Any) -> None:
             del document.part.package.rels[key]  # a picture of the cover, ribbons, signatures
 
 
-def _standing_alone(section: Any, sections: list[Any]) -> Any:
-    """A section that names no header of some kind has that of the section before it."""
+def _with_inherited_margins(section: Any, sections: list[Any]) -> Any:
+    """Copy a section, with the headers and footers that it inherits from earlier ones."""
     shown = {
         (reference.tag, reference.get(qn("w:type"))): reference
         for each in sections[: sections.index(section) + 1]
@@ -94,7 +94,7 @@ def _standing_alone(section: Any, sections: list[Any]) -> Any:
 
 
 def _drop_notes(part: Any) -> None:
-    """The rules that stand above footnotes are notes too, but have a type."""
+    """Remove footnotes or endnotes. Their separator lines are notes with a type, and stay."""
     notes = parse_xml(part.blob)
     notes[:] = [note for note in notes if note.get(qn("w:type"), "normal") != "normal"]
     part._blob = etree.tostring(notes, xml_declaration=True, encoding="UTF-8", standalone=True)

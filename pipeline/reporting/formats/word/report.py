@@ -87,9 +87,9 @@ class _Writer:
     def __init__(self, report: Report, pictures: Mapping[str, bytes], template: Template) -> None:
         self.report, self.pictures, self.template = report, pictures, template
         self.document, self.form, self.lang = template.document, template.form, report.options.lang
-        self.counts = tables.counted(report.blocks)
+        self.counts = tables.caption_counters(report.blocks)
         self.list = UNNUMBERED
-        self.is_past_end = False
+        self.is_after_chapter = False
 
     def write(self) -> None:
         self.title()
@@ -114,8 +114,8 @@ class _Writer:
         added._p.style = self.template.styles[purpose].styleId
         return added
 
-    def set_off(self, paragraph: Any, *sides: str) -> None:
-        """Some templates part their paragraphs, captions and headings by empty lines alone."""
+    def ensure_space(self, paragraph: Any, *sides: str) -> None:
+        """Add space where a style has none, as in templates that use empty lines for it."""
         sheet = self.template.sheet
         for side in sides:
             space = sheet.value(sheet.by_id(paragraph._p.style), f"w:pPr/w:spacing/@w:{side}")
@@ -131,17 +131,17 @@ class _Writer:
         retitle_margins(self.document, self.report.title)
 
     def heading(self, heading: Heading, is_on_new_page: bool) -> None:
-        self.is_past_end |= heading.role != "section"
-        # The first page of an appendix is numbered as a chapter's is, which takes a section.
+        self.is_after_chapter |= heading.role != "section"
+        # An appendix's first page is numbered like a chapter's, which needs a new section.
         if is_on_new_page and self.form.chapter and self.document.element.body.sectPr.titlePg_val:
             self.end_section()
             is_on_new_page = False
         purpose = f"heading {heading.level}"
         added = self.paragraph(purpose, heading.text)
-        self.set_off(added, "before" if heading.level > 1 else "after")
+        self.ensure_space(added, "before" if heading.level > 1 else "after")
         layout = added.paragraph_format
         layout.page_break_before, layout.keep_with_next = is_on_new_page or None, True
-        if self.is_past_end and self.template.numbering.pattern(self.template.styles[purpose]):
+        if self.is_after_chapter and self.template.numbering.pattern(self.template.styles[purpose]):
             number(added._p, UNNUMBERED)
             layout.left_indent = layout.first_line_indent = 0
 
@@ -158,9 +158,9 @@ class _Writer:
         added = self.paragraph(_STYLES.get(paragraph.tone, purpose))
         added.paragraph_format.keep_with_next = leads_to_equation(blocks, at) or None
         if purpose == "body" and paragraph.tone == "plain" and not self.form.indent:
-            self.set_off(added, "after")
+            self.ensure_space(added, "after")
         if is_item(paragraph):
-            self.enlist(added, is_first=not (at and is_item(blocks[at - 1])))
+            self.add_to_list(added, is_first=not (at and is_item(blocks[at - 1])))
         for part in paragraph.parts:
             if isinstance(part, Reference):
                 add_reference(added, part.kind, part.name, part.number)
@@ -173,8 +173,8 @@ class _Writer:
             else:
                 added.add_run(part)
 
-    def enlist(self, item: Any, *, is_first: bool) -> None:
-        """A chapter's lists each count from 1. Elsewhere a style's own bullets will do."""
+    def add_to_list(self, item: Any, *, is_first: bool) -> None:
+        """In a chapter, each list is numbered from 1. Elsewhere the style's bullets are used."""
         numbering = self.template.numbering
         if self.form.chapter or not numbering.pattern(self.template.styles["item"]):
             if is_first:
@@ -194,7 +194,7 @@ class _Writer:
             add_number(added, block, self.counts[id(block)], self.lang)
             is_hanging = sheet.value(style, "w:pPr/w:ind/@w:hanging") not in ("", "0")
             added.add_run(("\t" if is_hanging else ". ") + block.caption)
-        self.set_off(added, *(("before", "after") if kind == "table" else ("after",)))
+        self.ensure_space(added, *(("before", "after") if kind == "table" else ("after",)))
         added.paragraph_format.keep_together = True
         added.paragraph_format.keep_with_next = isinstance(block, Table)
         return added
@@ -223,7 +223,7 @@ class _Writer:
         self.caption(figure)
 
     def numbered_equation(self, equation: Equation) -> None:
-        """In a table without rules: beside any text, Word would set the formula small."""
+        """Use a table without borders, since Word shrinks a formula in a line of text."""
         table = self.document.add_table(1, 2)
         table.autofit = False
         formula, beside = cells = table.rows[0].cells

@@ -18,12 +18,12 @@ _Layout = dict[tuple[str, str], str]
 
 
 def body_style(prose: list[Sample], sheet: Stylesheet) -> Any:
-    """Its weight and colour are not taken: prose that is bold or red is an instruction."""
+    """Give the style of running text. Bold and colour are ignored, since they mark instructions."""
     if not prose:
         return sheet.normal
     style, layout = prose[0].style, _usual_layout(prose, _OF_PROSE)
     _take_font(prose, style)
-    if layout and style is sheet.normal:  # headers rest on it too, and must not be indented
+    if layout and style is sheet.normal:  # headers inherit Normal, and must not be indented
         style = sheet.add("Body Text", "<w:qFormat/>")
         style.basedOn_val = sheet.normal.styleId
     _set_layout(style, layout)
@@ -31,7 +31,7 @@ def body_style(prose: list[Sample], sheet: Stylesheet) -> Any:
 
 
 def title_style(samples: list[Sample]) -> Any:
-    """Of headings or of captions."""
+    """Give the style of some headings or captions, with the formatting that most of them add."""
     style = samples[0].style
     _set_layout(style, _usual_layout(samples, _SPACING))
     _take_font(samples, style)

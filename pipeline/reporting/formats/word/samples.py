@@ -12,7 +12,7 @@ from docx.oxml.ns import qn
 from pipeline.reporting.formats.word.stylesheet import Stylesheet
 
 CHAPTER_WORD = re.compile(r"\s*(bab|chapter)\b", re.IGNORECASE)
-# A tab or dots would lead to a page number, in a list of contents.
+# A line with a tab or dots is an entry in the table of contents, and not a chapter's title.
 _TYPED_CHAPTER = re.compile(r"(?i)\s*(bab|chapter)\s+([ivx]+|\d+)\b\.?[^\t.…]{0,80}$")
 _CAPTION_WORDS = {
     "figure": re.compile(r"(?i)\s*(gambar|figure|fig\.)\s*(\d|[ivx]+\b|seq\b|styleref)"),
@@ -20,7 +20,7 @@ _CAPTION_WORDS = {
 }
 # In any other language, a caption is a word and a number, below a picture or above a table.
 _NUMBERED = re.compile(r"\s*[^\W\d]+\.?\s*(\d|SEQ\b|STYLEREF)")
-_BESIDE = {
+_CAPTIONED_NEIGHBOUR = {
     "figure": "preceding-sibling::*[1][.//w:drawing or .//w:pict]",
     "table": "following-sibling::*[1][self::w:tbl]",
 }
@@ -62,11 +62,11 @@ class Samples:
 
     @cached_property
     def _chapters(self) -> list[Sample]:
-        """All from the first chapter on: a cover and an abstract have forms of their own."""
+        """The paragraphs from the first chapter on. A cover or abstract has other formats."""
         starts = (*self.headings(2)[:1], *self.typed_chapters[:1])
-        front = [each for each in self._all if _counts_in_roman(each.section)]
+        front = [each for each in self._all if _has_roman_page_numbers(each.section)]
         first = max(map(self._all.index, starts), default=0)
-        rest = [each for each in self._all[first:] if not _counts_in_roman(each.section)]
+        rest = [each for each in self._all[first:] if not _has_roman_page_numbers(each.section)]
         return rest or self._all[first:] or front
 
     @cached_property
@@ -81,7 +81,7 @@ class Samples:
                 and self._sheet.outline_level(each.style) is None
                 and not each.element.xpath("w:pPr/w:numPr | w:pPr/w:ind[@w:hanging]")
                 and self._sheet.value(each.style, "w:pPr/w:numPr/w:numId/@w:val") in ("", "0")
-                and not any(_is_caption(each, kind) for kind in _BESIDE)
+                and not any(_is_caption(each, kind) for kind in _CAPTIONED_NEIGHBOUR)
             ]
 
         return _in_commonest_style(among(self._chapters) or among(self._all))
@@ -98,7 +98,7 @@ class Samples:
         return self._last if found is None else found
 
     def headings(self, level: int) -> list[Sample]:
-        """In Word's own style for that level or, if that is not used, in the campus's."""
+        """Find the headings in Word's style for that level, or else in the campus's own style."""
         own = self._sheet.named(f"heading {level}")
         return [each for each in self._all if each.style is own] or _in_commonest_style(
             [each for each in self._all if self._sheet.outline_level(each.style) == level]
@@ -116,7 +116,7 @@ def commonest(weighed: Iterable[tuple[_Value, int]]) -> _Value | None:
 
 
 def usual(samples: list[Sample], path: str) -> str:
-    """What most of the samples' letters have as direct formatting. Empty if most have none."""
+    """Give the direct formatting that most of the text has. It is empty if most has none."""
     if path.startswith("w:pPr"):
         holders = [(each.element, len(each.words)) for each in samples]
     else:
@@ -125,7 +125,7 @@ def usual(samples: list[Sample], path: str) -> str:
 
 
 def _is_caption(sample: Sample, kind: str) -> bool:
-    is_numbered = _NUMBERED.match(sample.words) and sample.element.xpath(_BESIDE[kind])
+    is_numbered = _NUMBERED.match(sample.words) and sample.element.xpath(_CAPTIONED_NEIGHBOUR[kind])
     return bool(is_numbered or _CAPTION_WORDS[kind].match(sample.words))
 
 
@@ -135,12 +135,12 @@ def _in_commonest_style(samples: list[Sample]) -> list[Sample]:
 
 
 def _words(paragraph: Any) -> str:
-    """With fields' codes, since a caption's number may be nothing else."""
+    """Give a paragraph's text with its field codes, since a caption's number may be only a code."""
     marks = {qn("w:br"): "\n", qn("w:tab"): "\t"}
     typed = "self::w:t or self::w:instrText or self::w:tab or self::w:br[not(@w:type)]"
     parts = paragraph.xpath(f"w:fldSimple | (. | *)/w:r/*[{typed}]")
     return "".join(marks.get(p.tag) or p.get(qn("w:instr")) or p.text or "" for p in parts)
 
 
-def _counts_in_roman(section: Any) -> bool:
+def _has_roman_page_numbers(section: Any) -> bool:
     return bool(section.xpath("w:pgNumType[@w:fmt='lowerRoman']"))

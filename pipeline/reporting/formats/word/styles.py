@@ -26,13 +26,13 @@ class _Look(NamedTuple):
 
 
 def add_lacking(sheet: Stylesheet, styles: dict[str, Any], form: PageForm) -> None:
-    """``styles`` holds the "body", and those of the template's that are to be used."""
+    """Add the styles that the report needs and ``styles`` lacks. It must already hold "body"."""
     base = f"<w:basedOn w:val={quoteattr(styles['body'].styleId)}/>"
     for name, look in _looks(form).items():
         if name not in styles:
             following = base.replace("basedOn", "next", 1) * (name in HEADINGS)
             styles[name] = sheet.add(name, base + following + _definition(name, look))
-    # A template's own style for lists rests on Normal, and so suits only text that is Normal too.
+    # A template's list style inherits Normal, so it is used only where the running text is Normal.
     name = "List Number" if form.chapter else "List Bullet"
     own = sheet.named(name) if styles["body"] is sheet.normal else None
     styles["item"] = sheet.add(name, base) if own is None else own
@@ -41,7 +41,7 @@ def add_lacking(sheet: Stylesheet, styles: dict[str, Any], form: PageForm) -> No
 
 
 def own_styles(sheet: Stylesheet) -> dict[str, Any]:
-    """Those of a template's styles that have the name of one of the report's."""
+    """Find the template's styles that have the same name as one of the report's."""
     found = {name: sheet.named(name) for name in _looks(PageForm())}
     return {name: style for name, style in found.items() if style is not None}
 
@@ -75,7 +75,7 @@ def _looks(form: PageForm) -> dict[str, _Look]:
 
 
 def _definition(name: str, look: _Look) -> str:
-    """Single lines, and no grid: a template's fixed line height would cut pictures off."""
+    """Write a style's XML. Its lines are single, since a fixed height would cut off pictures."""
     keeps = "<w:keepNext/><w:keepLines/>" * (look.keeps_with_next or name in HEADINGS)
     first_line = f'w:hanging="{twips(look.hanging)}"' if look.hanging else 'w:firstLine="0"'
     outline = f'<w:outlineLvl w:val="{HEADINGS.index(name)}"/>' if name in HEADINGS else ""

@@ -13,7 +13,7 @@ _HEADING_LEVELS = 9
 
 
 class Stylesheet:
-    """Styles go by their names. Their ids differ with the language of the Word that made them."""
+    """Finds styles by name, since their ids depend on the language of the author's Word."""
 
     def __init__(self, document: Any) -> None:
         self._part, self.element = document.part, document.styles.element
@@ -36,7 +36,7 @@ class Stylesheet:
         return None
 
     def add(self, name: str, definition: str, kind: str = "paragraph") -> Any:
-        """One of that name is redefined, and keeps its id."""
+        """Add a style. If one has that name already, it is replaced and keeps its id."""
         if (style := self.named(name, kind)) is not None:
             style_id = style.styleId
             self.element.remove(style)
@@ -56,7 +56,7 @@ class Stylesheet:
         return style
 
     def value(self, style: Any, path: str) -> str:
-        """As the style has it or inherits it. ``path`` is such as ``w:rPr/w:sz/@w:val``."""
+        """Give a style's own or inherited property, at a ``path`` such as ``w:rPr/w:sz/@w:val``."""
         found = (each.xpath(f"string({path})") for each in self._lineage(style))
         return next(filter(None, found), "") or self.element.xpath(
             f"string(w:docDefaults/*/{path})"
@@ -67,7 +67,7 @@ class Stylesheet:
         return level + 1 if level < _HEADING_LEVELS else None
 
     def font(self, style: Any) -> str:
-        """A theme's font overrules a named one in the same style."""
+        """Give a style's font. If it has both a theme's font and a named one, the theme's wins."""
         path = "w:rPr/w:rFonts[@w:ascii or @w:asciiTheme]"
         found = [fonts for each in self._lineage(style) for fonts in each.xpath(path)]
         for fonts in (*found, *self.element.xpath(f"w:docDefaults/*/{path}")):

@@ -15,7 +15,7 @@ _HEAD_CELL = f'<w:tcBorders>{RULE.format("bottom", 4)}</w:tcBorders><w:vAlign w:
 
 
 def table_element(panel: Panel, styles: Mapping[str, Any]) -> Any:
-    """Its rows keep together, and with its notes."""
+    """Give one panel as a Word table. Its rows and its notes stay on one page."""
     columns, widths = panel.table.columns, [*map(twips, panel.widths)]
     text_style, table_style = (quoteattr(styles[name].styleId) for name in ("Table Text", "table"))
     size = f'<w:sz w:val="{round(2 * panel.size)}"/>'

@@ -28,12 +28,12 @@ from pipeline.reporting.formats.word.samples import CHAPTER_WORD, Sample, Sample
 from pipeline.reporting.formats.word.styles import HEADINGS, SINGLE_SPACING, add_lacking, own_styles
 from pipeline.reporting.formats.word.stylesheet import TWIPS, Stylesheet, set_font
 
-_SMALLEST_TEXT = 6 * CM  # across or down: a label or a card is no page for a report
+_SMALLEST_TEXT = 6 * CM  # a smaller text area belongs to a label or a card, not to a report
 
 
 @dataclass(frozen=True)
 class Template:
-    """Its document is written into, and so serves one report."""
+    """An empty document and its styles. The report is written into it, so it serves only once."""
 
     document: Any
     form: PageForm
@@ -42,7 +42,7 @@ class Template:
     sheet: Stylesheet
     numbering: Numbering
     before_title: str
-    """What parts a chapter's title from its number, such as a new line."""
+    """What stands between a chapter's number and its title, such as a new line."""
 
 
 def template_for(options: Options) -> Template:
@@ -63,10 +63,10 @@ def from_campus(content: bytes, name: str, options: Options) -> Template:
     if len(content) > package.MOST_BYTES:
         raise refusal(text("report.template_large", most=package.MOST_BYTES // 10**6), Place(name))
     try:
-        template = _as_sampled(package.opened(content, name), options)
+        template = _from_sample_text(package.opened(content, name), options)
     except HeadlossError:
         raise
-    except Exception as error:  # a damaged file fails in any way at all
+    except Exception as error:  # a damaged file may raise any error
         raise refusal(text("report.template_damaged"), Place(name)) from error
     if min(template.form.text_width, template.form.text_height) < _SMALLEST_TEXT:
         raise refusal(text("report.template_small"), Place(name))
@@ -107,7 +107,7 @@ def _set_page(section: Any, form: PageForm) -> None:
         setattr(section, f"{side}_margin", Pt(getattr(form, side)))
 
 
-def _as_sampled(document: Any, options: Options) -> Template:
+def _from_sample_text(document: Any, options: Options) -> Template:
     sheet = Stylesheet(document)
     samples, styles = Samples(document, sheet), own_styles(sheet)
     styles["body"] = sampled_styles.body_style(samples.prose, sheet)
@@ -144,7 +144,7 @@ def _completed(
     options: Options,
     titles: list[Sample],
 ) -> Template:
-    """``titles`` are the chapters' titles in the sample text."""
+    """Add the missing styles and numbering. ``titles`` are the sample text's chapter titles."""
     has_own_title, numbering = HEADINGS[0] in styles, Numbering(document, sheet)
     add_lacking(sheet, styles, form)
     for kind in ("figure", "table"):

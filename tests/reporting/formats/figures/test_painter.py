@@ -110,3 +110,11 @@ def test_the_tags_of_marks_that_lie_close_together_do_not_cover_each_other():
     texts = ElementTree.fromstring(draw(figure, Options()).svg).findall("{*}text")
     first, second = ([float(t.get(axis)) for axis in "xy"] for t in texts if "°" in t.text)
     assert np.abs(np.subtract(first, second)).max() > 10
+
+
+@pytest.mark.parametrize("value", [-5.0, 0.0, 5.0])
+def test_an_axis_has_a_length_even_if_all_values_are_equal(value):
+    figure = replace(PLAIN, series=(Series("", X, np.full(3, value)),))
+    scale = scale_for(figure, "y", Options())
+    assert scale.fractions([value]) == pytest.approx([0.5])
+    assert len(scale.ticks) > 2

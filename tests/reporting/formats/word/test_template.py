@@ -12,15 +12,19 @@ import pdfplumber
 import pytest
 from docx.enum.section import WD_ORIENT
 from docx.enum.style import WD_STYLE_TYPE
+from docx.opc.constants import CONTENT_TYPE, RELATIONSHIP_TYPE
+from docx.opc.packuri import PackURI
+from docx.opc.part import Part
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
-from docx.shared import Cm, Pt
+from docx.shared import Cm, Pt, RGBColor
 
 from pipeline import HeadlossError
 from pipeline.inputs.options import Options
 from pipeline.reporting.document import Column, Heading, Label, Paragraph, Report, Table
 from pipeline.reporting.formats.latex.report import report_tex
 from pipeline.reporting.formats.pdf import report_pdf
+from pipeline.reporting.formats.word import package
 from pipeline.reporting.formats.word.report import report_docx
 from pipeline.reporting.formats.word.template import from_campus, template_for
 from tests.support import libreoffice, program
@@ -176,11 +180,67 @@ def test_no_sample_text_is_left_in_any_part(campus):
     campus.sections[0].header.paragraphs[0]._p.append(parse_xml(field.format(nsdecls("w"))))
     campus.settings.element.append(parse_xml(f"<w:documentProtection {nsdecls('w')}/>"))
     document = in_template(campus)
-    with zipfile.ZipFile(io.BytesIO(saved(document))) as package:
-        whole = b"".join(map(package.read, package.namelist()))
+    with zipfile.ZipFile(io.BytesIO(saved(document))) as archive:
+        whole = b"".join(map(archive.read, archive.namelist()))
     left = re.findall(b"Tulislah|JUDUL SKRIPSI|PENDAHULUAN|Lampiran contoh|Protection", whole)
     assert not left
     assert b"Gesekan pipa" in document.sections[0].header.part.blob
+
+
+def test_the_samples_footnotes_and_first_page_number_are_dropped(campus):
+    notes = (
+        f'<w:footnotes {nsdecls("w")}><w:footnote w:type="separator" w:id="0"><w:p/></w:footnote>'
+        '<w:footnote w:id="1"><w:p><w:r><w:t>Catatan</w:t></w:r></w:p></w:footnote></w:footnotes>'
+    )
+    name, kind = PackURI("/word/footnotes.xml"), RELATIONSHIP_TYPE.FOOTNOTES
+    part = Part(name, CONTENT_TYPE.WML_FOOTNOTES, notes.encode(), campus.part.package)
+    campus.part.relate_to(part, kind)
+    campus.sections[1]._sectPr.append(parse_xml(f'<w:pgNumType {nsdecls("w")} w:start="17"/>'))
+    document = in_template(campus)
+    kept = parse_xml(document.part.part_related_by(kind).blob)
+    assert [note.get(qn("w:type")) for note in kept] == ["separator"]
+    assert not document.element.xpath("//w:pgNumType/@w:start")
+
+
+def test_headings_that_were_made_black_and_bold_by_hand_stay_so(campus):
+    campus.styles["Heading 2"].font.bold = None
+    font = paragraph(campus, "Latar").runs[0].font
+    font.bold, font.color.rgb = True, RGBColor(0, 0, 0)
+    font = paragraph(in_template(campus, chapter="4"), "Hasil").style.font
+    assert (font.bold, font.color.rgb) == (True, None)
+
+
+def test_a_list_that_the_samples_titles_join_by_hand_starts_at_the_chapter(campus):
+    levels = (
+        '<w:lvl w:ilvl="0"><w:lvlText w:val="BAB %1"/></w:lvl>'
+        '<w:lvl w:ilvl="1"><w:isLgl/><w:lvlText w:val="%1.%2"/></w:lvl>'
+    )
+    numbering = campus.part.numbering_part.element
+    own = f'<w:abstractNum {nsdecls("w")} w:abstractNumId="70">{levels}</w:abstractNum>'
+    numbering.insert(0, parse_xml(own))
+    listed = numbering.add_num(70)
+    listed.add_lvlOverride(0).add_startOverride(1)
+    paragraph(campus, "BAB I")._p.pPr.get_or_add_numPr().get_or_add_numId().val = listed.numId
+    numbering = in_template(campus, chapter="4").part.numbering_part.element
+    assert numbering.xpath(f"w:num[@w:numId={listed.numId}]//w:startOverride/@w:val") == ["4"]
+    patterns = numbering.xpath("w:abstractNum[@w:abstractNumId=70]//w:lvlText/@w:val")
+    assert patterns == ["BAB %1", "4.%2"]
+
+
+def test_a_style_of_another_kind_keeps_its_name_and_id(campus):
+    campus.styles.add_style("Figure", WD_STYLE_TYPE.CHARACTER)
+    campus.styles.add_style("Lain", WD_STYLE_TYPE.CHARACTER).style_id = "Byline"
+    styles = in_template(campus).styles
+    assert styles["Figure"].type == styles["Lain"].type == WD_STYLE_TYPE.CHARACTER
+    for names in ([s.name for s in styles], [s.style_id for s in styles]):
+        assert len(set(names)) == len(names)
+
+
+@pytest.mark.parametrize("limit", ["MOST_BYTES", "_MOST_UNPACKED"])
+def test_a_template_that_is_too_large_packed_or_unpacked_is_refused(limit, campus, monkeypatch):
+    monkeypatch.setattr(package, limit, 1000)
+    with pytest.raises(HeadlossError, match=r"^kampus.docx: .*MB"):
+        from_campus(saved(campus), "kampus.docx", Options())
 
 
 def test_a_dotx_with_other_style_ids_and_its_own_numbering_is_followed(campus):
