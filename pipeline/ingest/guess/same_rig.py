@@ -18,6 +18,7 @@ from pipeline.messages.text import joined, text
 
 Entry = Mapping[str, Any]
 """One under ``[[rigs]]``."""
+_ORIGIN = "settings.settled_on"
 _ABOUT_THE_SHEET = ("settled_on", "headers", "first_header")
 _OF_THE_RIG = (
     "experiment",
@@ -57,7 +58,7 @@ def reusable_settings(book: Book, rig: Settings, own: Settings | None) -> Settin
     if not (agreed := dict(_unstated(agreed, own.typed if own else {}))):
         return None
     sheets = list(dict.fromkeys(str(entry.get("settled_on", rig.place.file)) for entry in alike))
-    origin = Origin("rig", text("settings.settled_on", sheets=sheets))
+    origin = Origin("rig", text(_ORIGIN, sheets=sheets))
     return from_table(agreed, rig.place.file, origin)
 
 
@@ -109,9 +110,9 @@ def warn_of_reused_settings(readings: Readings, settled: Settings) -> Readings:
     """The same headers do not prove the same rig, so what is carried over is a warning."""
     source = settled.origin.text
     typed = {name: str(stated.value) for name, stated in settled.values.items()}
-    used = [name for name, each in readings.inputs.items() if source.en in each.origin.text.en]
+    used = [name for name, each in readings.inputs.items() if each.origin.text.mentions(_ORIGIN)]
     notices = [
-        replace(notice, level="warning") if source.en in notice.text.en else notice
+        replace(notice, level="warning") if notice.text.mentions(_ORIGIN) else notice
         for notice in readings.notices
     ]
     if used:

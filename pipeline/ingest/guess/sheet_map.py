@@ -1,4 +1,7 @@
-"""What each part of a file is taken to be, and why. It is plain data, which settings can state."""
+"""The map of a file: what each table, column and label is taken to be, and why.
+
+A map is plain data. The guesser makes one, and a settings file can state one as ``[[tables]]``.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,14 +11,15 @@ from pipeline.ingest.cells.grid import Position, letters_of
 from pipeline.ingest.notation.decimal_marks import Marks
 from pipeline.ingest.settings.stated import Stated
 from pipeline.messages.problems import Notice
-from pipeline.messages.text import Wording
+from pipeline.messages.text import Text, Wording
 
 Role = Literal["input", "result", "ignored", "unused"]
 Part = Literal["", "start", "minutes"]
+NO_REASON = Text("", "")
 
 
 class Calibration(NamedTuple):
-    """The value is ``scale * (reading - zero) ** power``."""
+    """An instrument's calibration, by which the value is ``scale * (reading - zero) ** power``."""
 
     zero: float = 0.0
     scale: float = 1.0
@@ -24,48 +28,48 @@ class Calibration(NamedTuple):
 
 @dataclass(frozen=True)
 class LabelMap:
-    """One value that stands outside the tables."""
+    """One value that stands outside the tables, such as ``Length (m) | 1``."""
 
     name: str
     sheet: str
     position: Position | None
-    """None where the sheet's name gives it."""
+    """The value's cell. It is None where the value comes from the sheet's name."""
     header: str
     text: str = ""
-    """The value, where it is only a part of its cell."""
+    """The value as typed, where it is only a part of its cell."""
     unit: str | None = None
     marks: Marks = field(default_factory=Marks)
     owner: str = ""
-    """The one pipe or fitting that it holds for."""
-    why: Wording = field(default="", compare=False)
+    """The pipe or fitting that the value applies to. If this is empty, it applies to all."""
+    why: Text = field(default=NO_REASON, compare=False)
     doubt: Notice | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
 class ColumnMap:
     line: int
-    """Its column; or its row, in a table whose runs go across."""
+    """The index of its column, or of its row in a table whose runs go across."""
     header: str = ""
     role: Role = "unused"
     names: tuple[str, ...] = ()
-    """One input; or, for the author's own results, each that it may be."""
+    """The input that it holds, or each of the author's own results that it may hold."""
     unit: str | None = None
     liquid: str = ""
-    """The manometer's."""
+    """The manometer liquid that its header names."""
     calibration: Calibration = field(default_factory=Calibration)
     marks: Marks = field(default_factory=Marks)
     series: int = 1
-    """An input's columns of one series are repeats. A later series only fills gaps."""
+    """Columns of one input and one series are repeats. A later series only fills gaps."""
     part: Part = ""
-    """A start is taken off the other columns of its input, and minutes are added to them."""
+    """A start is subtracted from the input's other columns, and minutes are added to them."""
     group: str = ""
-    """The columns of a group have runs of their own, and share those of no group."""
+    """Columns of one group have their own runs. All groups share the columns without a group."""
     told: Mapping[str, str] = field(default_factory=dict, compare=False)
-    """What its header says of its runs, as typed: their fitting, or the volume timed."""
+    """The inputs that its header gives, as typed, such as the fitting or the volume timed."""
     settings: Mapping[str, Stated] = field(default_factory=dict, compare=False)
-    why: Wording = field(default="", compare=False)
+    why: Text = field(default=NO_REASON, compare=False)
     doubt: Notice | None = None
-    """The question to ask, should this column be needed."""
+    """The question to ask if this column turns out to be needed."""
 
 
 class RunRows(NamedTuple):
@@ -76,7 +80,10 @@ class RunRows(NamedTuple):
 
 
 class Tie(NamedTuple):
-    """The runs that a table tells more about, and its row for each. Both count from 0."""
+    """How a table joins the runs of others: its row ``rows[i]`` belongs to run ``runs[i]``.
+
+    Rows and runs are both counted from 0.
+    """
 
     runs: tuple[int, ...] = ()
     rows: tuple[int, ...] = ()
@@ -88,20 +95,20 @@ class TableMap:
     top: int
     """The row at which its header begins."""
     lines: tuple[int, ...]
-    """The rows of its values; or their columns, if it is ``sideways``."""
+    """The rows that hold its values, or the columns if it is ``sideways``."""
     columns: tuple[ColumnMap, ...]
     sideways: bool = False
     labels: tuple[LabelMap, ...] = ()
     summaries: tuple[int, ...] = ()
-    """Lines of means or totals."""
+    """The lines that hold means or totals."""
     repeats: tuple[RunRows, ...] = ()
-    """None where each line is a run."""
+    """The lines of each run. This is empty where each line is a run of its own."""
     fill_down: tuple[str, ...] = ()
     """The inputs for which an empty cell means "as above"."""
     left_out: Mapping[str, Wording] = field(default_factory=dict)
-    """Why a line, by its name, or a cell, by its address, does not count."""
+    """The reason why a line or a cell is left out, by the line's name or the cell's address."""
     ties: Mapping[str, Tie] = field(default_factory=dict)
-    """By group of columns. A group without one has runs of its own."""
+    """The join of each group of columns. A group without one has runs of its own."""
 
     def position(self, column: int, line: int) -> Position:
         return (column, line) if self.sideways else (line, column)

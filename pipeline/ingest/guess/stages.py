@@ -31,7 +31,7 @@ from pipeline.ingest.guess.to_recipe.rows import as_runs
 from pipeline.ingest.recipe.blocks import Block
 from pipeline.inputs.readings import Need
 from pipeline.messages.problems import Ask, Notice
-from pipeline.messages.text import Wording, text
+from pipeline.messages.text import Text, text
 from pipeline.vocabulary import mentions
 from pipeline.vocabulary.dialects import dialects
 
@@ -53,7 +53,7 @@ def propose(scan: Scan, context: Context, official: Block | None = None) -> Shee
     values = without_scratch(guesses, values, elsewhere, context)
     guesses = guesses if official else [with_stand_ins(guess, known, context) for guess in guesses]
     is_of_pipes = context.form.name not in dialects()
-    spare: dict[TableGuess, Wording] = dict(strangers(guesses, context) if is_of_pipes else {})
+    spare: dict[TableGuess, Text] = dict(strangers(guesses, context) if is_of_pipes else {})
     ours = [guess for guess in guesses if guess not in spare]
     to_fill = {} if official else _to_fill(ours, scan.labels, known, context)
     spare |= {d: text("why.no_readings") for d in ours if d not in to_fill and not _is_of_use(d)}
@@ -218,7 +218,7 @@ def _runs(tables: list[TableMap], context: Context) -> Iterator[tuple[TableMap, 
                 yield table, group, runs
 
 
-def _unused(guess: TableGuess, why: Wording, context: Context) -> TableMap:
+def _unused(guess: TableGuess, why: Text, context: Context) -> TableMap:
     columns = [
         replace(c, role="unused", names=(), why=why) if c.role != "ignored" else c
         for c in guess.columns

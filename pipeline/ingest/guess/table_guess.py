@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pipeline.ingest.cells.book import Book
 from pipeline.ingest.guess.finding.model import Heading, Table
-from pipeline.ingest.guess.sheet_map import LabelMap, Part, Role, TableMap
+from pipeline.ingest.guess.sheet_map import NO_REASON, LabelMap, Part, Role, TableMap
 from pipeline.ingest.notation.decimal_marks import Marks
 from pipeline.ingest.notation.typed_column import TypedColumn
 from pipeline.ingest.settings.layers import Layers
@@ -14,7 +14,7 @@ from pipeline.ingest.settings.parsing import ColumnRule
 from pipeline.inputs.options import Options
 from pipeline.inputs.readings import Array, Form, Readings
 from pipeline.messages.problems import Notice, Place
-from pipeline.messages.text import Wording
+from pipeline.messages.text import Text
 
 
 class Calculated(NamedTuple):
@@ -37,7 +37,7 @@ class Column:
     unit: str | None = None
     """As the header or a rule states it."""
     part: Part = ""
-    why: Wording = ""
+    why: Text = NO_REASON
     doubt: Notice | None = None
 
     @property

@@ -47,4 +47,4 @@ def _place(option: Option, guess: TableGuess) -> Place | None:
 
 def bracketed(answer: Answer) -> Text:
     reason = joined([answer.reason])
-    return joined([" (", reason, ")"], "") if reason.en else reason
+    return reason if reason.is_empty else joined([" (", reason, ")"], "")

@@ -13,7 +13,7 @@ from pipeline.ingest.notation.numbers import parse
 from pipeline.ingest.settings.writing import spans
 from pipeline.inputs.readings import address
 from pipeline.messages.problems import Notice, Place
-from pipeline.messages.text import Wording, text
+from pipeline.messages.text import Text, text
 
 _MOST_LISTED = 12
 _FEWEST_IN_A_COLUMN = 3
@@ -25,7 +25,7 @@ class Unused:
     sheet: str
     cells: str
     """One cell, or a range such as ``D5:D9``."""
-    reason: Wording
+    reason: Text
     header: str = ""
     may_matter: bool = False
 
@@ -35,7 +35,7 @@ Reasons = Mapping[tuple[str, Position], Unused | None]
 
 
 def unused_cells(
-    book: Book, sheet_map: SheetMap, reasons: Reasons, unread: Mapping[str, Wording]
+    book: Book, sheet_map: SheetMap, reasons: Reasons, unread: Mapping[str, Text]
 ) -> list[Unused]:
     """``unread`` says why whole sheets were passed over."""
     found = [each for table in sheet_map.tables for each in _in_table(book, table)]
@@ -137,9 +137,9 @@ def _range(first: Position, last: Position) -> str:
 
 def unused_notices(unused: list[Unused], book: Book, sheet_map: SheetMap) -> Iterator[Notice]:
     """One notice for each sheet and reason. What may matter is a warning."""
-    alike: dict[tuple[str, Wording, bool], list[Unused]] = defaultdict(list)
+    alike: dict[tuple[str, Text, bool], list[Unused]] = defaultdict(list)
     for each in unused:
-        if each.reason != text("why.rule") or each.may_matter:
+        if each.reason.key != "why.rule" or each.may_matter:
             alike[each.sheet, each.reason, each.may_matter].append(each)
     for (sheet, reason, may_matter), own in alike.items():
         names = list(

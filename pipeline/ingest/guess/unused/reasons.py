@@ -16,11 +16,12 @@ from pipeline.ingest.notation.sizes import possible_units
 from pipeline.ingest.settings.parsing import Range
 from pipeline.inputs.readings import Array, Form
 from pipeline.messages.problems import Ask, Notice, Place
-from pipeline.messages.text import Wording, text
+from pipeline.messages.text import Text, text
 from pipeline.vocabulary import mentions
 
 _LONGEST_QUOTE = 60
 _MOST_MEANINGS = 12
+_UNEXPLAINED = ("why.unknown", "why.no_use", "why.no_readings")
 
 
 def label_reasons(scan: Scan) -> Reasons:
@@ -67,7 +68,7 @@ def _unused(label: Label, with_tables: set[Grid]) -> Unused | None:
     return Unused(label.grid.sheet, label.place.cell, text(f"why.{why}"), header, may_matter)
 
 
-def sheet_reasons(scan: Scan) -> dict[str, Wording]:
+def sheet_reasons(scan: Scan) -> dict[str, Text]:
     read = {grid.sheet for grid in scan.layouts}
     return {
         sheet: text("why.hidden" if sheet in scan.hidden else "why.not_chosen")
@@ -90,11 +91,7 @@ def open_columns(scan: Scan, sheet_map: SheetMap, form: Form) -> Iterator[Notice
     }
     for table in sheet_map.tables:
         for column in table.columns:
-            is_open = column.role == "unused" and column.why in (
-                text("why.unknown"),
-                text("why.no_use"),
-                text("why.no_readings"),
-            )
+            is_open = column.role == "unused" and column.why.key in _UNEXPLAINED
             found = entries.get((table.sheet, column.line, column.header))
             if is_open and found and scan.book.column(table, column.line).is_numeric:
                 could_be = _could_be(column, scan.book.column(table, column.line).numbers, form)
