@@ -18,7 +18,7 @@ from pipeline.ingest.settings.writing import as_toml
 from pipeline.ingest.understanding import Understanding
 from pipeline.inputs.readings import AUXILIARY, Form, Need
 from pipeline.messages.problems import HeadlossError
-from pipeline.messages.text import printable
+from pipeline.messages.text import printable, text
 
 EXAMPLE = """\
 experiment = "fittings"
@@ -54,6 +54,7 @@ def prompt_for(found: Understanding) -> str:
         raise HeadlossError(*found.problems)
     template = Path(__file__).with_name("prompt.md").read_text(encoding="utf-8")
     advice = tomllib.loads(Path(__file__).with_name("advice.toml").read_text(encoding="utf-8"))
+    advice |= {name: text(f"{name}.title").en for name in FORMS if name not in advice}
     names = _offered(name for form in FORMS.values() for name in (*form.inputs, *AUXILIARY))
     return Template(template).substitute(
         example=EXAMPLE,

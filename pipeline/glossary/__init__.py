@@ -76,23 +76,29 @@ class Quantity:
 
 @cache
 def quantities() -> dict[str, Quantity]:
-    found = {}
+    """Return every quantity by its name."""
+    found: dict[str, Quantity] = {}
     here = Path(__file__).parent
     own = sorted(here.parent.glob("experiments/*/quantities.toml"))
     for path in (*(here / f"{file}.toml" for file in ("inputs", "results", "derived")), *own):
+        experiment = path.parent.name.replace("_", "-") if path in own else ""
         for name, entry in tomllib.loads(path.read_text(encoding="utf-8")).items():
-            label = Text(entry.pop("en"), entry.pop("id"))
-            fields: dict[str, Any] = {
-                k: tuple(v) if isinstance(v, list) else v for k, v in entry.items()
-            }
-            defaults: dict[str, Any] = {
-                "role": "result",
-                "shown": entry.get("unit", ""),
-                "typed": path.stem != "derived",
-                "experiment": path.parent.name.replace("_", "-") if path in own else "",
-            }
-            found[name] = Quantity(name, label, **(defaults | fields))
+            if name in found:
+                owner = found[name].experiment or "the glossary"
+                raise ValueError(f"{path}: [{name}] is in {owner} already. Choose another name.")
+            found[name] = _from_entry(name, entry, path, experiment)
     return found
+
+
+def _from_entry(name: str, entry: dict[str, Any], path: Path, experiment: str) -> Quantity:
+    fields = {"role": "result", "shown": entry.get("unit", ""), "typed": path.stem != "derived"}
+    fields |= {key: tuple(v) if isinstance(v, list) else v for key, v in entry.items()}
+    try:
+        label = Text(**{lang: fields.pop(lang) for lang in LANGUAGES})
+        return Quantity(name, label, experiment=experiment, **fields)
+    except (KeyError, TypeError) as error:
+        rule = f"a label in each of {LANGUAGES}, and otherwise only the fields of Quantity"
+        raise ValueError(f"{path}: [{name}] must have {rule} ({error}).") from None
 
 
 @cache
@@ -110,6 +116,8 @@ def split_number(name: str) -> tuple[str, int | None]:
 def quantity(name: str) -> Quantity:
     """Look up a quantity, numbered or not. Raises KeyError for an unknown name."""
     base, number = split_number(name)
+    if base not in quantities():
+        raise KeyError(f'"{name}" is not a quantity. Correct it, or add it to quantities.toml.')
     entry = quantities()[base]
     if number is None:
         return entry

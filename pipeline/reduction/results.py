@@ -1,6 +1,6 @@
 """From Readings to results, by one experiment and one method."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -12,6 +12,7 @@ from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import AnyStep, Comparison
 from pipeline.experiments import EXPERIMENTS
 from pipeline.experiments.shared import Experiment, View
+from pipeline.experiments.shared.declaration import check_quantities
 from pipeline.glossary import quantity
 from pipeline.inputs.options import PRESENTATION
 from pipeline.inputs.readings import Array, Readings, Trust, present
@@ -48,9 +49,17 @@ class Reduction:
         vars(trusted)["standard"] = Runs.of(trusted.readings, self.standard.calculation)
         return trusted
 
+    @cached_property
+    def _declared_steps(self) -> Sequence[AnyStep]:
+        steps = self.experiment.steps(self.readings)
+        # A step with a misspelt input would never run, and its column would just be empty.
+        names = (name for step in steps for name in (step.name, *step.needs))
+        check_quantities(names, self.experiment.form.name)
+        return steps
+
     def steps(self, method: str) -> list[AnyStep]:
         swaps = self.experiment.thesis if method == "thesis" else ()
-        return swapped(self.experiment.steps(self.readings), swaps)
+        return swapped(self._declared_steps, swaps)
 
     def plan(self, method: str) -> Plan:
         return make_plan(self.steps(method), self.readings.values)

@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from itertools import product
 
-from pipeline.units.listed import Unit, units
+from pipeline.units.listed import SPELLING, Unit, units
 from pipeline.units.rare import may_be_unit, rare_unit
 
 _SUPERSCRIPTS = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
@@ -47,7 +47,7 @@ _REWRITES = (
     (r" per |_per_|_(?=[a-z])", "/"),
 )
 _POWER_OF_TEN = re.compile(r"^[x×*]? ?(?:10\^\(?|1e|10(?=-))([-+]?\d{1,2})\)? *")
-_FACTOR = re.compile(r"(h2o|[^\W\d_]+)(?:(?:\^|\*\*)?(-?\d))?[ .·*()-]*")
+_FACTOR = re.compile(rf"({SPELLING})(?:(?:\^|\*\*)?(-?\d))?[ .·*()-]*")
 _MEGALITRES = re.compile(r"^M[Ll](?= ?/ ?(?:d|day|hari)$)")
 """A waterworks' unit. Anywhere else, ML is a careless mL."""
 _MASS = re.compile(r"(?i)(?:^|(?<=[ .·*-]))(?:k?g|gr|lbs?|oz|pounds?)(?![a-z])")

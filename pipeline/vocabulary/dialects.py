@@ -18,9 +18,9 @@ from pipeline.vocabulary import plain
 class Dialect:
     title: str
     """What a title calls the experiment. A named group gives that input its value."""
-    signs: Sequence[Sequence[str]]
+    signs: Sequence[Sequence[str]] = ()
     """Sets of quantities, each of which points to the experiment."""
-    against: Sequence[str]
+    against: Sequence[str] = ()
     """Quantities that point to another."""
     lone_signs: Sequence[Sequence[str]] = ()
     """Signs that count only if nothing in the whole file points to another."""
@@ -46,8 +46,16 @@ def found_in(pattern: str, words: str) -> re.Match[str] | None:
 
 @cache
 def dialects() -> dict[str, Dialect]:
-    files = sorted(Path(__file__).parents[1].glob("experiments/*/words.toml"))
-    return {
-        path.parent.name.replace("_", "-"): Dialect(**tomllib.loads(path.read_text("utf-8")))
-        for path in files
-    }
+    """Return the dialect of each experiment that has words or quantities of its own.
+
+    Without a ``words.toml``, a sheet names the experiment, and heads its columns with the labels
+    in ``quantities.toml``.
+    """
+    found = {}
+    for path in sorted(Path(__file__).parents[1].glob("experiments/*/wording.toml")):
+        name, words = path.parent.name.replace("_", "-"), path.with_name("words.toml")
+        if words.exists():
+            found[name] = Dialect(**tomllib.loads(words.read_text("utf-8")))
+        elif path.with_name("quantities.toml").exists():
+            found[name] = Dialect(title=name.replace("-", "[ -]"))
+    return found

@@ -1,7 +1,6 @@
 """Straight pipes on a bench, after Yemima (2015)."""
 
-from pipeline.experiments.friction import chapter, supplement, thesis, wall_fits
-from pipeline.experiments.friction.calculation import FORM, THESIS, steps
+from pipeline.experiments.friction import calculation, chapter, supplement, thesis, wall_fits
 from pipeline.experiments.shared import (
     Experiment,
     Overlay,
@@ -15,37 +14,34 @@ from pipeline.experiments.shared.naming import subjects
 from pipeline.reporting.document import Chart
 
 EXPERIMENT = Experiment(
-    FORM,
+    calculation.FORM,
     assumptions=(
-        assumptions.constants,
-        assumptions.fluid,
+        *assumptions.FLUID_ASSUMPTIONS,
         assumptions.roughness,
         assumptions.hazen_williams_c,
         assumptions.manometer,
         assumptions.tap_order,
     ),
-    steps=steps,
-    thesis=THESIS,
+    steps=calculation.steps,
+    thesis=calculation.THESIS,
     checks=(
-        *sanity.COMMON,
+        *sanity.FRICTION_CHECKS,
         sanity.rising_pressure("head_loss_measured"),
         sanity.zero_loss("head_loss_measured"),
         sanity.falling_loss("head_loss_measured"),
         *sanity.TAP_RESOLUTIONS,
         diagnosis.against_theory("f_measured", "f_theory", "head_loss_measured"),
     ),
-    files={
-        "results": View(
-            f"pipe diameter discharge velocity reynolds regime f_theory {pipe_flow.SIX_FACTORS} "
-            "head_loss_darcy head_loss_hazen_williams head_loss_measured f_measured"
-        )
-    },
+    results=View(
+        f"pipe diameter discharge velocity reynolds regime f_theory {pipe_flow.SIX_FACTORS} "
+        "head_loss_darcy head_loss_hazen_williams head_loss_measured f_measured"
+    ),
     headline=View("pipe discharge velocity reynolds f_measured head_loss_darcy"),
     charts=(
         Chart("velocity", ("head_loss_measured", "head_loss_darcy"), sanity.PIPES),
         Chart("reynolds", ("f_measured", "f_theory"), sanity.PIPES),
     ),
-    chapter=chapter.write,
+    own_chapter=chapter.write,
     outcomes=wall_fits.outcomes,
     overlay=Overlay("reynolds", "f_measured", subjects, "xy", "f_theory"),
     thesis_part=thesis.write,

@@ -29,11 +29,11 @@ FORM = Form(
     columns=("volume", "time", "head_1", "head_2"),
     settings=("meter_type", "diameter", "throat_diameter", "temperature"),
     optional=(
-        *pipe_flow.WITHOUT_WALL,
+        *pipe_flow.FLUID_INPUTS,
         *pipe_flow.MANOMETER_INPUTS,
         *("head_3", "pressure_3", "isentropic_exponent", *_AREAS),
     ),
-    needs=(pipe_flow.FLOW, (*pipe_flow.HEAD_DROP, *((name,) for name in _READ_DIRECTLY))),
+    needs=(pipe_flow.FLOW, (*pipe_flow.HEAD_DROP, *pipe_flow.need(*_READ_DIRECTLY))),
     grouped=("throat_diameter",),
     worked_from={area: ((bore,),) for area, bore in _AREAS.items()},
     across=("meter_type",),

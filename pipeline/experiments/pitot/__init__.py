@@ -5,53 +5,47 @@ A run is one reading of the pitot tube. A traverse is the readings across the du
 
 import numpy as np
 
-from pipeline.experiments.pitot import chapter, supplement, thesis
-from pipeline.experiments.pitot.calculation import (
-    FORM,
-    LOSSES,
-    MISTAKES,
-    THESIS,
-    TRAVERSE,
-    assume_across,
-    assume_gas,
-    assume_stations,
-    check_duct,
-    downstream,
-    steps,
-)
+from pipeline.experiments.pitot import calculation, chapter, supplement, thesis
 from pipeline.experiments.shared import Experiment, Overlay, View, assumptions, sanity
 from pipeline.reporting.document import Chart
 
 EXPERIMENT = Experiment(
-    FORM,
+    calculation.FORM,
     assumptions=(
         assumptions.constants,
-        assume_across,
-        assume_gas,
-        assume_stations,
+        calculation.assume_across,
+        calculation.assume_gas,
+        calculation.assume_stations,
         assumptions.roughness,
         assumptions.manometer,
     ),
-    steps=steps,
-    thesis=THESIS,
-    checks=(*sanity.COMMON, check_duct, sanity.near_resolution("dynamic_head")),
-    files={
-        "results": View(
-            "valve_gap station probe_distance position radius velocity direction pressure",
-            where_known="profile_velocity",
-        ),
+    steps=calculation.steps,
+    thesis=calculation.THESIS,
+    checks=(
+        *sanity.FRICTION_CHECKS,
+        calculation.check_duct,
+        sanity.near_resolution("dynamic_head"),
+    ),
+    results=View(
+        "valve_gap station probe_distance position radius velocity direction pressure",
+        where_known="profile_velocity",
+    ),
+    extra_files={
         "losses": View(
             "valve_gap probe_distance velocity_upstream velocity_downstream discharge reynolds "
-            f"f_theory k_bend k_expansion {LOSSES} head_loss_measured",
-            downstream,
+            f"f_theory k_bend k_expansion {calculation.LOSSES} head_loss_measured",
+            calculation.downstream,
         ),
     },
     headline=View(
         "valve_gap probe_distance velocity_upstream velocity_minor head_loss_darcy head_loss_total",
-        downstream,
+        calculation.downstream,
     ),
-    charts=(Chart("position", ("velocity",), TRAVERSE), Chart("position", ("pressure",), TRAVERSE)),
-    chapter=chapter.write,
+    charts=(
+        Chart("position", ("velocity",), calculation.TRAVERSE),
+        Chart("position", ("pressure",), calculation.TRAVERSE),
+    ),
+    own_chapter=chapter.write,
     outcomes=supplement.outcomes,
     overlay=Overlay("position", "velocity", supplement.subjects),
     other_axes=(("radius", "velocity"), ("wall_distance", "velocity")),
@@ -59,6 +53,6 @@ EXPERIMENT = Experiment(
     supplement=supplement.write,
     accuracy=lambda runs: np.full(len(runs), np.nan),
     unjudged="pitot.unjudged",
-    mistakes=MISTAKES,
+    mistakes=calculation.MISTAKES,
     units={"pressure": "Pa"},
 )

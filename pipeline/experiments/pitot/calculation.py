@@ -38,7 +38,10 @@ FORM = Form(
         "chart_friction_factor",
         "chart_expansion_k",
     ),
-    needs=((("dynamic_head",), ("dynamic_pressure",), ("point_velocity",)), pipe_flow.DIAMETER),
+    needs=(
+        pipe_flow.need("dynamic_head", "dynamic_pressure", "point_velocity"),
+        pipe_flow.DIAMETER,
+    ),
     marks=("dynamic_head", "valve_gap", "probe_distance"),
     keys=(*TRAVERSE, "position", "radius"),
     across=("valve_gap", "probe_distance"),

@@ -25,7 +25,7 @@ FORM = Form(
     columns=("discharge", "suction_pressure", "delivery_pressure", "speed", "torque"),
     settings=("diameter", "outlet_diameter", "gauge_height", "temperature"),
     optional=(
-        *pipe_flow.WITHOUT_WALL,
+        *pipe_flow.FLUID_INPUTS,
         *("suction_gauge", "voltage", "current", "power_factor"),
         *("shaft_power", "electric_power", "input_power", *SYSTEM),
     ),

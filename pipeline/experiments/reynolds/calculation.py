@@ -20,7 +20,7 @@ FORM = Form(
     "reynolds",
     columns=("volume", "time", "dye"),
     settings=("diameter", "temperature"),
-    optional=(*pipe_flow.WITHOUT_WALL, "flow_change"),
+    optional=(*pipe_flow.FLUID_INPUTS, "flow_change"),
     needs=(pipe_flow.FLOW, pipe_flow.DIAMETER),
     sparse=("dye",),
 )

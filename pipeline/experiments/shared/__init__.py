@@ -1,4 +1,4 @@
-"""What an experiment consists of."""
+"""The declaration of an experiment. The modules in this package hold what experiments share."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,21 +8,24 @@ import numpy as np
 from pipeline.calculation.fitting import Estimate
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import AnyStep
+from pipeline.experiments.shared.assumptions import FLUID_ASSUMPTIONS, Assumption
+from pipeline.experiments.shared.default_chapter import write_default_chapter
+from pipeline.experiments.shared.sanity import READING_CHECKS, Check
 from pipeline.inputs.readings import Array, Form, Readings
-from pipeline.messages.problems import Notice
 from pipeline.messages.text import Wording
 from pipeline.reporting.document import Chart, Log
 from pipeline.reporting.document.composer import Composer
 
-Check = Callable[[Runs], Iterable[Notice]]
 Chapter = Callable[[Runs, Composer], None]
+"""A function that writes part of a report about some runs."""
 
 
 class View:
-    """Some runs and some quantities, whose names are given with spaces between.
+    """A choice of columns and rows, such as ``View("discharge velocity reynolds")``.
 
-    A numbered quantity's bare name stands for all of them. Those ``where_known``, and the group,
-    are left out where the sheet gives no such thing.
+    The bare name of a numbered quantity, such as ``pressure``, stands for all of its numbers.
+    ``select`` picks the runs. The quantities in ``where_known``, and the group, get a column only
+    if they have values.
     """
 
     def __init__(
@@ -35,62 +38,95 @@ class View:
 
 @dataclass(frozen=True)
 class Outcome:
+    """One number that sums up some runs, such as the fitted K of one fitting."""
+
     runs: Runs
-    """Those that it rests on."""
+    """The runs that it comes from."""
     subject: Wording
-    """Such as a pipe's name, without its group's."""
+    """What it describes, such as a pipe's name. The group's name is not part of it."""
     name: str
+    """Its quantity."""
     estimate: Estimate
     is_fitted: bool = True
+    """Whether it is listed in ``Results.fits``."""
 
 
 @dataclass(frozen=True)
 class Overlay:
-    """The runs at a glance: on the page, and where several sheets are compared."""
+    """The main plot, which the page shows and on which several sheets are compared."""
 
     x: str
     y: str
-    subjects: Callable[[Runs, Composer], Iterable[tuple[Wording, Runs]]]
+    subjects: Callable[[Runs, Composer], Iterable[tuple[Wording, Runs]]] = lambda runs, _: [
+        ("", runs)
+    ]
+    """Splits the runs into named series, such as one for each pipe."""
     log: Log = ""
     theory: str = ""
-    """What the page draws beside ``y``."""
+    """The quantity that the page draws beside ``y``, as its theory."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Experiment:
+    """All that the program knows of one experiment. Only the first four fields are required."""
+
     form: Form
-    assumptions: tuple[Callable[[Readings], Readings], ...]
-    """Each fills in what a sheet may leave out and says so, or refuses the sheet."""
+    """The inputs that a sheet gives."""
     steps: Callable[[Readings], Sequence[AnyStep]]
-    thesis: Sequence[AnyStep]
-    """What the thesis method does in place of the steps of the same names."""
-    checks: tuple[Check, ...]
-    """The sanity checks, which always see the standard method's values."""
-    files: Mapping[str, View]
-    """The csv files of data/processed, ``results`` among them."""
-    headline: View
-    """The results whose uncertainty is tabulated, and by which the two methods are compared."""
-    charts: tuple[Chart, ...]
-    chapter: Chapter
-    """What a reader needs, by the standard method."""
-    outcomes: Callable[[Runs, Composer], Iterable[Outcome]]
-    """What its runs come to: what is fitted, and what several sheets are compared by."""
+    """Returns the formulas for a sheet, in any order."""
+    results: View
+    """The columns of results.csv."""
     overlay: Overlay
-    other_axes: tuple[tuple[str, str], ...] = ()
-    """What the page draws for the kinds of rig that lack the overlay's quantities."""
-    thesis_part: Chapter | None = None
-    """The thesis's tables and figures, in its order, by the chosen method."""
-    supplement: Chapter | None = None
-    """Those that follow them in the files' numbers. The chapter may cite them."""
-    accuracy: Callable[[Runs], Array] = lambda runs: np.zeros(len(runs))
-    """The theory's own, in the unit of its comparisons. NaN where it does not hold."""
-    unjudged: str = "report.unjudged"
-    """The wording that says why it does not hold there."""
-    mistakes: Mapping[str, Sequence[AnyStep]] = field(default_factory=dict)
-    """Its own usual mistakes, each as the steps that make it, by their names in mistake.toml."""
-    with_pi: tuple[str, ...] = ()
-    """Its own quantities that have π for a factor, which a student may round."""
-    thesis_only: tuple[str, ...] = ()
-    """Quantities that only the thesis has a use for."""
+    assumptions: tuple[Assumption, ...] = FLUID_ASSUMPTIONS
+    """Each fills in what a sheet may leave out and says so, or refuses the sheet."""
+    checks: tuple[Check, ...] = READING_CHECKS
+    """Each warns of doubtful runs. They always see the values of the standard method."""
+    headline: View = field(default=View(""))
+    """The main results, which are tabulated with their uncertainty. By default all are."""
+    charts: tuple[Chart, ...] = ()
+    """The charts in the workbook. By default it has the main plot."""
+    extra_files: Mapping[str, View] = field(default_factory=dict)
+    """The csv files beside results.csv, by name."""
     units: Mapping[str, str] = field(default_factory=dict)
     """Display units that suit this experiment better than the glossary's."""
+    other_axes: tuple[tuple[str, str], ...] = ()
+    """The x and y that the page draws for a rig that lacks the overlay's quantities."""
+
+    own_chapter: Chapter | None = None
+    """Writes the chapter, in place of the one in ``default_chapter``."""
+    supplement: Chapter | None = None
+    """Makes tables and figures whose file numbers must not change. The chapter may cite them."""
+    outcomes: Callable[[Runs, Composer], Iterable[Outcome]] = lambda runs, page: ()
+    """Yields the numbers by which several sheets are compared."""
+    accuracy: Callable[[Runs], Array] = lambda runs: np.zeros(len(runs))
+    """Returns the theory's accuracy in the unit of its Comparison; NaN where it does not hold."""
+    unjudged: str = "report.unjudged"
+    """The key of the sentence that says why the theory does not hold in those runs."""
+
+    thesis: Sequence[AnyStep] = ()
+    """The steps that ``--method thesis`` uses in place of those with the same names."""
+    thesis_part: Chapter | None = None
+    """Makes the thesis's tables and figures, in its order, by the chosen method."""
+    thesis_only: tuple[str, ...] = ()
+    """Quantities that the worked example leaves out unless it follows the thesis."""
+
+    mistakes: Mapping[str, Sequence[AnyStep]] = field(default_factory=dict)
+    """Students' usual mistakes, by their keys in mistake.toml, each as the steps that make it."""
+    with_pi: tuple[str, ...] = ()
+    """Its own quantities whose formula has π, which a student may round to 3.14."""
+
+    def __post_init__(self) -> None:
+        self.headline = self.headline if self.headline.names else self.results
+        self.charts = self.charts or (Chart(self.overlay.x, (self.overlay.y,)),)
+
+    @property
+    def files(self) -> dict[str, View]:
+        """Every csv file of results in data/processed, by name."""
+        return {"results": self.results, **self.extra_files}
+
+    def chapter(self, runs: Runs, page: Composer) -> None:
+        """Write the chapter, from runs that were calculated by the standard method."""
+        if self.own_chapter:
+            self.own_chapter(runs, page)
+        else:
+            write_default_chapter(runs, page, self.results.names, self.overlay.x, self.overlay.y)

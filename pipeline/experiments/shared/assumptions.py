@@ -15,6 +15,8 @@ from pipeline.physics.fluid import water_density
 from pipeline.reporting.document.display import translated
 from pipeline.vocabulary import catalogue, mentions
 
+Assumption = Callable[[Readings], Readings]
+
 _LIGHTEST_WATER = 600  # kg/m³, below any liquid that might be run in its place
 LIGHTEST_LIQUID = 50  # kg/m³, with room to spare on both sides
 _DEFAULTS = {"gravity": 9.80665, "laminar_limit": 2300.0, "turbulent_limit": 4000.0}
@@ -129,6 +131,10 @@ def fluid(readings: Readings, usual: str = "water") -> Readings:
     beyond = (readings["temperature"] < coldest) | (readings["temperature"] > hottest)
     forbid(readings, derived & beyond, "temperature", "assume.not_liquid")
     return assume(readings, "atmospheric_pressure", catalogue.ATMOSPHERE, where=air & no_density)
+
+
+FLUID_ASSUMPTIONS: tuple[Assumption, ...] = (constants, fluid)
+"""What almost every experiment assumes."""
 
 
 def _named_fluid(readings: Readings, usual: str) -> Readings:

@@ -10,6 +10,12 @@ from pipeline.inputs.readings import Array, Need, Readings, tap_row
 from pipeline.physics import flow, fluid, friction, instruments, losses
 from pipeline.vocabulary.catalogue import SMOOTH_BELOW
 
+
+def need(*names: str) -> Need:
+    """Say that every run must have one of these inputs, as in ``need("chainage", "length")``."""
+    return tuple((name,) for name in names)
+
+
 FLOW: Need = (
     ("volume", "time"),
     ("mass", "time"),
@@ -27,14 +33,16 @@ HEAD_DROP: Need = (
     ("head_difference",),
     ("pressure_difference",),
 )
-DIAMETER: Need = (("diameter",),)
-LENGTH: Need = (("length",),)
+DIAMETER, LENGTH = need("diameter"), need("length")
 
-_FLUID_INPUTS = ("fluid", "temperature", "density", "viscosity", "kinematic_viscosity")
-_SURROUNDINGS = ("gravity", "atmospheric_pressure", "laminar_limit", "turbulent_limit")
-OPTIONAL = (*_FLUID_INPUTS, *_SURROUNDINGS, "material", "roughness", "group")
-WITHOUT_WALL = (*_FLUID_INPUTS, *_SURROUNDINGS, "group")
-"""The same, for an experiment in which friction is not worked out."""
+_FLUID = (
+    *("fluid", "temperature", "density", "viscosity", "kinematic_viscosity"),
+    *("gravity", "atmospheric_pressure", "laminar_limit", "turbulent_limit"),
+)
+FLUID_INPUTS = (*_FLUID, "group")
+"""The optional inputs of an experiment that does not work out friction."""
+OPTIONAL = (*_FLUID, "material", "roughness", "group")
+"""The optional inputs of one that does."""
 MANOMETER_INPUTS = ("manometer_fluid", "manometer_density", "manometer_angle")
 EXPLICIT = ("haaland", "serghides", "vatankhah", "buzzelli", "ghanbari")
 SIX_FACTORS = " ".join(f"f_{name}" for name in ("colebrook", *EXPLICIT))

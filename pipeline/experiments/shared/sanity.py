@@ -1,18 +1,19 @@
 """Checks on the readings. They warn, naming the runs and a likely cause, and drop nothing."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Literal
 
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.experiments.shared import Check
 from pipeline.experiments.shared.assumptions import LIGHTEST_LIQUID
 from pipeline.glossary import quantity, split_number
 from pipeline.inputs.readings import Array, Claim, present
 from pipeline.messages.problems import Notice, Place
 from pipeline.messages.text import Text, text
 from pipeline.physics import fluid, friction, losses
+
+Check = Callable[[Runs], Iterable[Notice]]
 
 PIPES = ("group", "pipe", "material", "fitting", "diameter", "outlet_diameter", "roughness")
 """Runs that agree in these were made on the same pipe or fitting, by the same people."""
@@ -170,7 +171,7 @@ def outside_hazen_williams(runs: Runs) -> Array:
     return present(runs["head_loss_hazen_williams"]) & ~fitted
 
 
-OF_READINGS: tuple[Check, ...] = (
+READING_CHECKS: tuple[Check, ...] = (
     implausible_inputs,
     fast_flow,
     stray_repeats,
@@ -178,7 +179,9 @@ OF_READINGS: tuple[Check, ...] = (
     fluid_properties,
     unused_uncertainties,
 )
-COMMON = (*OF_READINGS, formula_ranges)
+"""The checks that suit any experiment."""
+FRICTION_CHECKS = (*READING_CHECKS, formula_ranges)
+"""The checks for an experiment that works out a friction factor."""
 
 
 def falling_loss(loss: str, *also_by: str) -> Check:

@@ -56,10 +56,10 @@ FORM = Form(
     optional=(*pipe_flow.OPTIONAL, *_OF_A_REACH, *_COEFFICIENTS, "next_point"),
     needs=(
         pipe_flow.FLOW,
-        (("elevation",),),
-        (("pressure",),),
+        pipe_flow.need("elevation"),
+        pipe_flow.need("pressure"),
         pipe_flow.DIAMETER,
-        (("chainage",), ("length",)),
+        pipe_flow.need("chainage", "length"),
     ),
     marks=("elevation",),
     partial=("chainage", "pressure", "diameter", "length"),

@@ -13,7 +13,8 @@ from pipeline.reporting.document.composer import Composer
 
 def add(reduction: Reduction, page: Composer) -> None:
     page.heading(text("report.methods"))
-    page.say(text(f"{page.options.experiment}.methods_differ"))
+    differences = f"{page.options.experiment}.methods_differ"
+    page.say(text(differences if reduction.experiment.thesis else "chapter.no_thesis"))
     view = reduction.experiment.headline
     by_method = {"thesis": view.select(reduction.runs), "standard": view.select(reduction.standard)}
     thesis, standard = by_method.values()

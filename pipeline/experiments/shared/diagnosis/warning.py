@@ -7,10 +7,9 @@ from itertools import islice
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.experiments.shared import Check
 from pipeline.experiments.shared.diagnosis.causes import strays
 from pipeline.experiments.shared.diagnosis.verdict import FAR, Diagnosis, diagnosed
-from pipeline.experiments.shared.sanity import MOST_NOTICES, PIPES, warn
+from pipeline.experiments.shared.sanity import MOST_NOTICES, PIPES, Check, warn
 from pipeline.glossary import quantity
 from pipeline.messages.problems import Notice
 from pipeline.messages.text import joined, number, span, texts_of

@@ -17,7 +17,8 @@ from pipeline.ingest.settings.parsing import Settings
 from pipeline.inputs.options import Options
 from pipeline.inputs.readings import Form
 from pipeline.messages.problems import Answer, Ask, HeadlossError, Notice, Place, fault
-from pipeline.messages.text import LANGUAGES, text
+from pipeline.messages.text import catalogue as wording
+from pipeline.messages.text import text
 from pipeline.vocabulary import catalogue, pattern, plain
 
 _SECOND_ELBOW = re.compile(rf"{pattern('fittings.elbow')} ?2")
@@ -127,8 +128,8 @@ def _is_no_valve(title: str) -> bool:
 
 def form_named(typed: str, forms: Mapping[str, Form]) -> Form | None:
     for form in forms.values():
-        others = text(f"{form.name}.other_names")
-        names = ",".join([form.name, *map(others.say, LANGUAGES)]).split(",")
+        others = wording(form.name).get("other_names", {})
+        names = ",".join([form.name, *others.values()]).split(",")
         if key(typed) in map(key, names):
             return form
     return None
