@@ -94,12 +94,8 @@ def _work_out(readings: Readings) -> Calculated | None:
                 ratios = np.where(present(ratios), ratios, own)
     except HeadlossError:
         return None
-    has_flow = runs.has("velocity") or (not _needs_bore(reduction) and runs.has("discharge"))
+    has_flow = runs.has("velocity") or all(map(runs.has, reduction.required_flow))
     return Calculated(runs.calculation.values, ratios) if has_flow else None
-
-
-def _needs_bore(reduction: Reduction) -> bool:
-    return any(("diameter",) in need for need in reduction.experiment.form.needs)
 
 
 def reduce_understood(found: Understanding, name: str, sources: Mapping[str, str]) -> Reduction:
@@ -130,9 +126,7 @@ def _refuse_absurd(reduction: Reduction) -> None:
                     amount=entry.show(reading.repeats[row, repeat]),
                 )
                 raise HeadlossError(Notice(what, readings.place(name, row, repeat), level="error"))
-    if (
-        lost := ~present(reduction.runs["velocity" if _needs_bore(reduction) else "discharge"])
-    ).any():
-        rows = tuple(np.flatnonzero(lost).tolist())
-        problem = Notice(text("sanity.no_velocity"), Place(readings.file), rows, "error")
-        raise HeadlossError(readings.numbered(problem))
+    for name in reduction.required_flow:
+        if rows := tuple(np.flatnonzero(~present(reduction.runs[name])).tolist()):
+            problem = Notice(text("sanity.no_velocity"), Place(readings.file), rows, "error")
+            raise HeadlossError(readings.numbered(problem))

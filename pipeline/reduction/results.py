@@ -57,6 +57,16 @@ class Reduction:
         check_quantities(names, self.experiment.form.name)
         return steps
 
+    @property
+    def required_flow(self) -> list[str]:
+        """The result without which a run is refused: its velocity, or else its discharge.
+
+        The list is empty for an experiment that has no step for it, such as one in still water.
+        """
+        needs_bore = any(("diameter",) in need for need in self.experiment.form.needs)
+        name = "velocity" if needs_bore else "discharge"
+        return [name] if any(step.name == name for step in self._declared_steps) else []
+
     def steps(self, method: str) -> list[AnyStep]:
         swaps = self.experiment.thesis if method == "thesis" else ()
         return swapped(self._declared_steps, swaps)

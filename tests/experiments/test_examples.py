@@ -1,4 +1,4 @@
-"""What holds for every experiment."""
+"""What holds for every experiment. Those over ``DECLARED`` include one that you add."""
 
 import re
 
@@ -6,9 +6,15 @@ import pandas as pd
 import pytest
 
 import pipeline
+from pipeline.experiments import EXPERIMENTS as DECLARED
+from pipeline.glossary import quantities, quantity
+from pipeline.messages.text import LANGUAGES, text
 from pipeline.reporting.document import Figure, Table
 from pipeline.reporting.sections import build_report
+from pipeline.units import _parse, conversion
+from pipeline.work_folder.starter import example_sheets
 from tests.support import (
+    DATA,
     EXPERIMENTS,
     FIRST_RELEASED,
     METHODS,
@@ -24,9 +30,63 @@ from tests.support import (
 )
 
 
-@pytest.mark.parametrize("name", [*EXPERIMENTS, "friction-thesis"])
+def declared_example(name):
+    assert name in example_sheets(), f"Put an example.csv into the folder of {name}."
+    return example(name)
+
+
+@pytest.mark.parametrize("name", [*DECLARED, "friction-thesis"])
 def test_results_match_the_independent_calculation(name):
-    assert_matches(pipeline.reduce(example(name)).table, expected(name))
+    table = pipeline.reduce(declared_example(name)).table
+    assert (DATA / "expected" / f"{name}.csv").exists(), (
+        f"Work out the example's results to seven figures without this program, and put them in "
+        f"tests/data/expected/{name}.csv, under some of these headers: {', '.join(table)}"
+    )
+    assert_matches(table, expected(name))
+
+
+@pytest.mark.parametrize("name", DECLARED)
+def test_the_example_has_every_main_result(name):
+    found = reduction(declared_example(name))
+    runs, overlay = found.runs, found.experiment.overlay
+    only_for_rotameters = {"indication_error"}
+    for result in {*found.experiment.headline.names, overlay.x, overlay.y} - only_for_rotameters:
+        steps = [step for step in found.steps("standard") if step.name == result]
+        lacking = {need for step in steps for need in step.needs if not runs.has(need)}
+        why = f"Its steps lack {lacking}." if steps else "No step or column gives it."
+        assert runs.has(result), f"{result} is empty in the example of {name}. {why}"
+
+
+@pytest.mark.parametrize("name", DECLARED)
+def test_the_example_gives_a_chapter_whose_equations_have_symbols(name):
+    found = reduction(declared_example(name))
+    plan = found.runs.calculation.plan
+    for each in (n for steps in plan.values() for s in steps for n in (s.name, *s.inputs)):
+        assert quantity(each).is_text or quantity(each).symbol, f"Give [{each}] a symbol."
+    assert section(example_report(name), "Conclusions"), "End with page.conclude(...)."
+
+
+@pytest.mark.parametrize("name", DECLARED)
+def test_an_experiments_own_inputs_are_not_results(name):
+    for entry in map(quantity, DECLARED[name].form.columns + DECLARED[name].form.settings):
+        advice = f'Give [{entry.name}] role = "reading", or role = "rig" for a fixed size.'
+        assert entry.role != "result" or not entry.experiment, advice
+
+
+@pytest.mark.parametrize("name", DECLARED)
+def test_the_help_lists_the_experiment(name):
+    for lang in LANGUAGES:
+        listed = re.findall(r"[\w-]+", text("help.template_experiment").say(lang))
+        assert name in listed, f"Add it to template_experiment.{lang} in locales/help.toml."
+
+
+def test_every_quantity_is_held_in_si():
+    for entry in quantities().values():
+        unit = _parse(entry.unit)
+        assert unit, f"Add the unit of [{entry.name}] to pipeline/units/units.txt."
+        is_si = unit.size == pytest.approx(1) or entry.unit in ("°", "rad", "%", "rpm")
+        assert is_si, f'Give [{entry.name}] an SI unit, and shown = "{entry.unit}".'
+        assert conversion(entry.unit, entry.shown), f"[{entry.name}] cannot be shown in that unit."
 
 
 @pytest.mark.parametrize("name", EXPERIMENTS)

@@ -9,6 +9,7 @@ from pipeline.ingest.notation.headers import interpret
 from pipeline.ingest.notation.numbers import parse
 from pipeline.units import conversion, is_unit, liquid_column
 from pipeline.units import rare as rare_units
+from pipeline.units.listed import parse_units
 from tests.support import DATA
 
 
@@ -139,3 +140,33 @@ def test_an_ordinary_sheet_does_not_load_pint():
     script = "import sys, pipeline; pipeline.reduce(sys.argv[1]); sys.exit('pint' in sys.modules)"
     sheet = DATA / "as-typed" / "merged-indonesian.xlsx"
     assert subprocess.run([sys.executable, "-c", script, sheet], check=False).returncode == 0
+
+
+def test_every_listed_spelling_is_read_as_its_own_unit():
+    for spelling, unit in units.units().items():
+        if not spelling.startswith("["):
+            advice = f'A rule in units/__init__.py takes "{spelling}" first. Spell it otherwise.'
+            assert units._parse(spelling) == unit, advice
+
+
+@pytest.mark.parametrize(
+    "line", ["Cusec=ft**3/s", "cusec = ft^3 / s  # a remark", "cusec = ft ** 3 * s ** -1"]
+)
+def test_a_listed_unit_may_be_typed_in_several_ways(line):
+    cusec = parse_units(f"ft = 0.3048 [length]\ns = [time]\n{line}")["cusec"]
+    assert (cusec.size, cusec.powers[:2]) == (pytest.approx(constants.foot**3), (3, -1))
+
+
+@pytest.mark.parametrize(
+    ("line", "reason"),
+    [
+        ("depa 1.7 m", "name = definition"),
+        ("drum = 0.2 m3", '"m3" is neither a number nor a unit'),
+        ("depa = 1,7 m", '"1,7" is neither'),
+        ("mile = 1609 m = m", '"m" is on an earlier line'),
+        ("depa = 1.7 m = satu depa", "one word"),
+    ],
+)
+def test_a_faulty_line_is_refused_with_its_reason(line, reason):
+    with pytest.raises(ValueError, match=reason):
+        parse_units(f"m = [length]\n{line}")
