@@ -17,10 +17,10 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
 UNFINISHED = ENVIRONMENT / "unfinished"
-"""There while files are being written, since pip takes half a package for a whole one."""
+"""This file exists during an installation, since pip takes half a package for a whole one."""
 
-# By what pip or the system says. The first that fits counts: with no network, pip too finds "no
-# matching distribution".
+# Why an installation failed, by what pip or the system printed. The first match counts, because
+# without a network pip also says "No matching distribution".
 REASONS = {
     "disk_full": r"No space left|not enough space|Errno 28|WinError 112|quota exceeded",
     "long_path": r"Long Path|WinError 206|name too long",
@@ -35,7 +35,7 @@ NOTHING_WRITTEN = ("certificate", "offline", "no_package", "no_wheel")
 
 
 def say(key: str) -> None:
-    """In both languages, since no setting can be read yet."""
+    """Print a message in both languages, since no setting can be read yet."""
     import tomllib
 
     wording = tomllib.loads(
@@ -49,7 +49,7 @@ def reason_in(output: str) -> str:
 
 
 def has_python() -> bool:
-    """Whether .venv still starts, and as the version that its packages were installed for."""
+    """Tell whether .venv still starts, with the Python version that it was made for."""
     asked = "import sys; print('= %d.%d.' % sys.version_info[:2], end='')"
     try:
         answer = subprocess.run([PYTHON, "-I", "-S", "-c", asked], capture_output=True, check=True)
@@ -59,13 +59,13 @@ def has_python() -> bool:
 
 
 def run_python(*arguments: str) -> tuple[bool, str]:
-    """Whether it succeeded, and all that it said."""
+    """Run a module in .venv. Return whether it succeeded, and all that it printed."""
     done = subprocess.run([PYTHON, "-m", *arguments], cwd=ROOT, capture_output=True)
     return done.returncode == 0, (done.stdout + done.stderr).decode(errors="replace")
 
 
 def requirement(testing: bool) -> str:
-    """This folder with its extras, as pip takes it."""
+    """Name this folder with its extras, as pip takes it. Windows on ARM has no typst."""
     is_wanted = {"pdf": sysconfig.get_platform() != "win-arm64", "test": testing}
     extras = ",".join(extra for extra in is_wanted if is_wanted[extra])
     return f".[{extras}]" if extras else "."
@@ -73,7 +73,9 @@ def requirement(testing: bool) -> str:
 
 def install(target: str, is_sound: bool) -> tuple[bool, str]:
     if not (is_sound and run_python("pip", "--version")[0]):
-        (ENVIRONMENT / "pyvenv.cfg").unlink(missing_ok=True)  # lest half of it pass for sound
+        (ENVIRONMENT / "pyvenv.cfg").unlink(
+            missing_ok=True
+        )  # so that a half-cleared one fails has_python
         venv.create(ENVIRONMENT, clear=True, symlinks=sys.platform != "win32")
         UNFINISHED.touch()
         has_pip, output = run_python("ensurepip")

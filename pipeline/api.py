@@ -68,11 +68,11 @@ class Results:
 
     @property
     def figures(self) -> list[str]:
-        """Every figure's name, as its files have it."""
+        """The name of every figure, which is also the name of its files."""
         return [figure.name for figure in self._figures]
 
     def figure(self, name: str | int) -> "matplotlib.figure.Figure":
-        """A new matplotlib Figure, by its name, the number that begins it, or the rest of it."""
+        """Make a matplotlib Figure. For "13-moody", ``name`` may be that, 13 or "moody"."""
         from pipeline.reporting.formats.figures.editable import as_matplotlib
 
         for figure in self._figures:
@@ -89,7 +89,7 @@ class Results:
         return sorted(self._report.each(Figure), key=lambda f: int(f.name.partition("-")[0]))
 
     def _repr_html_(self) -> str:
-        """For a notebook: the report's first page, the warnings and the table."""
+        """Show the report's first page, the warnings and the table in a notebook."""
         from pipeline.reporting.formats.html import glance
 
         table = self.table.to_html(index=False, max_rows=30, max_cols=20, na_rep="", border=0)
@@ -111,8 +111,8 @@ def reduce(path: str | PathLike[str], **settings: object) -> Results:
     file = Path(path)
     found = understand(file, settings)
     for name in found.further if found.readings else ():
-        told = Notice(text("table.further_unread", name=name), Place(file.name))
-        found.readings = found.readings and found.readings.with_notice(told)
+        unread = Notice(text("table.further_unread", name=name), Place(file.name))
+        found.readings = found.readings and found.readings.with_notice(unread)
     reduction = reduce_understood(found, file.stem, source_digests(file))
     return Results(reduction, file.absolute())
 

@@ -52,10 +52,8 @@ def message_back(faults: list[Text], lang: str) -> str:
     return "\n".join([text("trust.back").say(lang), *lines, text("trust.back_again").say(lang)])
 
 
-def take_reply(
-    file: Path, answer: str, overrides: Mapping[str, object], *, root: Path | None = None
-) -> Reply:
-    before = understand_with_cells(file, overrides, root=root)
+def take_reply(file: Path, answer: str, overrides: Mapping[str, object]) -> Reply:
+    before = understand_with_cells(file, overrides)
     try:
         table, doubts = recipe_in(answer)
         recipe, remarks = _only_a_recipe(table)
@@ -64,7 +62,7 @@ def take_reply(
         return Reply(before, faults=list(error.problems))
     own = before.layers.own
     remarks += _keep_the_users_values(recipe, parsed, own) if own else []
-    found = try_recipe(file, {**recipe, "unsure": None}, overrides, root=root)
+    found = try_recipe(file, {**recipe, "unsure": None}, overrides)
     doubts = [*(joined([doubt]) for doubt in parsed.unsure), *doubts]
     if found.book:
         doubts += numbers_not_in(found.book, from_table(recipe, ""), before.layers.all)

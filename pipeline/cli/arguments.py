@@ -16,19 +16,24 @@ Language = StrEnum("Language", ["en", "id"])
 Method = StrEnum("Method", ["standard", "thesis"])
 
 Paths = Annotated[list[Path] | None, typer.Argument(metavar="[PATH]...")]
+File = Annotated[Path, typer.Argument(metavar="FILE", exists=True, dir_okay=False)]
+OptionalFile = Annotated[Path | None, typer.Option(metavar="FILE", exists=True, dir_okay=False)]
+Json = Annotated[bool, typer.Option("--json")]
 Out = Annotated[Path, typer.Option(metavar="DIR", file_okay=False)]
 Set = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE")]
 ByMethod = Annotated[Method | None, typer.Option(metavar="standard|thesis")]
 Lang = Annotated[Language | None, typer.Option(metavar="en|id")]
 Formats = Annotated[str, typer.Option("--format", metavar="LIST")]
 Force = Annotated[bool, typer.Option("--force")]
-Jobs = Annotated[int | None, typer.Option(min=1, max=60, metavar="N")]
-HERE, USUAL = Path(), ",".join(DEFAULT_FORMATS)
+_MOST_JOBS = 60  # on Windows, ProcessPoolExecutor allows hardly more
+Jobs = Annotated[int | None, typer.Option(min=1, max=_MOST_JOBS, metavar="N")]
+HERE, USUAL_FORMATS = Path(), ",".join(DEFAULT_FORMATS)
 
 
 def overrides_from(
     settings: list[str] | None = None, method: Method | None = None, lang: Language | None = None
 ) -> dict[str, object]:
+    """Check the settings that a command gives, and return them by name."""
     overrides: dict[str, object] = {}
     for setting in settings or ():
         name, equals, value = setting.partition("=")
@@ -54,7 +59,8 @@ def formats_from(listed: str) -> list[str]:
     return formats
 
 
-def existing(paths: list[Path] | None, terminal: Terminal, out: Path = HERE) -> list[Path]:
+def existing_paths(paths: list[Path] | None, terminal: Terminal, out: Path = HERE) -> list[Path]:
+    """Return the paths that a command names, or else data/raw. A missing one is a wrong call."""
     paths = paths or [RAW if RAW.is_dir() or not (out / RAW).is_dir() else out / RAW]
     # Windows leaves it to the program to expand *.xlsx.
     found = []
@@ -62,5 +68,5 @@ def existing(paths: list[Path] | None, terminal: Terminal, out: Path = HERE) -> 
         found += [path] if path.exists() else sorted(path.parent.glob(path.name)) or [path]
     if missing := [path for path in found if not path.exists()]:
         key = "work.no_raw" if missing == [RAW] else "work.no_path"
-        raise typer.BadParameter(terminal.word(text(key, path=str(missing[0]))))
+        raise typer.BadParameter(terminal.translate(text(key, path=str(missing[0]))))
     return found

@@ -1,12 +1,10 @@
 """``headloss check``: what it prints."""
 
-import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
 from pipeline.checker.batch import marking_of
-from pipeline.checker.course.as_json import as_json
 from pipeline.checker.course.cohort import Cohort
 from pipeline.checker.course.request import CheckRequest
 from pipeline.checker.judging.column import VERDICTS
@@ -18,15 +16,11 @@ from pipeline.messages.problems import name_runs
 from pipeline.messages.text import Text, joined, text
 from pipeline.reporting.formats import notation
 
-_COMMONEST = 3
-
-
-def print_json(checked: Cohort, terminal: Terminal) -> None:
-    print(json.dumps(as_json(checked, terminal.lang)))
+_COMMONEST = 3  # mistakes to name here, since the gradebook lists them all
 
 
 def print_key(request: CheckRequest, terminal: Terminal) -> None:
-    """Its formulas in plain text. reports/check/key.html has them typeset."""
+    """Print the key's formulas in plain text. reports/check/key.html has them typeset."""
     path = marking_of(request)[1]
     for part in read_key(path).parts if path else ():
         lines = typeset.shown(part)
@@ -58,7 +52,7 @@ def print_summary(checked: Cohort, folder: Path, terminal: Terminal) -> None:
 
 
 def _summary(submission: Checked, mark: float | None) -> Iterator[Text]:
-    """The counts, then where each error began."""
+    """Yield the count of each verdict, and then a line for each place where an error began."""
     file = submission.student.name or submission.file
     name = text("work.synthetic_name", name=file) if submission.synthetic else file
     if submission.error:

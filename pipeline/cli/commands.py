@@ -1,5 +1,6 @@
 """The commands. Each loads what it needs, so that ``--help`` answers at once."""
 
+import json
 import os
 import sys
 from contextlib import redirect_stdout
@@ -11,23 +12,26 @@ import typer
 
 from pipeline.cli.arguments import (
     HERE,
-    USUAL,
+    USUAL_FORMATS,
     ByMethod,
+    File,
     Force,
     Formats,
     Jobs,
+    Json,
     Lang,
+    OptionalFile,
     Out,
     Paths,
     Set,
-    existing,
+    existing_paths,
     formats_from,
     overrides_from,
 )
-from pipeline.cli.check_command import check
 from pipeline.cli.help import Command, Group
 from pipeline.cli.terminal import Terminal
-from pipeline.messages.text import text
+from pipeline.messages.problems import HeadlossError
+from pipeline.messages.text import joined, text
 from pipeline.work_folder.runner import Runner
 
 app = typer.Typer(
@@ -61,14 +65,14 @@ def run(
     settings: Set = None,
     method: ByMethod = None,
     lang: Lang = None,
-    formats: Formats = USUAL,
+    formats: Formats = USUAL_FORMATS,
     force: Force = False,
     jobs: Jobs = None,
 ) -> None:
     overrides = overrides_from(settings, method, lang)
-    terminal = Terminal(overrides)
+    terminal = Terminal(overrides.get("lang"))
     runner = Runner(out, overrides, formats_from(formats), force, jobs, terminal.progress)
-    outcomes = runner.run(existing(paths, terminal, out))
+    outcomes = runner.run(existing_paths(paths, terminal, out))
     raise typer.Exit(terminal.summarise(outcomes, runner.reports.root))
 
 
@@ -83,9 +87,9 @@ def reduce(
     jobs: Jobs = None,
 ) -> None:
     overrides = overrides_from(settings, method, lang)
-    terminal = Terminal(overrides)
+    terminal = Terminal(overrides.get("lang"))
     runner = Runner(out, overrides, force=force, jobs=jobs, progress=terminal.progress)
-    outcomes = runner.run(existing(paths, terminal, out), with_reports=False)
+    outcomes = runner.run(existing_paths(paths, terminal, out), with_reports=False)
     raise typer.Exit(terminal.summarise(outcomes, runner.processed.root))
 
 
@@ -95,14 +99,14 @@ def report(
     out: Out = HERE,
     settings: Set = None,
     lang: Lang = None,
-    formats: Formats = USUAL,
+    formats: Formats = USUAL_FORMATS,
     force: Force = False,
     jobs: Jobs = None,
 ) -> None:
     overrides = overrides_from(settings, lang=lang)
-    terminal = Terminal(overrides)
+    terminal = Terminal(overrides.get("lang"))
     runner = Runner(out, overrides, formats_from(formats), force, jobs, terminal.progress)
-    wanted = _stored(names, runner, terminal)
+    wanted = _stored_names(names, runner, terminal)
     raise typer.Exit(terminal.summarise(runner.report(wanted), runner.reports.root))
 
 
@@ -117,35 +121,26 @@ def compare(
     jobs: Jobs = None,
 ) -> None:
     overrides = overrides_from(settings, lang=lang)
-    terminal = Terminal(overrides)
+    terminal = Terminal(overrides.get("lang"))
     runner = Runner(out, overrides, formats_from(formats), force, jobs, terminal.progress)
-    wanted = _stored(names, runner, terminal)
+    wanted = _stored_names(names, runner, terminal)
     raise typer.Exit(terminal.summarise(runner.compare(wanted), runner.reports.root))
 
 
-def _stored(names: list[str] | None, runner: Runner, terminal: Terminal) -> list[str]:
-    """Names in data/processed, given as they are, as their folders or as their sheets."""
-    stored = runner.stored_names()
-    known = {entry.source: name for name, entry in runner.processed.entries().items()}
-    known |= {source.removeprefix("data/raw/"): name for source, name in known.items()}
-    typed = (name.replace("\\", "/").strip("/").removeprefix("./") for name in names or stored)
-    plain = (name.removeprefix("data/processed/") for name in typed)
-    wanted = list(
-        dict.fromkeys(name if name in stored else known.get(name, name) for name in plain)
-    )
-    if unknown := [name for name in wanted if name not in stored] or ([] if stored else ["*"]):
-        reason = text("work.no_stored", name=unknown[0], names=", ".join(stored) or "–")
-        raise typer.BadParameter(terminal.word(reason))
-    return wanted
+def _stored_names(names: list[str] | None, runner: Runner, terminal: Terminal) -> list[str]:
+    try:
+        return runner.stored_names(names or [])
+    except HeadlossError as error:
+        raise typer.BadParameter(terminal.translate(error.problems[0].text)) from None
 
 
 @command()
 def inspect(
-    file: Annotated[Path, typer.Argument(metavar="FILE", exists=True, dir_okay=False)],
+    file: File,
     settings: Set = None,
     method: ByMethod = None,
     lang: Lang = None,
-    as_json: Annotated[bool, typer.Option("--json")] = False,
+    as_json: Json = False,
 ) -> None:
     from pipeline.cli.inspection import show, show_json
     from pipeline.reduction.from_sheet import understand
@@ -156,7 +151,7 @@ def inspect(
 
 @command("map")
 def map_sheet(
-    file: Annotated[Path, typer.Argument(metavar="FILE", exists=True, dir_okay=False)],
+    file: File,
     yes: Annotated[bool, typer.Option("--yes")] = False,
     as_settings: Annotated[bool, typer.Option("--print")] = False,
     as_recipe: Annotated[bool, typer.Option("--recipe")] = False,
@@ -169,7 +164,7 @@ def map_sheet(
     lang: Lang = None,
 ) -> None:
     from pipeline.cli.confirming import follow_reply, print_prompt
-    from pipeline.cli.mapping import print_reading, settle
+    from pipeline.cli.mapping import ask_and_confirm, print_reading
 
     overrides = overrides_from(settings, lang=lang)
     given = {"--prompt": prompt, "--reply": reply, "--confirm": confirm, "--yes": yes}
@@ -177,16 +172,16 @@ def map_sheet(
     for first, others in _CLASHING_FLAGS.items():
         if given[first] and (second := next(filter(given.get, others), None)):
             clash = text("trust.flags_clash", first=first, second=second)
-            raise typer.BadParameter(Terminal(overrides).word(clash))
+            raise typer.BadParameter(Terminal(overrides.get("lang")).translate(clash))
     if prompt:
         raise typer.Exit(print_prompt(file, overrides))
     if reply:
         raise typer.Exit(follow_reply(file, reply, overrides, accept=confirm, unasked=yes))
     if not (as_settings or as_recipe):
-        raise typer.Exit(settle(file, overrides, take_best=yes, accept=confirm))
+        raise typer.Exit(ask_and_confirm(file, overrides, take_best=yes, accept=confirm))
     if yes or confirm:
         with redirect_stdout(sys.stderr):
-            settle(file, overrides, take_best=yes, accept=confirm)
+            ask_and_confirm(file, overrides, take_best=yes, accept=confirm)
     raise typer.Exit(print_reading(file, overrides, as_recipe=as_recipe))
 
 
@@ -197,7 +192,7 @@ def init(
 ) -> None:
     from pipeline.work_folder.starter import make_work_folder
 
-    terminal = Terminal(overrides_from(lang=lang))
+    terminal = Terminal(lang)
     with terminal.errors():
         written = make_work_folder(folder)
     terminal.say(text("work.initialised", count=len(written), folder=str(folder.resolve())))
@@ -206,24 +201,66 @@ def init(
 @command()
 def template(
     experiment: Annotated[str, typer.Argument(metavar="EXPERIMENT")],
-    out: Annotated[Path, typer.Option(metavar="DIR", file_okay=False)] = HERE,
+    out: Out = HERE,
     lang: Lang = None,
-    force: Annotated[bool, typer.Option("--force")] = False,
+    force: Force = False,
 ) -> None:
     from pipeline.experiments import FORMS
     from pipeline.ingest.guess.naming.experiment import form_named
     from pipeline.work_folder import starter
 
-    terminal = Terminal(overrides_from(lang=lang))
+    terminal = Terminal(lang)
     if not (form := form_named(experiment, FORMS)):
         reason = text("table.no_such_experiment", typed=experiment, names=", ".join(FORMS))
-        raise typer.BadParameter(terminal.word(reason))
+        raise typer.BadParameter(terminal.translate(reason))
     with terminal.errors():
         path = starter.write_template(form.name, out, terminal.lang, replace=force)
     terminal.say(text("work.template_written", path=str(path)))
 
 
-command()(check)
+@command()
+def check(
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...")],
+    key: OptionalFile = None,
+    readings: OptionalFile = None,
+    marking: OptionalFile = None,
+    roster: OptionalFile = None,
+    hints: Annotated[bool, typer.Option("--hints")] = False,
+    as_json: Json = False,
+    feedback: bool = True,
+    out: Out = HERE,
+    settings: Set = None,
+    method: ByMethod = None,
+    lang: Lang = None,
+    force: Force = False,
+    jobs: Jobs = None,
+) -> None:
+    from pipeline.checker.batch import check_all, publish, warn_of_key
+    from pipeline.checker.course.as_json import as_json as checked_as_json
+    from pipeline.checker.course.request import CheckRequest
+    from pipeline.cli.check_output import print_key, print_summary
+
+    overrides = overrides_from(settings, method, lang)
+    terminal = Terminal(overrides.get("lang"))
+    found = tuple(existing_paths(paths, terminal))
+    with terminal.errors():
+        request = CheckRequest(found, overrides, readings, marking, roster, hints, feedback, key)
+        if not as_json:
+            print_key(request, terminal)
+        warn_of_key(request)
+        known = None if force else out
+        checked = check_all(request, jobs=jobs, progress=terminal.progress, known=known)
+        for submission in checked.submissions:
+            if submission.error:
+                terminal.complain(
+                    "error", joined([submission.student.name, submission.error], ": ")
+                )
+        if as_json:
+            print(json.dumps(checked_as_json(checked, terminal.lang)))
+        folder = publish(checked, out, terminal.lang)
+        if not as_json:
+            print_summary(checked, folder, terminal)
+    raise typer.Exit(0 if checked.is_clean else 1)
 
 
 @command()
@@ -232,14 +269,14 @@ def watch(
     settings: Set = None,
     method: ByMethod = None,
     lang: Lang = None,
-    formats: Formats = USUAL,
+    formats: Formats = USUAL_FORMATS,
     jobs: Jobs = None,
 ) -> None:
     from pipeline.work_folder.watching import changes
 
     overrides = overrides_from(settings, method, lang)
-    terminal = Terminal(overrides)
-    (raw,) = existing(None, terminal, out)
+    terminal = Terminal(overrides.get("lang"))
+    (raw,) = existing_paths(None, terminal, out)
     runner = Runner(out, overrides, formats_from(formats), False, jobs, terminal.progress)
     for round_number, _ in enumerate(changes(raw, others=runner.templates)):
         outcomes = (o for o in runner.run([raw]) if o.status != "unchanged" or not round_number)
@@ -250,7 +287,7 @@ def watch(
 @command()
 def serve(
     port: Annotated[int, typer.Option(min=0, max=65535, metavar="N")] = 8000,
-    out: Annotated[Path, typer.Option(metavar="DIR", file_okay=False)] = HERE,
+    out: Out = HERE,
     lang: Lang = None,
     formats: Formats = "html,xlsx,docx,pdf",
     jobs: Jobs = None,
@@ -258,7 +295,7 @@ def serve(
 ) -> None:
     from pipeline.workbench.web.serving import serve_forever
 
-    terminal = Terminal(overrides_from(lang=lang))
+    terminal = Terminal(lang)
     with terminal.errors():
         serve_forever(
             out,

@@ -23,16 +23,16 @@ from pipeline.work_folder.confirming import (
     settings_file,
     understand_with_cells,
 )
-from pipeline.work_folder.layouts import told_of_layout
+from pipeline.work_folder.layouts import layout_status
 
 _t = texts_of("trust")
 _YES, _NO = ("y", "yes", "ya"), ("n", "no", "t", "tidak")
 
 
 def print_prompt(file: Path, overrides: Mapping[str, object]) -> int:
-    """Only the prompt goes to standard output, so that it can be piped to a file or a clipboard."""
+    """Print only the prompt on standard output, so that it can be piped to a file."""
     found = understand_with_cells(file, overrides)
-    terminal = Terminal({"lang": found.options.lang})
+    terminal = Terminal(found.options.lang)
     with terminal.errors():
         prompt = prompt_for(found)
     terminal.complain("note", _t("leaves_computer"))
@@ -47,7 +47,7 @@ def print_proof(found: Understanding, reduction: Reduction, terminal: Terminal) 
         print()
         terminal.say(proof.heading)
         for line in proof.lines:
-            print(f"  {terminal.word(line.text)}")
+            print(f"  {terminal.translate(line.text)}")
     print(flush=True)
 
 
@@ -59,8 +59,8 @@ def offer_to_confirm(
     *,
     is_accepted: bool | None,
 ) -> None:
-    """Show the present reading's proof. ``is_accepted`` is None where the user is to be asked."""
-    terminal, trust = Terminal({"lang": found.options.lang}), reduction.readings.trust
+    """Show the current reading's proof, and confirm it. If ``is_accepted`` is None, ask first."""
+    terminal, trust = Terminal(found.options.lang), reduction.readings.trust
     print_proof(found, reduction, terminal)
     if not is_accepted:
         print_trust(trust, terminal)
@@ -71,7 +71,7 @@ def offer_to_confirm(
         with terminal.errors():
             confirm(file, overrides)
         terminal.say(_t("confirmed_in", file=str(settings_file(file, found))))
-        terminal.say(told_of_layout(file))
+        terminal.say(layout_status(file))
     elif trust.is_guessed:
         terminal.say(_t("not_confirmed"))
 
@@ -79,13 +79,16 @@ def offer_to_confirm(
 def follow_reply(
     file: Path, answer: Path, overrides: Mapping[str, object], *, accept: bool, unasked: bool
 ) -> int:
-    """With ``accept`` the recipe is confirmed. With only ``unasked`` it is saved as a guess."""
-    with Terminal(overrides).errors():
+    """Show the proof of an assistant's recipe, ask about its doubts, and save it.
+
+    With ``accept`` it is confirmed without asking. With only ``unasked`` it is saved as a guess.
+    """
+    with Terminal(overrides.get("lang")).errors():
         content = sys.stdin.buffer.read() if str(answer) == "-" else read_bytes(answer, answer.name)
         words, overrides = decode(content, answer.name), dict(overrides)
         reply = take_reply(file, words, overrides)
-        terminal = Terminal({"lang": reply.found.options.lang})
-        while not (accept or unasked) and (values := _asked_values(reply, terminal)):
+        terminal = Terminal(reply.found.options.lang)
+        while not (accept or unasked) and (values := _ask_for_values(reply, terminal)):
             overrides |= values
             reply = take_reply(file, words, overrides)
     for remark in reply.remarks:
@@ -99,23 +102,23 @@ def follow_reply(
     if accept or unasked:
         for doubt in reply.doubts:
             terminal.complain("warning", doubt)
-    elif (unsettled := _asked_doubts(reply, terminal)) is None:
+    elif (unsettled := _ask_about_doubts(reply, terminal)) is None:
         return 0
     with terminal.errors():
         _save(file, overrides, reply, unsettled or [], terminal)
     return 0
 
 
-def _lacking(reply: Reply) -> list[Ask]:
-    """The rig's values that the recipe needs. An assistant cannot know what the sheet lacks."""
+def _missing_values(reply: Reply) -> list[Ask]:
+    """List the rig's values that the recipe needs and the sheet lacks. Only the user knows them."""
     asks = (fault.ask for fault in reply.faults if fault.ask and fault.ask.kind == "setting")
     return [ask for ask in dict.fromkeys(asks) if not ask.choices]
 
 
-def _asked_values(reply: Reply, terminal: Terminal) -> dict[str, str]:
+def _ask_for_values(reply: Reply, terminal: Terminal) -> dict[str, str]:
     values = {}
     with suppress(EOFError):
-        for ask in _lacking(reply) if all(fault.ask for fault in reply.faults) else ():
+        for ask in _missing_values(reply) if all(fault.ask for fault in reply.faults) else ():
             name = joined([quantity(ask.name).label, *ask.section[1:]])
             if typed := terminal.ask(_t("ask_value", name=name)):
                 values[".".join((*ask.section, ask.name))] = typed
@@ -125,7 +128,7 @@ def _asked_values(reply: Reply, terminal: Terminal) -> dict[str, str]:
 def _refuse(reply: Reply, terminal: Terminal) -> int:
     for fault in reply.faults:
         terminal.complain("error", fault.brief)
-    for ask in _lacking(reply):
+    for ask in _missing_values(reply):
         name = ".".join((*ask.section, ask.name))
         terminal.complain("note", _t("give_with_set", name=name, unit=quantity(ask.name).shown))
     terminal.say(_t("paste_back"))
@@ -133,8 +136,8 @@ def _refuse(reply: Reply, terminal: Terminal) -> int:
     return 1
 
 
-def _asked_doubts(reply: Reply, terminal: Terminal) -> list[Text] | None:
-    """The doubts that the user cannot settle. None if the recipe is not to be saved."""
+def _ask_about_doubts(reply: Reply, terminal: Terminal) -> list[Text] | None:
+    """Return the doubts that the user cannot settle, or None if the recipe is not to be saved."""
     unsettled, wrong, unasked = [], [], list(reply.doubts)
     try:
         while unasked:
@@ -162,10 +165,10 @@ def _save(
     terminal: Terminal,
 ) -> None:
     if unsettled:
-        unsure = [terminal.word(doubt) for doubt in unsettled]
+        unsure = [terminal.translate(doubt) for doubt in unsettled]
         path = save_recipe(file, {**reply.recipe, "unsure": unsure}, overrides)
     else:
         path = settings_file(file, confirm(file, overrides, reply.recipe))
     terminal.say(_t("saved_unsure" if unsettled else "confirmed_in", file=str(path)))
     if not unsettled:
-        terminal.say(told_of_layout(file))
+        terminal.say(layout_status(file))

@@ -11,6 +11,8 @@ from pipeline.inputs.readings import Trust
 from pipeline.messages.text import Wording, text
 from pipeline.reporting.inspection import as_json, inspect, settings_to_paste
 
+_WIDEST_PADDING = 44  # one longer cell sticks out, and does not widen its whole column
+
 
 def show_json(found: Understanding) -> int:
     seen = as_json(found, found.options.lang)
@@ -19,16 +21,16 @@ def show_json(found: Understanding) -> int:
 
 
 def show(found: Understanding, file: Path) -> int:
-    seen, terminal = inspect(found), Terminal({"lang": found.options.lang})
+    seen, terminal = inspect(found), Terminal(found.options.lang)
     terminal.say(
         text("inspect.summary", file=file.name, experiment=seen.experiment or "?", runs=seen.runs)
     )
-    print_table(
+    _print_table(
         terminal,
         [text(f"inspect.{key}") for key in ("cell", "header", "meaning", "unit", "first", "why")],
         seen.columns,
     )
-    print_table(
+    _print_table(
         terminal, [text(f"report.{key}") for key in ("input", "value", "origin")], seen.settings
     )
     print(flush=True)
@@ -48,18 +50,17 @@ def show(found: Understanding, file: Path) -> int:
 
 def print_trust(trust: Trust, terminal: Terminal) -> None:
     terminal.say(text(f"trust.is_{trust.level}"))
-    for reason in trust.reasons:
-        print(f"  - {terminal.word(reason)}", flush=True)
+    terminal.print_list(trust.reasons)
 
 
-def print_table(
+def _print_table(
     terminal: Terminal, heads: Sequence[Wording], rows: Sequence[Sequence[Wording]]
 ) -> None:
-    """Plain columns, which no narrow window or pipe will cut short."""
+    """Print plain columns, which no narrow window or pipe will cut short."""
     if not rows:
         return
-    lines = [[terminal.word(cell) for cell in row] for row in (heads, *rows)]
-    widths = [min(max(map(len, column)), 44) for column in zip(*lines, strict=True)]
+    lines = [[terminal.translate(cell) for cell in row] for row in (heads, *rows)]
+    widths = [min(max(map(len, column)), _WIDEST_PADDING) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])
     print()
     for line in lines:

@@ -9,6 +9,7 @@ PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # seconds
 
 
 def retried(action: Callable[[], _Result]) -> _Result:
+    """Call ``action``, and keep trying for about three seconds while permission is refused."""
     for pause in PAUSES:
         try:
             return action()

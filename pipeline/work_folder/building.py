@@ -27,12 +27,11 @@ from pipeline.work_folder.parallel import parallel_map
 if TYPE_CHECKING:
     from pipeline.reporting.formats.word.template import Template
 
-Progress = Callable[[int, int], None]
-_MOST_LETTERS = 20
+_MOST_LETTERS = 20  # a warning lists no more of the letters that cannot be shown
 _FIGURES_WORTH_WORKERS = 20  # fewer are drawn before the workers have loaded matplotlib
 
 
-def described(reduction: Reduction, source: str, fingerprint: str) -> Entry:
+def entry_for(reduction: Reduction, source: str, fingerprint: str) -> Entry:
     options = reduction.readings.options
     return Entry(
         source,
@@ -54,7 +53,7 @@ def report_files(
     old: Entry,
     jobs: int | None,
     program: str,
-    progress: Progress,
+    progress: Callable[[int, int], None],
 ) -> tuple[Entry, dict[str, bytes]]:
     """Make a report's files. Figures that ``old`` shows to be the same are not drawn again."""
     from pipeline.reporting.formats.figures.painter import draw
@@ -75,7 +74,7 @@ def report_files(
             stale.append(figure)
     jobs = jobs if len(stale) > _FIGURES_WORTH_WORKERS else 1
     with parallel_map(partial(draw, options=options), stale, jobs) as pictures:
-        files |= _without_figures(report, formats)
+        files |= _table_files(report, formats)
         if "xlsx" in formats and isinstance(subject, Reduction):
             files["results.xlsx"] = _workbook(subject, report)
         for done, (figure, picture) in enumerate(zip(stale, pictures, strict=True), 1):
@@ -85,16 +84,16 @@ def report_files(
     files |= _documents(report, files, formats, template)
     listed = {path: digests.get(path, "") for path in sorted(files)}
     place = Place(subject.readings.file if isinstance(subject, Reduction) else "")
-    shortfalls = list(unmet(report, files, template.form if template else None))
+    reasons = list(shortfalls(report, files, template.form if template else None))
     if "pdf" in formats and "report.pdf" not in files:
-        shortfalls.append(text("setup.no_typst"))
-    warnings = entry.warnings + [Notice(reason, place).message.as_data() for reason in shortfalls]
+        reasons.append(text("setup.no_typst"))
+    warnings = entry.warnings + [Notice(reason, place).message.as_data() for reason in reasons]
     entry = replace(entry, warnings=warnings, advice=[*map(vars, report.advice)])
     return replace(entry, files=listed, formats=sorted(formats)), files
 
 
 def _template(options: Options, formats: Collection[str]) -> "Template | None":
-    """It is read before the figures are drawn, so that a bad one is refused at once."""
+    """Read the Word template if a format needs it, so that a bad one is refused at once."""
     if {"docx", "pdf", "tex"}.isdisjoint(formats):
         return None
     from pipeline.reporting.formats.word.template import template_for
@@ -131,15 +130,15 @@ def _documents(
     return files
 
 
-def unmet(report: Report, files: Mapping[str, bytes], form: PageForm | None) -> Iterator[Text]:
-    """What the report could not show as it was asked to."""
+def shortfalls(report: Report, files: Mapping[str, bytes], form: PageForm | None) -> Iterator[Text]:
+    """Yield a warning for each thing that the report could not show as it was asked to."""
     from pipeline.reporting.formats.fonts import fonts_for, is_installed, words_in
 
     font = report.options.font
     yield from report.unmet
     if form and form.chapter and not report.options.chapter:
         yield text("report.which_chapter")
-    # The skripsi's font has a twin that comes with the program.
+    # A font that looks like the skripsi's comes with the program.
     is_built_in = (report.options.word_template, font) == (SKRIPSI, SKRIPSI_FONT)
     if font and not is_installed(font) and not is_built_in:
         yield text("report.no_such_font", font=font)
@@ -152,7 +151,8 @@ def unmet(report: Report, files: Mapping[str, bytes], form: PageForm | None) -> 
         yield text("report.not_in_latex", letters=foreign[:_MOST_LETTERS])
 
 
-def _without_figures(report: Report, formats: Collection[str]) -> dict[str, bytes]:
+def _table_files(report: Report, formats: Collection[str]) -> dict[str, bytes]:
+    """Make each table's files, the attachments and the EPANET network."""
     options, files = report.options, dict(report.attachments)
     for table in report.each(Table):
         files[f"tables/{table.name}.csv"] = tables.as_csv(
@@ -178,7 +178,7 @@ def _workbook(reduction: Reduction, report: Report) -> bytes:
 
 
 def figure_digest(figure: Figure, report: Report, program: str) -> str:
-    """Of all that shows in the picture, which its caption and number do not."""
+    """Hash everything that shows in the picture. Its caption and its number do not."""
     from pipeline.reporting.formats.fonts import fonts_for, words_in
 
     options = report.options

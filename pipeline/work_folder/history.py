@@ -1,4 +1,4 @@
-"""Take back changes to settings files, the last first, for as long as the program runs."""
+"""Undo for changes to settings files. It lasts as long as the program runs."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
@@ -16,17 +16,18 @@ from pipeline.work_folder.outputs import write_whole
 class _Step(NamedTuple):
     before: dict[Path, bytes | None]
     after: dict[Path, bytes | None]
-    """None where there is no file."""
+    """Each file's content. It is None where the file does not exist."""
 
 
 class History:
-    """Each subject, such as a sheet, has its own steps. Use it within ``locked``."""
+    """A stack of changes for each subject, such as a sheet. Use it within ``locked``."""
 
     def __init__(self) -> None:
         self._steps: dict[Hashable, list[_Step]] = defaultdict(list)
 
     @contextmanager
     def step(self, subject: Hashable, *paths: Path) -> Iterator[None]:
+        """Record what the block does to these files, as one change that can be undone."""
         before = _contents(paths)
         try:
             yield
@@ -41,7 +42,7 @@ class History:
         return bool(self._steps.get(subject))
 
     def undo(self, subject: Hashable) -> None:
-        """A file that was edited meanwhile is left as it is."""
+        """Undo the last change. This is refused if one of its files has been edited since."""
         if not (steps := self._steps[subject]):
             return
         before, after = steps[-1]

@@ -10,7 +10,7 @@ KEPT = "kept"
 
 
 def set_aside(path: Path, folder: Path) -> Path:
-    """``report.docx`` becomes ``report (kept).docx`` in that folder, then ``(kept 2)``."""
+    """Move report.docx into the folder as "report (kept).docx", or "(kept 2)" and so on."""
     folder.mkdir(parents=True, exist_ok=True)
     taken = {other.name.casefold() for other in folder.iterdir()}
     names = (f"{path.stem} ({KEPT}{f' {n}' * (n > 1)}){path.suffix}" for n in count(1))

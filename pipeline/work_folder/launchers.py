@@ -12,7 +12,7 @@ _SERVE = "serve --port 0"  # any free port, so that a second double click works 
 
 
 def write_launchers(folder: Path) -> None:
-    """Each uses this Python; or, on another computer, the headloss that is there."""
+    """Write start.bat and start.command. Each uses this Python, or else headloss on the PATH."""
     about = " / ".join(map(text("work.launcher").say, LANGUAGES))
     for name, content in (("start.bat", _for_windows(about)), ("start.command", _for_macos(about))):
         if not (path := folder / name).exists():

@@ -1,7 +1,6 @@
 """Which sheets a call means, and the name of each one's outputs."""
 
-import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, count
 from pathlib import Path
@@ -10,6 +9,7 @@ from pipeline.files.paths import (
     REPORTS,
     is_stray,
     raw_folder,
+    relative_path,
     room_in,
     safe_name,
     sheets_in,
@@ -18,36 +18,38 @@ from pipeline.files.paths import (
 )
 from pipeline.work_folder.outputs import RECORD, Entry
 
-_RESERVED = ("check", "index.html")
-_LONGEST_WITHIN = 80  # a kept figure's path within its report's folder
+_RESERVED = ("check", "index.html")  # these have another use in reports/
+_LONGEST_WITHIN = 80  # the longest path within a report's folder, which is a kept figure's
 
 
 @dataclass(frozen=True)
 class Job:
+    """One sheet to process."""
+
     path: Path
     root: Path | None
-    """The folder in which it was found, unless it was named itself."""
+    """The folder in which it was found, or None if the call named the file itself."""
     name: str
     source: str
 
 
 def source_of(path: Path, out: Path) -> str:
-    """How the record of outputs knows a sheet: by its path from the work folder."""
-    try:
-        return Path(os.path.relpath(path.resolve(), out.resolve())).as_posix()
-    except ValueError:  # on another drive
-        return path.resolve().as_posix()
+    """Return a file's path from the work folder, by which the record of outputs knows it."""
+    return relative_path(out.resolve(), path.resolve())
 
 
-def plain_name(path: Path, root: Path | None = None) -> str:
-    """The file's stem, under its subfolder of data/raw."""
+def _plain_name(path: Path, root: Path | None = None) -> str:
+    """Name outputs after the file's stem, under its subfolder of data/raw."""
     top = raw_folder(path) or root or path.parent
     first, *rest = map(safe_name, path.absolute().relative_to(top.absolute()).with_suffix("").parts)
     return "/".join([f"{first}-sheet" if first.lower() in _RESERVED else first, *rest])
 
 
 def jobs_for(paths: Sequence[Path], out: Path, entries: Mapping[str, Entry]) -> list[Job]:
-    """``entries`` are the names in use. A sheet keeps its name from run to run."""
+    """Find the sheets at these paths, and give each a name that no other sheet has.
+
+    ``entries`` are the names in use. A sheet keeps its name from run to run.
+    """
     owners = {name: entry.source for name, entry in entries.items()}
     found = {source_of(path, out): (path, root) for path, root in _sheets(paths)}
     live = {name: source for name, source in owners.items() if source and (out / source).is_file()}
@@ -56,11 +58,11 @@ def jobs_for(paths: Sequence[Path], out: Path, entries: Mapping[str, Entry]) -> 
     room = room_in(out / REPORTS, _LONGEST_WITHIN)
     jobs = []
     for source, (path, root) in found.items():
-        plain = shortened(plain_name(path, root), room)
+        plain = shortened(_plain_name(path, root), room)
         others = (
             f"{plain}-{tail}" for tail in chain([safe_name(path.suffix[1:].lower())], count(2))
         )
-        held = (
+        earlier = (
             name
             for name, owner in live.items()
             if owner.casefold() == source.casefold()
@@ -69,20 +71,31 @@ def jobs_for(paths: Sequence[Path], out: Path, entries: Mapping[str, Entry]) -> 
             and path.is_file()
             and path.samefile(out / owner)
         )
-        name = next(chain(held, (n for n in chain([plain], others) if n.casefold() not in taken)))
+        name = next(
+            chain(earlier, (n for n in chain([plain], others) if n.casefold() not in taken))
+        )
         taken[name.casefold()] = name
         jobs.append(Job(path, root, name, source))
     return jobs
 
 
 def further_name(job: Job, experiment: str, entries: Mapping[str, Entry], jobs: list[Job]) -> str:
-    """The name of the outputs of a workbook's further experiment, as lab-pump for lab.xlsx."""
+    """Name the outputs of a workbook's further experiment, such as lab-pump for lab.xlsx."""
     taken = {name.casefold() for name, entry in entries.items() if entry.source != job.source}
     taken |= {each.name.casefold() for each in jobs}
-    names = chain([""], (f"-{number}" for number in count(2)))
-    return next(
-        n for n in (f"{job.name}-{experiment}{x}" for x in names) if n.casefold() not in taken
-    )
+    return _first_free(f"{job.name}-{experiment}", taken)
+
+
+def comparison_name(names: Sequence[str], out: Path, entries: Mapping[str, Entry]) -> str:
+    """Name a comparison after its sheets, as compare-a-b. No sheet's report may have that name."""
+    name = safe_name("-".join(["compare", *names]).replace("/", "-"))
+    taken = {other.casefold() for other, entry in entries.items() if entry.source}
+    return _first_free(shortened(name, room_in(out / REPORTS, _LONGEST_WITHIN)), taken)
+
+
+def _first_free(name: str, taken: Collection[str]) -> str:
+    candidates = chain([name], (f"{name}-{number}" for number in count(2)))
+    return next(each for each in candidates if each.casefold() not in taken)
 
 
 def _sheets(paths: Sequence[Path]) -> Iterator[tuple[Path, Path | None]]:
@@ -94,5 +107,5 @@ def _sheets(paths: Sequence[Path]) -> Iterator[tuple[Path, Path | None]]:
 
 
 def _is_output(path: Path) -> bool:
-    """So that running on the whole work folder does not read the results back in."""
+    """Recognise this program's results, so that a run on the whole work folder skips them."""
     return any((folder / RECORD).is_file() for folder in path.absolute().parents)

@@ -1,4 +1,4 @@
-"""Tell the user what was done to their files, at once: a later failure must not swallow it."""
+"""Tell the user at once what was done to their files, so that a later failure cannot hide it."""
 
 import warnings
 from collections.abc import Callable, Iterator
@@ -8,7 +8,7 @@ from contextvars import ContextVar
 from pipeline.messages.problems import Notice
 
 Listener = Callable[[Notice, str], None]
-"""Takes a notice, and the language of the sheet that it concerns."""
+"""A listener takes a notice, and the language of the sheet that it concerns."""
 
 _listener: ContextVar[Listener] = ContextVar("listener")
 
@@ -23,7 +23,7 @@ def listening(listener: Listener) -> Iterator[None]:
 
 
 def tell(notice: Notice, lang: str = "en") -> None:
-    """To the terminal or the page. Where neither listens, as a Python warning."""
+    """Send a notice to the terminal or the page. If neither listens, issue a Python warning."""
     if listener := _listener.get(None):
         listener(notice, lang)
     else:

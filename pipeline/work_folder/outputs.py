@@ -1,4 +1,4 @@
-"""A root of outputs, with the record of which files are this program's own."""
+"""A folder of outputs, with the record of which files in it this program wrote."""
 
 import errno
 import json
@@ -17,7 +17,7 @@ from pipeline.messages.text import Text, text
 RECORD = ".headloss.json"
 TOP = "."
 """The record's name for the files that lie in the root itself."""
-_LEADS_OUT = re.compile(r"(^|[\\/])\.\.([\\/]|$)|^[\\/]|:")
+_LEAVES_THE_ROOT = re.compile(r"(^|[\\/])\.\.([\\/]|$)|^[\\/]|:")
 
 
 class WriteError(HeadlossError):
@@ -26,12 +26,12 @@ class WriteError(HeadlossError):
 
 @dataclass(frozen=True)
 class Entry:
-    """One folder of outputs, and what they were made from."""
+    """The record of one sheet's outputs, and of what they were made from."""
 
     source: str = ""
     fingerprint: str = ""
     files: dict[str, str] = field(default_factory=dict)
-    """Each file, with a digest of what it shows where that spares making it again."""
+    """Each file's path. A figure's has a digest of what it shows, to avoid drawing it again."""
     formats: list[str] = field(default_factory=list)
     title: str = ""
     lang: str = "en"
@@ -49,13 +49,13 @@ class Entry:
     advice: list[dict[str, str]] = field(default_factory=list)
     """What to settle before the report is handed in."""
     written: dict[str, list[str]] = field(default_factory=dict)
-    """Each file's SHA-256 as written: the old and the new while it is being replaced.
+    """Each file's SHA-256 as it was written. While it is being replaced, it has two.
 
     The first release recorded none, so any of its files may have been edited.
     """
 
     def unedited(self, folder: Path, file: str) -> bytes | None:
-        """A file's content, if it is still what was written."""
+        """Return a file's content, or None if it is no longer what was written."""
         with suppress(OSError):
             content = (folder / file).read_bytes()
             if digest_of(content) in self.written.get(file, ()):
@@ -65,13 +65,13 @@ class Entry:
 
 @dataclass(frozen=True)
 class Outputs:
+    """One of reports, reports/check and data/processed, with its ``.headloss.json``."""
+
     root: Path
 
     def record(self) -> dict[str, Entry]:
-        try:
+        with reporting_write_errors():
             return self._read()
-        except PermissionError as error:
-            raise write_error(error) from error
 
     def _read(self) -> dict[str, Entry]:
         try:
@@ -80,46 +80,54 @@ class Outputs:
             return {
                 n: e
                 for n, e in entries.items()
-                if not any(_LEADS_OUT.search(f"{n}/{file}") for file in e.files)
+                if not any(_LEAVES_THE_ROOT.search(f"{n}/{file}") for file in e.files)
             }
         except PermissionError:
-            raise  # taken for empty, it would be written back so
+            raise  # a held record must not count as empty, or it would be overwritten
         except (OSError, ValueError, TypeError, AttributeError):
-            return {}  # all is then rebuilt, and nothing removed
+            return {}  # without a sound record, everything is rebuilt and nothing is removed
 
     def entries(self) -> dict[str, Entry]:
-        """Those of the sheets."""
+        """Return the record without the entry for the root's own files."""
         return {name: entry for name, entry in self.record().items() if name != TOP}
 
     def is_whole(self, name: str, entry: Entry) -> bool:
         return all((self.root / name / file).is_file() for file in entry.files)
 
     def update(self, entries: Mapping[str, Entry | None]) -> None:
+        """Save these entries in the record. A value of None removes its entry."""
         merged = {**self._read(), **entries}
         kept = {name: asdict(entry) for name, entry in sorted(merged.items()) if entry}
         write_whole(self.root / RECORD, json.dumps(kept, indent=1).encode())
 
 
 def template_files(out: Path, entry: Entry) -> dict[Path, str]:
-    """The Word template that a report was made with, if any, and its digest then."""
+    """Return the Word template that a report was made with, if any, with its digest then."""
     return {Path(os.path.normpath(out.absolute() / file)): d for file, d in entry.template.items()}
 
 
 @contextmanager
 def locked(out: Path) -> Iterator[None]:
-    """Keep other runs from writing in this work folder, and word any failure to write."""
+    """Keep other runs from writing in this work folder, and report any failure to write."""
     from filelock import FileLock
 
-    try:
+    with reporting_write_errors():
         (out / PROCESSED).mkdir(parents=True, exist_ok=True)
         with FileLock(out / PROCESSED / ".lock"):
             yield
+
+
+@contextmanager
+def reporting_write_errors() -> Iterator[None]:
+    """Turn an OSError into a WriteError, whose message names the file and what to do."""
+    try:
+        yield
     except OSError as error:
         raise write_error(error) from error
 
 
 def write_error(error: OSError, outcome: Text | None = None) -> WriteError:
-    """``outcome`` says what was replaced all the same, if it is more than nothing."""
+    """Explain a failed write. ``outcome`` names the files that were replaced before it, if any."""
     outcome = outcome or text("work.none_replaced")
     if error.errno in (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC), errno.EFBIG):
         return WriteError(fault(text("work.disk_full", outcome=outcome)))
@@ -129,8 +137,11 @@ def write_error(error: OSError, outcome: Text | None = None) -> WriteError:
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """Write a file or leave the old one, whoever wrote that. Outputs go through ``commit``."""
-    if holds(path, content):
+    """Write a file completely, or leave the old one as it is.
+
+    This overwrites a user's file too, so outputs go through ``replacing.commit`` instead.
+    """
+    if has_content(path, content):
         return
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{os.getpid()}.partial")
@@ -142,6 +153,6 @@ def write_whole(path: Path, content: bytes) -> None:
             partial.unlink()
 
 
-def holds(path: Path, content: bytes) -> bool:
+def has_content(path: Path, content: bytes) -> bool:
     is_as_long = path.is_file() and path.stat().st_size == len(content)
     return is_as_long and retried(path.read_bytes) == content

@@ -1,4 +1,4 @@
-"""Put new outputs in place, all or none, and lose nothing that this program did not write."""
+"""Put all the new outputs in place or none, and destroy no file that this program did not write."""
 
 import shutil
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -13,20 +13,22 @@ from pipeline.messages.problems import Notice, Place
 from pipeline.messages.text import Text, text
 from pipeline.work_folder.kept_files import KEPT, kept_notice, set_aside
 from pipeline.work_folder.notices import tell
-from pipeline.work_folder.outputs import TOP, Entry, Outputs, holds, write_error
+from pipeline.work_folder.outputs import TOP, Entry, Outputs, has_content, write_error
 
 _STAGE = ".staging"
-_FEW = 5  # More files than this are kept in a folder of their own, and not all are named.
+_MOST_NAMED = 5  # more files than this go to a subfolder "kept", and a message only counts them
 
 
 @dataclass(frozen=True)
 class Change:
+    """The new state of one folder of outputs."""
+
     outputs: Outputs
     name: str
     entry: Entry | None
     """The folder's new record, or None to clear it."""
     files: Mapping[str, bytes] = field(default_factory=dict)
-    """Those of the entry's files that were made anew."""
+    """The content of the files that were made anew. The entry's other files stay as they are."""
 
 
 @dataclass
@@ -35,8 +37,8 @@ class _Step:
 
     folder: Path
     file: str
-    own: Collection[str]
-    """The digests of what may be destroyed there."""
+    own_digests: Collection[str]
+    """A file with one of these digests was written by this program, and may be destroyed."""
     backup: Path
     new: Path | None = None
     new_digest: str = ""
@@ -47,15 +49,15 @@ class _Step:
     def target(self) -> Path:
         return self.folder / self.file
 
-    def found(self) -> str:
+    def current_digest(self) -> str:
         return digest_of(self.target.read_bytes()) if self.target.is_file() else ""
 
-    def meets_users_file(self) -> bool:
-        return self.found() not in ("", self.new_digest, *self.own)
+    def has_users_file(self) -> bool:
+        return self.current_digest() not in ("", self.new_digest, *self.own_digests)
 
     def do(self) -> None:
-        # Asked at each try: whoever held the file may have been saving it.
-        if self.meets_users_file():
+        # Check at every try, because the program that held the file may have been saving it.
+        if self.has_users_file():
             place = self.folder / KEPT / self.file if self.is_one_of_many else self.target
             self.kept = set_aside(self.target, place.parent)
         elif self.target.is_file() and not self.backup.exists():
@@ -72,7 +74,7 @@ class _Step:
     def undo(self) -> None:
         if not self.kept and (self.new or self.target).exists():
             return  # it was not done
-        if self.found() not in ("", self.new_digest):
+        if self.current_digest() not in ("", self.new_digest):
             raise FileExistsError(self.target)  # saved by its user in the meantime
         if self.kept or self.backup.exists():
             (self.kept or self.backup).replace(self.target)
@@ -85,23 +87,23 @@ def commit(changes: Sequence[Change]) -> None:
     """Put all the files in place, or leave the old ones. Call it within ``locked``."""
     records = {change.outputs: change.outputs.record() for change in changes}
     name, lang = changes[0].name, (changes[0].entry or Entry()).lang
-    changes = [*_other_spellings(changes, records), *changes]
+    changes = [*_case_clashes(changes, records), *changes]
     before = [records[change.outputs].get(change.name) for change in changes]
     paired = [(change, old or Entry()) for change, old in zip(changes, before, strict=True)]
-    after = [_as_written(change, old) for change, old in paired]
+    after = [_with_digests(change, old) for change, old in paired]
     steps: list[_Step] = []
     replaced: list[_Step] = []
     try:
-        steps = _staged(paired)
-        _record(changes, list(map(_unsettled, before, after)))
+        steps = _stage(paired)
+        _save_records(changes, list(map(_in_transit, before, after)))
         try:
             _swap(steps, replaced)
         except BaseException:
             if not replaced:
                 with suppress(OSError):  # the next run then rebuilds
-                    _record(changes, before)
+                    _save_records(changes, before)
             raise
-        _record(changes, after)
+        _save_records(changes, after)
     except OSError as error:
         raise write_error(error, _outcome(name, replaced)) from error
     finally:
@@ -112,10 +114,10 @@ def commit(changes: Sequence[Change]) -> None:
             tell(notice, lang)
 
 
-def _other_spellings(
+def _case_clashes(
     changes: Sequence[Change], records: Mapping[Outputs, Mapping[str, Entry]]
 ) -> Iterator[Change]:
-    """On Windows, "Fittings" is the folder of "fittings", so the one must replace the other."""
+    """Clear a folder whose name differs from a new one only in case, as Windows would."""
     named = {(change.outputs, change.name) for change in changes}
     folded = {(outputs, name.casefold()) for outputs, name in named}
     for outputs, record in records.items():
@@ -124,22 +126,26 @@ def _other_spellings(
                 yield Change(outputs, name, None)
 
 
-def _as_written(change: Change, old: Entry) -> Entry | None:
+def _with_digests(change: Change, old: Entry) -> Entry | None:
     if not change.entry:
         return None
     written = old.written | {file: [digest_of(made)] for file, made in change.files.items()}
     return replace(change.entry, written={f: written.get(f, []) for f in change.entry.files})
 
 
-def _unsettled(old: Entry | None, new: Entry | None) -> Entry:
-    """Until all is in place the record vouches for nothing, yet owns both old and new files."""
+def _in_transit(old: Entry | None, new: Entry | None) -> Entry:
+    """Make the entry that stands while files are being replaced.
+
+    It has no fingerprint, so an interrupted run is rebuilt. It lists both the old and the new
+    digests, so neither version is taken for a user's file.
+    """
     both = [entry for entry in (new, old) if entry]
     files = {file: "" for entry in both for file in entry.files}
     written = {file: [d for entry in both for d in entry.written.get(file, ())] for file in files}
     return Entry(both[0].source if both else "", files=files, written=written)
 
 
-def _record(changes: Sequence[Change], entries: Sequence[Entry | None]) -> None:
+def _save_records(changes: Sequence[Change], entries: Sequence[Entry | None]) -> None:
     by_root: dict[Outputs, dict[str, Entry | None]] = {}
     for change, entry in zip(changes, entries, strict=True):
         by_root.setdefault(change.outputs, {})[change.name] = entry
@@ -147,8 +153,11 @@ def _record(changes: Sequence[Change], entries: Sequence[Entry | None]) -> None:
         outputs.update(updates)
 
 
-def _staged(paired: Sequence[tuple[Change, Entry]]) -> list[_Step]:
-    """Removals come first, since a new file's name may be an old one's in another case."""
+def _stage(paired: Sequence[tuple[Change, Entry]]) -> list[_Step]:
+    """Write the new files in a staging folder, and list the steps that put them in place.
+
+    Removals come first, since a new file's name may be an old one's in another case.
+    """
     for stage in {change.outputs.root / _STAGE for change, _ in paired}:
         shutil.rmtree(stage, ignore_errors=True)  # what a killed run left
         # Windows keeps the backup of a file that is open in Excel, and so the folder.
@@ -168,24 +177,24 @@ def _staged(paired: Sequence[tuple[Change, Entry]]) -> list[_Step]:
     for change, old in paired:
         for file, content in change.files.items():
             step = step_for(change, old, file)
-            if str(step.target).casefold() in removed or not holds(step.target, content):
+            if str(step.target).casefold() in removed or not has_content(step.target, content):
                 step.new, step.new_digest = step.backup.with_suffix(""), digest_of(content)
                 step.new.write_bytes(content)
                 steps.append(step)
-    users = [step.folder for step in steps if retried(step.meets_users_file)]
+    users = [step.folder for step in steps if retried(step.has_users_file)]
     for step in steps:
-        step.is_one_of_many = users.count(step.folder) > _FEW
+        step.is_one_of_many = users.count(step.folder) > _MOST_NAMED
     return steps
 
 
 def _swap(steps: Sequence[_Step], replaced: list[_Step]) -> None:
-    """Do every step, or undo them. ``replaced`` is left with those that stay done."""
+    """Do every step, or undo them all. ``replaced`` is left with the steps that stay done."""
     try:
         for step in steps:
             replaced.append(step)
             retried(step.do)
     except BaseException as error:
-        if isinstance(error, OSError):  # the user knows the file, and not its staged copy
+        if isinstance(error, OSError):  # name the file that the user knows, not its staged copy
             error.filename, error.filename2 = str(replaced[-1].target), None
         for step in replaced[::-1]:
             with suppress(OSError):
@@ -197,9 +206,9 @@ def _swap(steps: Sequence[_Step], replaced: list[_Step]) -> None:
 def _outcome(name: str, replaced: Sequence[_Step]) -> Text:
     if not replaced:
         return text("work.none_replaced" if name == TOP else "work.none_replaced_for", name=name)
-    files: list[object] = [str(step.target) for step in replaced[:_FEW]]
-    if len(replaced) > _FEW:
-        files.append(text("common.more", count=len(replaced) - _FEW))
+    files: list[object] = [str(step.target) for step in replaced[:_MOST_NAMED]]
+    if len(replaced) > _MOST_NAMED:
+        files.append(text("common.more", count=len(replaced) - _MOST_NAMED))
     return text("work.some_replaced", files=files)
 
 
@@ -220,4 +229,4 @@ def _kept_notices(steps: Sequence[_Step]) -> Iterator[Notice]:
         yield Notice(said, Place(str(folder)))
     for step in steps:
         if step.kept and not step.is_one_of_many:
-            yield kept_notice(step.target, step.kept, was_edited=bool(step.own))
+            yield kept_notice(step.target, step.kept, was_edited=bool(step.own_digests))

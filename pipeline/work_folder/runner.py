@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.util import find_spec
-from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -16,29 +15,25 @@ from pipeline.files.paths import (
     REPORTS,
     TEXT_SUFFIXES,
     digest,
-    digest_of,
-    room_in,
-    safe_name,
-    seen_from,
+    relative_path,
     settings_files,
-    shortened,
     source_digests,
     spellings_of,
 )
 from pipeline.messages.problems import HeadlossError, Notice, Place, refusal
 from pipeline.messages.text import text
-from pipeline.work_folder.naming import Job, further_name, jobs_for
+from pipeline.work_folder.naming import Job, comparison_name, further_name, jobs_for
 from pipeline.work_folder.notices import tell
 from pipeline.work_folder.outputs import (
-    TOP,
     Entry,
     Outputs,
     WriteError,
     locked,
+    reporting_write_errors,
     template_files,
-    write_error,
 )
 from pipeline.work_folder.replacing import Change, commit
+from pipeline.work_folder.report_index import INDEX, index_change
 
 if TYPE_CHECKING:
     from pipeline.ingest.understanding import Understanding
@@ -47,8 +42,8 @@ if TYPE_CHECKING:
 
 FORMATS = ("html", "xlsx", "docx", "pdf", "tex")
 DEFAULT_FORMATS = FORMATS[:3]
-_INDEX = "index.html"
-_LONGEST_WITHIN = 80  # a file's path within its report's folder
+Progress = Callable[[str, int, int], None]
+"""It is called with the name of what is being made, the steps done and the steps in all."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +56,7 @@ class Outcome:
 
 @cache
 def program_digest() -> str:
-    """Of the program's own files, so that a new release, or any edit, rebuilds all."""
+    """Hash the program's own files, so that a new release or any edit rebuilds everything."""
     package, whole = Path(__file__).parents[1], hashlib.sha256()
     for path in sorted(p for p in package.rglob("*.*") if p.suffix != ".pyc"):
         whole.update(path.read_bytes())
@@ -75,12 +70,14 @@ def _fingerprint(*parts: object) -> str:
 
 @dataclass
 class Runner:
+    """Builds the outputs that are out of date. Each command yields an Outcome for each name."""
+
     out: Path
     overrides: Mapping[str, object] = field(default_factory=dict)
     formats: Collection[str] = DEFAULT_FORMATS
     force: bool = False
     jobs: int | None = None
-    progress: Callable[[str, int, int], None] = lambda name, done, total: None
+    progress: Progress = lambda name, done, total: None
 
     def __post_init__(self) -> None:
         self.processed, self.reports = Outputs(self.out / PROCESSED), Outputs(self.out / REPORTS)
@@ -89,9 +86,10 @@ class Runner:
         return jobs_for(paths, self.out, self.reports.entries() | self.processed.entries())
 
     def run(self, paths: Sequence[Path], *, with_reports: bool = True) -> Iterator[Outcome]:
+        """Reduce the sheets at these paths, and build their reports unless told not to."""
         jobs = self.jobs_for(paths)
         stored, reported = self.processed.entries(), self.reports.entries()
-        for notice in dict.fromkeys(notice for job in jobs for notice in _shadowed(job)):
+        for notice in dict.fromkeys(notice for job in jobs for notice in _shadowed_settings(job)):
             tell(notice)
         for job in jobs:
             sources = source_digests(job.path, job.root)
@@ -99,30 +97,43 @@ class Runner:
             further = [n for n, e in stored.items() if e.further and e.source == job.source]
             current = []
             for name in (job.name, *further):
-                entry = self._current(self.processed, stored.get(name), name, fingerprint)
+                entry = self._if_up_to_date(self.processed, stored.get(name), name, fingerprint)
                 if entry and with_reports:
-                    entry = self._current(self.reports, reported.get(name), name, fingerprint)
+                    entry = self._if_up_to_date(self.reports, reported.get(name), name, fingerprint)
                 current += [Outcome(name, "unchanged", entry)] if entry else []
             if len(current) > len(further):
                 yield from current
             else:
                 yield from self._build(job, jobs, sources, fingerprint, with_reports)
         if jobs and any(path.resolve() == (self.out / RAW).resolve() for path in paths):
-            self._remove_orphans()
-        has_index = (self.reports.root / _INDEX).is_file()
+            self._remove(self._has_left_raw)
+        has_index = (self.reports.root / INDEX).is_file()
         if with_reports and not has_index and self.reports.entries():
             self._commit([])
 
     def templates(self) -> list[Path]:
-        """The Word templates that the reports were made with."""
+        """List the Word templates that the reports were made with."""
         entries = self.reports.entries().values()
         return [file for entry in entries for file in template_files(self.out, entry)]
 
-    def stored_names(self) -> list[str]:
+    def stored_names(self, typed: Sequence[str]) -> list[str]:
+        """Find names in data/processed, each given as itself, its folder or its sheet.
+
+        If none are given, return them all. An unknown name raises HeadlossError.
+        """
         root = self.processed.root
-        return sorted(
-            path.parent.relative_to(root).as_posix() for path in root.glob("*/**/provenance.json")
-        )
+        folders = (path.parent.relative_to(root) for path in root.glob("*/**/provenance.json"))
+        stored = sorted(folder.as_posix() for folder in folders)
+        known = {entry.source: name for name, entry in self.processed.entries().items()}
+        known |= {source.removeprefix("data/raw/"): name for source, name in known.items()}
+        known |= {name: name for name in stored}
+        paths = (name.replace("\\", "/").strip("/").removeprefix("./") for name in typed)
+        plain = (path.removeprefix("data/processed/") for path in paths)
+        wanted = list(dict.fromkeys(known.get(name, name) for name in plain)) or stored
+        for name in wanted or ["*"]:
+            if name not in stored:
+                raise refusal(text("work.no_stored", name=name, names=", ".join(stored) or "–"))
+        return wanted
 
     def report(self, names: Sequence[str]) -> Iterator[Outcome]:
         """Build reports from data/processed alone."""
@@ -137,7 +148,7 @@ class Runner:
             stored = [digest(folder / file) for file in ("provenance.json", "readings.csv")]
             fingerprint = _fingerprint(name, stored, sorted(self.overrides.items()))
             old = self.reports.entries().get(name)
-            if entry := self._current(self.reports, old, name, fingerprint):
+            if entry := self._if_up_to_date(self.reports, old, name, fingerprint):
                 yield Outcome(name, "unchanged", entry)
                 continue
             try:
@@ -154,14 +165,8 @@ class Runner:
         from pipeline.work_folder import store
 
         reductions = [store.load(self.processed.root / n, n, self.overrides) for n in names]
-        report, entries = build_comparison(reductions), self.reports.entries()
-        plain = shortened(
-            safe_name("-".join(["compare", *names]).replace("/", "-")),
-            room_in(self.reports.root, _LONGEST_WITHIN),
-        )
-        sheets = {name.casefold() for name, entry in entries.items() if entry.source}
-        candidates = chain([plain], (f"{plain}-{n}" for n in count(2)))
-        name = next(each for each in candidates if each.casefold() not in sheets)
+        report = build_comparison(reductions)
+        name = comparison_name(names, self.out, self.reports.entries())
         entry = Entry(
             title=report.title,
             lang=report.options.lang,
@@ -171,7 +176,7 @@ class Runner:
                 why.as_data() for each in reductions for why in each.readings.trust.reasons[:1]
             ],
         )
-        change = self._reported(name, report, entry, set(self.formats) - {"xlsx"} or {"html"})
+        change = self._build_report(name, report, entry, set(self.formats) - {"xlsx"} or {"html"})
         self._commit([change])
         yield Outcome(name, "compared", change.entry or entry)
 
@@ -185,12 +190,15 @@ class Runner:
         reported: bool = True,
         further: str = "",
     ) -> Outcome:
+        """Write a reduction to data/processed if ``stored``, and its report if ``reported``."""
         from pipeline.work_folder import building, store
 
-        name, entry = reduction.name, building.described(reduction, source, fingerprint)
+        name, entry = reduction.name, building.entry_for(reduction, source, fingerprint)
         files = store.files(reduction, self.processed.root / name) if stored else {}
         entry = replace(entry, further=further)
-        changes = [self._reported(name, reduction, entry, set(self.formats))] if reported else []
+        changes = (
+            [self._build_report(name, reduction, entry, set(self.formats))] if reported else []
+        )
         if stored:
             changes.append(
                 Change(self.processed, name, replace(entry, files=dict.fromkeys(files, "")), files)
@@ -198,7 +206,7 @@ class Runner:
         self._commit(changes)
         return Outcome(name, "built", changes[0].entry or entry)
 
-    def _reported(
+    def _build_report(
         self, name: str, subject: "Reduction | Report", entry: Entry, formats: set[str]
     ) -> Change:
         from pipeline.reporting.document import Report
@@ -206,11 +214,11 @@ class Runner:
 
         options = subject.options if isinstance(subject, Report) else subject.readings.options
         if file := options.template_file:
-            entry = replace(entry, template={seen_from(self.out, file): digest(file)})
+            entry = replace(entry, template={relative_path(self.out, file): digest(file)})
         old = Entry() if self.force else self.reports.entries().get(name, Entry())
         if entry.fingerprint and old.fingerprint == entry.fingerprint:
-            formats |= set(old.formats)  # made from the same input, so they still apply
-        try:
+            formats |= set(old.formats)  # these were made from the same input, so they stay
+        with reporting_write_errors():
             made = building.report_files(
                 subject,
                 entry,
@@ -221,11 +229,9 @@ class Runner:
                 program_digest(),
                 lambda done, total: self.progress(name, done, total),
             )
-        except OSError as error:
-            raise write_error(error) from error
         return Change(self.reports, name, *made)
 
-    def _current(
+    def _if_up_to_date(
         self, outputs: Outputs, entry: Entry | None, name: str, fingerprint: str
     ) -> Entry | None:
         if self.force or not entry or entry.refused or entry.fingerprint != fingerprint:
@@ -246,7 +252,7 @@ class Runner:
         self.progress(job.name, 0, 1)
         from pipeline.reduction.from_sheet import reduce_understood, understand
 
-        def built(found: "Understanding", name: str, further: str = "") -> Outcome:
+        def build_one(found: "Understanding", name: str, further: str = "") -> Outcome:
             reduction = reduce_understood(found, name, sources)
             # A long sheet's cells take more room than its results.
             found.book = found.survey = found.runs = None
@@ -264,13 +270,17 @@ class Runner:
                 name, named = further_name(job, further, entries, jobs), {"experiment": further}
                 try:
                     other = understand(job.path, {**self.overrides, **named}, root=job.root)
-                    others.append(built(other, name, further))
+                    others.append(build_one(other, name, further))
                 except WriteError:
                     raise
                 except HeadlossError as error:
                     found.tell_of(further, error.problems)
-            self._remove_further(job, [outcome.name for outcome in others])
-            return [built(found, job.name), *others]
+            rebuilt = [outcome.name for outcome in others]
+            # The workbook may no longer hold a further experiment that it once had.
+            self._remove(
+                lambda n, e: bool(e.further) and e.source == job.source and n not in rebuilt
+            )
+            return [build_one(found, job.name), *others]
         except HeadlossError as error:
             failure = error
         except Exception as error:  # a fault of this program's must not stop the other files
@@ -279,54 +289,32 @@ class Runner:
         return [_failed(job.name, Entry(job.source, lang=lang), failure), *others]
 
     def _mark_refused(self, job: Job, rebuilt: Collection[str]) -> None:
+        """Mark a refused sheet's earlier reports as out of date in the index."""
         with suppress(HeadlossError):
             for name, old in self.reports.entries().items():
                 if name == job.name or (old.source == job.source and name not in rebuilt):
                     self._commit([Change(self.reports, name, replace(old, refused=True))])
 
-    def _remove_further(self, job: Job, kept: Collection[str]) -> None:
-        """Clear the outputs of a workbook's further experiments that it no longer gives."""
-        if gone := [
-            Change(outputs, name, None)
-            for outputs in (self.processed, self.reports)
-            for name, entry in outputs.entries().items()
-            if entry.further and entry.source == job.source and name not in kept
-        ]:
-            self._commit(gone)
+    def _has_left_raw(self, _name: str, entry: Entry) -> bool:
+        return Path(entry.source).is_relative_to(RAW) and not (self.out / entry.source).exists()
 
-    def _remove_orphans(self) -> None:
-        """Clear the outputs of sheets that have left data/raw."""
-        orphans = [
+    def _remove(self, is_obsolete: Callable[[str, Entry], bool]) -> None:
+        if obsolete := [
             Change(outputs, name, None)
             for outputs in (self.processed, self.reports)
             for name, entry in outputs.entries().items()
-            if Path(entry.source).is_relative_to(RAW) and not (self.out / entry.source).exists()
-        ]
-        if orphans:
-            self._commit(orphans)
+            if is_obsolete(name, entry)
+        ]:
+            self._commit(obsolete)
 
     def _commit(self, changes: Sequence[Change]) -> None:
         with locked(self.out):
             reports = {c.name: c.entry for c in changes if c.outputs is self.reports}
-            commit([*changes, self._index_after(reports)] if reports or not changes else changes)
-
-    def _index_after(self, changed: Mapping[str, Entry | None]) -> Change:
-        entries, index = self.reports.entries(), Entry(files={_INDEX: ""})
-        if entries and TOP not in self.reports.record():
-            # The first release did not record its index, which follows from its entries.
-            written = {_INDEX: [digest_of(_index(entries))]}
-            self.reports.update({TOP: replace(index, written=written)})
-        gone = {name.casefold() for name in changed}
-        listed = {name: entry for name, entry in entries.items() if name.casefold() not in gone}
-        listed |= {name: entry for name, entry in changed.items() if entry}
-        return Change(self.reports, TOP, index, {_INDEX: _index(listed)})
-
-
-def _index(entries: Mapping[str, Entry]) -> bytes:
-    from pipeline.reporting.formats.html import page
-
-    lang = "id" if {entry.lang for entry in entries.values()} == {"id"} else "en"
-    return page(_INDEX, lang, entries=dict(sorted(entries.items())), prefix="")
+            commit(
+                [*changes, index_change(self.reports, reports)]
+                if reports or not changes
+                else changes
+            )
 
 
 def _failed(name: str, entry: Entry, error: HeadlossError) -> Outcome:
@@ -334,8 +322,8 @@ def _failed(name: str, entry: Entry, error: HeadlossError) -> Outcome:
     return Outcome(name, "unwritten" if is_unwritten else "refused", entry, error.problems)
 
 
-def _shadowed(job: Job) -> Iterator[Notice]:
-    """Settings files that are not read, because another is taken for the same one."""
+def _shadowed_settings(job: Job) -> Iterator[Notice]:
+    """Warn of a file such as Lab.toml.txt, which is not read because lab.toml is."""
     for used in filter(None, settings_files(job.path, job.root)):
         for other in spellings_of(used)[1:]:
             yield Notice(text("work.shadowed", name=used.name), Place(other.name))

@@ -1,4 +1,4 @@
-"""Save answers in a settings file, keeping its comments and all else in it."""
+"""Change a settings file, and keep its comments and everything else in it."""
 
 from collections.abc import Iterator, Mapping, MutableMapping, Sequence
 from contextlib import contextmanager
@@ -17,7 +17,7 @@ from pipeline.ingest.settings.parsing import from_table
 from pipeline.ingest.settings.stated import Stated
 from pipeline.messages.problems import Ask, HeadlossError, Notice, Place, refusal
 from pipeline.messages.text import text
-from pipeline.work_folder.outputs import write_error, write_whole
+from pipeline.work_folder.outputs import reporting_write_errors, write_whole
 
 _WHOLE_ENTRIES = ("columns", "labels")
 """In these sections a new entry replaces the old one. In others it adds to it."""
@@ -26,14 +26,17 @@ _WHOLE_ENTRIES = ("columns", "labels")
 def as_settings(
     answers: Sequence[tuple[Ask, str, str]], *, forget_blanks: bool = False
 ) -> dict[str, Any]:
-    """The settings that answer some questions, each with a value or a meaning, and a unit."""
+    """Turn answers into settings. Each is a question, a value or a meaning, and a unit.
+
+    With ``forget_blanks``, an empty value removes its setting. Otherwise it is skipped.
+    """
     settings: dict[str, Any] = {}
     for ask, value, unit in answers:
         if ask.kind == "setting" and (value or forget_blanks):
             section = settings
             for name in ask.section:
                 section = section.setdefault(name, {})
-            section[ask.name] = _as_saved(ask.name, value, unit)
+            section[ask.name] = _setting_value(ask.name, value, unit)
         elif ask.kind != "setting" and (value or unit):
             rule = {
                 key: given
@@ -45,14 +48,14 @@ def as_settings(
     return settings
 
 
-def _as_saved(name: str, value: str, unit: str) -> str | float | None:
+def _setting_value(name: str, value: str, unit: str) -> str | float | None:
     if name in Calibration._fields and (number := parse(value)) and not number.unit:
         return value if number.ambiguous else number.value
     return f"{value} {unit}" if unit and value[-1:].isdigit() else value or None
 
 
 def combined(parts: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
-    """Several answers as one. A later one's entry replaces an earlier one's."""
+    """Merge several sets of settings. A later entry replaces an earlier one of the same name."""
     whole: dict[str, Any] = {}
     for name, value in (each for part in parts for each in part.items()):
         whole[name] = {**whole.get(name, {}), **value} if isinstance(value, Mapping) else value
@@ -60,13 +63,13 @@ def combined(parts: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
 
 
 def add_settings(path: Path, settings: Mapping[str, Any]) -> None:
-    """A bad value adds nothing. A value of None takes its entry out."""
+    """Check settings and save them. A value of None removes its entry."""
     check_settings(settings, path.name)
     add_entries(path, settings)
 
 
 def check_settings(settings: Mapping[str, Any], file: str) -> None:
-    """Refuse a value that is bad whatever the sheet holds."""
+    """Refuse any value that is wrong whatever the sheet holds."""
     checked = from_table(without_removals(settings), file)
     sets = (checked.values, *checked.named.values(), *(block.values for block in checked.runs))
     stated = (each for values in sets for each in values.items())
@@ -75,12 +78,12 @@ def check_settings(settings: Mapping[str, Any], file: str) -> None:
 
 
 def _fault_of(name: str, stated: Stated) -> Notice | None:
-    """A formula's faults show only beside its sheet."""
+    """Return what is wrong with a typed value. A formula can be judged only with its sheet."""
     return None if stated.formula else read_typed(name, stated)["fault"][0, 0]
 
 
 def without_removals(entries: Mapping[str, Any]) -> dict[str, Any]:
-    """Without those that are to be taken out."""
+    """Leave out the entries whose value is None, and the sections that this leaves empty."""
     inner = {
         k: without_removals(v) or None if isinstance(v, Mapping) else v for k, v in entries.items()
     }
@@ -88,13 +91,14 @@ def without_removals(entries: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def add_entries(path: Path, entries: Mapping[str, Any]) -> None:
-    with _edited(path) as document:
+    """Save entries without checking them. A value of None removes its entry."""
+    with _editing(path) as document:
         merge(document, entries)
 
 
-def keep_for_the_rig(path: Path, sheet: str, entry: Mapping[str, Any] | None) -> None:
-    """Replace, add or take out one sheet's entry under ``[[rigs]]``."""
-    with _edited(path) as document:
+def set_rig_entry(path: Path, sheet: str, entry: Mapping[str, Any] | None) -> None:
+    """Add, replace or remove one sheet's entry under ``[[rigs]]``."""
+    with _editing(path) as document:
         rigs = document.get("rigs", tomlkit.aot())
         own = next((at for at, old in enumerate(rigs) if old.get("settled_on") == sheet), None)
         table = tomlkit.table()
@@ -110,39 +114,42 @@ def keep_for_the_rig(path: Path, sheet: str, entry: Mapping[str, Any] | None) ->
 
 
 def saved_in(path: Path) -> dict[str, Any]:
-    """A file's entries as they stand, sound or not. Empty if it cannot be read at all."""
+    """Return a file's entries without checking them. A file that cannot be read has none."""
     try:
-        return tomlkit.parse(_source(path)).unwrap()
+        return tomlkit.parse(_read_text(path)).unwrap()
     except (TOMLKitError, OSError, HeadlossError):
         return {}
 
 
-def _source(path: Path) -> str:
+def saved_section(path: Path, name: str) -> dict[str, Any]:
+    """Return one section of a file, such as ``[exclude]``. It is empty if missing or malformed."""
+    section = saved_in(path).get(name)
+    return section if isinstance(section, dict) else {}
+
+
+def _read_text(path: Path) -> str:
     return decode(retried(path.read_bytes), path.name) if path.is_file() else ""
 
 
 def read_document(path: Path) -> tomlkit.TOMLDocument:
     try:
-        return tomlkit.parse(_source(path))
+        with reporting_write_errors():
+            return tomlkit.parse(_read_text(path))
     except TOMLKitError:
         raise refusal(text("web.mend_settings"), Place(path.name)) from None
-    except OSError as error:
-        raise write_error(error) from error
 
 
 def write_document(path: Path, document: tomlkit.TOMLDocument) -> None:
-    try:
-        source, changed = _source(path), tomlkit.dumps(document)
+    with reporting_write_errors():
+        source, changed = _read_text(path), tomlkit.dumps(document)
         if not changed.strip() and source.strip():
-            retried(path.unlink)  # an empty rig.toml would hide the folder above's
+            retried(path.unlink)  # an empty rig.toml would hide that of the folder above
         elif changed.strip() != source.strip():
             write_whole(path, changed.encode())
-    except OSError as error:
-        raise write_error(error) from error
 
 
 @contextmanager
-def _edited(path: Path) -> Iterator[tomlkit.TOMLDocument]:
+def _editing(path: Path) -> Iterator[tomlkit.TOMLDocument]:
     document = read_document(path)
     try:
         yield document
@@ -154,6 +161,7 @@ def _edited(path: Path) -> Iterator[tomlkit.TOMLDocument]:
 def merge(
     section: MutableMapping[str, Any], entries: Mapping[str, Any], within: tuple[str, ...] = ()
 ) -> None:
+    """Put entries into a TOML section, in place. ``within`` is the path to that section."""
     is_whole = within[:1] and within[0] in _WHOLE_ENTRIES
     for name, value in entries.items():
         if isinstance(value, Mapping):

@@ -13,13 +13,14 @@ from pipeline.reporting.formats.excel.writing import HEADING, add_sheet, workboo
 from pipeline.work_folder.kept_files import kept_notice, set_aside
 from pipeline.work_folder.launchers import write_launchers
 from pipeline.work_folder.notices import tell
-from pipeline.work_folder.outputs import holds, write_error, write_whole
+from pipeline.work_folder.outputs import has_content, reporting_write_errors, write_whole
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
+_LABEL_WIDTH, _NUMBER_WIDTH = 27, 12  # of an example's columns, in characters
 
 
 def example_sheets() -> dict[str, Path]:
-    """The experiments' own examples, by name: friction/example-thesis.csv is friction-thesis."""
+    """Find the experiments' examples. friction/example-thesis.csv is named friction-thesis."""
     return {
         path.stem.replace("example", path.parent.name.replace("_", "-")): path
         for path in EXAMPLES.with_name("experiments").glob("*/example*.csv")
@@ -27,7 +28,7 @@ def example_sheets() -> dict[str, Path]:
 
 
 def example_files() -> Iterator[tuple[Path, bytes]]:
-    """Each example's place in a work folder. Sheets are kept as csv, and given as workbooks."""
+    """Yield each example's path in a work folder, and its content. A csv becomes a workbook."""
     others = (path for path in EXAMPLES.rglob("*") if path.is_file())
     sources = {RAW.parent / path.relative_to(EXAMPLES): path for path in others}
     sources |= {RAW / f"{name}.csv": path for name, path in example_sheets().items()}
@@ -39,9 +40,9 @@ def example_files() -> Iterator[tuple[Path, bytes]]:
 
 
 def make_work_folder(folder: Path) -> list[Path]:
-    """Write the examples that are not there yet, and give their paths."""
+    """Write the examples that are not there yet, and return their paths."""
     written = []
-    try:
+    with reporting_write_errors():
         for part in (RAW, PROCESSED, REPORTS):
             (folder / part).mkdir(parents=True, exist_ok=True)
         for place, content in example_files():
@@ -49,8 +50,6 @@ def make_work_folder(folder: Path) -> list[Path]:
                 write_whole(folder / place, content)
                 written.append(place)
         write_launchers(folder)
-    except OSError as error:
-        raise write_error(error) from error
     return written
 
 
@@ -65,17 +64,20 @@ def template(experiment: str, lang: str) -> bytes:
 
 
 def write_template(experiment: str, folder: Path, lang: str, *, replace: bool) -> Path:
-    """Never in place of a file in data/raw. Another gives way if asked, but is not lost."""
+    """Write a blank workbook. With ``replace``, a filled-in one is first renamed, and so kept.
+
+    A file in data/raw is never replaced.
+    """
     path = folder / f"{experiment}-template.xlsx"
     if path.exists() and (not replace or raw_folder(path)):
         raise refusal(text("work.exists"), Place(str(path)))
-    try:
-        if path.is_file() and not any(holds(path, template(experiment, x)) for x in LANGUAGES):
+    with reporting_write_errors():
+        if path.is_file() and not any(
+            has_content(path, template(experiment, x)) for x in LANGUAGES
+        ):
             kept = retried(lambda: set_aside(path, folder))
             tell(kept_notice(path, kept, was_edited=False), lang)
         write_whole(path, template(experiment, lang))
-    except OSError as error:
-        raise write_error(error) from error
     return path
 
 
@@ -84,8 +86,8 @@ def _as_workbook(source: Path) -> bytes:
     target = io.BytesIO()
     with workbook(target) as book:
         sheet, heading = add_sheet(book, "Data"), book.add_format(HEADING)
-        sheet.set_column(0, 0, 27)
-        sheet.set_column(1, max(map(len, rows)), 12)
+        sheet.set_column(0, 0, _LABEL_WIDTH)
+        sheet.set_column(1, max(map(len, rows)), _NUMBER_WIDTH)
         for number, row in enumerate(rows):
             cells = [_number_or_text(cell) for cell in row]
             sheet.write_row(number, 0, cells, heading if number and not rows[number - 1] else None)

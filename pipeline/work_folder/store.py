@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.files.paths import seen_from
+from pipeline.files.paths import relative_path
 from pipeline.glossary import quantity
 from pipeline.inputs.options import Options, located
 from pipeline.inputs.readings import (
@@ -38,7 +38,7 @@ def files(reduction: Reduction, folder: Path = Path()) -> dict[str, bytes]:
     """Make the files to store in ``folder``. A Word template's path is saved relative to it."""
     views = reduction.experiment.files
     stored = {f"{name}.csv": as_csv(reduction.columns(view)) for name, view in views.items()}
-    stored["readings.csv"] = as_csv(_readings(reduction.readings))
+    stored["readings.csv"] = as_csv(_reading_columns(reduction.readings))
     provenance = json.dumps(_provenance(reduction, folder), indent=1, ensure_ascii=False) + "\n"
     return stored | {"provenance.json": provenance.encode(errors="replace")}
 
@@ -59,7 +59,7 @@ def _as_stored(values: Array) -> Array:
     return np.where(np.isinf(values), np.nan, values) if values.dtype == float else values
 
 
-def _readings(readings: Readings) -> dict[str, Array]:
+def _reading_columns(readings: Readings) -> dict[str, Array]:
     columns = {"run": readings.numbers}
     for name, reading in readings.inputs.items():
         columns |= zip(
@@ -71,6 +71,7 @@ def _readings(readings: Readings) -> dict[str, Array]:
 
 
 def load(folder: Path, name: str, overrides: Mapping[str, object]) -> Reduction:
+    """Read back what ``files`` made, in this release or in any earlier one."""
     place = Place(f"data/processed/{name}")
     try:
         provenance = json.loads((folder / "provenance.json").read_text(encoding="utf-8-sig"))
@@ -101,7 +102,7 @@ def _provenance(reduction: Reduction, folder: Path) -> dict[str, Any]:
     readings, runs = reduction.readings, reduction.runs
     options, settings = asdict(readings.options), {}
     if template := readings.options.template_file:
-        options["word_template"] = seen_from(folder, template)
+        options["word_template"] = relative_path(folder, template)
     for name, origin in [
         *origins(runs),
         *((n, reading.origin) for n, reading in readings.inputs.items()),

@@ -9,6 +9,7 @@ from watchfiles import watch
 
 from pipeline.files.paths import SHEET_SUFFIXES, WORD_SUFFIXES, sheets_in
 
+_POLL_MS = 500  # a network drive may announce no changes, so the folder is also polled
 _QUIET = 0.6  # seconds without a change before files count as saved
 
 
@@ -21,9 +22,8 @@ def changes(
     is trusted: each only prompts a look at the folder, and at ``others``, which lie elsewhere.
     """
     seen = None
-    # The timeout also catches what a network drive fails to announce.
     for _ in watch(
-        folder, watch_filter=None, stop_event=stop, rust_timeout=500, yield_on_timeout=True
+        folder, watch_filter=None, stop_event=stop, rust_timeout=_POLL_MS, yield_on_timeout=True
     ):
         if (state := _state(folder, others())) == seen:
             continue

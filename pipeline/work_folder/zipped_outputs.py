@@ -9,7 +9,7 @@ from pipeline.work_folder.outputs import TOP, Outputs, locked
 
 
 def archive_of(out: Path, name: str) -> bytes | None:
-    """Only the files that the record lists, and that lie within the work folder."""
+    """Zip the files that the record lists. Return None if nothing has this name."""
     parts = [(out / REPORTS, name, ""), (out / PROCESSED, name, "data/")]
     parts = [(out / CHECKED, TOP, "")] if name == CHECKED.name else parts
     if parts[0][1] not in Outputs(parts[0][0]).record():

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.experiments import EXPERIMENTS
-from pipeline.files.paths import WORD_SUFFIXES, seen_from, source_digests
+from pipeline.files.paths import WORD_SUFFIXES, relative_path, source_digests
 from pipeline.glossary import quantity
 from pipeline.ingest.notation.sizes import usual_units
 from pipeline.inputs.figure_settings import figure_sections
@@ -23,9 +23,9 @@ from pipeline.reporting.formats.word.package import MOST_BYTES
 from pipeline.reporting.formats.word.template import from_campus, template_for
 from pipeline.reporting.sections.layout import Composed, composed
 from pipeline.units import conversion
-from pipeline.work_folder.building import figure_digest, unmet
+from pipeline.work_folder.building import figure_digest, shortfalls
 from pipeline.work_folder.history import History
-from pipeline.work_folder.intake import keep
+from pipeline.work_folder.intake import save_file
 from pipeline.work_folder.settings_editing import saved_in, without_removals
 from pipeline.workbench.views.rig import Field
 from pipeline.workbench.views.sheet import Sheet
@@ -55,8 +55,8 @@ class LiveReport:
         try:
             form = template_for(options).form if options.template_file else None
         except HeadlossError as error:
-            return [*(each.message for each in error.problems), *unmet(self.report, {}, None)]
-        return list(unmet(self.report, {}, form))
+            return [*(each.message for each in error.problems), *shortfalls(self.report, {}, None)]
+        return list(shortfalls(self.report, {}, form))
 
     def section(self, block: Figure | Table) -> tuple[str, str]:
         """Where its settings go: under a name that stays if another figure comes before it."""
@@ -116,13 +116,13 @@ def template_named(sheet: Sheet, live: LiveReport) -> str:
     """The Word template in use, as the sheet's own settings would name it."""
     options = live.report.options
     file = options.template_file
-    return seen_from(sheet.path.parent, file) if file else options.word_template
+    return relative_path(sheet.path.parent, file) if file else options.word_template
 
 
 def use_template(sheet: Sheet, name: str, content: bytes, history: History) -> None:
     """Keep an uploaded template beside the sheet. One that cannot serve is refused first."""
     from_campus(content, printable(name), Options())
-    kept = keep(sheet.out, sheet.path.parent, name, content, WORD_SUFFIXES, MOST_BYTES)
+    kept = save_file(sheet.out, sheet.path.parent, name, content, WORD_SUFFIXES, MOST_BYTES)
     sheet.change({"word_template": kept.name}, history, "sheet")
 
 

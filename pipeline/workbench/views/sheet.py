@@ -163,7 +163,7 @@ class Sheet:
             confirming.confirm(self.path, self.overrides)
             self._share()
         if not self.further:
-            tell(Notice(layouts.told_of_layout(self.path), level="note"))
+            tell(Notice(layouts.layout_status(self.path), level="note"))
 
     def forget_layout(self, history: History) -> None:
         """Take the layout that reads this sheet out of rig.toml, for all sheets."""
@@ -226,7 +226,7 @@ class Sheet:
             entry = rig_entry(Book(self.path), own) if own and not own.runs else None
         except HeadlossError:
             return  # the page shows why the sheet cannot be read
-        settings_editing.keep_for_the_rig(self.rig_file, self.path.name, entry)
+        settings_editing.set_rig_entry(self.rig_file, self.path.name, entry)
         is_confirmed = own and own.runs and not own.unsure
         found = understand(self.path, {}) if is_confirmed else None
         if found and not found.problems:

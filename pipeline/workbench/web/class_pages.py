@@ -67,7 +67,7 @@ def _uploaded(overrides: dict[str, str]) -> CheckRequest:
         if not file:
             return None
         most = guard.MOST_UPLOAD_BYTES if suffixes == (".zip",) else MOST_BYTES
-        return intake.keep(out, within, file.filename, file.read(most + 1), suffixes, most)
+        return intake.save_file(out, within, file.filename, file.read(most + 1), suffixes, most)
 
     paths = [kept(file, folder, (suffix_of(Path(file.filename or "")),)) for file in sent]
     readings = kept(request.files.get("readings"), folder / "official", SUBMISSION_SUFFIXES)

@@ -98,7 +98,7 @@ def add_sheet() -> Response:
     names = []
     with listening(site().tasks.hear):
         for name, content in sent or [(f"{called or 'pasted'}.tsv", pasted.encode())]:
-            path, last = intake.keep_sheet(out, name, content, is_unnamed=not (sent or called))
+            path, last = intake.save_sheet(out, name, content, is_unnamed=not (sent or called))
             names.append(path.relative_to(out / RAW).as_posix())
             if last:
                 carry_settings(out, last, path)

@@ -22,7 +22,7 @@ from pipeline.ingest.settings.parsing import from_table
 from pipeline.ingest.settings.stated import Stated, is_formula
 from pipeline.ingest.understanding import Understanding
 from pipeline.inputs.readings import Form
-from pipeline.work_folder.confirming import present_recipe
+from pipeline.work_folder.confirming import current_recipe
 from pipeline.workbench.views.pointing.formulas import (
     ROWS,
     Arrangement,
@@ -54,7 +54,7 @@ class Draft:
 
     @classmethod
     def of(cls, found: Understanding, book: Book, form: Form) -> "Draft":
-        settings = present_recipe(found)
+        settings = current_recipe(found)
         # A guess that gathers its cells one by one may be too long to be stated as a formula.
         runs = [
             {name: value for name, value in block.items() if len(str(value)) <= MOST_CHARACTERS}
