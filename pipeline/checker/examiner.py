@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import permutations
 from pathlib import Path
 from typing import NamedTuple
@@ -19,7 +20,7 @@ from pipeline.checker.course.student_files import (
 )
 from pipeline.checker.key.checking import check_by_key
 from pipeline.checker.key.reading import read_key
-from pipeline.checker.odd_cells import understood, with_omissions
+from pipeline.checker.odd_cells.checking import check_despite_odd_cells
 from pipeline.checker.outcome import Checked, Unchecked
 from pipeline.checker.submission import check_arithmetic, check_submission, has_pictures
 from pipeline.files.paths import digest, digest_of, settings_files, suffix_of
@@ -27,6 +28,7 @@ from pipeline.ingest.cells.book import Book
 from pipeline.ingest.understanding import Understanding
 from pipeline.messages.problems import HeadlossError, Place, refusal
 from pipeline.messages.text import Text, joined, text
+from pipeline.reduction.from_sheet import understand
 
 _MOST_REASONS, _MOST_FILES, _MOST_PAIRED = 3, 20, 3
 
@@ -151,11 +153,20 @@ class Examiner:
 
     def _check_readable(self, file: File, readings: Path | None) -> Attempt:
         root = None if readings or file.is_unpacked else file.root
-        found, omissions = understood(file.path, self.overrides, root, readings)
+        read = partial(understand, file.path, root=root, readings_from=readings, is_submission=True)
+        check = partial(
+            check_submission,
+            file=file.name,
+            tolerances=self.marking.tolerances,
+            has_own_readings=not readings,
+        )
+        found = read(self.overrides)
         notes = [text("check.has_pictures")] * has_pictures(found, file.path)
         try:
-            checked = check_submission(found, file.name, self.marking.tolerances, not readings)
-            with_omissions(checked, omissions)
+            if readings:
+                checked = check(found)
+            else:
+                checked = check_despite_odd_cells(found, self.overrides, read, check)
             checked.notes += notes
         except HeadlossError as error:
             reason = joined([_reason(error), *notes], " ")

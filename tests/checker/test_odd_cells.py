@@ -2,8 +2,9 @@
 
 import pytest
 
-from tests.checker.reports import READINGS, RIG, V, accused, checked, report, table, unchecked
-from tests.support import write_sheet
+from pipeline.glossary import quantity
+from tests.checker.reports import READINGS, RIG, F, V, accused, checked, report, table, unchecked
+from tests.support import EXPERIMENTS, example_rows, expected, write_sheet
 
 SLIP = {"V (m/s)": [*V[:2], 1.816, V[3]]}
 
@@ -44,12 +45,13 @@ def test_constants_under_a_table_are_no_runs(tmp_path, constant):
         ("Length (m)", "about 1.2"),
     ],
 )
-def test_an_odd_reading_costs_only_its_run(tmp_path, header, odd):
+def test_an_odd_reading_costs_only_the_results_that_need_it(tmp_path, header, odd):
     readings = READINGS | {"Length (m)": [1.2] * 4}
     readings[header] = [readings[header][0], odd, *readings[header][2:]]
     found = checked(write_sheet(tmp_path / "a.csv", [RIG[0], RIG[2], (), *table(SLIP, readings)]))
-    assert (accused(found), unchecked(found)) == ([(3, "velocity")], ["G6"])
-    assert [each["run"] for each in found["findings"]] == [1, 3, 4]
+    needs_it = header in ("Time (s)", "Volume (L)")
+    assert (accused(found), unchecked(found)) == ([(3, "velocity")], ["G6"] * needs_it)
+    assert [each["run"] for each in found["findings"]] == ([1, 3, 4] if needs_it else [1, 2, 3, 4])
     assert f"cell {'ABCDEF'[list(readings).index(header)]}6" in found["review"][-1]
 
 
@@ -71,3 +73,55 @@ def test_where_most_runs_are_odd_the_fault_is_named(tmp_path):
     readings = READINGS | {"Time (s)": ["3S.5", "23.7?", "l7.8", 13.8]}
     found = checked(write_sheet(tmp_path / "a.csv", [*RIG, (), *table(SLIP, readings)]))
     assert "is not a number" in found["error"]
+
+
+# For each experiment: a reading, a result of its run that needs it, and one that does not.
+CASES = {
+    "friction": ("T2 (s)", "velocity", "head_loss_measured"),
+    "valve-elbow": ("P1 (kPa)", "pressure_drop_1", "velocity"),
+    "pitot": ("Dynamic head (mm)", "velocity", "pressure"),
+    "hydroponic": ("Length (m)", "head_loss_darcy", "velocity"),
+    "water-main": ("Bends 45", "head_loss_minor", "velocity"),
+    "fittings": ("H1 (mm)", "k_measured", "discharge"),
+    "meter": ("H2 (mm)", "discharge_coefficient", "velocity"),
+    "bernoulli": ("Static head (mm)", "total_head", "velocity"),
+    "pump": ("Torque (N·m)", "input_power", "pump_head"),
+    "reynolds": ("Time (s)", "velocity", None),
+}
+
+
+@pytest.mark.parametrize("odd", ["see note", "#VALUE!", None, "1o,5"])
+@pytest.mark.parametrize("name", EXPERIMENTS)
+def test_in_every_experiment_one_odd_cell_costs_only_what_needs_it(tmp_path, name, odd):
+    """Run 2 has the odd cell, and a planted error where the odd cell cannot matter."""
+    reading, dependent, independent = CASES[name]
+    settings, header, rows = example_rows(name)
+    results = [quantity(each) for each in (dependent, independent) if each]
+    right = expected(name)[[each.column for each in results]].to_numpy(copy=True)
+    slip = (2, independent) if independent else (3, dependent)
+    right[slip[0] - 1, -1] *= 1.37
+    rows = [[*row, *values] for row, values in zip(rows, right.tolist(), strict=True)]
+    rows[1][header.index(reading)] = odd
+    titles = [each.column for each in results]
+    found = checked(write_sheet(tmp_path / "a.csv", [*settings, (), [*header, *titles], *rows]))
+    assert accused(found) == [slip]
+    judged = {(each["run"], each["quantity"]) for each in found["findings"]}
+    assert (1, dependent) in judged and (2, dependent) not in judged
+    cell = f"{chr(ord('A') + header.index(reading))}{len(settings) + 4}"
+    assert f"cell {cell}" in found["review"][-1]
+
+
+def test_a_gap_that_the_results_bear_out_holds_no_mark_back(tmp_path):
+    readings = {name: values for name, values in READINGS.items() if name != "Time (s)"}
+    readings |= {"T1 (s)": READINGS["Time (s)"], "T2 (s)": [35.5, None, 17.8, 13.8]}
+    results = {"V (m/s)": V, "f exp": [*F[:2], 0.05, F[3]]}
+    found = checked(write_sheet(tmp_path / "a.csv", [*RIG, (), *table(results, readings)]))
+    assert (accused(found), found["review"]) == ([(3, "f_measured")], [])
+
+
+@pytest.mark.parametrize("odd", ["see note", "#REF!", "l.2"])
+def test_an_odd_length_leaves_the_velocities_checked(tmp_path, odd):
+    rows = [RIG[0], ("Length (m)", odd), RIG[2], (), *table(SLIP | {"f exp": F})]
+    found = checked(write_sheet(tmp_path / "a.csv", rows))
+    assert (accused(found), unchecked(found)) == ([(3, "velocity")], ["G6", "G7", "G8", "G9"])
+    assert "cell B2" in found["review"][-1]
