@@ -109,7 +109,7 @@ def test_an_unreadable_file_is_not_checked_and_has_no_mark(folder):
 
 def test_a_fault_of_the_checkers_own_does_not_stop_the_class(folder, monkeypatch):
     write_sheet(folder / "a.xlsx", friction_rows())
-    monkeypatch.setattr(examiner, "check_submission", lambda *_: 1 / 0)
+    monkeypatch.setattr(examiner, "check_submission", lambda *_, **__: 1 / 0)
     run(folder)
     assert "ZeroDivisionError" in gradebook(folder)["a.xlsx"]["remarks"]
 
