@@ -77,6 +77,13 @@ def as_a_new_class(page):
         choice.check()
 
 
+def give_worksheet(page, *names):
+    lines = [f"Participant {number},{name},,100.00,-" for number, name in enumerate(names, 11)]
+    sheet = "\n".join(["Identifier,Full name,Grade,Maximum Grade,Last modified (grade)", *lines])
+    file = {"name": "grades.csv", "mimeType": "text/csv", "buffer": sheet.encode()}
+    page.get_by_label("grading sheet").set_input_files(file)
+
+
 def download(page, control):
     with page.expect_download() as started:
         control.click()
@@ -194,6 +201,7 @@ def test_a_class_goes_from_its_zip_to_the_grade_sheet_with_one_verdict_changed(p
     odd = student("d").replace(",Re,", ",Angka X,")
     packed = moodle_download(Ani=student("a"), Citra=student("c"), Dedi=odd)
     as_a_new_class(page)
+    give_worksheet(page, "Ani", "Citra", "Dedi")
     send(page, "Drop the platform", "class.zip", packed, "Check")
     assert page.locator(".students a").all_inner_texts() == ["Dedi", "Ani", "Citra"]
     page.get_by_role("link", name="Citra").click()
@@ -230,6 +238,7 @@ def test_a_class_goes_from_key_and_zip_to_the_grade_sheet_in_five_actions(page, 
     key = lab.save(tmp_path / "model.xlsx", Lab=lab.key_rows())
     page.get_by_label("Your own worked workbook").set_input_files(key)
     page.get_by_label("Drop the platform").set_input_files(tmp_path / "class.zip")
+    give_worksheet(page, *sheets)
     as_a_new_class(page)
     page.get_by_role("button", name="Check", exact=True).click()
     sheet = download(page, page.get_by_role("link", name="Grades for Moodle"))
