@@ -1,4 +1,4 @@
-"""The recipe out of an assistant's answer, as it arrives when it is copied from a chat."""
+"""Extract the recipe from an assistant's answer, as it arrives when it is copied from a chat."""
 
 import json
 import re
@@ -9,6 +9,7 @@ from textwrap import dedent
 from typing import Any, NamedTuple
 
 from pipeline.assistant.prompt import EXAMPLE
+from pipeline.ingest.settings.parsing import line_at_fault
 from pipeline.messages.problems import refusal
 from pipeline.messages.text import Text, text
 
@@ -29,7 +30,7 @@ class Extracted(NamedTuple):
 
 
 def recipe_in(answer: str) -> Extracted:
-    """The last whole recipe, since an assistant that corrects itself gives the better one last."""
+    """Return the last whole recipe, since an assistant that corrects itself ends with the best."""
     answer = "\n".join(answer[-_LONGEST_ANSWER:].translate(_INVISIBLE).splitlines())
     answer = re.sub(r"(?m)^> ?", "", answer).replace(EXAMPLE, "")
     if not _BLOCK.search(answer):
@@ -49,7 +50,7 @@ def recipe_in(answer: str) -> Extracted:
 
 
 def _fenced(answer: str) -> tuple[list[str], bool]:
-    """The code blocks, and whether the last one is never closed."""
+    """Return the code blocks, and whether the last one is never closed."""
     blocks: list[list[str]] = []
     is_open = False
     for line in answer.split("\n"):
@@ -62,7 +63,7 @@ def _fenced(answer: str) -> tuple[list[str], bool]:
 
 
 def _unfenced(answer: str) -> Iterator[str]:
-    """The lines that look like TOML. Selecting a chat's text with the mouse loses its fences."""
+    """Yield the stretches that look like TOML. Selecting text with the mouse loses the fences."""
     lines: list[str] = []
     is_in_list = False
     for line in answer.split("\n"):
@@ -84,12 +85,10 @@ def _parsed(source: str) -> dict[str, Any]:
     try:
         return tomllib.loads(_STRING_ENTRY.sub(_with_inner_quotes_escaped, straight))
     except tomllib.TOMLDecodeError as error:
-        lines = source.rstrip().split("\n")
-        named = re.search(r"line (\d+)", str(error))
-        line = lines[min(int(named[1]), len(lines)) - 1 if named else -1]
+        _, line = line_at_fault(source, error)
         raise refusal(text("trust.not_toml", line=line.strip()[:_LONGEST_QUOTE])) from None
 
 
 def _with_inner_quotes_escaped(entry: re.Match[str]) -> str:
-    """As in ``pipe = "1" PVC"``, or a formula that compares with a text."""
+    """Escape the quotes inside a value, as in ``pipe = "1" PVC"``."""
     return entry[1] + json.dumps(entry[2].replace('\\"', '"'), ensure_ascii=False) + entry[3]

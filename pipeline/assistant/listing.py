@@ -1,4 +1,4 @@
-"""A file's cells as text for an assistant, each with its address. Long tables are thinned."""
+"""List a file's cells for an assistant, each with its address. Long tables are only sampled."""
 
 import json
 import re
@@ -15,9 +15,9 @@ from pipeline.messages.text import printable
 MOST_CHARACTERS = 40_000
 """With the instructions, this still fits one message of the usual chats."""
 _SAMPLES = (100, 50, 24, 12, 6, 3)
-"""A table of over twice so many rows is thinned. Each is tried in turn, until the whole fits."""
-_MOST_OF_A_LONG_TABLE = 30
-_FEWEST_COLUMNS = 24
+"""Each sample size is tried until the list fits. A table of twice as many rows stays whole."""
+_MOST_OF_A_LONG_TABLE = 30  # the largest sample of a table that is thinned
+_FEWEST_COLUMNS = 24  # that are shown of a long row
 _LONGEST_TEXT = 240
 _LONGEST_FORMULA = 120
 _MOST_MERGES = 40
@@ -36,7 +36,7 @@ def _size(lines: Sequence[str]) -> int:
 
 
 def _cut_to_fit(sheets: list[list[str]]) -> list[list[str]]:
-    """Short sheets stay whole, and the long ones share the room that is left."""
+    """Keep the short sheets whole, and let the long ones share the room that is left."""
     room, cut = MOST_CHARACTERS, dict[int, list[str]]()
     for done, at in enumerate(sorted(range(len(sheets)), key=lambda at: _size(sheets[at]))):
         ends = np.cumsum([len(line) + 1 for line in sheets[at]])
@@ -55,7 +55,7 @@ def _sheet(grid: Grid, kinds: list[str], sample: int) -> Iterator[str]:
         yield f"Merged: {', '.join(ends)}"
     for is_table, stretch in groupby(range(len(kinds)), key=lambda row: _is_of_numbers(kinds[row])):
         rows = list(stretch)
-        shown = _telling_rows(grid, kinds, rows, sample) if is_table else rows
+        shown = _sampled_rows(grid, kinds, rows, sample) if is_table else rows
         for before, row in zip([rows[0] - 1, *shown], shown, strict=False):
             if row > before + 1:
                 yield f"(rows {before + 2} to {row} go on alike)"
@@ -67,8 +67,8 @@ def _is_of_numbers(kinds: str) -> bool:
     return "n" in kinds or "u" in kinds
 
 
-def _telling_rows(grid: Grid, kinds: list[str], rows: list[int], sample: int) -> list[int]:
-    """Both ends, an even spread between them, and rows with a new shape or new words."""
+def _sampled_rows(grid: Grid, kinds: list[str], rows: list[int], sample: int) -> list[int]:
+    """Pick both ends of a table, rows evenly between them, and rows with a new shape or words."""
     if len(rows) <= 2 * sample:
         return rows
     sample = min(sample, _MOST_OF_A_LONG_TABLE)
@@ -83,7 +83,7 @@ def _telling_rows(grid: Grid, kinds: list[str], rows: list[int], sample: int) ->
 
 
 def _row(grid: Grid, row: int, most: int) -> str:
-    """Of a very long row, only the first and the last cells."""
+    """List a row's cells. A very long row shows only its first and last ones."""
     columns = [at for at, cell in enumerate(grid.rows[row]) if cell is not None]
     is_long = len(columns) > 2 * most
     cells = [_cell(grid, row, at) for at in (columns[:most] + columns[-2:] if is_long else columns)]
@@ -104,7 +104,7 @@ def _cell(grid: Grid, row: int, column: int) -> str:
 
 
 def _pattern(grid: Grid, at: Position) -> str:
-    """What stays the same when a formula is filled down or across."""
+    """Return a cell's formula with relative addresses, which stays the same when filled down."""
 
     def relative(cell: re.Match[str]) -> str:
         across = cell[2] if cell[1] else column_of(cell[2]) - at[1]

@@ -1,4 +1,4 @@
-"""The text that asks any AI assistant for a sheet's recipe. This program sends it nowhere."""
+"""Write the prompt that asks any AI assistant for a sheet's recipe. Nothing is sent anywhere."""
 
 import tomllib
 from collections.abc import Iterable, Iterator
@@ -49,7 +49,7 @@ _WORTH_STATING = ("experiment", "decimal_mark", "sheets", "columns", "labels", "
 
 
 def prompt_for(found: Understanding) -> str:
-    """Raises HeadlossError if the file's cells cannot be read at all."""
+    """Return the prompt, or raise HeadlossError if the file's cells cannot be read at all."""
     if not found.book:
         raise HeadlossError(*found.problems)
     template = Path(__file__).with_name("prompt.md").read_text(encoding="utf-8")
@@ -72,7 +72,7 @@ def prompt_for(found: Understanding) -> str:
 
 
 def _offered(names: Iterable[str]) -> list[str]:
-    """A value from a chart is the author's working, which only a thesis's method uses."""
+    """Drop the keys that a recipe should not use, such as values read from a chart."""
     return [n for n in dict.fromkeys(names) if n not in _NOT_OFFERED and not n.startswith("chart_")]
 
 
@@ -114,7 +114,7 @@ def _stated(found: Understanding) -> Iterator[str]:
 
 
 def _lines(layers: list[Settings]) -> str:
-    """Only what bears on the reading. Names, titles and paths stay on this computer."""
+    """Write the settings that affect the reading. Names, titles and paths stay on this computer."""
     stated: dict[str, Any] = {}
     for layer in reversed(layers):
         inputs = (each.key for each in layer.values.values())

@@ -1,4 +1,4 @@
-"""An assistant's answer, tried on its sheet. Only a recipe is taken, and nothing is saved."""
+"""Try an assistant's answer on its sheet. Only a recipe is taken from it, and nothing is saved."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
@@ -16,7 +16,7 @@ from pipeline.ingest.settings.stated import Stated
 from pipeline.ingest.understanding import Understanding
 from pipeline.inputs.options import Options
 from pipeline.messages.problems import HeadlossError, Notice
-from pipeline.messages.text import Text, joined, text
+from pipeline.messages.text import Text, text, verbatim
 from pipeline.reduction.from_sheet import reduce_understood
 from pipeline.reduction.results import Reduction
 from pipeline.work_folder.confirming import try_recipe, understand_with_cells
@@ -35,14 +35,14 @@ class Reply:
     """Its ``unsure`` holds all the doubts."""
     reduction: Reduction | None = None
     doubts: list[Text] = field(default_factory=list)
-    """To be put to the user: the assistant's own, and each number that the sheet lacks."""
+    """The questions for the user: the assistant's doubts, and each number that the sheet lacks."""
     remarks: list[Text] = field(default_factory=list)
     """What was not taken from the answer."""
     faults: list[Notice] = field(default_factory=list)
 
     @property
     def paste_back(self) -> str:
-        """What to tell the assistant of the faults."""
+        """The message that tells the assistant of the faults."""
         faults = [fault.brief for fault in self.faults[:_MOST_FAULTS]]
         return message_back(faults, self.found.options.lang) if faults else ""
 
@@ -63,7 +63,7 @@ def take_reply(file: Path, answer: str, overrides: Mapping[str, object]) -> Repl
     own = before.layers.own
     remarks += _keep_the_users_values(recipe, parsed, own) if own else []
     found = try_recipe(file, {**recipe, "unsure": None}, overrides)
-    doubts = [*(joined([doubt]) for doubt in parsed.unsure), *doubts]
+    doubts = [*(verbatim(doubt) for doubt in parsed.unsure), *doubts]
     if found.book:
         doubts += numbers_not_in(found.book, from_table(recipe, ""), before.layers.all)
     recipe["unsure"] = [doubt.say(found.options.lang) for doubt in doubts]
@@ -74,7 +74,11 @@ def take_reply(file: Path, answer: str, overrides: Mapping[str, object]) -> Repl
 
 
 def _only_a_recipe(table: dict[str, Any]) -> tuple[dict[str, Any], list[Text]]:
-    """What is written after the last ``[[runs]]`` lands in it, so that is moved up first."""
+    """Return the recipe without other settings, and a remark on those.
+
+    In TOML, a key that is written after the last ``[[runs]]`` lands in that block. So such keys are
+    moved to the top first.
+    """
     blocks = table.get("runs")
     for block in blocks if isinstance(blocks, list) else ():
         for name in [name for name in block if name in (*_OF_THE_WHOLE, *_OPTIONS)]:
@@ -99,9 +103,8 @@ def _keep_the_users_values(recipe: dict[str, Any], parsed: Settings, own: Settin
     """Take out of the recipe what would overwrite a value that the user has typed."""
     places = [(recipe, parsed.values, own.values)]
     for section in OWN_SECTIONS.values():
-        for owner, entries in (
-            recipe[section].items() if isinstance(recipe.get(section), dict) else ()
-        ):
+        owners = recipe.get(section)
+        for owner, entries in owners.items() if isinstance(owners, dict) else ():
             ours = own.named.get(owner, {})
             if isinstance(entries, dict):
                 places.append((entries, parsed.named.get(owner, {}), ours))

@@ -1,4 +1,4 @@
-"""The numbers that a recipe types, and that its sheet does not have."""
+"""Find the numbers that an assistant typed into a recipe, and that the sheet does not have."""
 
 import math
 import re
@@ -10,6 +10,7 @@ from pipeline.glossary import quantity
 from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import Grid, as_typed
 from pipeline.ingest.notation.numbers import parse
+from pipeline.ingest.recipe.functions import FUNCTIONS
 from pipeline.ingest.recipe.syntax import COMPARISONS, Binary, Call, Node, Number, String
 from pipeline.ingest.settings.parsing import Settings
 from pipeline.ingest.settings.stated import Stated
@@ -17,22 +18,16 @@ from pipeline.messages.text import Text, text
 
 _DIGITS = re.compile(r"(?<![A-Za-z$\d])\d+(?:[.,/]\d+)?(?:[eE][-+]?\d+)?|[¼½¾]")
 _PLAIN_FACTORS = (2, 4, 60, 3600)
-"""Besides powers of ten. They come from geometry or from units, and are no measurement."""
-_FIRST_ARGUMENT_ONLY = (
-    *("WRAPROWS", "WRAPCOLS", "TOCOL", "TOROW", "CHOOSEROWS", "CHOOSECOLS"),
-    *("TAKE", "DROP", "FILTER", "POWER"),
-)
-"""Their other arguments only count or choose."""
-_LONGEST_RIG_COLUMN = 2000
-"""A logger's further rows hold almost any number by chance."""
+"""These, like powers of ten, come from geometry or from units and are not measurements."""
+_ROWS_SEARCHED = 2000
+"""Only so many rows are searched. A logger's further rows hold almost any number by chance."""
 
 
 def numbers_not_in(book: Book, recipe: Settings, stated: list[Settings]) -> Iterator[Text]:
-    """``stated`` are the user's own settings, whose numbers a recipe may repeat."""
+    """Yield a doubt for each such number. The user's own settings, ``stated``, count as known."""
     known = [number for grid in book.grids.values() for number in _on_sheet(grid)]
-    known += [
-        n for layer in stated for each in _entries(layer) for n in _in_words(str(each[1].value))
-    ]
+    settings = (each for layer in stated for _, each in layer.all_values())
+    known += [number for each in settings for number in _in_words(str(each.value))]
     there = np.abs(known)
     lacking = (
         text(
@@ -41,17 +36,12 @@ def numbers_not_in(book: Book, recipe: Settings, stated: list[Settings]) -> Iter
             number=as_typed(n),
             value=str(each.value),
         )
-        for name, each in _entries(recipe)
+        for name, each in recipe.all_values()
         if not quantity(name).is_text
         for n in _typed(each)
         if n and not np.isclose(there, abs(n), rtol=1e-6, atol=0).any()
     )
     yield from dict.fromkeys(lacking)
-
-
-def _entries(settings: Settings) -> Iterator[tuple[str, Stated]]:
-    for values in (settings.values, *settings.named.values(), *(b.values for b in settings.runs)):
-        yield from values.items()
 
 
 def _typed(stated: Stated) -> Iterator[float]:
@@ -72,10 +62,8 @@ def _constants(node: Node) -> Iterator[float]:
             parts = ()
         case Binary("*" | "/" | "^"):
             parts = tuple(part for part in parts if not _is_plain_factor(part))
-        case Call(name) if name in _FIRST_ARGUMENT_ONLY:
-            parts = parts[:1]
-        case Call("IF" | "AVERAGEIF"):
-            parts = parts[1:]
+        case Call(name) if name in FUNCTIONS:
+            parts = parts[FUNCTIONS[name].values]
     for part in parts:
         yield from _constants(part)
 
@@ -89,7 +77,7 @@ def _is_plain_factor(node: Node) -> bool:
 
 
 def _on_sheet(grid: Grid) -> Iterator[float]:
-    for row, cells in enumerate(grid.rows[:_LONGEST_RIG_COLUMN]):
+    for row, cells in enumerate(grid.rows[:_ROWS_SEARCHED]):
         for column, cell in enumerate(cells):
             if cell is not None and not _counts_runs(grid, row, column):
                 yield from (cell,) if isinstance(cell, float) else _in_words(cell)
@@ -97,7 +85,7 @@ def _on_sheet(grid: Grid) -> Iterator[float]:
 
 
 def _counts_runs(grid: Grid, row: int, column: int) -> bool:
-    """The 1 of a column 1, 2, 3 does not show that a pipe is 1 m long."""
+    """Whether a cell is in a series such as 1, 2, 3. Its 1 does not show that a pipe is 1 m."""
     if not (own := parse(grid.cell(row, column))) or own.value % 1:
         return False
 
@@ -109,7 +97,7 @@ def _counts_runs(grid: Grid, row: int, column: int) -> bool:
 
 
 def _in_words(words: str) -> Iterator[float]:
-    """Each way to read each number, since 1,250 may have decimals or thousands."""
+    """Yield each way to read each number in a text, since 1,250 may be 1.25 or 1250."""
     for digits in _DIGITS.findall(words):
         for typed in {digits, digits.replace(",", "."), re.sub(r"[.,](?=\d{3}$)", "", digits)}:
             if number := parse(typed):

@@ -41,14 +41,14 @@ from pipeline.ingest.settings.writing import FOR_THE_GUESSER
 from pipeline.inputs.options import Options
 from pipeline.inputs.readings import Form, Readings
 from pipeline.messages.problems import HeadlossError, Notice, Place, fault, refusal
-from pipeline.messages.text import LANGUAGES, Text, text
+from pipeline.messages.text import text
 
 _MOST_UNKNOWN_COLUMNS = 6
 
 
 @dataclass
 class Understanding:
-    """All that was made of a file, which is worth showing even where it was not enough."""
+    """All that was found in a file. It can be shown even if the file was refused."""
 
     file: str
     options: Options = field(default_factory=Options)
@@ -61,17 +61,17 @@ class Understanding:
     recipe: Recipe = field(default_factory=Recipe)
     runs: Block | None = None
     """The values of ``readings``, each with all the cells that it was made from."""
-    idle: frozenset[str] = frozenset()
-    """The recipe's keys that make no difference to the results."""
+    unused_keys: frozenset[str] = frozenset()
+    """The recipe's keys that change no result."""
     unused: list[Unused] = field(default_factory=list)
     open_columns: list[Notice] = field(default_factory=list)
-    """A question for each column of numbers that is not used, though none needs an answer."""
+    """An optional question for each column of numbers that is not used."""
     readings: Readings | None = None
     problems: list[Notice] = field(default_factory=list)
     further: tuple[str, ...] = ()
     """The file's other experiments, each to be read by naming it in the call."""
     bench_settings: Path | None = None
-    """Where this is one of those, its own settings file."""
+    """If this reading is of a further experiment, that experiment's own settings file."""
     survey: Scan | None = None
     """The headers and labels that were found, unless the settings state the whole map."""
     settled: Settings | None = None
@@ -80,8 +80,8 @@ class Understanding:
     """The guesser's warnings about how it has read the sheet."""
     is_submission: bool = False
 
-    def tell_of(self, further: str, problems: Iterable[Notice]) -> None:
-        """A further experiment that is refused costs the main one only a warning."""
+    def add_further_problems(self, further: str, problems: Iterable[Notice]) -> None:
+        """Report a further experiment's problems. If the main one was read, they are warnings."""
         for problem in problems:
             what = text("table.further_refused", name=further, why=problem.text)
             if self.problems:
@@ -89,17 +89,15 @@ class Understanding:
             elif self.readings:
                 self.readings = self.readings.with_notice(Notice(what, problem.place))
 
-    def readdressed(self, notice: Notice) -> Notice:
-        """A further experiment's settings belong in its own file."""
+    def with_own_settings_file(self, notice: Notice) -> Notice:
+        """Make a notice's advice name the further experiment's settings file, if this is one."""
         if not self.bench_settings:
             return notice
-        usual, own = f"{Path(self.file).stem}.toml", self.bench_settings.name
-        words = (notice.text.say(lang).replace(usual, own) for lang in LANGUAGES)
-        return replace(notice, text=Text(*words))
+        return replace(notice, text=notice.text.with_field("sidecar", self.bench_settings.name))
 
     @property
     def is_lab_sheet(self) -> bool:
-        """False for a file of prose, such as a note among the sheets."""
+        """Whether the file has a table. A note in prose among the sheets has none."""
         return all(problem.text.key != "table.none" for problem in self.problems)
 
 
@@ -117,9 +115,9 @@ def understand(
 ) -> Understanding:
     """Read a sheet with its settings. Whatever is wrong ends up in ``problems``.
 
-    With ``readings_from``, that file gives the runs, and all that this one says of them is a claim.
-    In a submission no run is spared for a faulty reading, which would leave its results unchecked.
-    A ``draft`` stands in for the sheet's own settings file, to try a change before it is saved.
+    With ``readings_from``, that file gives the runs, and this one gives only results to check. In a
+    submission, no run is left out for a faulty reading, since its results would go unchecked. A
+    ``draft`` stands in for the sheet's own settings file, to try a change before it is saved.
     """
     found = Understanding(path.name, is_submission=is_submission)
     try:
@@ -165,8 +163,8 @@ class _Reader:
             self._add_submission(builder, book)
         builder.options, form = found.options, builder.form
         readings, problems = builder.finish(spare_faulty=not self.is_submission)
-        found.runs, found.idle = builder.counted, builder.idle
-        is_chosen = submission or layers.sheets or layers.pinned or found.layers.recipe
+        found.runs, found.unused_keys = builder.counted, builder.unused_keys
+        is_chosen = submission or layers.sheets or layers.stated_map or found.layers.recipe
         unlike = None if is_chosen else unlike_sheets(found.map, problems, book.file)
         if unlike and problems:
             problems.insert(0, unlike)
@@ -180,23 +178,23 @@ class _Reader:
                 with_implied_values, readings=readings, form=form, work_out=self.work_out
             )
             problems = [readings.numbered(problem) for problem in problems]
-            # Nothing follows from readings whose own units or meanings are still open.
+            # Suggest a missing value only if no unit or meaning of the readings is in doubt.
             if all(
                 p.ask and p.ask.kind == "setting" and p.ask.name not in readings for p in problems
             ):
                 problems = list(map(implied, problems))
-        # What a layout did not find is asked in its own words, and nothing else is.
+        # If a layout lacks a header or a label, the other problems only follow from that.
         found.problems += (found.layout and found.layout.questions) or _once_each(problems)
         if any(not p.place.cell and not (p.ask and p.ask.answers) for p in problems):
-            hiding = islice(_once_each(found.open_columns), _MOST_UNKNOWN_COLUMNS)
-            found.problems += [replace(question, level="error") for question in hiding]
+            unknown = islice(_once_each(found.open_columns), _MOST_UNKNOWN_COLUMNS)
+            found.problems += [replace(question, level="error") for question in unknown]
 
     def _adopt(self, form: Form) -> None:
         self.found.options = replace(self.found.options, experiment=form.name)
         self.found.layers = self.found.layers.for_form(form)
 
     def _turn_to_further_recipe(self, path: Path) -> None:
-        """Where either has a recipe, a further experiment is known by its own settings file."""
+        """Switch to the named experiment's own settings file, if either file has a recipe."""
         found, layers = self.found, self.found.layers
         called = form_named(str(layers.above[0].options.get("experiment", "")), self.forms)
         if called and (own := bench_settings(path, called.name)).is_file():
@@ -225,9 +223,8 @@ class _Reader:
             found.further = tuple(
                 n for n in self.forms if n != form.name and bench_settings(path, n).is_file()
             )
-        found.further = (
-            found.layout.further if found.layout and not found.further else found.further
-        )
+        if found.layout and not found.further:
+            found.further = found.layout.further
         is_own = not (found.layout or found.bench_settings)
         if is_own and has_outgrown_its_recipe(book, found.layers):
             settings.unsure += (text("layouts.outgrown").say(found.options.lang),)
@@ -243,7 +240,7 @@ class _Reader:
 
     def _guess(self, book: Book, path: Path) -> RunBuilder:
         found = self.found
-        form = self._use_stated_map(book) if found.layers.pinned else self._propose(book, path)
+        form = self._use_stated_map(book) if found.layers.stated_map else self._propose(book, path)
         builder = RunBuilder(book.file, form, found.layers, found.options, notices=self.notices)
         found.recipe = add_sheet(builder, book, found.map)
         of_the_sheet = (notice for notice in self.notices if notice.place.file == book.file)
@@ -251,7 +248,7 @@ class _Reader:
         return builder
 
     def _use_stated_map(self, book: Book) -> Form:
-        found, settings = self.found, self.found.layers.pinned
+        found, settings = self.found, self.found.layers.stated_map
         assert settings
         form = self._stated_form(settings)
         found.map = stated_map(settings, book)
@@ -262,7 +259,7 @@ class _Reader:
         return form
 
     def _survey(self, book: Book, path: Path) -> tuple[Scan, str]:
-        """The tables of the experiment that is asked for, and its name if they show it."""
+        """Find the tables of the wanted experiment, and its name if the headers show it."""
         found, stated = self.found, self.found.layers
         if stated.below and stated.below[0].rigs and stated.is_same_rig:
             found.settled = reusable_settings(book, stated.below[0], stated.own)
@@ -312,7 +309,7 @@ class _Reader:
 
     def _add_submission(self, builder: RunBuilder, book: Book) -> None:
         found = self.found
-        builder.set_official_working_aside()
+        builder.drop_official_results()
         layers = found.layers.for_other_files()
         survey = Scan(book, layers)
         sources = [as_typed(label.value) for label in survey.labels if label.option == "source"]
@@ -337,7 +334,7 @@ class _Reader:
 
 
 def _by_headers_alone(survey: Scan) -> SheetMap:
-    """What can be shown of a file whose experiment is not known."""
+    """Return a map by the headers alone, to show for a file whose experiment is not known."""
     tables = []
     for table in survey.tables:
         columns = tuple(
@@ -353,7 +350,7 @@ def _by_headers_alone(survey: Scan) -> SheetMap:
 
 
 def _once_each(problems: list[Notice]) -> list[Notice]:
-    """Tables that are headed alike raise the same question, which one answer settles."""
+    """Drop repeated questions. Tables with the same headers raise the same one."""
     first: dict[object, Notice] = {}
     for problem in problems:
         ask = problem.ask

@@ -36,8 +36,8 @@ COLLECTED = ("volume", "mass", "level_rise", "hanging_mass")
 Need = tuple[tuple[str, ...], ...]
 """The sets of inputs that could each meet one need, the most direct reading first.
 
-In each run the first complete set counts. A column of a later set is then the author's own
-working: a claim, not a reading.
+In each run the first complete set counts. A column of a later set is then the author's own result,
+which is checked as a Claim.
 """
 
 
@@ -53,11 +53,11 @@ class Form:
     optional: tuple[str, ...]
     """Further inputs that it can use. A numbered quantity's bare name stands for any number."""
     needs: tuple[Need, ...]
-    """What every run must have."""
+    """What every run must have, such as a flow and a diameter."""
     marks: tuple[str, ...] = ()
     """Inputs whose presence points to this experiment."""
     partial: tuple[str, ...] = ()
-    """Needed inputs that some runs may lack all the same."""
+    """Needed inputs that some runs may still lack."""
     sparse: tuple[str, ...] = ()
     """Inputs for which an empty cell means "none", and never "as above"."""
     grouped: tuple[str, ...] = ()
@@ -69,13 +69,13 @@ class Form:
     across: tuple[str, ...] = ()
     """Inputs whose values may head columns, each such column then holding its own runs."""
     numbered: tuple[str, ...] = ()
-    """Inputs that it takes with any number, but not without one."""
+    """Inputs that must have a number, as ``head_1`` has, and may have any."""
     chained: bool = False
-    """Whether a run's results rest on its neighbours', so that none can be spared unasked."""
+    """Whether a run's results depend on its neighbours, so that a faulty one is not skipped."""
     beside: tuple[str, ...] = ()
-    """Inputs that can meet a need, and are still readings where another way has met it."""
+    """Inputs that can meet a need, and stay readings even if a more direct way has met it."""
     worked_from: Mapping[str, Need] = field(default_factory=dict, hash=False)
-    """Optional inputs that are the author's own working beside any of some sets of others."""
+    """Optional inputs that count as the author's results if one of these sets is there too."""
     per_group: tuple[str, ...] = ()
     """Readings that are taken once for several runs, so that an empty cell means "as above"."""
     along_rows: bool = False
@@ -122,9 +122,9 @@ class Cells:
         return Place(file, self.sheets[index], address(self.rows[index], self.columns[index]))
 
 
-@lru_cache(maxsize=1 << 13)  # a class has its values in the same cells
+@lru_cache(maxsize=1 << 13)  # a class's submissions mostly use the same cells
 def address(row: int, column: int) -> str:
-    """A cell's A1 name, from its row and column counted from 1."""
+    """Return a cell's A1 name, from its row and column counted from 1."""
     letters = ""
     while column:
         column, letter = divmod(column - 1, 26)
@@ -133,12 +133,12 @@ def address(row: int, column: int) -> str:
 
 
 def present(values: Array) -> NDArray[np.bool_]:
-    """Where an array has a value."""
+    """Return a mask of where an array has a value."""
     return values != "" if values.dtype == object else np.isfinite(values)
 
 
 def or_else(values: Array, other: float) -> Array:
-    """With another number for each NaN. ``np.nan_to_num`` takes five times as long."""
+    """Replace each NaN by another number. ``np.nan_to_num`` takes five times as long."""
     return np.where(np.isnan(values), other, values)
 
 
@@ -172,9 +172,9 @@ class Claim:
     """Half a unit of the last digit that each cell shows, in SI."""
     cells: Cells
     unit: str | None = None
-    """As typed. None where the header has none: the values are then just as typed."""
+    """The unit as it was typed. If there is none, the values are as typed and not in SI."""
     repeat: int | None = None
-    """Which repeat, where the column is one of several that copy an input's."""
+    """The repeat that it copies, if it is one of several columns that copy an input."""
     altered: bool = False
     """Whether these are copies of official readings, kept where they differ from those."""
     faults: Mapping[int, Notice] = field(default_factory=dict)
@@ -198,7 +198,7 @@ class LeftOut:
     place: Place
     is_whole_run: bool = True
     cells: tuple[Place, ...] = field(default=(), compare=False)
-    """Where a whole run's readings stand. It is not stored."""
+    """The cells of a whole run's readings. They are not stored with the results."""
 
 
 @dataclass(frozen=True)
@@ -215,7 +215,7 @@ class Trust:
     """How sure it is that a sheet was read rightly."""
 
     level: Literal["confirmed", "certain", "guessed", ""] = ""
-    """Empty until it is judged, and in what an earlier release stored."""
+    """It is empty until the reading is judged, and in what an earlier release stored."""
     reasons: tuple[Text, ...] = ()
     """Why it is only a guess."""
 
@@ -247,7 +247,7 @@ class Readings:
         return numbers[~np.isin(numbers, list(gone))] if gone else numbers
 
     def numbered(self, notice: Notice) -> Notice:
-        """A notice that calls its rows by their runs' numbers."""
+        """Return the notice with its runs' numbers, which skip the runs that were left out."""
         return replace(notice, numbers=tuple(self.numbers[list(notice.rows)].tolist()))
 
     def __len__(self) -> int:
@@ -257,7 +257,7 @@ class Readings:
         return name in self.inputs
 
     def __getitem__(self, name: str) -> Array:
-        """An input's values: all empty if it was not given."""
+        """Return an input's values, which are all empty if it was not given."""
         if name in self.inputs:
             return self.inputs[name].values
         return blank(name, len(self))
@@ -270,7 +270,7 @@ class Readings:
         return group_numbers([self[name] for name in ("group", *names) if name in self], len(self))
 
     def counts(self, *names: str) -> Array:
-        """Each run's number within its group, from "1"."""
+        """Return each run's number within its group, from "1"."""
         seen: Counter[int] = Counter()
         numbers = []
         for group in self.groups(*names).tolist():
@@ -279,37 +279,32 @@ class Readings:
         return np.array(numbers, object)
 
     def repeat(self, name: str, number: int) -> Array:
-        """One repeat of an input, counted from 0: all empty if there is none."""
+        """Return one repeat of an input, counted from 0, or empty values if there is none."""
         repeats = self.inputs[name].repeats if name in self else np.empty((0, 0))
         return repeats[:, number] if number < repeats.shape[1] else blank(name, len(self))
 
     def comparable_repeats(self, name: str) -> Array:
-        """An input's repeats, as far as they differ by chance.
+        """Return an input's repeats, adjusted so that they differ only by chance.
 
-        Where each timing collected its own amount, the timings are scaled to the mean amount,
-        and so carry the scatter of both.
+        If each timing collected its own amount, the timings are scaled to the mean amount. They
+        then carry the scatter of both.
         """
-        repeats = self.inputs[name].repeats
+        repeats, time = self.inputs[name].repeats, self.inputs.get("time")
         for collected in COLLECTED:
             amount = self.inputs.get(collected)
-            if (
-                amount
-                and "time" in self
-                and amount.repeats.shape == self.inputs["time"].repeats.shape
-            ):
-                if name == "time":
-                    repeats = repeats * np.nan_to_num(
-                        amount.values[:, None] / amount.repeats, nan=1
-                    )
-                elif name == collected:
-                    repeats = amount.values[:, None]
+            if not (amount and time and amount.repeats.shape == time.repeats.shape):
+                continue
+            if name == "time":
+                repeats = repeats * np.nan_to_num(amount.values[:, None] / amount.repeats, nan=1)
+            elif name == collected:
+                repeats = amount.values[:, None]
         return repeats
 
     def with_input(self, name: str, reading: Reading) -> "Readings":
         return replace(self, inputs={**self.inputs, name: reading})
 
     def renamed(self, old: str, new: str) -> "Readings":
-        """With an input, and all that is stated of it, taken for another quantity."""
+        """Return the readings with one input renamed, in its uncertainty and resolution too."""
 
         def moved(by_name: Mapping[str, Any]) -> dict[str, Any]:
             return {new if name == old else name: value for name, value in by_name.items()}
@@ -341,7 +336,7 @@ def group_numbers(columns: Sequence[Array], size: int) -> NDArray[np.intp]:
 
 
 def tap_row(base: str, names: Collection[str]) -> list[int]:
-    """The numbers of the heads, or of the pressures, whose taps' positions are known."""
+    """Return the numbers of the heads or pressures that have a tap position, if two or more do."""
     taps = [tap for name, tap in map(split_number, names) if name == base and tap]
     placed = sorted(tap for tap in taps if f"tap_position_{tap}" in names)
     return placed if len(placed) > 1 else []
@@ -352,7 +347,7 @@ def blank(name: str, size: int) -> Array:
 
 
 def missing(name: str, file: str) -> Notice:
-    """The error for an input that is given nowhere."""
+    """Return the error for an input that is given nowhere."""
     entry = quantity(name)
     header = joined([entry.label, f"({entry.shown})"], " ") if entry.shown else entry.label
     is_setting = entry.role == "rig" or name in COLLECTED

@@ -1,4 +1,4 @@
-"""What the user is told: notices and errors, each with its place."""
+"""Notices and errors for the user, each with its file, sheet and cell."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -28,7 +28,7 @@ class Place:
 class Answer:
     words: Wording
     settings: Mapping[str, Any] = field(compare=False)
-    """What it adds to a settings file."""
+    """What choosing this answer adds to a settings file."""
     reason: Wording = ""
 
 
@@ -38,7 +38,7 @@ class Ask:
 
     kind: Literal["setting", "unit", "meaning"]
     name: str
-    """The quantity or option; empty where a column's meaning is what is asked."""
+    """The quantity or the option. It is empty if the question is what a column means."""
     header: str = ""
     choices: tuple[str, ...] = ()
     """What may be typed in. Nothing on the sheet favours one of these."""
@@ -47,7 +47,7 @@ class Ask:
     section: tuple[str, ...] = ()
     """Where a setting belongs that holds for one pipe only, as ``("pipes", "B")``."""
     question: Text | None = None
-    """The question alone, where its notice goes on to give the best answer."""
+    """The question alone, if its notice goes on to suggest the best answer."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Notice:
     level: Literal["error", "warning", "note"] = "warning"
     ask: Ask | None = None
     needs_saving: bool = False
-    """Whether the fault is the file's and not its author's: a formula without its value."""
+    """Whether the fault is a formula without its value, which saving in Excel would mend."""
     numbers: tuple[int, ...] = field(default=(), compare=False)
     """The numbers of those runs, where runs left out make them differ from their rows."""
 
@@ -86,7 +86,7 @@ class Notice:
 
     @property
     def sentence(self) -> Text:
-        """The notice on its own, with a capital."""
+        """The notice without its place, beginning with a capital."""
         return self.text.capitalised
 
 

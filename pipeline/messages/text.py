@@ -1,10 +1,10 @@
-"""Wording in every language at once, from ``locales`` and each experiment's wording.toml."""
+"""Messages in every language at once, from ``locales`` and each experiment's wording.toml."""
 
 import math
 import re
 import string
 import tomllib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import KW_ONLY, dataclass, field
@@ -18,6 +18,8 @@ _EXPERIMENTS = Path(__file__).parents[1] / "experiments"
 _ON_PAGE = "on_page"
 _is_for_the_page = ContextVar("is_for_the_page", default=False)
 _PROPER_NAMES = ("Reynolds", "Hazen", "Darcy", "Manning", "Colebrook", "Christiansen")
+_PLAIN_POWERS = range(-4, 7)
+"""Numbers from 0.0001 to 9,999,999 are short enough to write without a power of ten."""
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -33,15 +35,30 @@ class Text:
     _: KW_ONLY
     key: str = field(default="", compare=False, repr=False)
     """The entry that ``text`` filled in, such as ``"table.none"``. Other texts have no key."""
-    inner_keys: tuple[str, ...] = field(default=(), compare=False, repr=False)
-    """The keys of all the texts that this one was built from."""
+    fields: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    """The arguments that ``text`` or ``joined`` made it from."""
 
     def say(self, lang: str) -> str:
         return getattr(self, lang)
 
     def mentions(self, key: str) -> bool:
         """Whether this text is that entry, or has it inside, however deep."""
-        return key == self.key or key in self.inner_keys
+        return key == self.key or any(
+            part.mentions(key) for part in _texts_in(self.fields.values())
+        )
+
+    def with_field(self, name: str, value: Any) -> "Text":
+        """Return this text with another value in a field, also in the texts inside it."""
+
+        def changed(part: object) -> Any:
+            if isinstance(part, list | tuple):
+                return list(map(changed, part))
+            return part.with_field(name, value) if isinstance(part, Text) else part
+
+        fields = {n: value if n == name else changed(part) for n, part in self.fields.items()}
+        if not fields:
+            return self
+        return text(self.key, **fields) if self.key else joined(**fields)
 
     @property
     def is_empty(self) -> bool:
@@ -52,7 +69,7 @@ class Text:
         return in_each_language(lambda lang: self.say(lang)[:1].upper() + self.say(lang)[1:])
 
     def as_data(self) -> dict[str, str]:
-        """The wording as it is stored in files. The keys are not stored."""
+        """The wording as it is stored in files. The key and the fields are not stored."""
         return {lang: self.say(lang) for lang in LANGUAGES}
 
     @staticmethod
@@ -94,7 +111,7 @@ def text(key: str, /, **fields: object) -> Text:
 
 @contextmanager
 def for_the_page() -> Iterator[None]:
-    """Meanwhile, advice is to click and not to edit a settings file."""
+    """Within this block, messages advise clicking on the page and not editing a settings file."""
     token = _is_for_the_page.set(True)
     try:
         yield
@@ -106,7 +123,7 @@ def _filled_in(key: str, on_page: bool, fields: dict[str, object]) -> Text:
     file, name = (_ON_PAGE, key) if on_page else key.split(".", 1)
     entry = catalogue(file)[name]
     words = [_Formatter(lang).fill(entry[lang], fields) for lang in LANGUAGES]
-    return Text(*words, key=key, inner_keys=_keys_in(fields.values()))
+    return Text(*words, key=key, fields=fields)
 
 
 @cache
@@ -114,42 +131,47 @@ def _fixed(key: str, on_page: bool) -> Text:
     return _filled_in(key, on_page, {})
 
 
-def _keys_in(parts: Iterable[object]) -> tuple[str, ...]:
-    keys: list[str] = []
+def _texts_in(parts: Iterable[object]) -> Iterator[Text]:
     for part in parts:
         if isinstance(part, Text):
-            keys += [part.key, *part.inner_keys]
+            yield part
         elif isinstance(part, list | tuple):
-            keys += _keys_in(part)
-    return tuple(filter(None, keys))
+            yield from _texts_in(part)
 
 
 def texts_of(file: str) -> Callable[..., Text]:
-    """``text`` for the entries of one file."""
+    """Return a version of ``text`` for the entries of one file."""
     return lambda name, /, **fields: text(f"{file}.{name}", **fields)
 
 
 def joined(parts: Iterable[Wording], separator: str = ", ") -> Text:
-    """The parts that are not empty, one after another."""
+    """Join the parts that are not empty."""
     parts = [part for part in parts if str(part)]
     words = [separator.join([say(part, lang) for part in parts]) for lang in LANGUAGES]
-    return Text(*words, inner_keys=_keys_in(parts))
+    return Text(*words, fields={"parts": parts, "separator": separator})
+
+
+def first_few(items: Sequence[Wording], most: int) -> list[Wording]:
+    """Return the start of a long list, followed by a count of the rest, such as "3 more"."""
+    if len(items) <= most:
+        return list(items)
+    return [*items[:most], text("common.more", count=len(items) - most)]
 
 
 def last_joint(count: int, lang: str, mark: str = ",") -> str:
-    """What stands before the last item of a list. Indonesian keeps its comma there."""
+    """Return what stands before the last item of a list. Indonesian keeps its comma there."""
     return f"{mark * (lang == 'id' and count > 2)} {catalogue('common')['and'][lang]} "
 
 
 def span(values: Iterable[float], write: Callable[[float], Wording]) -> Wording:
-    """From the least of some values to the greatest, or just one if the two read alike."""
+    """Write the range of some values, such as "2 to 5", or one value if both ends read alike."""
     known = [float(value) for value in values if math.isfinite(value)]
     low, high = write(min(known, default=math.nan)), write(max(known, default=math.nan))
     return low if low == high else text("report.range", low=low, high=high)
 
 
 def number(format_spec: str = "", unit: str = "") -> Callable[[float], Text]:
-    """A writer of numbers, for ``span``."""
+    """Return a function that writes a number in this format, for ``span``."""
     return lambda value: in_each_language(
         lambda lang: _Formatter(lang).format_field(value, format_spec) + unit
     )
@@ -160,7 +182,7 @@ def rounded(value: float, figures: int, *, trim: bool = False) -> Text:
 
 
 def printable(words: str) -> str:
-    """A user's text on one line, without the control characters that no document can hold."""
+    """Put a user's text on one line, without the control characters that no document can hold."""
     return " ".join(re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", words).split())
 
 
@@ -185,7 +207,7 @@ def significant(value: float, figures: int = 3, *, trim: bool = False) -> str:
         return "0"
     digits, power = f"{value:.{figures - 1}e}".split("e")
     suffix = ""
-    if -5 < int(power) < 7:
+    if int(power) in _PLAIN_POWERS:
         digits = f"{value:.{max(figures - 1 - int(power), 0)}f}"
     else:
         suffix = f" × {power_of_ten(int(power))}"
@@ -194,7 +216,7 @@ def significant(value: float, figures: int = 3, *, trim: bool = False) -> str:
 
 @cache
 def wording_files() -> dict[str, Path]:
-    """Each file of wording, by the name that its keys begin with."""
+    """Return each file of messages, by the name that its keys begin with."""
     own = _EXPERIMENTS.glob("*/wording.toml")
     shared = {path.stem: path for path in LOCALES.glob("*.toml")}
     return shared | {path.parent.name.replace("_", "-"): path for path in own}
@@ -202,7 +224,7 @@ def wording_files() -> dict[str, Path]:
 
 @cache
 def catalogue(file: str) -> dict[str, dict[str, str]]:
-    """An experiment may add to a shared file, as by a ``mistake.toml`` of its own."""
+    """Return a file's entries, with those that experiments add in files of the same name."""
     paths = (wording_files()[file], *sorted(_EXPERIMENTS.glob(f"*/{file}.toml")))
     tables = (tomllib.loads(path.read_text(encoding="utf-8")) for path in paths)
     return {name: entry for table in tables for name, entry in table.items()}
@@ -210,7 +232,7 @@ def catalogue(file: str) -> dict[str, dict[str, str]]:
 
 @cache
 def _pieces(pattern: str) -> list[tuple[str, str | None, str]]:
-    """Each stretch of words, with the name and format of the field that follows it."""
+    """Split a pattern into its stretches of words, each with the next field's name and format."""
     return [(words, name, spec or "") for words, name, spec, _ in string.Formatter().parse(pattern)]
 
 

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from pipeline.calculation.steps import Comparison
 from pipeline.experiments import EXPERIMENTS, FORMS
 from pipeline.experiments.shared.assumptions import LIGHTEST_LIQUID
 from pipeline.glossary import quantity
@@ -21,10 +20,13 @@ from pipeline.inputs.readings import Readings, present
 from pipeline.messages.problems import HeadlossError, Notice, Place
 from pipeline.messages.text import text
 from pipeline.reduction.results import Reduction
+from pipeline.trust.absurdity import compared_quantities
 from pipeline.trust.level import trust_in
 
 _IMPOSSIBLE_SPEEDS = (100, 700)  # m/s, of a liquid and of a gas
 _SLOWEST = 1e-5  # m/s: a metre a day, as when cubic metres are headed mL
+_SMALLEST, _LARGEST = 1e-15, 1e12
+"""In SI, no laboratory's input is outside these, and the powers in a formula could overflow."""
 
 
 def understand(
@@ -41,7 +43,7 @@ def understand(
         understanding.understand,
         path,
         FORMS,
-        _work_out,
+        _calculate_trial,
         overrides,
         root=root,
         readings_from=readings_from,
@@ -49,7 +51,7 @@ def understand(
         draft=draft,
     )
     found = _completed(read())
-    # A tidy sheet need not answer for what it lacks of another sheet's layout.
+    # A sheet that fits a layout only in part is read without it, if that reading is certain.
     if (layout := found.layout) and layout.questions and layout.is_plain:
         unaided = _completed(read(uses_layouts=False))
         with suppress(HeadlossError):
@@ -67,9 +69,9 @@ def _completed(found: Understanding) -> Understanding:
             found.readings = _with_assumptions(found.readings)
         except HeadlossError as error:
             found.problems += map(found.readings.numbered, error.problems)
-    found.problems = list(map(found.readdressed, found.problems))
+    found.problems = list(map(found.with_own_settings_file, found.problems))
     if found.readings and found.bench_settings:
-        notices = tuple(map(found.readdressed, found.readings.notices))
+        notices = tuple(map(found.with_own_settings_file, found.readings.notices))
         found.readings = replace(found.readings, notices=notices)
     return found
 
@@ -80,14 +82,13 @@ def _with_assumptions(readings: Readings) -> Readings:
     return readings
 
 
-def _work_out(readings: Readings) -> Calculated | None:
-    """For the reader, which ranks the ways to read a sheet by what follows from each."""
+def _calculate_trial(readings: Readings) -> Calculated | None:
+    """Calculate trial readings for the guesser, which ranks the ways to read a sheet by that."""
     try:
         with np.errstate(all="ignore"):
             reduction = Reduction("", _with_assumptions(readings))
             runs, ratios = reduction.standard, np.full(len(readings), np.nan)
-            steps = (steps[0] for steps in runs.calculation.plan.values())
-            for measured, theory in (s.inputs for s in steps if isinstance(s, Comparison)):
+            for measured, theory in compared_quantities(runs):
                 # Where a handbook has no coefficient, one is of the order of 1.
                 usual = np.nan if quantity(theory).unit else 1
                 own = runs[measured] / np.nan_to_num(runs[theory], nan=usual)
@@ -99,6 +100,7 @@ def _work_out(readings: Readings) -> Calculated | None:
 
 
 def reduce_understood(found: Understanding, name: str, sources: Mapping[str, str]) -> Reduction:
+    """Calculate a sheet's results and judge its trust, or raise its problems."""
     if found.problems or found.readings is None:
         raise HeadlossError(*found.problems)
     reduction = Reduction(name, found.readings, sources)
@@ -108,17 +110,20 @@ def reduce_understood(found: Understanding, name: str, sources: Mapping[str, str
     speeds = np.abs(runs["velocity"])
     if np.mean((speeds > limits) | ((speeds > 0) & (speeds < _SLOWEST))) > 0.5:
         speed = float(np.nanmedian(speeds))
-        raise HeadlossError(impossible_speed(speed, found.readings, found.map, _work_out))
+        problem = impossible_speed(speed, found.readings, found.map, _calculate_trial)
+        raise HeadlossError(found.with_own_settings_file(problem))
     return reduction.with_trust(trust_in(found, runs))
 
 
 def _refuse_absurd(reduction: Reduction) -> None:
-    """Values far beyond any laboratory would overflow, and leave results empty without a word."""
+    """Refuse values so extreme that they would overflow, and silently leave results empty."""
     readings = reduction.readings
     for name, reading in readings.inputs.items():
         if not quantity(name).is_text:
             sizes = np.abs(reading.repeats)
-            if (absurd := np.argwhere((sizes > 1e12) | ((sizes < 1e-15) & (sizes > 0)))).size:
+            if (
+                absurd := np.argwhere((sizes > _LARGEST) | ((sizes < _SMALLEST) & (sizes > 0)))
+            ).size:
                 entry, (row, repeat) = quantity(name), absurd[0]
                 what = text(
                     "sanity.absurd",

@@ -1,6 +1,6 @@
-"""Values that no lab could have measured, and that therefore speak against the reading."""
+"""Find values that no lab could have measured, which suggest that the sheet was misread."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -12,9 +12,9 @@ from pipeline.messages.text import Text, rounded, texts_of
 
 _t = texts_of("trust")
 
-_LIGHTEST_WATER = 600  # kg/m³
-_WATER_IN_GRAMS = (0.95, 1.005)  # per cm³
-_GAS_VISCOSITIES = (5e-6, 1e-4)  # m²/s
+_LIGHTEST_WATER = 600  # kg/m³: liquid water is denser even at 300 °C
+_WATER_IN_GRAMS = (0.95, 1.005)  # g/cm³: such a density was probably typed in the wrong unit
+_GAS_VISCOSITIES = (5e-6, 1e-4)  # m²/s: air is at 1.5e-5, and water at 1e-6
 _ABSURD_IN_A_PIPE = 50
 """Real faults stay below this: gallons for litres give 14 times theory, a radius for a bore 32."""
 _ABSURD_ELSEWHERE = 300
@@ -22,7 +22,7 @@ _ABSURD_ELSEWHERE = 300
 
 
 def absurdities(readings: Readings, runs: Runs | None) -> Iterator[Text]:
-    """Without ``runs`` some units may still be open, so only the water's density is judged."""
+    """Yield each absurd value. Without ``runs``, only the water's density is judged."""
     yield from _light_water(readings)
     if runs is None:
         return
@@ -37,10 +37,15 @@ def absurdities(readings: Readings, runs: Runs | None) -> Iterator[Text]:
     yield from far_from_theory(runs, _ABSURD_IN_A_PIPE if is_pipe else _ABSURD_ELSEWHERE)
 
 
-def far_from_theory(runs: Runs, factor: float) -> Iterator[Text]:
-    """The first pipe or fitting whose typical run is off by more than this factor."""
+def compared_quantities(runs: Runs) -> list[Sequence[str]]:
+    """Return the name of each measured result that has a theory, with the name of that theory."""
     steps = (steps[0] for steps in runs.calculation.plan.values())
-    for measured, theory in (step.inputs for step in steps if isinstance(step, Comparison)):
+    return [step.inputs for step in steps if isinstance(step, Comparison)]
+
+
+def far_from_theory(runs: Runs, factor: float) -> Iterator[Text]:
+    """Yield a reason if most runs of some pipe or fitting are off theory by over this factor."""
+    for measured, theory in compared_quantities(runs):
         with np.errstate(all="ignore"):
             ratios = runs[measured] / runs[theory]
             is_judged = np.isfinite(ratios) & (ratios > 0)

@@ -1,6 +1,6 @@
-"""Whether a reading is confirmed, certain or guessed. docs/trust.md has the rules."""
+"""Judge whether a reading is confirmed, certain or guessed. docs/trust.md has the rules."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 import numpy as np
@@ -11,26 +11,28 @@ from pipeline.ingest.notation.headers import to_si
 from pipeline.ingest.notation.sizes import usual_units
 from pipeline.ingest.understanding import Understanding
 from pipeline.inputs.readings import Claim, Trust, present
-from pipeline.messages.text import Text, joined, text, texts_of
+from pipeline.messages.text import Text, Wording, first_few, joined, texts_of, verbatim
 from pipeline.trust.absurdity import absurdities, far_from_theory
 
 _t = texts_of("trust")
 
+_SELF_EXPLAINED = ("why.words", "why.words_and_unit", "why.only_loss", "why.title")
+"""The reasons for reading a column or a label that rest on the sheet's own words alone."""
 _MOST_REASONS = 4
 _MOST_NAMED = 4
-_FOLLOWS_WITHIN = 0.05
-"""An author rounds on the way, and takes the water's properties from another table."""
-_REPEATS_WITHIN = 0.3
-_MOST_LEFT_OUT = 0.2
+_AGREES_WITHIN = 0.05
+"""An author's results may differ by this much through rounding and other property tables."""
+_REPEATS_WITHIN = 0.3  # columns further apart are probably not repeats of one reading
+_MOST_LEFT_OUT = 0.2  # of the runs. More suggests that other rows were taken for runs.
 _FAR_BESIDE_A_NOTE = 4
-"""So far from theory, a note that was not understood may well name a liquid or a factor."""
+"""If a loss is this many times off theory, an unread note may name a liquid or a factor."""
 
 
 def trust_in(found: Understanding, runs: Runs | None) -> Trust:
-    """``runs`` is None where the sheet was refused."""
+    """Return a reading's level and its reasons. ``runs`` is None if the sheet was refused."""
     layers = found.layers
     stated = [layers.recipe] if layers.recipe else layers.above
-    reasons: Iterator[Text] = (joined([line]) for layer in stated for line in layer.unsure)
+    reasons: Iterator[Text] = (verbatim(line) for layer in stated for line in layer.unsure)
     if not layers.recipe:
         reasons = chain(reasons, _doubts(found, runs) if runs else [_t("refused")])
     if listed := tuple(islice(reasons, _MOST_REASONS)):
@@ -41,44 +43,48 @@ def trust_in(found: Understanding, runs: Runs | None) -> Trust:
 def _doubts(found: Understanding, runs: Runs) -> Iterator[Text]:
     yield from absurdities(runs.readings, runs)
     has_unnamed = False
-    for key, names in (("unnamed", _not_named(found)), ("unexplained", _unexplained(found))):
-        if shown := list(dict.fromkeys(names)):
+    for key, names in (("unnamed", _guessed_headers(found)), ("unexplained", _unexplained(found))):
+        if shown := _quoted(names):
             has_unnamed = True
-            yield _t(key, names=_quoted(shown))
+            yield _t(key, names=shown)
     # Most of the guesser's warnings only repeat those two.
     if found.doubts and not has_unnamed:
         yield _t("warned")
     if not found.is_submission and (
-        odd := [claim.header for claim in runs.readings.claims if not _follows(claim, runs)]
+        odd := [
+            claim.header for claim in runs.readings.claims if not _agrees_with_ours(claim, runs)
+        ]
     ):
-        yield _t("unlike_results", names=_quoted(list(dict.fromkeys(odd))))
+        yield _t("unlike_results", names=_quoted(odd))
     yield from _misshapen_runs(found, runs)
     if (far := next(far_from_theory(runs, _FAR_BESIDE_A_NOTE), None)) and _has_notes(found):
         yield joined([far, _t("unread_notes")], " ")
 
 
-def _quoted(names: list[str]) -> list[Text | str]:
-    more = [text("common.more", count=len(names) - _MOST_NAMED)] * (len(names) > _MOST_NAMED)
-    return [*(f'"{name}"' for name in names[:_MOST_NAMED]), *more]
+def _quoted(names: Iterable[str]) -> list[Wording]:
+    return first_few([f'"{name}"' for name in dict.fromkeys(names)], _MOST_NAMED)
 
 
-def _not_named(found: Understanding) -> Iterator[str]:
-    """The columns and labels that were read, though their own words or units do not say as what."""
-    named = [text(f"why.{key}") for key in ("words", "words_and_unit", "only_loss", "title")]
+def _is_self_explained(why: Wording) -> bool:
+    return isinstance(why, Text) and why.key in _SELF_EXPLAINED
+
+
+def _guessed_headers(found: Understanding) -> Iterator[str]:
+    """Yield the columns and labels that were read, though their own words do not say as what."""
     for table in (table for table in found.map.tables if table.read_columns):
         for column in table.columns:
             is_read = column.role == "input" and column.names != ("run",)
-            if is_read and column.why not in named:
+            if is_read and not _is_self_explained(column.why):
                 yield column.header or table.column_name(column.line)
-        yield from (label.header for label in table.labels if label.why not in named)
+        yield from (label.header for label in table.labels if not _is_self_explained(label.why))
 
 
 def _unexplained(found: Understanding) -> Iterator[str]:
     return (each.header or each.cells for each in found.unused if each.may_matter)
 
 
-def _follows(claim: Claim, runs: Runs) -> bool:
-    """Whether most of the author's values are ours. One slip is no sign of a misreading."""
+def _agrees_with_ours(claim: Claim, runs: Runs) -> bool:
+    """Whether most of the author's values agree with ours. One slip does not show a misreading."""
     names = [n for n in claim.candidates if runs.has(n) and not quantity(n).is_text]
     for name in names:
         ours = runs[name] if claim.repeat is None else runs.readings.repeat(name, claim.repeat)
@@ -88,14 +94,14 @@ def _follows(claim: Claim, runs: Runs) -> bool:
         is_compared = present(claim.values) & present(ours)
         for scale in (1, *scales):
             apart = np.abs(np.abs(claim.values * scale) - np.abs(ours))
-            is_odd = apart > claim.rounding * scale + _FOLLOWS_WITHIN * np.abs(ours)
+            is_odd = apart > claim.rounding * scale + _AGREES_WITHIN * np.abs(ours)
             if 2 * is_odd.sum() < max(is_compared.sum(), 1):
                 return True
     return not names
 
 
 def _misshapen_runs(found: Understanding, runs: Runs) -> Iterator[Text]:
-    """Signs that rows or columns were put together wrongly."""
+    """Yield the signs that rows or columns were put together wrongly."""
     readings = runs.readings
     lost = {each.run for each in readings.left_out if each.is_whole_run} - {*found.layers.left_out}
     if len(lost) > max(1, _MOST_LEFT_OUT * (len(lost) + len(readings))):

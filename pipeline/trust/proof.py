@@ -10,6 +10,7 @@ import numpy as np
 from pipeline.calculation.runs import Runs
 from pipeline.experiments.shared import pipe_flow
 from pipeline.glossary import quantity, split_number
+from pipeline.ingest.recipe.runs.derived import HEADS
 from pipeline.ingest.understanding import Understanding
 from pipeline.inputs.readings import Need, present, tap_row
 from pipeline.messages.problems import Place, name_runs
@@ -21,11 +22,10 @@ _t = texts_of("proof")
 Topic = Literal["flow", "loss", "sizes", "other"]
 
 _NAMES = ("group", "pipe", "fitting", "meter_type", "hose", "point", "tap")
-"""What a run is called by."""
-_NOT_TOLD = ("run", "repeat")
-_HEADS = ("head", "head_difference", "dynamic_head", "static_head")
+"""The inputs that name a run in its heading."""
+_NOT_SHOWN = ("run", "repeat")
 _SIZES = ("length", "diameter", "outlet_diameter", "throat_diameter", "outlet_length")
-_WORTH_TELLING_IF_ASSUMED = ("fluid", "temperature", "gauge_height", "length")
+_SHOWN_IF_ASSUMED = ("fluid", "temperature", "gauge_height", "length")
 _MOST_IN_A_BLOCK = 6
 """Of the pipes or fittings that one block lists, so many are traced."""
 _FIGURES = 3
@@ -37,7 +37,7 @@ class Line:
     """The ``loss`` is whatever the gauges read, such as a pump's head or a probe's velocity."""
     text: Text
     values: tuple[Traced, ...]
-    """The inputs that the sentence tells of."""
+    """The inputs that the sentence shows."""
 
     @property
     def cells(self) -> tuple[Place, ...]:
@@ -58,7 +58,7 @@ class BlockProof:
 
 
 def prove(found: Understanding, reduction: Reduction) -> list[BlockProof]:
-    """For each block, and each pipe or fitting in it, the first run in which something flows."""
+    """Trace the first run with any flow, in each pipe or fitting of each block."""
     if not (found.runs and found.book) or (made_by := found.runs.made_by) is None:
         return []
     proofs = []
@@ -68,7 +68,7 @@ def prove(found: Understanding, reduction: Reduction) -> list[BlockProof]:
         kinds = reduction.standard.where(made_by == block).by("pipe", "fitting", "meter_type")
         for runs in islice(kinds, _MOST_IN_A_BLOCK):
             one = runs.where([np.argmax(np.nan_to_num(runs["discharge"]) > 0)])
-            lines = _Run(one, _inputs(found, reduction, int(one.rows[0]), sheet)).lines()
+            lines = _RunWriter(one, _inputs(found, reduction, int(one.rows[0]), sheet)).lines()
             number = int(one.numbers[0])
             heading = _heading(runs, number, named)
             proofs.append(BlockProof(block, sheet, number, len(runs), heading, tuple(lines)))
@@ -80,7 +80,7 @@ def _inputs(found: Understanding, reduction: Reduction, row: int, sheet: str) ->
     inputs = {
         name: value
         for name, entries in found.runs.columns.items()
-        if name not in _NOT_TOLD and (value := traced(name, entries[row], found.book, sheet))
+        if name not in _NOT_SHOWN and (value := traced(name, entries[row], found.book, sheet))
     }
     for name, reading in reduction.readings.inputs.items():
         value = reading.values[row]
@@ -88,7 +88,7 @@ def _inputs(found: Understanding, reduction: Reduction, row: int, sheet: str) ->
             inputs.pop(name, None)
         elif name in inputs:
             inputs[name] = as_used(inputs[name], found.runs.columns[name][row], value)
-        elif name in _WORTH_TELLING_IF_ASSUMED:
+        elif name in _SHOWN_IF_ASSUMED:
             inputs[name] = assumed(name, value)
     return inputs
 
@@ -98,19 +98,15 @@ def _heading(runs: Runs, number: int, sheet: str) -> Text:
     names = [*Place(sheet=sheet).parts(), *(word(n, runs.first(n)) for n in shared)]
     if len(runs) > 1:
         names.append(name_runs((runs.numbers - 1).tolist()))
-    return joined([_capitalised(joined(names)), _t("heading", run=number)], ". ")
-
-
-def _capitalised(words: Text) -> Text:
-    return Text(*(each[:1].upper() + each[1:] for each in (words.en, words.id)))
+    return joined([joined(names).capitalised, _t("heading", run=number)], ". ")
 
 
 @dataclass
-class _Run:
-    """Tells each input once: in its instrument's sentence, or else among the others."""
+class _RunWriter:
+    """Writes a run's sentences. Each input appears once: with its instrument, or at the end."""
 
     results: Runs
-    untold: dict[str, Traced]
+    remaining: dict[str, Traced]
     taken: list[Traced] = field(default_factory=list)
 
     def lines(self) -> Iterator[Line]:
@@ -126,7 +122,7 @@ class _Run:
             self.taken = []
 
     def _take(self, name: str) -> Text:
-        self.taken.append(self.untold.pop(name))
+        self.taken.append(self.remaining.pop(name))
         return self.taken[-1].text
 
     def _labelled(self, *names: str) -> list[Text]:
@@ -136,7 +132,7 @@ class _Run:
         return quantity(name).show(float(self.results.first(name)), figures=_FIGURES, trim=True)
 
     def _way(self, need: Need) -> tuple[str, ...]:
-        return next((way for way in need if all(name in self.untold for name in way)), ())
+        return next((way for way in need if all(name in self.remaining for name in way)), ())
 
     @property
     def _fluid(self) -> Wording:
@@ -156,23 +152,23 @@ class _Run:
             amount = quantity(result).show(abs(head), unit, _FIGURES, trim=True)
             yield drop
             yield _t("rise_is" if head < 0 else "drop_is", amount=amount, fluid=self._fluid)
-        elif names := [name for name in self.untold if quantity(name).role == "reading"]:
-            told = self._labelled(*names)
-            if any(split_number(name)[0] in _HEADS for name in names):
-                yield _t("read_in", values=told, liquid=self._liquid())
+        elif names := [name for name in self.remaining if quantity(name).role == "reading"]:
+            values = self._labelled(*names)
+            if any(split_number(name)[0] in HEADS for name in names):
+                yield _t("read_in", values=values, liquid=self._liquid())
             else:
-                yield _t("read", values=told)
+                yield _t("read", values=values)
             if self.results.has("pump_head"):
-                height = self._labelled(*{"gauge_height"}.intersection(self.untold))
+                height = self._labelled(*{"gauge_height"}.intersection(self.remaining))
                 key = "pump_head_with" if height else "pump_head"
                 yield _t(key, height=height, amount=self._result("pump_head"))
             elif experiment == "pitot" and self.results.has("velocity"):
                 yield _t("probe_velocity", amount=self._result("velocity"))
 
     def _drop(self) -> Text | None:
-        """What the manometer or the gauges between the taps showed."""
+        """Describe what the manometer or the gauges between the taps showed."""
         for base in ("head", "pressure"):
-            if taps := tap_row(base, self.untold):
+            if taps := tap_row(base, self.remaining):
                 readings = [self._take(f"{base}_{tap}") for tap in taps]
                 places = [self._take(f"tap_position_{tap}") for tap in taps]
                 liquid = self._liquid() if base == "head" else ""
@@ -183,21 +179,21 @@ class _Run:
         return _t(f"by_{way[0]}", **values, liquid=self._liquid() if "head" in way[0] else "")
 
     def _liquid(self) -> Text:
-        """The manometer's liquid, which is the flowing one where nothing names another."""
-        if "manometer_density" in self.untold:
+        """Name the manometer's liquid. It is the flowing one, unless another is given."""
+        if "manometer_density" in self.remaining:
             liquid = _t("liquid_of_density", density=self._take("manometer_density"))
-        elif "manometer_fluid" in self.untold:
+        elif "manometer_fluid" in self.remaining:
             liquid = self._take("manometer_fluid")
         else:
             named = word("manometer_fluid", self.results.first("manometer_fluid"))
             liquid = joined([named or self._fluid])
-        if "manometer_angle" in self.untold:
+        if "manometer_angle" in self.remaining:
             return _t("inclined", liquid=liquid, angle=self._take("manometer_angle"))
         return liquid
 
     def _sizes(self) -> Iterator[Text]:
-        if names := [name for name in _SIZES if name in self.untold]:
-            yield _capitalised(_t("listed", values=self._labelled(*names)))
+        if names := [name for name in _SIZES if name in self.remaining]:
+            yield _t("listed", values=self._labelled(*names)).capitalised
         # A probe's velocity is one point's, while Re belongs to the mean of its whole traverse.
         is_mean = self.results.readings.options.experiment != "pitot"
         if "diameter" in names and is_mean and self.results.has("reynolds"):
@@ -206,6 +202,6 @@ class _Run:
 
     def _others(self) -> Iterator[Text]:
         # A typed name is in the heading already, and has no cell to check.
-        names = [n for n, value in self.untold.items() if value.cells or n not in _NAMES]
+        names = [n for n, value in self.remaining.items() if value.cells or n not in _NAMES]
         if names:
-            yield _capitalised(_t("listed", values=self._labelled(*names)))
+            yield _t("listed", values=self._labelled(*names)).capitalised

@@ -1,4 +1,4 @@
-"""One input of one run in words, with the cells that it came from: ``439 − 312 mm (E9, F9)``."""
+"""Write one input of one run with the cells that it came from: ``439 − 312 mm (E9, F9)``."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,16 +15,7 @@ from pipeline.ingest.notation.numbers import parse
 from pipeline.ingest.recipe.entries import Entries, Entry, is_left_out, places_of
 from pipeline.inputs.readings import address
 from pipeline.messages.problems import Place
-from pipeline.messages.text import (
-    LANGUAGES,
-    Text,
-    Wording,
-    joined,
-    localized,
-    significant,
-    text,
-    texts_of,
-)
+from pipeline.messages.text import Text, Wording, joined, rounded, text, texts_of
 from pipeline.reporting.document.display import translated
 from pipeline.units import is_absolute, liquid_column
 from pipeline.vocabulary import catalogue
@@ -32,7 +23,7 @@ from pipeline.vocabulary import catalogue
 _t = texts_of("proof")
 _SIGNS = {np.add: "+", np.subtract: "−", np.multiply: "×", np.divide: "/", np.power: "^"}
 _FIGURES = 5
-"""Enough to show a reading just as it was typed."""
+"""So many figures show a reading just as it was typed."""
 _MOST_RANGES = 6
 _LONGEST_WORKING = 60
 """A longer calculation is no help to the eye, so only its result is given."""
@@ -43,7 +34,7 @@ class Traced:
     name: str
     """The input's name in the glossary."""
     amount: Wording
-    """With its unit, and with the arithmetic that the recipe did."""
+    """The value with its unit, and with the arithmetic that the recipe did."""
     origin: Wording
     """Its cells, or else whether it was stated or assumed."""
     cells: tuple[Place, ...] = ()
@@ -54,7 +45,7 @@ class Traced:
 
 
 def traced(name: str, entries: Entries, book: Book, sheet: str) -> Traced | None:
-    """From a run's repeats of an input. Cells that are not on ``sheet`` name their own."""
+    """Trace an input from one run's repeats. Cells that are not on ``sheet`` name their sheet."""
     used = _counted(entries)
     if not len(used):
         return None
@@ -75,7 +66,9 @@ def traced(name: str, entries: Entries, book: Book, sheet: str) -> Traced | None
     unit = _unit_as_typed(name, source.unit)
     scale, offset = to_si(unit, name) or (1, 0)
     shown = (mean - offset) / scale
-    amount: Wording = joined([_number(shown), unit], "" if unit == "°" else " ")
+    amount: Wording = joined(
+        [rounded(shown, _FIGURES, trim=True), unit], "" if unit == "°" else " "
+    )
     if len(used) > 1 and cells[1:]:
         origin = _t("mean_of", cells=origin)
     elif cells and (working := _working(used[0], book, shown)):
@@ -86,13 +79,13 @@ def traced(name: str, entries: Entries, book: Book, sheet: str) -> Traced | None
 
 
 def assumed(name: str, value: Any) -> Traced:
-    """An input that neither the sheet nor the settings give."""
+    """Trace an input that neither the sheet nor the settings give."""
     entry = quantity(name)
     return Traced(name, word(name, value) if entry.is_text else entry.show(value), _t("assumed"))
 
 
 def as_used(read: Traced, entries: Entries, value: Any) -> Traced:
-    """An experiment may restate an input, as by swapping two taps. The proof shows what counts."""
+    """Show the value that counts, if the experiment changed it, as by swapping two taps."""
     entry = quantity(read.name)
     if entry.is_text:
         return replace(read, amount=word(read.name, value)) if entry.known_words else read
@@ -112,7 +105,7 @@ def word(name: str, value: str) -> Wording:
 
 
 def named_cells(cells: Sequence[Place], sheet: str) -> str:
-    """``G9:I9`` for three or more cells in a line, and ``E9, F9`` for others."""
+    """Write ``G9:I9`` for three or more cells in a line, and ``E9, F9`` for others."""
     names = []
     for own, places in groupby(cells, key=lambda place: place.sheet):
         stretches: list[list[tuple[int, int]]] = []
@@ -136,16 +129,12 @@ def _continues(stretch: list[tuple[int, int]], at: tuple[int, int]) -> bool:
 
 
 def _unit_as_typed(name: str, unit: str | None) -> str:
-    """A manometer's liquid is named apart, and an absolute pressure has become a gauge's."""
+    """Return the unit to show: "mm" for "mm Hg", and the usual one for an absolute pressure."""
     entry = quantity(name)
     if not unit or is_absolute(unit) or not to_si(unit, name):
         return entry.shown
     column = liquid_column(unit)
     return column[0] if column and entry.unit == "m" else unit
-
-
-def _number(value: float) -> Text:
-    return Text(*(localized(significant(value, _FIGURES, trim=True), lang) for lang in LANGUAGES))
 
 
 def _cell(entry: Entry, book: Book) -> Cell:
@@ -154,13 +143,13 @@ def _cell(entry: Entry, book: Book) -> Cell:
 
 
 def _is_adjusted(entry: Entry, book: Book, shown: float) -> bool:
-    """As when a manometer's reading at rest was taken off."""
+    """Whether the value differs from its cell, as when a reading at rest was taken off."""
     number = parse(_cell(entry, book))
     return bool(number and not number.ambiguous and not np.isclose(number.value, shown, atol=0))
 
 
 def _working(entry: Entry, book: Book, shown: float) -> Text | None:
-    """The arithmetic that gives the value, if it is short and nothing has changed it since."""
+    """Write the arithmetic that gives the value, if it is short and nothing changed it since."""
     if not (operation := entry["source"].operation):
         return None
     result = operation(
@@ -173,12 +162,13 @@ def _working(entry: Entry, book: Book, shown: float) -> Text | None:
 
 
 def _term(entry: Entry, book: Book, *, is_inner: bool) -> Text | None:
-    """The arithmetic with each cell's number in its place. None where it is not so simple."""
+    """Write the arithmetic with each cell's number in its place, or return None if too complex."""
     source = entry["source"]
     if not source.operands:
         cell = _cell(entry, book)
-        number = _number(cell if isinstance(cell, float) else float(entry["number"]))
-        return joined(["(", number, ")"], "") if is_inner and number.en[0] == "−" else number
+        value = cell if isinstance(cell, float) else float(entry["number"])
+        number = rounded(value, _FIGURES, trim=True)
+        return joined(["(", number, ")"], "") if is_inner and value < 0 else number
     operands = [each[entry["operand_row"], 0] for each in source.operands]
     if source.operation is np.abs:
         inner = _term(operands[0], book, is_inner=False)

@@ -274,7 +274,7 @@ class Runner:
                 except WriteError:
                     raise
                 except HeadlossError as error:
-                    found.tell_of(further, error.problems)
+                    found.add_further_problems(further, error.problems)
             rebuilt = [outcome.name for outcome in others]
             # The workbook may no longer hold a further experiment that it once had.
             self._remove(

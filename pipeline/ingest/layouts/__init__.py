@@ -1,6 +1,6 @@
-"""A confirmed recipe, moved to the next sheet that has the same headers.
+"""Apply a confirmed recipe to the next sheet that has the same headers.
 
-``describing`` notes by what words each of a recipe's cells is known: a table's by their headers,
-and a single value by its label. ``moving`` finds those words on another sheet, and rewrites the
-formulas. Whatever is not as it was becomes a doubt or a question, and is never passed over.
+``describing`` records the headers and labels by which a recipe's cells are known. ``moving`` finds
+those words on another sheet, and rewrites the formulas. Whatever has changed becomes a doubt or a
+question. ``next_sheet`` is the way in: it makes a layout, and chooses among several.
 """

@@ -1,4 +1,4 @@
-"""Note by what words the cells of a recipe are known on its own sheet."""
+"""Make a layout: record the headers and labels by which a recipe's cells are known."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
@@ -33,43 +33,36 @@ from pipeline.ingest.recipe.syntax import Call, Node, Number, Range, rewritten, 
 from pipeline.ingest.settings.stated import is_formula
 
 _MOST_LABELLED = 24
-"""Outside a table, so many cells can each be known by a label. A longer range cannot."""
+"""A range outside the tables may have so many cells, since each needs a label of its own."""
 
 
-def described(recipe: Mapping[str, Any], book: Book) -> Layout | None:
-    """None if the readings stand under no headers, and so could never be found again."""
+def describe(recipe: Mapping[str, Any], book: Book) -> Layout | None:
+    """Return a recipe's layout, or None if its readings have no headers to be found by."""
     recipe = _with_sheets_named(recipe, book)
-    change_formulas(recipe, lambda formula: rewritten(formula.tree, lambda n: _as_a_rule(n, book)))
+    change_formulas(
+        recipe, lambda formula: rewritten(formula.tree, lambda n: _as_every_nth(n, book))
+    )
     drafts = _drafts(formulas_in(recipe), book)
-    change_formulas(recipe, lambda f: rewritten(f.tree, lambda n: _to_its_last_run(n, drafts)))
+    change_formulas(recipe, lambda f: rewritten(f.tree, lambda n: _without_empty_end(n, drafts)))
     drafts = _drafts(formulas_in(recipe), book)
     if repeated := _repeated_by_row(recipe, drafts):
-        repeated.rows, recipe["runs"] = (
-            range(repeated.parts[0].start, repeated.parts[-1].stop),
-            recipe["runs"][:1],
-        )
+        repeated.rows = range(repeated.parts[0].start, repeated.parts[-1].stop)
+        recipe["runs"] = recipe["runs"][:1]
     else:
         strided = [node for f in formulas_in(recipe) for _, node in rows_per_run(f.tree)]
         plain = [draft for draft in drafts if not any(_is_in(node, draft) for node in strided)]
-        change_formulas(recipe, lambda formula: _typed_once(formula.tree, plain))
+        change_formulas(recipe, lambda formula: _with_fill_down(formula.tree, plain))
     formulas = formulas_in(recipe)
-    cells = {(r.sheet, *at) for f in formulas for r in f.ranges for at in _cells_unless_long(r)}
+    ranges = [each for formula in formulas for each in formula.ranges]
+    cells = {(each.sheet, *at) for each in ranges for at in _cells_unless_long(each)}
     tables = [_table(draft, formulas, cells) for draft in drafts]
-    outside = dict.fromkeys(
-        (each.sheet, *at)
-        for formula in formulas
-        for each in formula.ranges
-        if not any(draft.holds(each) for draft in drafts)
-        for at in _cells_unless_long(each)
-    )
-    is_lost = any(
-        not _cells_unless_long(each) and not any(draft.holds(each) for draft in drafts)
-        for formula in formulas
-        for each in formula.ranges
-    )
-    if is_lost or not tables:
+    outside = [each for each in ranges if not any(draft.holds(each) for draft in drafts)]
+    if not tables or not all(map(_cells_unless_long, outside)):
         return None
-    return Layout(book.file, recipe, tables, [_label(book, *each) for each in outside])
+    labelled = dict.fromkeys(
+        (each.sheet, *at) for each in outside for at in _cells_unless_long(each)
+    )
+    return Layout(book.file, recipe, tables, [_label(book, *cell) for cell in labelled])
 
 
 def _cells_unless_long(cells: Range) -> list[tuple[int, int]]:
@@ -78,7 +71,7 @@ def _cells_unless_long(cells: Range) -> list[tuple[int, int]]:
 
 
 def _with_sheets_named(recipe: Mapping[str, Any], book: Book) -> dict[str, Any]:
-    """A formula above the blocks is read on each block's sheet, so it moves into them."""
+    """Name the sheet in every range. With several sheets, shared formulas move into blocks."""
     recipe, sheet_named = deepcopy(dict(recipe)), CellReader(book).sheet_named
     usual = str(recipe.pop("sheet", ""))
     sheets = [sheet_named(str(block.pop("sheet", usual))) for block in recipe["runs"]]
@@ -98,8 +91,8 @@ def _with_sheets_named(recipe: Mapping[str, Any], book: Book) -> dict[str, Any]:
     return recipe
 
 
-def _as_a_rule(node: Node, book: Book) -> Node:
-    """VSTACK(B7, B10, B13) means every third row, on a longer sheet too."""
+def _as_every_nth(node: Node, book: Book) -> Node:
+    """Rewrite VSTACK(B7, B10, B13) as "every third row", which also fits a longer sheet."""
     cells = [part for part in node.parts if isinstance(part, Range) and part.shape == (1, 1)]
     if not (isinstance(node, Call) and node.name == "VSTACK" and 1 < len(cells) == len(node.parts)):
         return node
@@ -118,7 +111,7 @@ def _as_a_rule(node: Node, book: Book) -> Node:
 
 @dataclass
 class _Draft:
-    """The ranges under one line of headers, turned as the table is."""
+    """A table in the making: the ranges under one line of headers, as its View sees them."""
 
     view: View
     top: int
@@ -132,7 +125,7 @@ class _Draft:
 
     @property
     def parts(self) -> list[range]:
-        """Ranges that share a row belong to one part."""
+        """The stretches of rows that the ranges cover. Ranges that share a row are one part."""
         if self.rows:
             return [self.rows]
         parts: list[range] = []
@@ -167,7 +160,7 @@ def _drafts(formulas: Sequence[Formula], book: Book) -> list[_Draft]:
         draft.ranges = [
             r for r in draft.ranges if r.shape != (1, 1) or all(r.top not in p for p in tall)
         ]
-        # All the columns together may need more of the header to tell them apart
+        # All the columns together may need more of the header to tell them apart.
         top = header_end(draft.view, draft.parts[0].start, draft.read) + 1
         if height := header_height(draft.view, top, draft.read):
             draft.top, (draft.header_rows, draft.is_numbered) = top, height
@@ -175,7 +168,7 @@ def _drafts(formulas: Sequence[Formula], book: Book) -> list[_Draft]:
 
 
 def _table_ranges(formula: Formula, book: Book) -> Iterator[tuple[Range, tuple[bool, ...]]]:
-    """Each range that lists runs, with the ways in which its table may lie, the likelier first."""
+    """Yield each range that lists runs, with whether its table is sideways, likelier first."""
     turned = {
         id(inner)
         for node in walk(formula.tree)
@@ -195,7 +188,7 @@ def _table_ranges(formula: Formula, book: Book) -> Iterator[tuple[Range, tuple[b
 
 
 def _draft_for(cells: Range, view: View, drafts: list[_Draft]) -> _Draft | None:
-    """The table above these cells, unless other headers come between. Or else a new one."""
+    """Return the table above these cells, or start a new one if other headers come between."""
     columns = range(cells.left, cells.right + 1)
     for draft in reversed(drafts):
         if draft.view is view and {*columns} <= {*draft.span} and draft.top <= cells.top + 1:
@@ -216,11 +209,10 @@ def _has_headers(view: View, row: int, columns: range) -> bool:
     return len(texts) > 1 and not any(view.is_number(row, column) for column in columns)
 
 
-def _to_its_last_run(node: Node, drafts: Sequence[_Draft]) -> Node:
-    """A range that runs on over empty rows ends at the last reading."""
-    if not isinstance(node, Range) or not (
-        draft := next((d for d in drafts if d.holds(node)), None)
-    ):
+def _without_empty_end(node: Node, drafts: Sequence[_Draft]) -> Node:
+    """Shorten a range that runs on over empty rows, so that it ends at the last reading."""
+    draft = next((d for d in drafts if isinstance(node, Range) and d.holds(node)), None)
+    if not (draft and isinstance(node, Range)):
         return node
     view, cells, read = draft.view, draft.view.turned(node), draft.read
     rows = next(part for part in draft.parts if cells.top in part)
@@ -230,7 +222,7 @@ def _to_its_last_run(node: Node, drafts: Sequence[_Draft]) -> Node:
 
 
 def _repeated_by_row(recipe: Mapping[str, Any], drafts: Sequence[_Draft]) -> _Draft | None:
-    """The table of which each row has a block, where the blocks differ in nothing else."""
+    """Return the table that has a block for each row, if the blocks differ in nothing else."""
     blocks = recipe["runs"]
     for draft in (each for each in drafts if len(each.parts) == len(blocks) > 1):
         if blocks == [_moved_down(blocks[0], draft, by) for by in range(len(blocks))]:
@@ -249,13 +241,13 @@ def _moved_down(block: Mapping[str, Any], draft: _Draft, by: int) -> dict[str, A
     return copy
 
 
-def _typed_once(tree: Node, drafts: Sequence[_Draft]) -> Node:
+def _with_fill_down(tree: Node, drafts: Sequence[_Draft]) -> Node:
     is_listed = any(isinstance(node, Call) and "STACK" in node.name for node in walk(tree))
-    return tree if is_listed else rewritten(tree, lambda node: _down_its_part(node, drafts))
+    return tree if is_listed else rewritten(tree, lambda node: _filled_down(node, drafts))
 
 
-def _down_its_part(node: Node, drafts: Sequence[_Draft]) -> Node:
-    """A value typed once in a part's first row holds for the rows below, until another is typed."""
+def _filled_down(node: Node, drafts: Sequence[_Draft]) -> Node:
+    """Turn a value that is typed once, in a part's first row, into FILLDOWN of its column."""
     if not isinstance(node, Range) or node.shape != (1, 1) or any(d.holds(node) for d in drafts):
         return node
     for draft in (draft for draft in drafts if draft.view.sheet == node.sheet):
@@ -280,31 +272,30 @@ def _table(draft: _Draft, formulas: Sequence[Formula], named: set[tuple[str, int
         count for f in formulas for count, node in rows_per_run(f.tree) if _is_in(node, draft)
     }
     period = max(counts, default=1)
-    table = Table(
-        view.sheet,
-        view.sideways,
-        span.start,
-        line[span.start : span.stop],
-        draft.top - 1,
-        draft.header_rows,
-        draft.is_numbered,
-        read,
-        [column for column in read if any(view.is_number(row, column) for row in rows)],
-        [_part(view, part, parts, draft.top) for part in parts],
-        sorted(
-            {
-                word_of(view.text(row, column))
-                for row in range(draft.top, parts[-1].stop)
-                for column in span
-                if column in unread or row not in rows
-            }
-            - {""}
-        ),
-        [c for c in unread if c < read[0] and all(view.cell(r, c) is not None for r in rows)],
-        [_rhythm(view, parts[0], c, period, is_read=c in read) for c in span] if period > 1 else [],
+    other_texts = (
+        view.text(row, column)
+        for row, column in product(range(draft.top, parts[-1].stop), span)
+        if column in unread or row not in rows
     )
-    table = replace(table, has_a_block_per_row=bool(draft.rows))
-    table = replace(table, ends_in_numbers=any(view.is_number(draft.top - 1, c) for c in read))
+    filled = [column for column in unread if all(view.cell(r, column) is not None for r in rows)]
+    rhythm = [_rhythm(view, parts[0], c, period, is_read=c in read) for c in span if period > 1]
+    table = Table(
+        sheet=view.sheet,
+        sideways=view.sideways,
+        left=span.start,
+        headers=line[span.start : span.stop],
+        header_end=draft.top - 1,
+        header_rows=draft.header_rows,
+        has_numbered_headers=draft.is_numbered,
+        read=read,
+        numeric=[column for column in read if any(view.is_number(row, column) for row in rows)],
+        parts=[_part(view, part, parts, draft.top) for part in parts],
+        words=sorted(set(map(word_of, other_texts)) - {""}),
+        always_filled=[column for column in filled if column < read[0]],
+        rhythm=rhythm,
+        ends_in_numbers=any(view.is_number(draft.top - 1, column) for column in read),
+        has_a_block_per_row=bool(draft.rows),
+    )
     alike = occurrences(table, view.book)
     rows_of_headers = range(draft.top - draft.header_rows, draft.top)
     own = [e for e in alike if e.view == view and e.bottom in rows_of_headers and read[0] in e.span]
@@ -312,17 +303,19 @@ def _table(draft: _Draft, formulas: Sequence[Formula], named: set[tuple[str, int
         return replace(table, is_picked=True)
     table = replace(table, header_end=own[0].bottom, nth=alike.index(own[0]), alike=len(alike))
     table = replace(table, titles=_titles(own[0], alike, named))
-    # The rule by which another sheet's runs will be found must find this one's.
+    # Test the rule that will find another sheet's runs: it must find this sheet's own.
     is_marked = all(part.begins_at for part in table.parts[1:])
     is_by_rule = is_marked and list((Body(own[0]).parts or {}).values()) == parts
-    is_by_rule = is_by_rule and bool(draft.rows or _is_tiled(draft, period)) and len(counts) < 2
+    is_by_rule = (
+        is_by_rule and bool(draft.rows or _ranges_span_parts(draft, period)) and len(counts) < 2
+    )
     return replace(table, is_picked=not is_by_rule or _skips_readings(draft, table, named))
 
 
 def _titles(
     own: Occurrence, alike: Sequence[Occurrence], named: set[tuple[str, int, int]]
 ) -> list[str]:
-    """The nearest texts that not all the like tables have, apart from those that formulas read."""
+    """Return the nearest texts that tell a table from others with the same headers."""
     shared = set.intersection(*(each.titles for each in alike))
     texts = {at: t for at, t in own.texts_above.items() if (own.view.sheet, *at) not in named}
     rows = [row for (row, _), words in texts.items() if words not in shared]
@@ -331,7 +324,7 @@ def _titles(
 
 
 def _rhythm(view: View, rows: range, column: int, period: int, *, is_read: bool) -> str:
-    """A column that is not read counts only where it shows each run's first row, as numbers do."""
+    """Return a column's rhythm. An unread column counts only if it marks each run's first row."""
     letters = rhythm_of(view, rows, column, period)
     return letters if is_read or letters == "x".ljust(period, "-") else "?" * period
 
@@ -341,7 +334,7 @@ def _is_in(node: Node, draft: _Draft) -> bool:
 
 
 def _part(view: View, rows: range, parts: Sequence[range], top: int) -> Part:
-    """Where a table has several, each must begin at a text that none of the others has."""
+    """Describe one part. Among several, it is known by a text that none of the others has."""
     others = {view.text(r, c) for p in parts if p != rows for r in p for c in range(view.shape[1])}
     for row in (rows.start, rows.start - 1) if len(parts) > 1 else ():
         texts = (view.text(row, column) for column in range(view.shape[1]))
@@ -352,8 +345,8 @@ def _part(view: View, rows: range, parts: Sequence[range], top: int) -> Part:
     return Part(rows.start, rows[-1])
 
 
-def _is_tiled(draft: _Draft, period: int) -> bool:
-    """Each range spans its part, but for a run's other rows, or the first count of a meter."""
+def _ranges_span_parts(draft: _Draft, period: int) -> bool:
+    """Whether each range spans its part, apart from one run's rows or a meter's first count."""
     lengths = ((cells, part) for cells in draft.ranges for part in draft.parts if cells.top in part)
     return all(len(part) - cells.shape[0] <= max(period - 1, 1) for cells, part in lengths)
 

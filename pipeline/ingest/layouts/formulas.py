@@ -1,15 +1,16 @@
-"""The formulas of a recipe that is plain data, wherever in it they stand."""
+"""Find and rewrite the formulas of a recipe that is kept as plain data."""
 
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from pipeline.ingest.notation.names import OWN_SECTIONS
+from pipeline.ingest.recipe.functions import FUNCTIONS
 from pipeline.ingest.recipe.printing import printed
 from pipeline.ingest.recipe.syntax import Call, Node, Number, Range, String, parse, walk
 from pipeline.ingest.settings.stated import is_formula
 
 Path = tuple[str | int, ...]
-"""Such as ("diameter",), ("runs", 0, "time") or ("pipes", "B", "length")."""
+"""Where a formula stands, such as ("diameter",) or ("runs", 0, "time")."""
 
 
 class Formula(NamedTuple):
@@ -25,8 +26,8 @@ class Formula(NamedTuple):
         return [node for node in walk(self.tree) if isinstance(node, Range)]
 
 
-def holders(recipe: Mapping[str, Any]) -> Iterator[tuple[Path, Any]]:
-    """The recipe itself, each of its blocks, and each pipe's or fitting's own settings."""
+def setting_tables(recipe: Mapping[str, Any]) -> Iterator[tuple[Path, Any]]:
+    """Yield each table of settings: the recipe itself, its blocks, and its pipes and fittings."""
     yield (), recipe
     yield from ((("runs", number), block) for number, block in enumerate(recipe["runs"]))
     for section in OWN_SECTIONS.values():
@@ -37,15 +38,15 @@ def holders(recipe: Mapping[str, Any]) -> Iterator[tuple[Path, Any]]:
 def formulas_in(recipe: Mapping[str, Any]) -> list[Formula]:
     return [
         Formula((*path, key), parse(value.strip()))
-        for path, holder in holders(recipe)
+        for path, holder in setting_tables(recipe)
         for key, value in holder.items()
         if is_formula(value)
     ]
 
 
 def change_formulas(recipe: dict[str, Any], change: Callable[[Formula], Node | None]) -> None:
-    """Rewrite each in place. One that is changed to None is taken out."""
-    holder_of = dict(holders(recipe))
+    """Rewrite each formula in place. One for which ``change`` gives None is deleted."""
+    holder_of = dict(setting_tables(recipe))
     for formula in formulas_in(recipe):
         holder = holder_of[formula.path[:-1]]
         if (tree := change(formula)) is None:
@@ -55,7 +56,7 @@ def change_formulas(recipe: dict[str, Any], change: Callable[[Formula], Node | N
 
 
 def rows_per_run(tree: Node) -> Iterator[tuple[int, Node]]:
-    """Each count by which a formula takes every nth row, with the part that it applies to."""
+    """Yield how many rows a run takes, and of which cells: 3 in ``WRAPROWS(C7:C15, 3)``."""
     for node in walk(tree):
         match node:
             case Call("WRAPROWS", (cells, Number(count))) | Call("MOD", (cells, Number(count))):
@@ -71,4 +72,4 @@ def counts_rows(node: Node) -> bool:
             return False
         case Call("TAKE" | "DROP", (_, rows, *_)):
             return rows != String("")
-    return isinstance(node, Call) and node.name in ("CHOOSEROWS", "WRAPCOLS")
+    return isinstance(node, Call) and node.name in FUNCTIONS and FUNCTIONS[node.name].counts_rows

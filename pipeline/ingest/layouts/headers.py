@@ -1,4 +1,4 @@
-"""A table's headers, and the places in a file that have them."""
+"""Read a table's headers, and find the places in a file that have them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -13,16 +13,16 @@ from pipeline.ingest.notation.headers import interpret, lone_unit
 from pipeline.ingest.notation.numbers import kind
 
 MOST_HEADER_ROWS = 6
-_MOST_ROWS_BELOW_HEADERS = 2
+_MOST_ROWS_BELOW_HEADERS = 2  # such as an empty row and a pipe's name
 _MOST_ROWS_TO_A_TITLE = 12
 _LEAST_LIKENESS = 0.5
-"""With less, it is another lab's table: most benches have a volume and a time."""
+"""A table that shares less is another lab's, since most benches have a volume and a time."""
 
 
 def header_line(view: View, bottom: int, rows: int, *, numbered: bool) -> list[str]:
-    """Each column's header, from some rows. A parent may stand over its first child alone."""
+    """Join some rows into one header for each column. A group's title is filled rightwards."""
     lines = [
-        [_part(view, row, column, numbered=numbered) for column in range(view.shape[1])]
+        [_header_part(view, row, column, numbered=numbered) for column in range(view.shape[1])]
         for row in range(max(bottom - rows + 1, 0), bottom + 1)
     ]
     for line, below in reversed(list(pairwise(lines))):
@@ -32,15 +32,15 @@ def header_line(view: View, bottom: int, rows: int, *, numbered: bool) -> list[s
     return [" ".join(dict.fromkeys(filter(None, parts))) for parts in zip(*lines, strict=True)]
 
 
-def _part(view: View, row: int, column: int, *, numbered: bool) -> str:
-    """A level such as "2 cm" may head a column of bare numbers."""
+def _header_part(view: View, row: int, column: int, *, numbered: bool) -> str:
+    """Return one cell's share of a header. A number counts where it heads one, as "2 cm" may."""
     is_level = kind(view.own(row, column)) == "u" != kind(view.own(row + 1, column))
     is_literal = is_level or (numbered and view.is_number(row, column))
     return as_typed(view.own(row, column)) if is_literal else view.text(row, column)
 
 
 def stretches(headers: Sequence[str]) -> list[range]:
-    """The columns of each table in a line of headers. An empty column parts two tables."""
+    """Return the columns of each table in a line of headers. An empty header ends a table."""
     runs = (
         list(own) for has, own in groupby(range(len(headers)), lambda c: bool(headers[c])) if has
     )
@@ -48,7 +48,7 @@ def stretches(headers: Sequence[str]) -> list[range]:
 
 
 def header_end(view: View, top: int, columns: Sequence[int]) -> int:
-    """The last row of the headers above a run. A gap, a rule or a pipe's name may come between."""
+    """Return the last header row above a run. Empty rows or a pipe's name may come between."""
     for row in reversed(range(max(top - _MOST_ROWS_BELOW_HEADERS - 1, 0), top)):
         texts = {view.text(row, column) for column in columns} - {""}
         is_name = len(texts) == 1 < len(columns) and not lone_unit(min(texts))
@@ -59,7 +59,7 @@ def header_end(view: View, top: int, columns: Sequence[int]) -> int:
 
 
 def header_height(view: View, top: int, columns: Sequence[int]) -> tuple[int, bool] | None:
-    """How many rows above ``top`` name these columns, and whether that takes their numbers."""
+    """Return how many rows above ``top`` head these columns, and whether numbers are needed."""
     for rows in range(1, min(MOST_HEADER_ROWS, top) + 1):
         plain = header_line(view, top - 1, rows, numbered=False)
         if not all(plain[column] for column in columns):
@@ -72,7 +72,7 @@ def header_height(view: View, top: int, columns: Sequence[int]) -> tuple[int, bo
 
 
 def _is_header_row(view: View, row: int, columns: Sequence[int], is_unclear: bool) -> bool:
-    """A title over the whole table is no part of its headers, since it may change each week."""
+    """Whether a row belongs to the headers. A title does not, since it may change each week."""
     around = range(max(min(columns) - 1, 0), max(columns) + 2)
     if row < 0 or any(view.is_number(row, column) for column in around):
         return False
@@ -90,11 +90,11 @@ class Occurrence:
     """The last row of the headers."""
     span: range
     headers: list[str]
-    """Of the whole row."""
+    """The headers of the whole row, also outside ``span``."""
 
     @cached_property
     def columns(self) -> dict[int, int]:
-        """Where each of the table's columns is now. Like headers keep their order."""
+        """The new index of each of the table's columns. Equal headers keep their order."""
         table, found = self.table, dict[int, int]()
         olds = [spelling(header) for header in table.headers]
         for name in set(olds) - {""}:
@@ -124,7 +124,7 @@ class Occurrence:
 
     @cached_property
     def texts_above(self) -> dict[Position, str]:
-        """By their cells on the sheet as it stands, the nearest first, up to the table above."""
+        """The texts between this table and the one above, by their cells, the nearest first."""
         top, left = self.view.position(self.bottom - self.table.header_rows + 1, self.span.start)
         sheet, found = View(self.view.book, self.view.sheet), dict[Position, str]()
         columns = range(left, sheet.shape[1]) if self.view.sideways else self.span
@@ -140,7 +140,7 @@ class Occurrence:
 
 
 def occurrences(table: Table, book: Book) -> list[Occurrence]:
-    """In reading order. Those with every header that is read, or else those with most."""
+    """Return the places that have every header which is read, or else those that have most."""
     views = (View(book, sheet, table.sideways) for sheet in book.grids)
     found = [each for view in views for each in _on_sheet(table, view)]
     if whole := [each for each in found if not each.lacking]:
@@ -152,20 +152,18 @@ def occurrences(table: Table, book: Book) -> list[Occurrence]:
 
 
 def _on_sheet(table: Table, view: View) -> Iterator[Occurrence]:
-    """Headers of several rows also show through a window that is a row too high or too low."""
+    """Yield a sheet's occurrences. Of overlapping matches of a tall header, keep the best."""
     rows, known = range(table.header_rows), {spelling(header) for header in table.headers} - {""}
     bottoms = {row + down for row in _rows_like(view, known) for down in rows} - {*rows[:-1]}
     seen = [found for bottom in sorted(bottoms) if (found := _in_row(table, view, bottom))]
 
-    def merit(found: list[Occurrence]) -> tuple[int, int]:
-        bottom = found[0].bottom
-        return max(
-            len(each.columns) for each in found
-        ), bottom if table.ends_in_numbers else -bottom
+    def rank(found: list[Occurrence]) -> tuple[int, int]:
+        matches, bottom = max(len(each.columns) for each in found), found[0].bottom
+        return matches, bottom if table.ends_in_numbers else -bottom
 
     for at, found in enumerate(seen):
         near = seen[max(at - len(rows), 0) : at + len(rows)]
-        if found is max((x for x in near if abs(x[0].bottom - found[0].bottom) in rows), key=merit):
+        if found is max((x for x in near if abs(x[0].bottom - found[0].bottom) in rows), key=rank):
             yield from found
 
 
@@ -178,7 +176,7 @@ def _in_row(table: Table, view: View, bottom: int) -> list[Occurrence]:
 
 
 def _rows_like(view: View, known: set[str]) -> Iterator[int]:
-    """The rows that have a part of any of these headers. Most rows of a long sheet have none."""
+    """Yield the rows that have a part of any of these headers, to keep a long sheet quick."""
     for row in view.rows_with_text:
         texts = (spelling(view.text(row, column)).casefold() for column in range(view.shape[1]))
         if any(text and text in header.casefold() for text in texts for header in known):

@@ -1,4 +1,4 @@
-"""A single cell, known by the words around it."""
+"""Recognise a single cell by the words around it."""
 
 from collections.abc import Iterator
 
@@ -12,10 +12,10 @@ _MOST_LABEL_PARTS = 3  # as in: Diameter | D | mm | 17
 
 
 def surroundings(view: View, row: int, column: int) -> list[str]:
-    """The words that a cell is known by: its own, those on its left, those above, and its unit.
+    """Return the words that identify a cell: its own, on its left, above it, and its unit.
 
-    "D = 26,6 mm" is known by its own. In "Diameter | 17 | mm", the 17 is known by the words on its
-    left and its unit. A number among others, as in a table of sizes, needs its header too.
+    "D = 26,6 mm" is known by its own words. In "Diameter | 17 | mm", the 17 is known by the words
+    on its left and its unit. A number among others, as in a table of sizes, needs its header too.
     """
     left, numbers_between = _on_the_left(view, row, column)
     own = view.text(row, column)
@@ -38,6 +38,7 @@ def has_own_label(view: View, row: int, column: int) -> bool:
 
 
 def _on_the_left(view: View, row: int, column: int) -> tuple[str, int]:
+    """Return the nearest words on a cell's left, and how many numbers stand between."""
     parts: list[str] = []
     numbers = 0
     for at in reversed(range(column)):
@@ -51,6 +52,7 @@ def _on_the_left(view: View, row: int, column: int) -> tuple[str, int]:
 
 
 def _above(view: View, row: int, column: int) -> tuple[str, int]:
+    """Return the nearest words above a cell, and how many rows away they are."""
     for distance in range(1, _MOST_ROWS_TO_A_HEADER + 1):
         if words := view.text(row - distance, column):
             parent = view.text(row - distance - 1, column) if lone_unit(words) else ""
@@ -59,7 +61,7 @@ def _above(view: View, row: int, column: int) -> tuple[str, int]:
 
 
 def cells_known_by(known_by: list[str], book: Book) -> list[tuple[str, Position]]:
-    """Each filled cell that has these surroundings, in reading order."""
+    """Return each filled cell that has these surroundings, in reading order."""
     wanted = list(map(spelling, known_by))
     return [
         (view.sheet, (row, column))

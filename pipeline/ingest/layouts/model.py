@@ -1,4 +1,7 @@
-"""A layout: a recipe, and the words by which its cells are found again. It is plain data."""
+"""A layout is a recipe, with the words by which its cells are found again.
+
+The fields' names are the keys of ``[[layouts]]`` in rig.toml, so they cannot be renamed.
+"""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
@@ -14,7 +17,7 @@ class Part:
     first: int
     last: int
     begins_at: str = ""
-    """The text that parts it from the rows above, such as "Pipe B"."""
+    """The text that separates it from the rows above, such as "Pipe B"."""
     is_below_it: bool = False
     """Whether that text has a row of its own, above the first run."""
 
@@ -36,7 +39,7 @@ class Table:
     read: list[int]
     """The columns that the recipe names."""
     numeric: list[int]
-    """Those of them that hold numbers."""
+    """The columns in ``read`` that hold numbers."""
     parts: list[Part]
     words: list[str] = field(default_factory=list)
     """The texts that stood in its other columns."""
@@ -52,7 +55,7 @@ class Table:
     ends_in_numbers: bool = False
     """Whether the headers' last row holds numbers, such as the taps' positions."""
     is_picked: bool = False
-    """Whether its rows follow no rule that another sheet could be held to."""
+    """Whether its rows were picked by hand, so that no rule finds them on another sheet."""
     has_a_block_per_row: bool = False
     """Whether the recipe's one block is to be repeated for each row, as for a duct's taps."""
 
@@ -60,7 +63,7 @@ class Table:
         return self.headers[column - self.left]
 
     def part_with(self, cells: Range) -> Part | None:
-        """The part in which a range lies, once it is turned as the table is."""
+        """Return the part in which a range lies. For a sideways table, transpose it first."""
         if not {*range(cells.left, cells.right + 1)} <= {*self.read}:
             return None
         return next((p for p in self.parts if p.first <= cells.top <= cells.bottom <= p.last), None)
@@ -74,7 +77,7 @@ class Label:
     row: int
     column: int
     known_by: list[str]
-    """See ``labels.surroundings``."""
+    """The words around the cell, as ``labels.surroundings`` gives them."""
     nth: int = 0
     alike: int = 1
 
@@ -94,7 +97,7 @@ class Layout:
     """The file's other experiments."""
 
     def as_entry(self) -> dict[str, Any]:
-        """One ``[[layouts]]``."""
+        """Return the data of one ``[[layouts]]`` entry."""
         return asdict(self)
 
     @classmethod

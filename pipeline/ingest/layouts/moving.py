@@ -1,4 +1,4 @@
-"""Rewrite a layout's recipe for another sheet, and say what did not fit."""
+"""Rewrite a layout's recipe for another sheet, and record what did not fit."""
 
 from collections.abc import Collection, Iterator
 from copy import deepcopy
@@ -14,7 +14,7 @@ from pipeline.ingest.layouts.formulas import (
     change_formulas,
     counts_rows,
     formulas_in,
-    holders,
+    setting_tables,
 )
 from pipeline.ingest.layouts.headers import Occurrence, occurrences
 from pipeline.ingest.layouts.labels import cells_known_by
@@ -43,10 +43,12 @@ class _NotFoundError(Exception):
 
 @dataclass
 class Move:
+    """One layout applied to one sheet. Reading ``recipe`` fills ``doubts`` and ``gaps``."""
+
     layout: Layout
     book: Book
     stated: Collection[str]
-    """The inputs that the sheet's own settings give. The layout then says nothing of them."""
+    """The inputs that the sheet's own settings give. They are dropped from the recipe."""
     doubts: list[Text] = field(default_factory=list)
     gaps: list[Gap] = field(default_factory=list)
     cells: set[tuple[str, Position]] = field(default_factory=set)
@@ -55,19 +57,19 @@ class Move:
 
     @cached_property
     def bodies(self) -> dict[int, Body]:
-        """Each table that was found, by its index."""
+        """The rows of each table that was found, by the table's index in the layout."""
         found = ((at, self._occurrence(table)) for at, table in enumerate(self.layout.tables))
         return {at: Body(each) for at, each in found if each}
 
     @cached_property
     def recipe(self) -> dict[str, Any]:
-        """Without the formulas of ``gaps``, and without the blocks whose table is not there."""
+        """The moved recipe, without the formulas and the blocks whose cells were not found."""
         recipe = deepcopy(dict(self.layout.recipe))
-        for _, holder in holders(recipe):
+        for _, holder in setting_tables(recipe):
             for key in holder.keys() & self.stated:
                 del holder[key]
         self._drop_lost_blocks(recipe)
-        self.doubts += self._unlike_joins(recipe)
+        self.doubts += self._join_doubts(recipe)
         recipe["runs"] = [dict(block) for block in recipe["runs"] for _ in range(self._copies)]
         change_formulas(recipe, self._moved)
         self.doubts += [doubt for body in self.bodies.values() for doubt in body.oddities()]
@@ -84,7 +86,7 @@ class Move:
 
     @property
     def has_moved(self) -> bool:
-        """Whether any of the recipe's cells stands elsewhere than it did, or a table has grown."""
+        """Whether any of the recipe's cells has moved, or a table's length has changed."""
         labels = {(label.sheet, (label.row, label.column)) for label in self.layout.labels}
         if not self.recipe or self.gaps or not self.cells <= labels:
             return True
@@ -144,7 +146,7 @@ class Move:
         return tables
 
     def _drop_lost_blocks(self, recipe: dict[str, Any]) -> None:
-        """With none of its tables on the sheet, a fitting was most likely not tested this time."""
+        """Drop each block whose tables are all gone. Its fitting was probably not tested."""
         lost = [
             number
             for number, own in enumerate(self._tables_by_block(recipe))
@@ -154,18 +156,12 @@ class Move:
             del recipe["runs"][number]
             self.doubts.append(text("layouts.no_table", block=number + 1))
 
-    def _unlike_joins(self, recipe: dict[str, Any]) -> Iterator[Text]:
-        """Two tables of one block are paired row by row, so the columns they share must agree."""
+    def _join_doubts(self, recipe: dict[str, Any]) -> Iterator[Text]:
+        """Doubt two tables of one block whose first columns have one header but differ."""
         for own in self._tables_by_block(recipe):
             for first, second in combinations(sorted(own & self.bodies.keys()), 2):
                 ours, theirs = (_first_column(self.bodies[at]) for at in (first, second))
-                if (
-                    ours
-                    and theirs
-                    and ours[0] == theirs[0]
-                    and len(ours) == len(theirs)
-                    and ours != theirs
-                ):
+                if ours[0] == theirs[0] and len(ours) == len(theirs) and ours != theirs:
                     places = [self.bodies[at].found.place for at in (first, second)]
                     yield text("layouts.unlike_rows", places=places)
 
@@ -198,7 +194,7 @@ class Move:
         return moved
 
     def _growth(self, node: Node) -> int:
-        """How many more rows the first table's range within a node has now."""
+        """Return how many rows the first table range within a node has gained."""
         for cells in (each for each in walk(node) if isinstance(each, Range)):
             if (at := self._table_of(cells)) is not None:
                 old, new = self._rows(cells, at)
@@ -206,7 +202,7 @@ class Move:
         return 0
 
     def _rows(self, cells: Range, at: int) -> tuple[range, range]:
-        """A range's rows then and now. It keeps its distance from both ends of its part."""
+        """Return a range's old and new rows. It keeps its distance from both ends of its part."""
         table, body = self.layout.tables[at], self.bodies.get(at)
         if not body:
             raise _NotFoundError(" | ".join(filter(None, table.headers)), is_header=True)
@@ -243,18 +239,18 @@ class Move:
         label = self._label(sheet, row, column)
         if not label:
             raise LookupError(sheet, row, column)
-        found = cells_known_by(label.known_by, self.book)
+        found = alike = cells_known_by(label.known_by, self.book)
         if label.alike > 1 or len(found) > 1:
-            found = [each for each in found if self._stands_as_it_did(label, *each)]
-            if len(found) > 1 and len(cells_known_by(label.known_by, self.book)) == label.alike:
-                found = [cells_known_by(label.known_by, self.book)[label.nth]]
+            found = [each for each in found if self._is_on_same_side(label, *each)]
+            if len(found) > 1 and len(alike) == label.alike:
+                found = [alike[label.nth]]
         if len(found) != 1:
             raise _NotFoundError(" ".join(filter(None, label.known_by)), is_header=False)
         self.cells.add(found[0])
         return Range(*found[0][1], *found[0][1], found[0][0])
 
-    def _stands_as_it_did(self, label: Label, sheet: str, at: Position) -> bool:
-        """Of several like labels, the right one is on the same side of every table as before."""
+    def _is_on_same_side(self, label: Label, sheet: str, at: Position) -> bool:
+        """Whether a cell is on the same side of every table as the label was before."""
         for body in self.bodies.values():
             table, found = body.found.table, body.found
             if (table.sheet == label.sheet) != (found.view.sheet == sheet):
@@ -273,7 +269,7 @@ class Move:
 
 
 def _first_column(body: Body) -> list[str]:
-    """Its header, and its cells in every run."""
+    """Return the header of a table's first column, followed by its cell in every run."""
     found = body.found
     rows = (row for part in (body.parts or {}).values() for row in part)
     cells = (as_typed(found.view.cell(row, found.span.start)) for row in rows)

@@ -1,4 +1,4 @@
-"""Which rows under a table's headers are its runs on this sheet, and what is odd about them."""
+"""Find which rows under a table's headers are runs, and which of them look doubtful."""
 
 import math
 import re
@@ -17,15 +17,19 @@ from pipeline.messages.text import Text, text
 from pipeline.vocabulary import mentions
 
 _MOST_ROWS_WITHOUT_RUNS = 2
-"""After so many, the table has ended. Fewer may be a gap that was left within it."""
-_COLUMNS_FOR_REMARKS = 3
-_FEWEST_ROWS_FOR_A_TOTAL = 3
-_FEWEST_COLUMNS_FOR_A_TOTAL = 2
+"""A gap within a table may have so many rows. A longer one ends the table."""
+_COLUMNS_FOR_REMARKS = 3  # to the right of a table
+_FEWEST_ROWS_FOR_A_TOTAL = 3  # two runs and their mean
+_FEWEST_COLUMNS_FOR_A_TOTAL = 2  # in one column, a run may equal the mean by chance
 _TOTAL_WITHIN = 2e-3  # a typed mean is rounded
 
 
 def rhythm_of(view: View, rows: range, column: int, period: int) -> str:
-    """A letter for each row of a run: "x" always has a value, "-" never a new one, "?" varies."""
+    """Describe a column of a table in which each run takes ``period`` rows.
+
+    Each row of a run gets a letter: "x" if it always has a value, "-" if it never has a new one,
+    and "?" otherwise. A volume that is typed once for three timings gives "x--".
+    """
     letters = ""
     for phase in range(period):
         own = rows[phase::period]
@@ -41,7 +45,7 @@ def _is_new_value(view: View, row: int, column: int) -> bool:
 
 
 def word_of(words: str) -> str:
-    """A remark or a row's name, such that "Run 7" is no news where there was a "Run 1"."""
+    """Return a text without its numbers, so that "Run 7" matches "Run 1"."""
     return re.sub(r"\d+", "#", spelling(words))
 
 
@@ -59,7 +63,7 @@ class Body:
 
     @cached_property
     def parts(self) -> dict[Part, range] | None:
-        """The rows of each part. None if one of them has no runs, or has lost its heading."""
+        """The rows of each part, or None if a part has no runs or has lost its heading."""
         table, top = self.found.table, self.found.bottom + 1
         if table.is_picked:
             shift = self.found.bottom - table.header_end
@@ -79,7 +83,7 @@ class Body:
         }
 
     def oddities(self) -> Iterator[Text]:
-        """Whatever suggests that a row is not a run like the others."""
+        """Yield each sign that a row is not a run like the others."""
         table, view = self.found.table, self.found.view
         if table.is_picked:
             yield text("layouts.picked_rows", table=self.found.place)
@@ -93,14 +97,14 @@ class Body:
                 yield text("layouts.rhythm", table=self.found.place, rows=len(table.rhythm[0]))
 
     def _counts(self, row: int) -> tuple[int, int]:
-        """How many of the columns of numbers have a number, and how many have words."""
+        """Count the numbers, and the texts, that a row has in the numeric columns."""
         view = self.found.view
         numbers = sum(view.is_number(row, column) for column in self.numeric)
         is_full = numbers == len(self.numeric)
         return numbers, 0 if is_full else sum(bool(view.text(row, c)) for c in self.numeric)
 
     def _end(self, top: int) -> int:
-        """The row of the next table's headers, or the first of several that have no run."""
+        """Return the row that ends the table: the next table's headers, or a long gap's end."""
         idle = 0
         for row in range(top, self.found.view.shape[0]):
             numbers, texts = self._counts(row)
@@ -124,7 +128,7 @@ class Body:
         return None
 
     def _is_run(self, row: int) -> bool:
-        """A row of means is not one, and neither is a label that stands under the table."""
+        """Whether a row is a run, and not a row of means or a label under the table."""
         numbers, texts = self._counts(row)
         if not numbers or row not in self._rows_with_text:
             return bool(numbers)
@@ -138,7 +142,7 @@ class Body:
         return set(self.found.view.rows_with_text)
 
     def _new_word(self, row: int) -> tuple[int, str] | None:
-        """A text that the confirmed sheet did not have, in a column that no formula reads."""
+        """Return the column and text of a remark that the confirmed sheet did not have."""
         table, view, now = self.found.table, self.found.view, self.found.columns
         unread = {now[column] for column in now if column not in table.read}
         known = {*table.words, *(word_of(part.begins_at) for part in table.parts)}
@@ -178,7 +182,7 @@ class Body:
         return varied >= min(_FEWEST_COLUMNS_FOR_A_TOTAL, len(self.numeric))
 
     def _keeps_rhythm(self, part: Part, rows: range) -> bool:
-        """It cannot be known without a column that shows where each run begins."""
+        """Whether each run takes as many rows as before. False if no column can show that."""
         table, now = self.found.table, self.found.columns
         period, growth = len(table.rhythm[0]), len(rows) - (part.last - part.first + 1)
         shown = (letters for c, letters in enumerate(table.rhythm, table.left) if c in now)

@@ -1,4 +1,4 @@
-"""A sheet as it stands or turned on its side, so that one search serves both ways of laying out."""
+"""View a sheet as it stands or transposed, so that one search finds tables that lie either way."""
 
 import re
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from pipeline.ingest.recipe.syntax import Range
 from pipeline.inputs.readings import address
 from pipeline.units import tidy
 
-_LONGEST_SYMBOL = 2
+_LONGEST_SYMBOL = 2  # letters, as in "Re" and "hf"
 
 
 @dataclass(frozen=True)
@@ -36,10 +36,11 @@ class View:
         return [number for number, row in enumerate(kinds) if "t" in row]
 
     def position(self, row: int, column: int) -> Position:
-        """On the sheet itself. It is its own inverse."""
+        """Convert a position between this view and the sheet, in either direction."""
         return (column, row) if self.sideways else (row, column)
 
     def turned(self, cells: Range) -> Range:
+        """Convert a range between this view and the sheet, in either direction."""
         if not self.sideways:
             return cells
         return replace(
@@ -51,10 +52,11 @@ class View:
         return address(row + 1, column + 1)
 
     def own(self, row: int, column: int) -> Cell:
-        """Empty where a merged cell only covers it."""
+        """Return a cell's own value. A cell that a merged cell covers has none."""
         return self.grid.cell(*self.position(row, column))
 
     def cell(self, row: int, column: int) -> Cell:
+        """Return the value that a cell shows, which may be a merged cell's."""
         at = self.position(row, column)
         return self.grid.cell(*self.grid.merged.get(at, at))
 
@@ -62,19 +64,19 @@ class View:
         return kind(self.own(row, column)) in "nu"
 
     def text(self, row: int, column: int) -> str:
-        """Empty unless the cell holds words."""
+        """Return a cell's words, or "" if it has a number or nothing."""
         cell = self.cell(row, column)
         return tidy(as_typed(cell)) if kind(cell) in "t:" else ""
 
 
 @lru_cache(maxsize=4096)
 def spelling(words: str) -> str:
-    """Without spaces, and without case except in a symbol: "V (L)" is not "v (L)"."""
+    """Drop spaces and case for comparing. A symbol keeps its case: "V (L)" is not "v (L)"."""
     name = re.match(r"[^\W\d_]*", words)
     keep = name.end() if name and name.end() <= _LONGEST_SYMBOL else 0
     return "".join((words[:keep] + words[keep:].casefold()).split())
 
 
 def without_numbers(words: str) -> str:
-    """ "D = 26,6 mm" and "D = 17 mm" are the same label. The 2 of "D2" and of "m2" stays."""
+    """Blank out numbers, so that "D = 26,6 mm" matches "D = 17 mm". The 2 of "D2" stays."""
     return re.sub(r"(?<![\w^])\d+(?:[.,/]\d+)*(?:[eE]-?\d+)?", "#", words)

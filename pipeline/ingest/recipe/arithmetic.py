@@ -1,4 +1,4 @@
-"""Calculations on entries, in which each result keeps its cells, its faults and its last digit."""
+"""Calculate with entries. Each result keeps its cells, its faults and its precision."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -11,7 +11,6 @@ from pipeline.ingest.recipe.entries import (
     Entries,
     Source,
     by_source,
-    copied,
     faulty,
     is_left_out,
     place_of,
@@ -25,11 +24,14 @@ from pipeline.units import conversion
 def cell_by_cell(
     function: Callable[..., Array], operands: Sequence[Entries], source: Source
 ) -> Entries:
-    """A result is empty where any operand is, and then stands at that empty cell."""
+    """Apply a function to each cell. Where an operand is empty, so is the result.
+
+    An empty result takes the address of the empty operand, so that a message names the right cell.
+    """
     operands = np.broadcast_arrays(*operands)
-    result = copied(next((each for each in operands if each["row"].any()), operands[0]))
+    result = next((each for each in operands if each["row"].any()), operands[0]).copy()
     columns = [each.reshape(-1, 1) for each in operands]
-    result["source"] = _calculated(result, source, columns, function)
+    result["source"] = _source_of_result(result, source, columns, function)
     result["operand_row"] = np.arange(result.size).reshape(result.shape)
     numbers = [each["number"] for each in operands]
     with np.errstate(all="ignore"):
@@ -41,25 +43,24 @@ def cell_by_cell(
         result["given"] &= each["given"]
         result["fault"] = np.where(faulty(each), each["fault"], result["fault"])
         if (is_gap := ~each["given"] & (each["row"] > 0)).any():
-            result["row"][is_gap], result["column"][is_gap] = (
-                each[field][is_gap] for field in ("row", "column")
-            )
-    _refuse_infinite(result, source)
+            result["row"][is_gap] = each["row"][is_gap]
+            result["column"][is_gap] = each["column"][is_gap]
+    _mark_infinite(result, source)
     return result
 
 
 def row_by_row(
     function: Callable[..., Array], operands: Sequence[Entries], source: Source
 ) -> Entries:
-    """One value for each row. Cells that are empty or left out are NaN to the function.
+    """Reduce each row to one value. The function gets NaN for a cell that is empty or left out.
 
-    An unreadable cell spoils its row's value, since a mean without it would look sound.
+    An unreadable cell makes its row's value faulty, because a mean without it would look right.
     """
     operands = np.broadcast_arrays(*operands)
     counted = np.all([each["given"] & ~is_left_out(each) for each in operands], axis=0)
     first = np.argmax(counted, axis=1)[:, None]
     result = np.take_along_axis(operands[0], first, axis=1)
-    result["source"] = _calculated(result, source, operands)
+    result["source"] = _source_of_result(result, source, operands)
     result["operand_row"][:, 0], result["word"] = np.arange(len(result)), ""
     has_any = (counted & np.isfinite(operands[0]["number"])).any(axis=1)
     numbers = (np.where(counted, each["number"], np.nan)[has_any] for each in operands)
@@ -69,12 +70,12 @@ def row_by_row(
     for each in operands:
         for row, column in np.argwhere(counted & faulty(each))[::-1]:
             result["fault"][row] = each["fault"][row, column]
-    _refuse_infinite(result, source)
+    _mark_infinite(result, source)
     return result
 
 
 def compared(function: Callable[..., Array], left: Entries, right: Entries) -> Array:
-    """Numbers are compared as numbers, and texts without regard to case, as in Excel."""
+    """Compare numbers as numbers, and texts without regard to case, as Excel does."""
     left, right = np.broadcast_arrays(left, right)
     outcome = function(left["number"], right["number"])
     if function in (np.equal, np.not_equal):
@@ -86,7 +87,7 @@ def compared(function: Callable[..., Array], left: Entries, right: Entries) -> A
 
 
 def words(entries: Entries) -> Array:
-    """Each entry as text."""
+    """Return each entry as text."""
     shown = entries["word"].copy()
     is_number = (shown == "") & np.isfinite(entries["number"])
     shown[is_number] = [as_typed(number) for number in entries["number"][is_number].tolist()]
@@ -110,7 +111,7 @@ def in_one_unit(operands: Sequence[Entries], stated: Source, *, is_scaled: bool)
     for entries, source, own in groups:
         if not source.unit or not target or source.unit == target:
             continue
-        factors = _between(source.unit, target, stated.names[0])
+        factors = _conversion_to(source.unit, target, stated.names[0])
         is_uniform = all(s.unit == source.unit for e, s, _ in groups if e is entries)
         fields, place = {"own": source.unit, "unit": target}, place_of(entries[own][0])
         if is_scaled and is_uniform and stated.formula:
@@ -125,26 +126,26 @@ def in_one_unit(operands: Sequence[Entries], stated: Source, *, is_scaled: bool)
     return notices
 
 
-def _between(own: str, target: str, name: str) -> tuple[float, float] | None:
-    """The scale and offset to a unit, or to the part of it that fits: "mL" to the L of "L/s"."""
+def _conversion_to(own: str, target: str, name: str) -> tuple[float, float] | None:
+    """Return the scale and offset to a unit, or to a part of it: from "mL" to the L of "L/s"."""
     if (ours := to_si(own, name)) and (theirs := to_si(target, name)):
         return ours[0] / theirs[0], (ours[1] - theirs[1]) / theirs[0]
     return next(filter(None, (conversion(own, part) for part in target.split("/"))), None)
 
 
-def _calculated(
+def _source_of_result(
     lead: Entries,
     stated: Source,
     operands: Sequence[Entries],
     operation: Callable[..., Array] | None = None,
 ) -> Source:
-    """The source of a result: that of its first cells, which know their sheet and their liquid."""
+    """Return a result's source. It copies the first operand's, which has the sheet and liquid."""
     sources = lead["source"][lead["given"]]
     first = sources[0] if len(sources) else stated
     return replace(first, operands=tuple(operands), operation=operation)
 
 
-def _refuse_infinite(result: Entries, source: Source) -> None:
+def _mark_infinite(result: Entries, source: Source) -> None:
     lost = result["given"] & ~np.isfinite(result["number"])
     result["number"][lost | ~result["given"]] = np.nan
     reason = text("recipe.no_value", formula=source.formula) if source.formula else None

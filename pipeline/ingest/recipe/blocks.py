@@ -1,4 +1,4 @@
-"""A block: some runs, with the entries that are known of each."""
+"""A block is some runs, with the entries of each input for those runs."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -19,7 +19,7 @@ class ClaimKey(NamedTuple):
     names: tuple[str, ...]
     header: str
     copy: int
-    """Which of the columns that are headed alike."""
+    """This number tells apart the columns that have the same header."""
 
 
 @dataclass(eq=False)
@@ -28,14 +28,14 @@ class Block:
     size: int
     columns: dict[str, Entries] = field(default_factory=dict)
     labels: dict[str, Entries] = field(default_factory=dict)
-    """Inputs from outside the table, which count where the columns are silent."""
+    """The inputs from outside the table. They count in the runs whose column has no value."""
     claims: dict[ClaimKey, Entries] = field(default_factory=dict)
     """The author's own results."""
     made_by: Array | None = None
     """For each run, which of a recipe's blocks made it, counted from 0."""
 
     def __getitem__(self, rows: Array) -> "Block":
-        """The runs that a mask picks, or those at some positions."""
+        """Return a block of the runs that a mask or some indices pick."""
 
         def picked(parts: dict[Key, Entries]) -> dict[Key, Entries]:
             return {key: entries[rows] for key, entries in parts.items()}
@@ -46,21 +46,21 @@ class Block:
         return Block(self.place, size, columns, labels, picked(self.claims), made_by)
 
     def column(self, name: str) -> Entries:
-        """A column: all empty if there is none."""
+        """Return an input's column, or empty entries if there is none."""
         return self.columns[name] if name in self.columns else empty(self.size)
 
     def has(self, name: str) -> bool:
         return name in self.columns or name in self.labels
 
     def input(self, name: str) -> Entries:
-        """An input from its column, or else from its label."""
+        """Return an input from its column, or else from its label."""
         if name in self.labels:
             return first_given(self.columns.get(name), self.labels[name])
         return self.column(name)
 
     @property
-    def tells_of_runs(self) -> bool:
-        """Whether it tells of single runs, and not only of the rig."""
+    def has_run_values(self) -> bool:
+        """Whether it has readings or results, and not only sizes of the rig."""
         return bool(self.claims) or any(quantity(name).role != "rig" for name in self.columns)
 
     @property
@@ -68,7 +68,7 @@ class Block:
         return [name for name, entries in self.columns.items() if entries["given"].any()]
 
     def rows_named(self, name: str) -> Array:
-        """The runs of one pipe or fitting."""
+        """Return a mask of the runs of the pipe or fitting that has this name."""
         rows = np.zeros(self.size, bool)
         for words in (
             self.input(n)["word"][:, 0] for n in (*GROUP_LABELS, "hose", "meter") if self.has(n)
@@ -77,7 +77,7 @@ class Block:
         return rows
 
     def add_claim(self, entries: Entries) -> None:
-        """Add a column of results, as the rest of one headed alike if their runs are apart."""
+        """Add a column of results. It continues one with the same header, if they share no run."""
         source = first_source(entries)
         key = ClaimKey(source.names, source.typed, 0)
         while key in self.claims and _overlap(self.claims[key], entries):
@@ -90,6 +90,7 @@ def _overlap(ours: Entries, theirs: Entries) -> bool:
 
 
 def stacked(blocks: list[Block]) -> Block:
+    """Return one block that has the runs of all these blocks, in order."""
     if len(blocks) == 1:
         return blocks[0]
     sizes = [block.size for block in blocks]

@@ -1,4 +1,4 @@
-"""A formula's ranges and constants as entries, each with its cell."""
+"""Read a formula's ranges and constants as entries, each with its cell."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -11,15 +11,15 @@ from pipeline.ingest.cells.grid import Cell
 from pipeline.ingest.notation.decimal_marks import Marks
 from pipeline.ingest.notation.numbers import decimal_marks, is_ditto
 from pipeline.ingest.notation.typed_column import TypedColumn
-from pipeline.ingest.recipe.entries import ENTRY, Entries, Source, copied, empty, place_of
+from pipeline.ingest.recipe.entries import ENTRY, Entries, Source, empty, place_of
 from pipeline.ingest.recipe.model import SheetCell
 from pipeline.ingest.recipe.syntax import FormulaError, Range
 from pipeline.ingest.recipe.values import read_cells
 from pipeline.inputs.readings import Array
 from pipeline.messages.problems import Notice
-from pipeline.messages.text import Text, Wording, joined, text
+from pipeline.messages.text import Text, Wording, text, verbatim
 
-_ROWS_LOOKED_AT = 2000
+_ROWS_LOOKED_AT = 2000  # enough to show a decimal mark, and quick for a long log
 _MOST_SHEETS_LISTED = 12
 
 
@@ -33,10 +33,10 @@ class CellReader:
     """The decimal marks that the recipe's other cells show."""
     found_on: dict[SheetCell, set[str]] = field(default_factory=dict)
     """The sheets on which each cell of ``left_out`` was read."""
-    _wholes: dict[Source, tuple[Entries, Array]] = field(default_factory=dict)
+    _parsed_columns: dict[Source, tuple[Entries, Array]] = field(default_factory=dict)
 
     def sheet_named(self, name: str, at: int = 0) -> str:
-        """A sheet's own name, from one in any case. No name means the first that is not hidden."""
+        """Find a sheet by its name in any case. No name means the first visible sheet."""
         grids = self.book.grids
         if name in grids or (len(grids) == 1 and "" in grids):
             return name if name in grids else ""
@@ -51,7 +51,7 @@ class CellReader:
         )
 
     def lines_of(self, cells: Range, sheet: str) -> list[Line]:
-        """Column by column, so that a value is read in the company of those above and below."""
+        """Split a range into columns. One that begins with a ditto mark is extended upwards."""
         grid, lines = self.book.grids[sheet], []
         for column in range(cells.left, cells.right + 1):
             top = cells.top
@@ -60,7 +60,7 @@ class CellReader:
             lines.append(Line(sheet, column, range(top, cells.bottom + 1)))
         return lines
 
-    def look_around(self, ranges: list[tuple[Range, str]]) -> None:
+    def learn_decimal_marks(self, ranges: list[tuple[Range, str]]) -> None:
         """Learn the decimal mark from the cells that formulas name, and from no others."""
         marks: set[str] = set()
         for cells, sheet in dict.fromkeys(ranges):
@@ -95,21 +95,21 @@ class CellReader:
         return read_cells(self.book.line(line), source, self.marks_around)
 
     def _part_of_line(self, cells: Range, source: Source) -> Entries | None:
-        """A stretch of a guessed column. The column is read once, however many are asked for."""
+        """Read a part of a guessed column. The whole column is parsed once, and then kept."""
         line = source.line
         assert line
         first, last = (cells.left, cells.right) if line.sideways else (cells.top, cells.bottom)
         if (first, last, last - first + 1) == (line.lines[0], line.lines[-1], len(line.lines)):
             entries = self._read(line, source)
         else:
-            if source not in self._wholes:
-                self._wholes[source] = self._read(line, source), np.array(line.lines)
-            whole, lines = self._wholes[source]
+            if source not in self._parsed_columns:
+                self._parsed_columns[source] = self._read(line, source), np.array(line.lines)
+            whole, lines = self._parsed_columns[source]
             start = int(np.searchsorted(lines, first))
             own = slice(start, start + last - first + 1)
             if not np.array_equal(lines[own], np.arange(first, last + 1)):
                 return None
-            entries = copied(whole[own])
+            entries = whole[own].copy()
         return entries.T if line.sideways else entries
 
     def _mark_left_out(self, entries: Entries, sheet: str) -> None:
@@ -120,26 +120,24 @@ class CellReader:
 def mark_left_out(
     entries: Entries, sheet: str, reasons: Mapping[SheetCell, Wording]
 ) -> list[SheetCell]:
-    """A value that is left out keeps its place, with a note for its fault. Gives those found."""
-    found = []
-    for index in (
-        zip(*np.nonzero(np.isin(entries["row"] - 1, [c.position[0] for c in reasons])), strict=True)
-        if reasons
-        else ()
-    ):
+    """Give each entry whose cell is in ``reasons`` a note as its fault. Return those cells."""
+    if not reasons:
+        return []
+    found, rows = [], [cell.position[0] for cell in reasons]
+    for index in zip(*np.nonzero(np.isin(entries["row"] - 1, rows)), strict=True):
         entry = entries[index]
         at = int(entry["row"]) - 1, int(entry["column"]) - 1
         for cell in {SheetCell("", at), SheetCell(sheet.casefold(), at)} & reasons.keys():
             found.append(cell)
             why = reasons[cell]
             if entry["given"] or entry["fault"]:
-                why = why if isinstance(why, Text) else joined([why])
+                why = why if isinstance(why, Text) else verbatim(why)
                 entry["fault"] = Notice(why, place_of(entry), level="note")
     return found
 
 
 def typed_value(value: Cell, source: Source) -> Entries:
-    """A value that is in no range: a setting, a text within a formula, or a part of a title."""
+    """Read a value that is in no range: a setting, a formula's text, or a part of a title."""
     if value == "":
         return empty(1)
     # Settings files are code: 1.144 has a decimal point there, while 1,144 is asked about.

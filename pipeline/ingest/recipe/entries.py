@@ -1,7 +1,7 @@
-"""Values in SI, each keeping its place and any fault found in it.
+"""An entry is one value, with its cell, its source and any fault that was found in it.
 
 A fault travels with its value, and is reported only if the value is used in the end. So a setting
-can correct a bad column, and a slip in the author's own working refuses nothing.
+can replace a bad column, and a slip in the author's own results does not refuse the sheet.
 """
 
 from collections.abc import Callable, Iterator
@@ -29,8 +29,8 @@ ENTRY = np.dtype(
         ("source", object),
         ("fault", object),
         ("operand_row", np.int32),  # for a calculated value: its row in ``source.operands``
-        ("term", object),  # these two are the guesser's, to write down what it has arranged
-        ("line", np.int32),
+        ("term", object),  # for the guesser: the formula that gives the value's column
+        ("line", np.int32),  # for the guesser: the value's index in that column
     ]
 )
 Entry = np.void
@@ -38,46 +38,47 @@ Entries = Array
 """An array of ENTRY, with a row for each run and a column for each repeat."""
 
 _EMPTY = np.array((False, np.nan, "", np.nan, 0, 0, None, None, 0, None, 0), ENTRY)
-_SAME_WITHIN = 2e-3
+_SAME_WITHIN = 2e-3  # rounding to three figures moves most numbers by less
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """A formula, a column, a label or a setting: what its values have in common."""
+    """What the values of one formula, column, label or setting have in common."""
 
     place: Place
     origin: Origin
     typed: str
     """Its header, or its key in the settings."""
     names: tuple[str, ...]
-    """One quantity; or, for the author's own results, each that it may be."""
+    """The quantity. A column of the author's results lists each quantity that it may be."""
     unit: str | None = None
     liquid: str = ""
     marks: Marks | None = None
-    """None where the cells themselves must show what the mark in 1,234 means."""
+    """The decimal and thousands marks, or None if they must be inferred from the cells."""
     stated: Stated | None = None
     """Its entry in a settings file, if it is from one."""
     line: Line | None = None
-    """The whole column that the guesser found. A part of it is read as the whole is."""
+    """The whole column that the guesser found. It decides how any part of it is read."""
     position: Position | None = None
     """The cell of a value that the guesser took out of a longer text."""
     doubt: Notice | None = None
-    """The question to ask, should its values be used."""
+    """The question to ask if its values are used."""
     operands: tuple["Entries", ...] = ()
     """What a calculated value was made from, with a row for each value."""
     operation: Callable[..., Array] | None = None
-    """What was done with those, where it was done cell by cell."""
+    """The function that was applied to the operands, if it worked cell by cell."""
     is_column: bool = False
     is_in_words: bool = False
     """Whether its cells may be texts with a number in them, such as "D = 26,6 mm"."""
     is_result: bool = False
     is_altered: bool = False
+    """Whether these are a student's copies of official readings, and differ from them."""
     is_entry: bool = False
-    """Whether it is a setting for one column's runs, which no wider setting overrules."""
+    """Whether it is a setting under ``[columns]``, which no wider setting overrules."""
 
     @property
     def formula(self) -> str:
-        """As the user typed it. Empty for a typed value, and for what the guesser found."""
+        """The formula as the user typed it. A typed value and a guess have none."""
         return str(self.stated.value).strip() if self.stated and self.stated.formula else ""
 
 
@@ -85,13 +86,8 @@ def empty(runs: int, repeats: int = 1) -> Entries:
     return _EMPTY.reshape(1, 1).repeat(runs * repeats).reshape(runs, repeats)
 
 
-def copied(entries: Entries) -> Entries:
-    """``copy`` first sets each object field to None, which takes four times as long."""
-    return entries.repeat(1, axis=0)
-
-
 def given(entries: Entries) -> Array:
-    """Which runs have a value."""
+    """Return a mask of the runs that have a value in any repeat."""
     marks = entries["given"]
     return marks[:, 0].copy() if marks.shape[1] == 1 else np.asarray(marks.any(axis=1))
 
@@ -101,7 +97,7 @@ def faulty(entries: Entries) -> Array:
 
 
 def is_left_out(entries: Entries) -> Array:
-    """A value that is left out on purpose has a note for its fault."""
+    """Return a mask of the values left out on purpose. Their fault has the level "note"."""
     marked = faulty(entries) & entries["given"]
     if marked.any():
         marked[marked] = [notice.level == "note" for notice in entries["fault"][marked]]
@@ -109,7 +105,7 @@ def is_left_out(entries: Entries) -> Array:
 
 
 def only(entries: Entries, kept: Array) -> Entries:
-    """A copy that is empty but for some runs, or some single entries."""
+    """Return a copy in which all is empty but the runs, or the single entries, of a mask."""
     return np.where(kept.reshape(len(entries), -1), entries, _EMPTY)
 
 
@@ -120,25 +116,26 @@ def mean(entries: Entries) -> Array:
 
 
 def widened(entries: Entries, repeats: int) -> Entries:
+    """Add empty columns, until there are this many repeats."""
     extra = repeats - entries.shape[1]
     return np.hstack([entries, empty(len(entries), extra)]) if extra > 0 else entries
 
 
 def given_first(entries: Entries) -> Entries:
-    """Each run's values moved to the left, past its empty entries."""
+    """Move each run's values to the left, past its empty entries."""
     order = np.argsort(~(entries["given"] | faulty(entries)), axis=1, kind="stable")
     return np.take_along_axis(entries, order, axis=1)
 
 
 def first_given(preferred: Entries | None, other: Entries) -> Entries:
-    """Each run from the first that has it. Where neither has, the first's empty cell stays."""
+    """Take each run from ``preferred``, or from ``other`` where only that has a value."""
     if preferred is None:
         return other
     repeats = max(preferred.shape[1], other.shape[1])
     fill = ~given(preferred) & (given(other) | (preferred["row"][:, 0] == 0))
     if not fill.any():
         return preferred
-    filled = copied(widened(preferred, repeats))
+    filled = widened(preferred, repeats).copy()
     filled[fill] = widened(other, repeats)[fill]
     return filled
 
@@ -153,7 +150,7 @@ def place_of(entry: Entry) -> Place:
 
 
 def places_of(entry: Entry) -> list[Place]:
-    """Every cell that went into a value."""
+    """Return every cell that a value was calculated from."""
     if not (entry["source"] and entry["source"].operands):
         return [place_of(entry)] if entry["row"] else []
     used = (each for operand in entry["source"].operands for each in operand[entry["operand_row"]])
@@ -161,7 +158,7 @@ def places_of(entry: Entry) -> list[Place]:
 
 
 def by_source(entries: Entries) -> Iterator[tuple[Source, Array]]:
-    """Each source, with a mask of its entries."""
+    """Yield each source, with a mask of its entries."""
     sources = dict.fromkeys(entries["source"].ravel().tolist())
     for source in filter(None, sources):
         yield (
@@ -171,16 +168,16 @@ def by_source(entries: Entries) -> Iterator[tuple[Source, Array]]:
 
 
 def nearest_above(has_value: Array) -> Array:
-    """For each row, the nearest at or above it that has a value; or -1."""
+    """Return, for each row, the nearest row at or above it that has a value, or -1."""
     return np.maximum.accumulate(np.where(has_value, np.arange(len(has_value)), -1))
 
 
 def numbers_differ(ours: Array | float, theirs: Array | float) -> Array:
-    """Where two statements of a value are further apart than rounding would put them."""
+    """Return where two values are further apart than rounding would put them."""
     return ~np.isclose(ours, theirs, rtol=_SAME_WITHIN, atol=0)
 
 
-def two_values(name: str, used: Entry, other: Entry) -> Notice:
+def conflict_notice(name: str, used: Entry, other: Entry) -> Notice:
     def shown(entry: Entry) -> Wording:
         return entry["word"] or quantity(name).show(float(entry["number"]))
 

@@ -1,4 +1,4 @@
-"""A formula's tree into entries. Every value of every sheet comes this way.
+"""Evaluate a formula's tree into entries. Every value of every sheet passes through here.
 
 Within a unit's brackets, numbers are as the sheet shows them, so that ``=0.8 * A6:A11 + 1.2
 [L/min]`` means what it would in Excel. The unit then brings the result into SI.
@@ -20,7 +20,6 @@ from pipeline.ingest.recipe.entries import (
     Entries,
     Source,
     by_source,
-    copied,
     empty,
     faulty,
     first_source,
@@ -53,7 +52,7 @@ from pipeline.messages.problems import Notice, fault
 from pipeline.messages.text import Text, text
 
 MOST_VALUES = 2_000_000
-"""In one formula's ranges and steps together: ten columns of the longest sheet that is read."""
+"""A formula's ranges and steps may hold this many: ten columns of the longest sheet."""
 _SUMS = {"+": np.add, "-": np.subtract}
 _PRODUCTS = {"*": np.multiply, "/": np.divide, "^": np.power}
 _COMPARISONS = {
@@ -71,11 +70,11 @@ _STACKS = ("VSTACK", "HSTACK")
 class Evaluator:
     reader: CellReader
     sheet: str
-    """That of the ranges which name none."""
+    """The sheet of the ranges that name none."""
     notices: list[Notice] = field(default_factory=list)
 
     def entries(self, formula: Node, name: str) -> Entries:
-        """A row for each run and a column for each repeat, in SI. Raises FormulaError."""
+        """Return a row for each run and a column for each repeat, in SI, or raise FormulaError."""
         entries = self._in_si(formula, None)
         check_signs(entries, quantity(name))
         return entries
@@ -89,12 +88,12 @@ class Evaluator:
         if _has_parts_in_units(node):
             return self._joined(node, [self._in_si(part, source) for part in node.parts], source)
         if source is None:
-            return empty(len(node.parts) or 1)  # the guesser fills a gap with "", or a stack of it
+            return empty(len(node.parts) or 1)  # the guesser writes "" for a missing value
         at = node.at
         if isinstance(node, InUnit):
             source, node = with_unit(source, _checked_unit(node, source)), node.operand
-        entries = _AsTyped(self, source).values(node)
-        entries = entries if entries.flags.writeable else copied(entries)
+        entries = Scope(self, source).values(node)
+        entries = entries if entries.flags.writeable else entries.copy()
         if quantity(source.names[0]).is_text:
             entries["word"], entries["number"] = arithmetic.words(entries), np.nan
         elif source.formula and not source.unit:
@@ -103,14 +102,14 @@ class Evaluator:
         return entries
 
     def _joined(self, node: Node, parts: list[Entries], source: Source | None) -> Entries:
-        """Parts that have each their own unit, as in ``=HSTACK(C5:C9 [s], D5:D9 [min])``."""
+        """Add or stack parts with units of their own, as in ``HSTACK(C5:C9 [s], D5:D9 [min])``."""
         if isinstance(node, Call):
             if source:
-                _AsTyped(self, source).allow(node, sum(part.size for part in parts), 1)
+                Scope(self, source).allow(node, sum(part.size for part in parts), 1)
             return stacked(parts, across=node.name == "HSTACK")
         assert isinstance(node, Binary)
         source = source or first_source(parts[0])
-        operands = _AsTyped(self, source).fit(node, *parts)
+        operands = Scope(self, source).fit(node, *parts)
         result = arithmetic.cell_by_cell(_SUMS[node.sign], operands, source)
         if node.sign == "-" and not source.formula:
             _check_final_readings(result, source)
@@ -135,7 +134,7 @@ def _checked_unit(node: InUnit, source: Source) -> str | None:
 
 
 def _require_units(entries: Entries, source: Source, at: int) -> None:
-    """Without brackets, each cell must have a unit of its own."""
+    """Check that each cell has a unit of its own, in a formula that has none."""
     is_number = np.nan_to_num(entries["number"]) != 0
     if quantity(source.names[0]).unit and any(
         not each.unit and (own & is_number).any() for each, own in by_source(entries)
@@ -149,6 +148,7 @@ def _unit_problem(name: str, unit: str | None) -> Text:
 
 
 def _check_final_readings(amounts: Entries, source: Source) -> None:
+    """Mark the runs in which a meter or a clock ends below the reading that it started at."""
     numbers = amounts["number"]
     is_low = numbers <= 0 if source.names == ("time",) else numbers < 0
     for index in zip(*np.nonzero(is_low & ~faulty(amounts)), strict=True):
@@ -156,15 +156,16 @@ def _check_final_readings(amounts: Entries, source: Source) -> None:
 
 
 @dataclass
-class _AsTyped:
-    """Evaluates what stands within one unit's brackets. It is the functions' ``Context``."""
+class Scope:
+    """Evaluates the part of a formula that one unit applies to. Each function is given one."""
 
     evaluator: Evaluator
     source: Source
-    made: list[int] = field(default_factory=list)
+    sizes_so_far: list[int] = field(default_factory=list)
     """The size of each range and step so far."""
 
     def values(self, node: Node) -> Entries:
+        """Evaluate a part whose values become the input's."""
         reader = self.evaluator.reader
         match node:
             case Range():
@@ -191,9 +192,10 @@ class _AsTyped:
         key = "recipe.unit_within" if isinstance(node, InUnit) else "recipe.unknown_word"
         raise FormulaError(text(key, typed=printed(node)), node.at)
 
-    def plain(self, node: Node) -> Entries:
-        steering = replace(self.source, names=(), unit=None, line=None)
-        return replace(self, source=steering).values(node)
+    def control(self, node: Node) -> Entries:
+        """Evaluate a part that has no unit: a condition, a count, or a row's number."""
+        unitless = replace(self.source, names=(), unit=None, line=None)
+        return replace(self, source=unitless).values(node)
 
     def constant(self, numbers: Array) -> Entries:
         entries = empty(*numbers.shape)
@@ -210,7 +212,7 @@ class _AsTyped:
 
     def row_by_row(self, function: Callable[..., Array], *operands: Entries) -> Entries:
         operands = self._in_one_unit(operands, len(operands) > 1)
-        for each in operands:  # what is passed over must not go unsaid
+        for each in operands:  # warn of each cell that the result leaves out
             for skipped in each["fault"][faulty(each)]:
                 if skipped.level != "error":
                     what = text("recipe.passed_over", key=self.source.typed, why=skipped.text)
@@ -218,6 +220,7 @@ class _AsTyped:
         return arithmetic.row_by_row(function, operands, self.source)
 
     def fit(self, node: Node, *operands: Entries) -> Sequence[Entries]:
+        """Broadcast ranges to one shape, or say why they do not fit each other."""
         for axis, lines in enumerate(("rows", "columns")):
             if len(sizes := sorted({each.shape[axis] for each in operands} - {1})) > 1:
                 reason = text(f"recipe.unlike_{lines}", fewer=sizes[0], more=sizes[-1])
@@ -226,16 +229,17 @@ class _AsTyped:
         return np.broadcast_arrays(*operands)
 
     def allow(self, node: Node, rows: int, columns: int) -> None:
-        self.made.append(int(rows) * int(columns))
-        if self.source.formula and sum(self.made) > MOST_VALUES:
+        """Count a result's size, and refuse the formula once it has made too many values."""
+        self.sizes_so_far.append(int(rows) * int(columns))
+        if self.source.formula and sum(self.sizes_so_far) > MOST_VALUES:
             raise FormulaError(text("recipe.too_large", most=MOST_VALUES), node.at)
 
     def _numbers(self, node: Node) -> Entries:
         is_text = self.source.names and quantity(self.source.names[0]).is_text
-        return self.plain(node) if is_text else self.values(node)
+        return self.control(node) if is_text else self.values(node)
 
     def _in_one_unit(self, operands: Sequence[Entries], is_scaled: bool) -> tuple[Entries, ...]:
-        own = tuple(each if each.flags.writeable else copied(each) for each in operands)
+        own = tuple(each if each.flags.writeable else each.copy() for each in operands)
         self.evaluator.notices += arithmetic.in_one_unit(own, self.source, is_scaled=is_scaled)
         return own
 
@@ -244,14 +248,14 @@ class _AsTyped:
             return self.cell_by_cell(_SUMS[node.sign], node, is_scaled=False)
         if node.sign in _PRODUCTS:
             return self.cell_by_cell(_PRODUCTS[node.sign], node)
-        left, right = self.fit(node, *map(self.plain, node.parts))
+        left, right = self.fit(node, *map(self.control, node.parts))
         if node.sign in _COMPARISONS:
             return self.constant(arithmetic.compared(_COMPARISONS[node.sign], left, right))
         if self.source.names and not quantity(self.source.names[0]).is_text:
             raise FormulaError(text("recipe.joins_numbers"), node.at)
-        joined = copied(np.where((left["row"] > 0) | ~right["given"], left, right))
+        joined = np.where((left["row"] > 0) | ~right["given"], left, right).copy()
         joined["word"] = np.char.strip(
-            (_spaced(node.left, left) + _spaced(node.right, right)).astype(str)
+            (_texts_to_join(node.left, left) + _texts_to_join(node.right, right)).astype(str)
         )
         joined["given"], joined["number"] = joined["word"] != "", np.nan
         return joined
@@ -268,8 +272,8 @@ class _AsTyped:
         return function.apply(self, call)
 
 
-def _spaced(node: Node, entries: Entries) -> Array:
-    """A text within a formula keeps its spaces, as in ``="Pipe " & A5:A9``."""
+def _texts_to_join(node: Node, entries: Entries) -> Array:
+    """Return an operand's texts. A typed one keeps its spaces, as in ``="Pipe " & A5:A9``."""
     return (
         np.full(entries.shape, node.value, object)
         if isinstance(node, String)

@@ -19,13 +19,13 @@ class Sourced(Wrapper):
 
 class SheetCell(NamedTuple):
     sheet: str
-    """In lower case. Empty stands for whichever sheet the readings are on."""
+    """The sheet's name in lower case. An empty name matches any sheet."""
     position: Position
 
 
 @dataclass(frozen=True)
 class RecipeBlock:
-    """One ``[[runs]]``."""
+    """One ``[[runs]]`` block: its sheet, and the formula of each input."""
 
     sheet: str
     formulas: Mapping[str, Node]

@@ -1,4 +1,4 @@
-"""A formula's tree as text, which parses back into a tree of the same meaning."""
+"""Write a formula's tree as text, which parses back into a tree of the same meaning."""
 
 import re
 from dataclasses import replace
@@ -26,7 +26,7 @@ _TIGHTEST = max(PRECEDENCE.values()) + 1
 
 
 def printed(node: Node, within: int = 0) -> str:
-    """Without the leading "=". ``within`` is how tightly the operator around it binds."""
+    """Return the text without a leading "=". ``within`` is the outer operator's precedence."""
     match node:
         case Number(value):
             return repr(value).removesuffix(".0")
@@ -62,8 +62,8 @@ def _range(cells: Range) -> str:
     return f"{sheet}!" * bool(cells.sheet) + ":".join(dict.fromkeys(ends))
 
 
-def as_a_person_would(formula: Node, sheet: str) -> Node:
-    """A guessed formula with its unit said once, and with neighbouring ranges as one."""
+def tidied(formula: Node, sheet: str) -> Node:
+    """Return a guessed formula as a person would type it: one unit, and adjacent ranges merged."""
     formula = rewritten(formula, _with_unit)
     units = {node.unit for node in walk(formula) if isinstance(node, InUnit)}
     if len(units) == 1:
@@ -82,7 +82,7 @@ def _with_unit(node: Node) -> Node:
 
 
 def simplified(node: Node, sheet: str | None) -> Node:
-    """One node, without the name of this sheet, and with the neighbours in a stack as one."""
+    """Drop the name of ``sheet`` from a range, or merge the adjacent ranges of a stack."""
     if isinstance(node, Range) and node.sheet == sheet:
         return replace(node, sheet="")
     if not isinstance(node, Call) or node.name not in ("VSTACK", "HSTACK"):
@@ -99,19 +99,20 @@ def _merged(first: Node, second: Node, *, across: bool) -> Node | None:
     """HSTACK(C5:C9, D5:D9) is C5:D9, and VSTACK(C5, D5) is TRANSPOSE(C5:D5)."""
     if isinstance(first, Range) and (whole := _extended(first, second, across=across)):
         return whole
-    turned = _turned(first)
-    whole = turned and _extended(turned, _turned(second), across=not across)
+    turned = _transposed_range(first)
+    whole = turned and _extended(turned, _transposed_range(second), across=not across)
     return whole and Call("TRANSPOSE", (whole,))
 
 
-def _turned(node: Node) -> Range | None:
-    """The range whose transpose this is."""
+def _transposed_range(node: Node) -> Range | None:
+    """Return the range that a node transposes. A single cell is its own transpose."""
     if isinstance(node, Call) and node.name == "TRANSPOSE":
         return node.arguments[0] if isinstance(node.arguments[0], Range) else None
     return node if isinstance(node, Range) and node.shape == (1, 1) else None
 
 
 def _extended(first: Range, second: Node | None, *, across: bool) -> Range | None:
+    """Return the one range that two ranges make, if the second directly continues the first."""
     if not isinstance(second, Range):
         return None
     if across and second == replace(first, left=first.right + 1, right=second.right):

@@ -1,4 +1,4 @@
-"""What a settings file states, as formulas to evaluate."""
+"""Turn the values of a settings file into formulas that the evaluator can take."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -21,10 +21,12 @@ _LONGEST_IN_AN_ORIGIN = 80
 
 
 def stated_recipe(settings: Settings, sheet_named: Callable[[str], str]) -> Recipe:
-    """The recipe of a file's ``[[runs]]``."""
+    """Return the recipe that a file's ``[[runs]]`` blocks state."""
     blocks = []
     for number, block in enumerate(settings.runs, 1):
-        with told_of(Stated("sheet", block.sheet, None, settings.place, settings.origin, number)):
+        with refusing_bad_formula(
+            Stated("sheet", block.sheet, None, settings.place, settings.origin, number)
+        ):
             sheet = sheet_named(block.sheet or settings.sheet)
         formulas = {name: formula_of(name, each, sheet) for name, each in block.values.items()}
         blocks.append(RecipeBlock(sheet, formulas))
@@ -32,7 +34,7 @@ def stated_recipe(settings: Settings, sheet_named: Callable[[str], str]) -> Reci
 
 
 def formula_of(name: str, stated: Stated, sheet: str) -> Sourced:
-    """A setting as a formula. A typed value is one that names no cell."""
+    """Return a setting as a formula. A typed value, such as "1 m", becomes a constant."""
     source = Source(stated.place, stated.origin, stated.key, (name,), stated.unit, stated=stated)
     source = with_unit(source, stated.unit)
     if stated.formula is None:
@@ -58,8 +60,8 @@ def _origin(stated: Stated, formula: Node, sheet: str) -> Origin:
 
 
 @contextmanager
-def told_of(stated: Stated | None) -> Iterator[None]:
-    """A formula's fault becomes a message with its file, its key and the place in it."""
+def refusing_bad_formula(stated: Stated | None) -> Iterator[None]:
+    """Turn a FormulaError into a refusal that names the file, the key and the character."""
     try:
         yield
     except FormulaError as error:
@@ -68,7 +70,7 @@ def told_of(stated: Stated | None) -> Iterator[None]:
 
 
 def read_typed(name: str, stated: Stated) -> Entries:
-    """A typed value, which needs no sheet."""
+    """Return a typed value in SI. It names no cell, so no sheet is needed."""
     source = formula_of(name, stated, "").source
     entries = typed_value(stated.value, source)
     bring_into_si(entries, source)

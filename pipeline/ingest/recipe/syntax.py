@@ -1,7 +1,7 @@
-"""A spreadsheet formula as a tree. It is parsed, and never run as code.
+"""Parse a spreadsheet formula into a tree. A formula is never run as code.
 
-The grammar is Excel's, with one addition: a unit in brackets, as in ``=B5:B9 - C5:C9 [mm]``.
-Which functions exist is for whoever evaluates the tree to say.
+The grammar is Excel's, with one addition: a unit in brackets, as in ``=B5:B9 - C5:C9 [mm]``. The
+parser accepts any function's name, and the evaluator decides which functions exist.
 """
 
 import re
@@ -39,7 +39,7 @@ _FILE_PREFIX = re.compile(r"^(?:_XL[A-Z]+\.)+")
 @dataclass(frozen=True)
 class Node:
     at: int = field(default=0, compare=False, kw_only=True)
-    """Where it begins in the formula, counted from 0."""
+    """The index of its character in the formula, for messages."""
 
     @property
     def parts(self) -> tuple["Node", ...]:
@@ -100,7 +100,7 @@ class Wrapper(Node):
 @dataclass(frozen=True)
 class Unary(Wrapper):
     sign: str
-    """A "-" before its operand, or a "%" after it."""
+    """This is "-" for a negation, or "%" for a percentage."""
 
 
 @dataclass(frozen=True)
@@ -125,9 +125,9 @@ class Binary(Node):
 @dataclass(frozen=True)
 class Call(Node):
     name: str
-    """In capitals."""
+    """The function's name, in capitals."""
     arguments: tuple[Node, ...]
-    """One that is left out, as in DROP(A1:C9,,1), is an empty String."""
+    """An argument that is left out, as in DROP(A1:C9,,1), is an empty String."""
 
     @property
     def parts(self) -> tuple[Node, ...]:
@@ -146,14 +146,14 @@ class FormulaError(Exception):
 
 
 def parse(formula: str) -> Node:
-    """The tree of a formula, with or without its leading "=". Raises FormulaError."""
+    """Return the tree of a formula, with or without its leading "=", or raise FormulaError."""
     if len(formula) > MOST_CHARACTERS:
         raise FormulaError(text("recipe.too_long", most=MOST_CHARACTERS), MOST_CHARACTERS)
-    return _Parser(formula).whole()
+    return _Parser(formula).formula_tree()
 
 
 def walk(node: Node) -> Iterator[Node]:
-    """A node and all the nodes within it, from left to right."""
+    """Yield a node and all the nodes within it, from left to right."""
     waiting = [node]
     while waiting:
         yield (node := waiting.pop())
@@ -161,7 +161,7 @@ def walk(node: Node) -> Iterator[Node]:
 
 
 def rewritten(node: Node, change: Callable[[Node], Node]) -> Node:
-    """The tree with a change made to each node, the innermost first."""
+    """Return the tree with ``change`` applied to each node, the innermost first."""
     return change(node.with_parts(*(rewritten(part, change) for part in node.parts)))
 
 
@@ -191,7 +191,7 @@ class _Parser:
     def skip(self, *signs: str) -> bool:
         return self.sign in signs and bool(self.tokens.pop())
 
-    def whole(self) -> Node:
+    def formula_tree(self) -> Node:
         self.skip("=")
         tree = self.with_unit()
         if self.tokens[-1].kind != "end":
@@ -218,7 +218,7 @@ class _Parser:
         return node
 
     def signed(self) -> Node:
-        """As in Excel, a minus binds more tightly than a power: -2^2 is 4."""
+        """Parse an operand with its signs. As in Excel, -2^2 is 4."""
         at, is_negative = self.tokens[-1].at, False
         while (sign := self.sign) in ("+", "-") and self.skip(sign):
             is_negative ^= sign == "-"
@@ -230,7 +230,7 @@ class _Parser:
     def operand(self) -> Node:
         kind, typed, at = token = self.tokens[-1]
         if self.skip("("):
-            inner = self.enclosed(at)
+            inner = self.arguments_of(at)
             if len(inner) != 1:
                 raise FormulaError(text("recipe.comma"), at)
             return inner[0]
@@ -244,13 +244,13 @@ class _Parser:
         if kind == "string":
             return String(typed[1:-1].replace('""', '"'), at=at)
         if self.skip("("):
-            return Call(_FILE_PREFIX.sub("", typed.upper()), self.enclosed(at), at=at)
+            return Call(_FILE_PREFIX.sub("", typed.upper()), self.arguments_of(at), at=at)
         if self.sign in (":", "!"):
             raise self.unexpected()
         return Name(typed, at=at)
 
-    def enclosed(self, at: int) -> tuple[Node, ...]:
-        """What stands before the closing bracket. Indonesian Excel parts arguments with ";"."""
+    def arguments_of(self, at: int) -> tuple[Node, ...]:
+        """Parse up to the closing bracket. Indonesian Excel separates arguments with ";"."""
         self.levels += 1
         if self.levels > MOST_LEVELS:
             raise FormulaError(text("recipe.too_deep", most=MOST_LEVELS), at)

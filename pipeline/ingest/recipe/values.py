@@ -1,4 +1,4 @@
-"""Cells into entries: each number parsed, or marked with its fault, and later brought into SI."""
+"""Parse cells into entries, mark those that are faulty, and convert the numbers to SI."""
 
 import re
 from dataclasses import replace
@@ -43,9 +43,10 @@ _LONGEST_QUOTE = 40
 def read_cells(
     typed: TypedColumn, source: Source, marks_around: frozenset[str] = frozenset()
 ) -> Entries:
-    """A column of entries, each number still in the unit that its source names.
+    """Return a column of entries, with each number still in the unit that its source names.
 
-    A source with no quantity is a condition's. Its cells give both a number and a word.
+    The cells of a condition, as in ``A5:A9 = "open"``, have no quantity. They may give a number or
+    a word.
     """
     entries = empty(len(typed))
     column = entries[:, 0]
@@ -70,7 +71,7 @@ def read_cells(
 
 
 def with_unit(source: Source, unit: str | None) -> Source:
-    """A head in "mm Hg" also names its manometer's liquid."""
+    """Return the source with this unit. A head in "mm Hg" also names its manometer's liquid."""
     is_length = unit and source.names and quantity(source.names[0]).unit == "m"
     column = liquid_column(unit) if is_length else None
     liquid = column[1] if column else source.liquid
@@ -79,14 +80,14 @@ def with_unit(source: Source, unit: str | None) -> Source:
 
 
 def bring_into_si(entries: Entries, stated: Source) -> None:
-    """Convert in place. Values whose unit will not do get the question that it raises."""
+    """Convert in place. A value whose unit is missing or wrong gets a question as its fault."""
     measured = quantity(stated.names[0])
     for source, own in by_source(entries) if not measured.is_text else ():
         own, unit = own & entries["given"], source.unit
         if not own.any() or (unit is None and source.is_result and measured.unit):
             continue  # a result is left as typed, and the checker tries each unit
         if unit is None and not (measured.unit and np.nan_to_num(entries["number"][own]).any()):
-            unit = measured.unit  # nothing is nothing in any unit
+            unit = measured.unit  # a zero or a plain ratio needs no unit
         if unit is None or (factors := to_si(unit, measured.name)) is None:
             question = _unit_question(entries[own], unit, stated)
             entries["fault"][own & ~faulty(entries)] = question
@@ -125,6 +126,7 @@ def add_doubt(entries: Entries, doubt: Notice) -> None:
 
 
 def is_indonesian_fluid(source: Source) -> bool:
+    """Whether this is a fluid under an Indonesian label, where "air" means water."""
     return source.names == ("fluid",) and mentions("fluid_in_indonesian", source.typed)
 
 
@@ -144,7 +146,7 @@ def _word(cell: Cell, source: Source) -> str:
 
 
 def _without_words(typed: TypedColumn, name: str) -> TypedColumn | None:
-    """With "26,6 mm" for each text such as "D = 26,6 mm", if there is any."""
+    """Replace each text such as "D = 26,6 mm" by its number. Return None if there is none."""
     found = {
         row: number
         for row in np.flatnonzero(typed.given & np.isnan(typed.values)).tolist()
@@ -187,7 +189,7 @@ class _NumberReader:
         self.column["fault"][row] = replace(notice, needs_saving=is_unsaved)
 
     def _note_errors(self) -> None:
-        """#DIV/0! counts as an empty cell, but one that a run's other repeats must not hide."""
+        """Treat #DIV/0! as an empty cell, but keep a warning in case the run has other repeats."""
         for row in np.flatnonzero(~self.typed.given).tolist():
             if is_error(cell := self.cells[row]):
                 reason = text("cell.error", name=self.quantity.label, typed=as_typed(cell))
@@ -220,7 +222,7 @@ class _NumberReader:
                 values[row], units[row] = ratio.value if ratio else np.nan, ""
 
     def _settle_marks(self) -> None:
-        """Read each 1,234 as its marks say. One question serves all that it leaves open."""
+        """Read each 1,234 by the known marks. All that stay ambiguous share one question."""
         typed, marks = self.typed, self.marks
         if not np.count_nonzero(typed.ambiguous):
             return
@@ -264,7 +266,7 @@ def unit_problem(entry: Quantity, unit: str | None, choices: tuple[str, ...], fi
 
 
 def _bore(typed: str) -> float | None:
-    """The bore that "¾ in sch 40" or "DN20 sch 40" stands for."""
+    """Return the bore in metres that "¾ in sch 40" or "DN20 sch 40" stands for."""
     match = _SCHEDULED_SIZE.fullmatch(tidy(typed)[:_LONGEST_WORD])
     if not match or not (size := parse(match["size"])):
         return None

@@ -1,1 +1,1 @@
-"""Settings files: reading them, their order of precedence, and a SheetMap written as one."""
+"""Read and write settings files, and decide which of them wins."""

@@ -1,4 +1,4 @@
-"""Mistyped cells that the settings correct. The file is left as it is."""
+"""Apply ``[corrected]`` to the cells in memory. The file is left as it is."""
 
 from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import as_typed, position_of
@@ -40,7 +40,7 @@ def correct_cells(book: Book, layers: Layers) -> tuple[Correction, ...]:
 
 
 def _are_equal(first: str, second: str) -> bool:
-    """As 91,26 and 91.26 are. A number such as 1,234 may be what the correction is for."""
+    """Whether two texts are one number, as 91,26 and 91.26 are. An ambiguous 1,234 is never."""
     one, other = parse(first), parse(second)
     if not one or not other or one.ambiguous:
         return False

@@ -19,8 +19,9 @@ _SHARED_OPTIONS = ("lang", "source", "authors", "decimal_mark", "word_template")
 @dataclass(frozen=True)
 class Layers:
     above: list[Settings]
-    """Those that overrule the sheet, the strongest first."""
+    """The settings that overrule the sheet, the strongest first: the call, then its own file."""
     below: list[Settings]
+    """The settings that count only where the sheet has no value, such as rig.toml."""
 
     @classmethod
     def around(
@@ -39,15 +40,17 @@ class Layers:
         return cls(above, [from_file(rig, "rig")] if rig else [])
 
     def for_form(self, form: Form) -> "Layers":
-        """Where no probe is traversed, a ``radius`` is the pipe's."""
-        blocks = [block.values for layer in self.all for block in layer.runs]
-        for values in (*blocks, *(v for x in self.all for v in (x.values, *x.named.values()))):
+        """Rename ``radius`` to ``pipe_radius`` in place, unless the experiment moves a probe."""
+        for values in (values for layer in self.all for values in layer.value_tables):
             if "radius" in values and not form.accepts("radius"):
                 values["pipe_radius"] = values.pop("radius")
         return Layers(self.above, self.below)
 
     def for_further(self, own: Path) -> "Layers":
-        """The file's settings are its main experiment's. Another shares only a few."""
+        """Return the layers for a workbook's further experiment, whose settings file is ``own``.
+
+        It takes over only a few of the main experiment's settings, such as the temperature.
+        """
         shared = [
             Settings(
                 layer.place,
@@ -65,7 +68,7 @@ class Layers:
         return Layers([self.above[0], *sidecar], [*shared, *self.below])
 
     def for_other_files(self) -> "Layers":
-        """Without what names the cells and sheets of this one."""
+        """Return these layers without the entries that name this file's cells and sheets."""
         above, below = (
             [replace(layer, labels={}, sheets=(), ranges=[]) for layer in side]
             for side in (self.above, self.below)
@@ -78,7 +81,7 @@ class Layers:
 
     @cached_property
     def names(self) -> list[str]:
-        """The inputs that they give, for all the runs or for some."""
+        """The inputs that the settings give, for all the runs or for some."""
         sets = (each for layer in self.all for each in (layer.values, *layer.named.values()))
         return list(dict.fromkeys(name for values in sets for name in values))
 
@@ -105,7 +108,7 @@ class Layers:
 
     @property
     def excluded(self) -> dict[str, Notice]:
-        """By a run's number or a cell's address."""
+        """The reason for each exclusion, by a run's number or a cell's address."""
         return dict(ChainMap(*(layer.excluded for layer in self.all)))
 
     @property
@@ -118,12 +121,12 @@ class Layers:
 
     @property
     def own(self) -> Settings | None:
-        """The sheet's own file."""
+        """The settings of the sheet's own file."""
         return next((layer for layer in self.above[1:] if layer.origin.kind != "rig"), None)
 
     @property
     def is_same_rig(self) -> bool:
-        """Whether the sheet shares what is settled with those that have its headers."""
+        """Whether the sheet may use what was saved for other sheets with its headers."""
         said = (layer.typed["same_rig"] for layer in self.all if "same_rig" in layer.typed)
         return str(next(said, True)).lower() == "true"
 
@@ -133,8 +136,8 @@ class Layers:
         return next((layer for layer in self.all if layer.sheets), None)
 
     @property
-    def pinned(self) -> Settings | None:
-        """The settings that state a whole map."""
+    def stated_map(self) -> Settings | None:
+        """The settings that have ``[[tables]]``."""
         return next((layer for layer in self.all if "tables" in layer.typed), None)
 
     @property

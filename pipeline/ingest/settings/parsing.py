@@ -1,4 +1,4 @@
-"""Settings files, and settings given with ``--set`` or in a Python call."""
+"""Parse settings files, and the settings that are given with ``--set`` or in a Python call."""
 
 import difflib
 import math
@@ -27,7 +27,7 @@ from pipeline.ingest.settings.stated import Stated, is_formula, with_formula
 from pipeline.inputs.options import Options, located
 from pipeline.inputs.readings import Origin, Spread
 from pipeline.messages.problems import Notice, Place, refusal
-from pipeline.messages.text import Text, joined, printable, text
+from pipeline.messages.text import printable, text, verbatim
 
 RANGE_KINDS = ("table", "sideways", "ignore")
 _OPTIONS = tuple(option.name for option in fields(Options))
@@ -49,7 +49,7 @@ class ColumnRule:
     """What holds for the runs of this column alone, such as their fitting."""
     part: Part = ""
     is_repeat: bool = False
-    """Whether it is said to be a repeat, however far it is from the others."""
+    """Whether the user says that it is a repeat, however much it differs from the others."""
     typed: Mapping[str, Any] = field(default_factory=dict)
 
 
@@ -60,11 +60,11 @@ class Range:
     typed: str
     place: Place
     sheet: str
-    """In lower case. Empty for every sheet."""
+    """The sheet's name in lower case. An empty name matches every sheet."""
     rows: range
     columns: range
     kind: str
-    """One of RANGE_KINDS."""
+    """This is one of RANGE_KINDS."""
 
     def within(self, height: int, width: int) -> "Range":
         rows = range(self.rows.start, min(self.rows.stop, height))
@@ -75,7 +75,7 @@ class Range:
 
 @dataclass(frozen=True)
 class StatedBlock:
-    """One ``[[runs]]``."""
+    """One ``[[runs]]`` block."""
 
     sheet: str
     values: dict[str, Stated]
@@ -86,7 +86,7 @@ class Settings:
     place: Place
     origin: Origin
     typed: Mapping[str, Any] = field(default_factory=dict)
-    """All of it, as the file has it."""
+    """The whole file, as TOML gave it."""
     values: dict[str, Stated] = field(default_factory=dict)
     named: dict[str, dict[str, Stated]] = field(default_factory=dict)
     """The values of single pipes and fittings, by their names."""
@@ -97,28 +97,33 @@ class Settings:
     resolution: dict[str, float] = field(default_factory=dict)
     excluded: dict[str, Notice] = field(default_factory=dict)
     corrected: dict[str, tuple[Cell, str | None]] = field(default_factory=dict)
-    """By a cell's address: its right value, and what it held when that was given."""
+    """Each corrected cell's right value, and what the cell held when it was corrected."""
     sheets: tuple[str, ...] = ()
     ranges: list[Range] = field(default_factory=list)
     rigs: list[Mapping[str, Any]] = field(default_factory=list)
-    """What was settled on single sheets, for the others that have their headers."""
+    """The answers that were saved on single sheets, for the others with the same headers."""
     layouts: list[Mapping[str, Any]] = field(default_factory=list)
-    """The confirmed recipes, each with the words by which it knows a like sheet."""
+    """The confirmed recipes, each with the headers and labels that find its cells again."""
     runs: list[StatedBlock] = field(default_factory=list)
     sheet: str = ""
-    """That of the blocks which name none."""
+    """The sheet of the blocks that name none."""
     unsure: tuple[str, ...] = ()
+
+    @property
+    def value_tables(self) -> list[dict[str, Stated]]:
+        """The inputs of the whole file, of each pipe or fitting, and of each block."""
+        return [self.values, *self.named.values(), *(block.values for block in self.runs)]
+
+    def all_values(self) -> list[tuple[str, Stated]]:
+        return [item for values in self.value_tables for item in values.items()]
 
 
 def cell_key(typed: str) -> str | None:
-    """One spelling for a cell's address, with or without its sheet: ``data!B2``, ``!B2``."""
+    """Return one spelling of an address, such as ``data!B2`` or ``!B2``, or None if it is none."""
     sheet, _, cell = typed.rpartition("!")
-    is_cell = position_of(cell) is not None
-    return (
-        f"{sheet.strip(chr(39)).casefold()}!{cell.replace('$', '').strip().upper()}"
-        if is_cell
-        else None
-    )
+    if position_of(cell) is None:
+        return None
+    return sheet.strip("'").casefold() + "!" + cell.replace("$", "").strip().upper()
 
 
 def is_place(header: str) -> bool:
@@ -127,7 +132,7 @@ def is_place(header: str) -> bool:
 
 
 def from_file(path: Path, kind: Literal["sidecar", "rig"]) -> Settings:
-    settings = from_table(_read(path), path.name, Origin(kind, Text(path.name, path.name)))
+    settings = from_table(_read(path), path.name, Origin(kind, verbatim(path.name)))
     if kind == "rig" and settings.runs:
         raise refusal(text("recipe.in_rig_file"), settings.place)
     if "word_template" in settings.options:
@@ -142,19 +147,25 @@ def _read(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(re.sub("[“”]", '"', source))  # as Word and phones type quotes
     except tomllib.TOMLDecodeError as error:
-        lines = source.rstrip().split("\n")
-        named = re.search(r"line (\d+)", str(error))
-        line = min(int(named[1]), len(lines)) if named else len(lines)
-        reason = text("settings.syntax", line=line, typed=lines[line - 1][:_LONGEST_QUOTE])
+        line, typed = line_at_fault(source, error)
+        reason = text("settings.syntax", line=line, typed=typed[:_LONGEST_QUOTE])
         raise refusal(reason, Place(path.name)) from None
 
 
+def line_at_fault(source: str, error: tomllib.TOMLDecodeError) -> tuple[int, str]:
+    """Return the faulty line's number and text. Python 3.11 has it only in the error's text."""
+    lines = source.rstrip().split("\n")
+    named = re.search(r"line (\d+)", str(error))
+    number = min(int(named[1]), len(lines)) if named else len(lines)
+    return number, lines[number - 1]
+
+
 def from_table(table: Mapping[str, object], file: str, origin: Origin | None = None) -> Settings:
-    return _parsed(table, Settings(Place(file), origin or Origin("sidecar", Text(file, file))))
+    return _parse_into(table, Settings(Place(file), origin or Origin("sidecar", verbatim(file))))
 
 
 def from_call(overrides: Mapping[str, object]) -> Settings:
-    """From ``--set`` or keyword arguments. A Python number is in SI; ``a.b`` is b under [a]."""
+    """Parse ``--set`` or keyword arguments. A Python number is in SI, and ``a.b`` is b in [a]."""
     table: dict[str, Any] = {}
     for name, value in overrides.items():
         section, dot, rest = name.partition(".")
@@ -164,10 +175,10 @@ def from_call(overrides: Mapping[str, object]) -> Settings:
             table[name] = f"{value!s} {quantity(name).unit}"
         else:
             table[name] = dict(value) if isinstance(value, Mapping) else value
-    return _parsed(table, Settings(Place("--set"), Origin("option", Text("--set", "--set"))))
+    return _parse_into(table, Settings(Place("--set"), Origin("option", verbatim("--set"))))
 
 
-def _parsed(table: Mapping[str, object], settings: Settings) -> Settings:
+def _parse_into(table: Mapping[str, object], settings: Settings) -> Settings:
     settings.typed = table
     for name, value in table.items():
         if name in _OPTIONS:
@@ -175,9 +186,9 @@ def _parsed(table: Mapping[str, object], settings: Settings) -> Settings:
             settings.options[name] = value
         elif name == "sheets":
             settings.sheets = tuple(map(str, value if isinstance(value, list | tuple) else [value]))
-        elif name in _OWN_PARSERS:
-            _OWN_PARSERS[name](settings, name, value)
-        elif name in _SECTIONS and (isinstance(value, dict) or _SECTIONS[name] is not _named):
+        elif name in _KEY_PARSERS:
+            _KEY_PARSERS[name](settings, name, value)
+        elif name in _SECTIONS and (isinstance(value, dict) or _SECTIONS[name] is not _parse_owner):
             if not isinstance(value, dict):
                 raise refusal(text("settings.not_section", name=name), settings.place)
             for inner, entry in value.items():
@@ -189,7 +200,7 @@ def _parsed(table: Mapping[str, object], settings: Settings) -> Settings:
     return settings
 
 
-def _of_other_sheets(settings: Settings, name: str, value: Any) -> None:
+def _parse_rigs(settings: Settings, name: str, value: Any) -> None:
     if name == "same_rig":
         if str(value).lower() not in ("true", "false"):
             reason = text("common.bad_option", name=name, value=str(value), example="false")
@@ -202,7 +213,7 @@ def _of_other_sheets(settings: Settings, name: str, value: Any) -> None:
         raise refusal(text("settings.bad_rigs"), settings.place)
 
 
-def _runs(settings: Settings, _: str, blocks: object) -> None:
+def _parse_runs(settings: Settings, _: str, blocks: object) -> None:
     if not (isinstance(blocks, list) and blocks and all(isinstance(b, dict) for b in blocks)):
         raise refusal(text("recipe.not_blocks"), settings.place)
     for number, block in enumerate(blocks, 1):
@@ -215,17 +226,17 @@ def _runs(settings: Settings, _: str, blocks: object) -> None:
         settings.runs.append(StatedBlock(str(block.get("sheet", "")), dict(values)))
 
 
-def _layouts(settings: Settings, _: str, entries: object) -> None:
+def _parse_layouts(settings: Settings, _: str, entries: object) -> None:
     if not (isinstance(entries, list) and all(isinstance(entry, dict) for entry in entries)):
         raise refusal(text("layouts.damaged"), settings.place)
     settings.layouts = entries
 
 
-def _sheet(settings: Settings, _: str, name: object) -> None:
+def _parse_sheet(settings: Settings, _: str, name: object) -> None:
     settings.sheet = str(name)
 
 
-def _unsure(settings: Settings, _: str, lines: object) -> None:
+def _parse_unsure(settings: Settings, _: str, lines: object) -> None:
     doubts = (printable(str(line)) for line in (lines if isinstance(lines, list) else [lines]))
     settings.unsure = tuple(filter(None, doubts))
 
@@ -255,7 +266,7 @@ def _is_name(typed: str) -> bool:
 
 
 def quantity_name(settings: Settings, typed: str, unit: str = "") -> str:
-    """A glossary name, or any header spelling that means one input only."""
+    """Return the glossary's name for a key, which may be any header that means one input only."""
     if _is_name(typed):
         return typed
     meaning = interpret(typed)
@@ -274,7 +285,7 @@ def quantity_name(settings: Settings, typed: str, unit: str = "") -> str:
     raise refusal(text(reason, name=typed, guess=" / ".join(close)), settings.place)
 
 
-def _column(settings: Settings, header: str, value: object) -> None:
+def _parse_column(settings: Settings, header: str, value: object) -> None:
     if _is_name(header) and isinstance(value, str) and re.match(r"\d", value):
         raise refusal(text("settings.below_section", name=header), settings.place)
     for entry in value if isinstance(value, list) else [value]:
@@ -299,25 +310,17 @@ def column_rule(settings: Settings, header: str, entry: object) -> ColumnRule:
     if any(map(is_formula, parts.values())):
         raise refusal(text("recipe.in_an_entry", header=header), settings.place)
     values = dict(_value(settings, each, value) for each, value in parts.items())
-    return ColumnRule(
-        header,
-        name or None,
-        unit or None,
-        Calibration(**calibration),
-        values,
-        share,
-        is_repeat,
-        typed,
-    )
+    scaling = Calibration(**calibration)
+    return ColumnRule(header, name or None, unit or None, scaling, values, share, is_repeat, typed)
 
 
-def _label(settings: Settings, cell: str, entry: object) -> None:
+def _parse_label(settings: Settings, cell: str, entry: object) -> None:
     if not (address := cell_key(cell)):
         raise refusal(text("settings.not_a_cell", typed=cell), settings.place)
     settings.labels[address] = column_rule(settings, cell, entry)
 
 
-def _named(settings: Settings, owner: str, entry: object) -> None:
+def _parse_owner(settings: Settings, owner: str, entry: object) -> None:
     if "." in owner and not isinstance(entry, dict):  # from --set pipes.A.diameter=...
         owner, _, name = owner.rpartition(".")
         entry = {name: entry}
@@ -327,14 +330,14 @@ def _named(settings: Settings, owner: str, entry: object) -> None:
     settings.named.setdefault(owner, {}).update(values)
 
 
-def _exclusion(settings: Settings, what: str, reason: object) -> None:
+def _parse_exclusion(settings: Settings, what: str, reason: object) -> None:
     name = str(int(what)) if re.fullmatch(r"0*[1-9]\d{0,8}", what, re.ASCII) else cell_key(what)
     if not name or not isinstance(reason, str) or not reason.strip():
         raise refusal(text("settings.bad_exclusion", typed=what), settings.place)
-    settings.excluded[name] = Notice(joined([printable(reason)]), settings.place, level="note")
+    settings.excluded[name] = Notice(verbatim(printable(reason)), settings.place, level="note")
 
 
-def _correction(settings: Settings, cell: str, entry: object) -> None:
+def _parse_correction(settings: Settings, cell: str, entry: object) -> None:
     if settings.origin.kind == "rig":
         raise refusal(text("corrected.in_rig_file"), settings.place)
     parts = entry if isinstance(entry, dict) else {"value": entry}
@@ -345,7 +348,7 @@ def _correction(settings: Settings, cell: str, entry: object) -> None:
     settings.corrected[address] = as_cell(value), None if was is None else as_typed(as_cell(was))
 
 
-def _range(settings: Settings, typed: str, kind: object) -> None:
+def _parse_range(settings: Settings, typed: str, kind: object) -> None:
     sheet, _, cells = typed.rpartition("!")
     ends = [at for at in map(position_of, cells.split(":")) if at]
     if len(ends) != cells.count(":") + 1 or len(ends) > 2 or kind not in RANGE_KINDS:
@@ -368,32 +371,32 @@ def _spread(settings: Settings, typed: str, value: object) -> tuple[str, Spread]
     raise refusal(reason, settings.place)
 
 
-def _uncertainty(settings: Settings, typed: str, value: object) -> None:
+def _parse_uncertainty(settings: Settings, typed: str, value: object) -> None:
     name, spread = _spread(settings, typed, value)
     settings.uncertainty[name] = spread
 
 
-def _resolution(settings: Settings, typed: str, value: object) -> None:
+def _parse_resolution(settings: Settings, typed: str, value: object) -> None:
     name, spread = _spread(settings, typed, value)
     if spread.relative:
         raise refusal(text("settings.relative_resolution", name=name), settings.place)
     settings.resolution[name] = spread.amount
 
 
-_OWN_PARSERS: dict[str, Callable[[Settings, str, object], None]] = {
-    **dict.fromkeys(("rigs", "same_rig"), _of_other_sheets),
-    "layouts": _layouts,
-    "runs": _runs,
-    "sheet": _sheet,
-    "unsure": _unsure,
+_KEY_PARSERS: dict[str, Callable[[Settings, str, object], None]] = {
+    **dict.fromkeys(("rigs", "same_rig"), _parse_rigs),
+    "layouts": _parse_layouts,
+    "runs": _parse_runs,
+    "sheet": _parse_sheet,
+    "unsure": _parse_unsure,
 }
 _SECTIONS = {
-    "columns": _column,
-    "labels": _label,
-    **dict.fromkeys(OWN_SECTIONS.values(), _named),
-    "exclude": _exclusion,
-    "corrected": _correction,
-    "ranges": _range,
-    "uncertainty": _uncertainty,
-    "resolution": _resolution,
+    "columns": _parse_column,
+    "labels": _parse_label,
+    **dict.fromkeys(OWN_SECTIONS.values(), _parse_owner),
+    "exclude": _parse_exclusion,
+    "corrected": _parse_correction,
+    "ranges": _parse_range,
+    "uncertainty": _parse_uncertainty,
+    "resolution": _parse_resolution,
 }

@@ -14,7 +14,7 @@ _QUOTED_AROUND = 30  # characters on each side of a fault
 class Stated(NamedTuple):
     key: str
     value: Cell
-    """As it was typed."""
+    """The value as it was typed."""
     unit: str | None
     place: Place
     origin: Origin
@@ -24,7 +24,7 @@ class Stated(NamedTuple):
 
     @property
     def name(self) -> Text:
-        """How a message calls it: ``time in block 2``."""
+        """The setting's name in a message, such as ``time in block 2``."""
         return text(
             "recipe.key_in_block" if self.block else "recipe.key", key=self.key, block=self.block
         )
@@ -35,7 +35,7 @@ def is_formula(value: object) -> bool:
 
 
 def with_formula(stated: Stated) -> Stated:
-    """Refuses a formula that does not parse."""
+    """Return the setting with its formula parsed, or refuse it."""
     try:
         return stated._replace(formula=parse(str(stated.value).strip()))
     except FormulaError as error:

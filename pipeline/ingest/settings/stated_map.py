@@ -1,4 +1,4 @@
-"""A whole map, read back from ``[[tables]]``. It is refused once the sheet no longer fits it."""
+"""Read a whole map back from ``[[tables]]``, and refuse it if the sheet no longer fits it."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
@@ -34,7 +34,7 @@ def stated_map(settings: Settings, book: Book) -> SheetMap:
 
 def _table(entry: Entry, settings: Settings) -> TableMap:
     sheet, sideways = str(entry.get("sheet", "")), bool(entry.get("sideways"))
-    line_of, column_named = (_lettered, _numbered) if sideways else (_numbered, _lettered)
+    line_of, column_named = (_column_index, _row_index) if sideways else (_row_index, _column_index)
     columns = tuple(
         _column(column_named(name), each, settings)
         for name, entries in entry["columns"].items()
@@ -42,20 +42,22 @@ def _table(entry: Entry, settings: Settings) -> TableMap:
     )
     table = TableMap(
         sheet,
-        _numbered(str(entry["top"])),
-        _spread(entry["lines"], line_of),
+        _row_index(str(entry["top"])),
+        _expanded(entry["lines"], line_of),
         columns,
         sideways,
         tuple(_label(label, sheet, settings) for label in entry.get("labels", ())),
-        _spread(entry.get("summaries", ""), line_of),
+        _expanded(entry.get("summaries", ""), line_of),
         tuple(
-            RunRows(_spread(run["lines"], line_of), line_of(run["mean"]) if "mean" in run else None)
+            RunRows(
+                _expanded(run["lines"], line_of), line_of(run["mean"]) if "mean" in run else None
+            )
             for run in entry.get("repeats", ())
         ),
         tuple(entry.get("fill_down", ())),
         {name: str(reason) for name, reason in entry.get("left_out", {}).items()},
         {
-            tie.get("group", ""): Tie(*(_spread(tie[side], _numbered) for side in Tie._fields))
+            tie.get("group", ""): Tie(*(_expanded(tie[side], _row_index) for side in Tie._fields))
             for tie in entry.get("ties", ())
         },
     )
@@ -117,25 +119,26 @@ def _marks(entry: Entry) -> Marks:
     return Marks(*(str(entry.get(name, "")) for name in Marks._fields))
 
 
-def _numbered(name: str) -> int:
+def _row_index(name: str) -> int:
     if not 0 < int(name) <= MOST_ROWS:
         raise ValueError(name)
     return int(name) - 1
 
 
-def _lettered(name: str) -> int:
+def _column_index(name: str) -> int:
     if not 0 <= (column := column_of(name.strip().upper())) < MOST_COLUMNS:
         raise ValueError(name)
     return column
 
 
-def _spread(typed: str, number: Callable[[str], int]) -> tuple[int, ...]:
+def _expanded(typed: str, number: Callable[[str], int]) -> tuple[int, ...]:
+    """Expand a text such as "5-9, 12" into all its numbers. It reverses ``writing.spans``."""
     stretches = (part.split("-") for part in str(typed).split(",") if part.strip())
     return tuple(n for ends in stretches for n in range(number(ends[0]), number(ends[-1]) + 1))
 
 
 def _misfits(sheet_map: SheetMap, book: Book) -> Iterator[Place]:
-    """The headers and labels that no longer stand where the map has them."""
+    """Yield the headers and labels that no longer stand where the map has them."""
     labels = [*sheet_map.results, *(label for t in sheet_map.tables for label in t.labels)]
     for sheet in {table.sheet for table in sheet_map.tables} | {label.sheet for label in labels}:
         if sheet not in book.grids:
@@ -145,10 +148,8 @@ def _misfits(sheet_map: SheetMap, book: Book) -> Iterator[Place]:
         for column in (column for column in table.read_columns if column.header):
             cells = (table.position(column.line, line) for line in range(table.lines[0]))
             above = [key(as_typed(grid.cell(*grid.merged.get(at, at)))) for at in cells]
-            nearest = next(
-                filter(None, above[max(table.top, 0) * (not table.sideways) :][::-1]), ""
-            )
-            if nearest and not any(typed and typed in key(column.header) for typed in above):
+            has_header = any(above[0 if table.sideways else max(table.top, 0) :])
+            if has_header and not any(typed and typed in key(column.header) for typed in above):
                 yield book.header_place(table, column.line)
     yield from (book.place(x.sheet, x.position) for x in labels if _has_moved(x, book))
 

@@ -1,4 +1,4 @@
-"""Settings as text: one answer in a message, or a whole map."""
+"""Write settings as TOML: an answer in a message, a recipe, a layout, or a whole map."""
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -12,37 +12,37 @@ from pipeline.ingest.settings.layers import Layers
 from pipeline.ingest.settings.parsing import Settings
 from pipeline.inputs.options import Options
 from pipeline.inputs.readings import address
-from pipeline.messages.text import LANGUAGES, Text, say, text
+from pipeline.messages.text import Text, in_each_language, say, text, verbatim
 
 OPEN = "?"
-"""What stands for a matter that is not settled. Settings that hold it are refused."""
+"""This stands for a quantity that is still in doubt. Settings that hold it are refused."""
 FOR_THE_GUESSER = ("columns", "labels", "sheets", "ranges", "tables", "results")
 _FROM_THE_SHEET = ("experiment", "method", "correlation", "source", "lang", "title", "authors")
 _MOST_ENTRIES = 4
 
 
 def one_line(settings: Mapping[str, Any]) -> Text:
-    """For a message: ``"Δh" = { unit = "mm" } under [columns]``."""
+    """Return a setting as a message shows it: ``"Δh" = { unit = "mm" } under [columns]``."""
     (name, value), *_ = settings.items()
     if not isinstance(value, Mapping):
-        return Text(*[_assignment(name, value)] * 2)
+        return verbatim(_assignment(name, value))
 
     def shown(lang: str) -> str:
         lines = [_assignment(key, _spelled(entry, lang)) for key, entry in value.items()]
         return ", ".join(lines[:_MOST_ENTRIES] + ["…"] * (len(lines) > _MOST_ENTRIES))
 
-    return text("ask.under", lines=Text(*map(shown, LANGUAGES)), section=name)
+    return text("ask.under", lines=in_each_language(shown), section=name)
 
 
 def _spelled(entry: Any, lang: str) -> Any:
-    """A column's entry with "Head 2" for ``head_2``, which the settings read alike."""
+    """Write "Head 2" for ``head_2`` in a column's entry. The settings accept both."""
     if isinstance(entry, Mapping) and split_number(entry.get("quantity", ""))[1]:
         return {**entry, "quantity": quantity(entry["quantity"]).spelling.say(lang)}
     return entry
 
 
 def as_toml(settings: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
-    """Plain settings first, and then each section with one line for each entry."""
+    """Yield the plain settings first, and then each section with one line for each entry."""
     sections = {name: value for name, value in settings.items() if isinstance(value, Mapping)}
     yield from (_assignment(name, v) for name, v in settings.items() if name not in sections)
     for name, entries in sections.items():
@@ -53,7 +53,7 @@ def as_toml(settings: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
 def own_settings(
     layers: Layers, options: Options, settled: Settings | None = None
 ) -> dict[str, Any]:
-    """The sheet's own settings and options, without those that only instruct the guesser."""
+    """Return the sheet's own settings and options, without those that instruct the guesser."""
     own: dict[str, Any] = {
         name: getattr(options, name)
         for name in _FROM_THE_SHEET
@@ -68,7 +68,7 @@ def own_settings(
 
 
 def recipe_text(settings: Mapping[str, Any]) -> str:
-    """Settings that have ``runs``, as the text of a file."""
+    """Return settings that have ``runs`` as the text of a file."""
     lines = list(as_toml({name: value for name, value in settings.items() if name != "runs"}))
     for block in settings.get("runs", ()):
         lines += ["", "[[runs]]", *as_toml(block)]
@@ -76,7 +76,7 @@ def recipe_text(settings: Mapping[str, Any]) -> str:
 
 
 def layout_text(entry: Mapping[str, Any]) -> str:
-    """One ``[[layouts]]``: its recipe as a person would write it, and then how it is found."""
+    """Return one ``[[layouts]]`` entry: first its recipe, and then how its tables are found."""
     recipe = dict(entry["recipe"])
     blocks = recipe.pop("runs")
     lines = [
@@ -90,7 +90,7 @@ def layout_text(entry: Mapping[str, Any]) -> str:
 
 
 def whole_map(sheet_map: SheetMap, layers: Layers, options: Options, *, is_settled: bool) -> str:
-    """The sheet's own settings with the map, so that together they can replace its file."""
+    """Return the sheet's own settings with its map, as text that can replace its settings file."""
     own = own_settings(layers, options)
     if sheet_map.results:
         own["results"] = [_label(label, "") for label in sheet_map.results]
@@ -102,7 +102,7 @@ def whole_map(sheet_map: SheetMap, layers: Layers, options: Options, *, is_settl
 
 
 def _without_doubts(table: TableMap) -> TableMap:
-    """A doubt that raised no question is about something that is not used."""
+    """Drop the doubts of a map that raised no question. They concern values that are not used."""
     columns = tuple(replace(column, doubt=None) for column in table.columns)
     return replace(table, columns=columns, labels=tuple(x for x in table.labels if not x.doubt))
 
@@ -115,19 +115,24 @@ def _table(table: TableMap, lang: str) -> dict[str, Any]:
     for column in table.columns:
         columns.setdefault(table.column_name(column.line), []).append(_column(column))
     ties = table.ties.items()
-    return _filled(
+    return _without_empty(
         sheet=table.sheet,
         sideways=table.sideways,
         top=table.top + 1,
         lines=lines(table.lines),
         summaries=lines(table.summaries),
         repeats=[
-            _filled(lines=lines(run.lines), mean=lines([] if run.mean is None else [run.mean]))
+            _without_empty(
+                lines=lines(run.lines), mean=lines([] if run.mean is None else [run.mean])
+            )
             for run in table.repeats
         ],
         fill_down=list(table.fill_down),
         labels=[_label(label, table.sheet) for label in table.labels],
-        ties=[{**_filled(group=g), "rows": spans(t.rows), "runs": spans(t.runs)} for g, t in ties],
+        ties=[
+            {**_without_empty(group=g), "rows": spans(t.rows), "runs": spans(t.runs)}
+            for g, t in ties
+        ],
         left_out={name: say(reason, lang) for name, reason in table.left_out.items()},
         columns={name: each if each[1:] else each[0] for name, each in columns.items()},
     )
@@ -135,9 +140,9 @@ def _table(table: TableMap, lang: str) -> dict[str, Any]:
 
 def _column(column: ColumnMap) -> dict[str, Any]:
     if column.role in ("ignored", "unused"):
-        return _filled(header=column.header, quantity="ignore" * (column.role == "ignored"))
+        return _without_empty(header=column.header, quantity="ignore" * (column.role == "ignored"))
     is_input, usual = column.role == "input", Calibration()._asdict()
-    return _filled(
+    return _without_empty(
         header=column.header,
         quantity=OPEN if column.doubt else column.names[0] * is_input,
         result=[] if is_input else list(column.names),
@@ -155,7 +160,7 @@ def _column(column: ColumnMap) -> dict[str, Any]:
 
 
 def _label(label: LabelMap, sheet: str) -> dict[str, Any]:
-    return _filled(
+    return _without_empty(
         sheet=label.sheet * (label.sheet != sheet),
         cell=label.position and address(label.position[0] + 1, label.position[1] + 1),
         header=label.header,
@@ -167,12 +172,12 @@ def _label(label: LabelMap, sheet: str) -> dict[str, Any]:
     )
 
 
-def _filled(**entries: Any) -> dict[str, Any]:
+def _without_empty(**entries: Any) -> dict[str, Any]:
     return {name: value for name, value in entries.items() if value or isinstance(value, float)}
 
 
 def spans(numbers: Iterable[int], name: Callable[[int], str] = lambda n: str(n + 1)) -> str:
-    """Numbers counted from 0, as people count them: ``5-9, 12``."""
+    """Write numbers that are counted from 0 as people count them: ``5-9, 12``."""
     stretches = groupby(enumerate(numbers), key=lambda each: each[1] - each[0])
     ends = ([number for _, number in stretch] for _, stretch in stretches)
     return ", ".join("-".join(dict.fromkeys((name(each[0]), name(each[-1])))) for each in ends)

@@ -54,5 +54,5 @@ def card(found: Understanding, seen: Inspection, book: Book, sheet: str, cells: 
         inputs_of(form),
         [entry.name for entry in results if not form.accepts(entry.name)],
         meanings.owner_kind(form),
-        bool(found.layers.pinned),
+        bool(found.layers.stated_map),
     )

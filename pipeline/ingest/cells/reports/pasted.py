@@ -37,10 +37,7 @@ def _shown_sheet(workbook: bytes) -> tuple[Grid | None, str]:
     """The sheet that was open, and its range on show if the workbook names that."""
     if not workbook:
         return None, ""
-    from pipeline.ingest.cells.workbooks import (
-        xls,
-        xlsx,  # late, since they load openpyxl
-    )
+    from pipeline.ingest.cells.workbooks import xls, xlsx  # late, since they load openpyxl
 
     try:
         if not workbook.startswith(b"PK"):

@@ -1,6 +1,5 @@
 """A Word report as it shows, with its tracked changes accepted."""
 
-import posixpath
 import zipfile
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, parse
@@ -18,6 +17,7 @@ from pipeline.ingest.cells.reports.document import (
 )
 from pipeline.ingest.cells.reports.equations import attribute, from_symbol_font, from_word, tag
 from pipeline.ingest.cells.reports.pasted import pasted
+from pipeline.ingest.cells.workbooks.xlsx_parts import read_links
 from pipeline.messages.problems import Place
 
 _UNSEEN = ("del", "moveFrom", "Fallback", "pPr", "rPr", "txbxContent")
@@ -34,13 +34,8 @@ class _Attachments:
     """The pictures and workbooks within a report. A link to a file elsewhere is not followed."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive, self._names, self._read = archive, set(archive.namelist()), set[object]()
-        listing = "word/_rels/document.xml.rels"
-        links = parse(archive.open(listing)).getroot() if listing in self._names else ()
-        self._parts = {
-            link.get("Id"): posixpath.normpath(posixpath.join("word", link.get("Target", "")))
-            for link in links
-        }
+        self._archive, self._read = archive, set[object]()
+        self._links = read_links(archive, "word/document.xml")
 
     def ranges_in(self, block: Element) -> Iterator[Part]:
         """The ranges pasted from Excel. Each then no longer counts as a picture."""
@@ -61,8 +56,8 @@ class _Attachments:
                 yield from parts
 
     def _name(self, node: Element | None, suffix: str) -> str:
-        name = self._parts.get(attribute(node, "embed") or attribute(node, "id"), "").lstrip("/")
-        return name if name in self._names and name.lower().endswith(suffix) else ""
+        link = self._links.get(attribute(node, "embed") or attribute(node, "id"))
+        return link.part if link and link.part.lower().endswith(suffix) else ""
 
 
 def _uncropped(node: Element, picture: Element | None) -> Box:

@@ -1,27 +1,11 @@
 """Formulas that were saved without their values, as programs other than Excel save them."""
 
-import ast
 import operator
-from collections.abc import Callable
 
-from pipeline.ingest.cells.grid import (
-    MOST_COLUMNS,
-    MOST_ROWS,
-    Grid,
-    Position,
-    Uncomputed,
-    position_of,
-)
+from pipeline.ingest.cells.grid import MOST_COLUMNS, MOST_ROWS, Grid, Position, Uncomputed
+from pipeline.ingest.recipe.syntax import Binary, FormulaError, Node, Number, Range, Unary, parse
 
-_OPERATORS: dict[type, Callable[..., float]] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-    ast.USub: operator.neg,
-    ast.UAdd: operator.pos,
-}
-_LONGEST = 100
+_OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
 
 def mark_uncomputed(grid: Grid, stored: dict[Position, object], *, is_stale: bool) -> None:
@@ -39,20 +23,20 @@ def mark_uncomputed(grid: Grid, stored: dict[Position, object], *, is_stale: boo
 def _is_truly_zero(formula: str, grid: Grid) -> bool:
     """True only for plain arithmetic, on numbers and typed cells, that comes to 0."""
     try:
-        return _value(ast.parse(formula[:_LONGEST].replace("$", ""), mode="eval").body, grid) == 0
-    except (SyntaxError, ValueError, LookupError, ArithmeticError):
+        return _value(parse(formula), grid) == 0
+    except (FormulaError, ValueError, ZeroDivisionError):
         return False
 
 
-def _value(node: ast.expr, grid: Grid) -> float:
+def _value(node: Node, grid: Grid) -> float:
     match node:
-        case ast.Constant(int(number) | float(number)):
+        case Number(number):
             return number
-        case ast.BinOp(left, sign, right):
-            return _OPERATORS[type(sign)](_value(left, grid), _value(right, grid))
-        case ast.UnaryOp(sign, operand):
-            return _OPERATORS[type(sign)](_value(operand, grid))
-        case ast.Name(name) if (at := position_of(name)) and at not in grid.formulas:
-            if isinstance(cell := grid.cell(*at), float):
+        case Binary(sign, left, right) if sign in _OPERATORS:
+            return _OPERATORS[sign](_value(left, grid), _value(right, grid))
+        case Unary(operand, "-"):
+            return -_value(operand, grid)
+        case Range(row, column, sheet="", shape=(1, 1)) if (row, column) not in grid.formulas:
+            if isinstance(cell := grid.cell(row, column), float):
                 return cell
     raise ValueError(node)

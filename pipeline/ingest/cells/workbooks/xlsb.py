@@ -1,6 +1,5 @@
 """Binary workbooks. The record numbers are those of Microsoft's MS-XLSB."""
 
-import re
 import zipfile
 from collections.abc import Iterator
 
@@ -9,8 +8,10 @@ from xlrd import error_text_from_code
 from pipeline.ingest.cells.grid import Grid, Position, check_size
 from pipeline.ingest.cells.workbooks import calamine
 from pipeline.ingest.cells.workbooks.number_formats import BUILT_IN, PLAIN, Style, fill
+from pipeline.ingest.cells.workbooks.xlsx_parts import read_links
 from pipeline.messages.problems import Place
 
+_WORKBOOK = "xl/workbook.bin"
 _ROW, _FONT, _FORMAT, _STYLE, _SHEET, _MERGE, _CELL_STYLES = 0, 43, 44, 47, 156, 176, 617
 _VALUES, _FORMULAS, _ERRORS = range(2, 12), range(8, 12), (3, 11)
 _STRUCK_BIT, _HIDDEN_BIT = 0x08, 0x10
@@ -40,13 +41,11 @@ def _check_limits(sheet: bytes, place: Place) -> None:
 
 def _sheet_members(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
     """Each worksheet's name, and where it is in the archive."""
-    links = re.findall(r"<Relationship [^>]*>", archive.read("xl/_rels/workbook.bin.rels").decode())
-    for kind, body in _records(archive.read("xl/workbook.bin")):
-        if kind == _SHEET:
-            key = _text(body[8:])
-            link = next(link for link in links if f'Id="{key}"' in link)
-            if target := re.search(r'Target="(?:/xl/)?(worksheets/[^"]*)"', link):
-                yield _text(body[12 + 2 * len(key) :]), f"xl/{target[1]}"
+    links = read_links(archive, _WORKBOOK)
+    for kind, body in _records(archive.read(_WORKBOOK)):
+        link = links.get(key := _text(body[8:])) if kind == _SHEET else None
+        if link and "worksheets/" in link.part:
+            yield _text(body[12 + 2 * len(key) :]), link.part
 
 
 def _styles(archive: zipfile.ZipFile) -> list[Style]:

@@ -47,20 +47,24 @@ class Parts:
     def links(self, part: str) -> dict[str, Link]:
         """By their ids, those that lead from a part to another that is there."""
         if part not in self._links:
-            self._links[part] = dict(self._read_links(part))
+            self._links[part] = read_links(self.archive, part)
         return self._links[part]
-
-    def _read_links(self, part: str) -> Iterator[tuple[str, Link]]:
-        listing = self._names.get(links_part(part).lower())
-        for link in ElementTree.fromstring(self.archive.read(listing)) if listing else ():
-            path = posixpath.join("/", posixpath.dirname(part), link.get("Target", ""))
-            if target := self._names.get(posixpath.normpath(path).lstrip("/").lower()):
-                yield link.attrib["Id"], Link(posixpath.basename(link.attrib["Type"]), target)
 
     def is_set(self, tag: str, attribute: str) -> bool:
         """Whether one of the workbook's own options is on."""
         option = self.book.find(self.namespace + tag)
         return option is not None and option.get(attribute) in ("1", "true")
+
+
+def read_links(archive: zipfile.ZipFile, part: str) -> dict[str, Link]:
+    """Return a part's links by their ids, in any Office file. Links to other files are left out."""
+    names, links = {name.lower(): name for name in archive.namelist()}, {}
+    listing = names.get(links_part(part).lower())
+    for link in ElementTree.fromstring(archive.read(listing)) if listing else ():
+        path = posixpath.join("/", posixpath.dirname(part), link.get("Target", ""))
+        if target := names.get(posixpath.normpath(path).lstrip("/").lower()):
+            links[link.attrib["Id"]] = Link(posixpath.basename(link.get("Type", "")), target)
+    return links
 
 
 def links_part(part: str) -> str:

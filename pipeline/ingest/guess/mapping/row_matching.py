@@ -77,7 +77,7 @@ def pairings(ours: Profile, theirs: Profile, form: Form) -> Iterator[Pairing]:
                 return
     flowing = ours.flowing if form.zero_flow else np.arange(ours.block.size)
     may_be_reaches = form.keys and ours.block.size - theirs.block.size <= 1
-    if theirs.block.tells_of_runs or may_be_reaches:
+    if theirs.block.has_run_values or may_be_reaches:
         yield from _by_run_number(flowing, theirs.block)
         yield from _by_position(ours, theirs, flowing)
         if len(flowing) < ours.block.size:

@@ -21,7 +21,7 @@ from pipeline.ingest.notation.decimal_marks import infer_marks
 from pipeline.ingest.notation.names import GROUP_LABELS, PIPE_PROPERTIES, same_name
 from pipeline.ingest.notation.sizes import only_unit
 from pipeline.ingest.notation.typed_column import TypedColumn
-from pipeline.ingest.recipe.entries import Entry, numbers_differ, two_values
+from pipeline.ingest.recipe.entries import Entry, conflict_notice, numbers_differ
 from pipeline.inputs.readings import Form
 from pipeline.messages.problems import Ask, Notice, fault
 from pipeline.messages.text import joined, text
@@ -191,7 +191,7 @@ def _scopes(
     shared = _shared(found.values(), form)
     for name, value in general.items():
         if name in shared and value.differs(shared[name]):
-            conflicts.append(two_values(name, shared[name].entry, value.entry))
+            conflicts.append(conflict_notice(name, shared[name].entry, value.entry))
     return {table: shared | general | scope for table, scope in found.items()}, conflicts
 
 
@@ -264,7 +264,7 @@ def _chosen(values: list[Value]) -> tuple[Scope, list[Notice]]:
         if earlier and not earlier.entry["fault"] and value.differs(earlier):
             is_hearsay = earlier.label.in_title and quantity(value.name).is_text
             if not is_hearsay:
-                conflicts.append(two_values(value.name, value.entry, earlier.entry))
+                conflicts.append(conflict_notice(value.name, value.entry, earlier.entry))
         chosen[value.name] = value
     return chosen, conflicts
 

@@ -26,7 +26,6 @@ from pipeline.ingest.recipe.entries import (
     ENTRY,
     Entries,
     Source,
-    copied,
     first_given,
     first_source,
     given,
@@ -74,7 +73,7 @@ def column_entries(book: Book, table: TableMap, column: ColumnMap) -> Entries:
         term = column_term(book, column_source(book, table, column), column.calibration)
         entries = evaluated(book, term, np.array(table.lines), column.names[0])
     if len(entries) <= _MOST_KEPT_ROWS:
-        book.entries[key], entries = entries, copied(entries)
+        book.entries[key], entries = entries, entries.copy()
     return entries
 
 

@@ -45,7 +45,7 @@ def attach(runs: Block, other: Block, tie: Tie, form: Form, *, submitted: bool) 
     """A sheet's further table fills gaps in the inputs. All that a submission says is a claim."""
     if not tie.runs:
         unused = Notice(text("table.unmatched"), other.place)
-        return [unused if other.tells_of_runs else replace(unused, level="note")]
+        return [unused if other.has_run_values else replace(unused, level="note")]
     if max(tie.runs) >= runs.size or max(tie.rows) >= other.size:
         return [fault(text("settings.map_outdated"), other.place)]
     pairing = Pairing(np.array(tie.runs), np.array(tie.rows))
@@ -65,7 +65,7 @@ def _stray_rows(other: Block, pairing: Pairing, form: Form) -> Iterator[Notice]:
     """The first row that is tied to no run, unless its table is only there to look things up."""
     columns = other.columns
     name = next((name for name in (*form.keys, "run", *LABELS) if name in columns), None)
-    if name and (other.tells_of_runs or name in form.keys):
+    if name and (other.has_run_values or name in form.keys):
         for row in np.setdiff1d(np.flatnonzero(~resting_rows(other)), pairing.rows)[:1]:
             yield Notice(text("table.stray_row"), place_of(columns[name][row, 0]))
 

@@ -23,7 +23,12 @@ from pipeline.ingest.recipe.entries import Entries, given, only
 from pipeline.ingest.recipe.model import Recipe
 from pipeline.ingest.recipe.runs.building import RunBuilder
 from pipeline.ingest.recipe.runs.evaluating import BlockEvaluator, Span
-from pipeline.ingest.recipe.runs.precedence import ReadSetting, above, first_of, is_input_of
+from pipeline.ingest.recipe.runs.precedence import (
+    ReadSetting,
+    by_precedence,
+    is_input_of,
+    overriding_settings,
+)
 from pipeline.inputs.readings import Array, Form
 from pipeline.messages.problems import Notice
 from pipeline.messages.text import text
@@ -138,7 +143,7 @@ def _yield_to_settings(builder: RunBuilder, book: Book, runs: Block, sheet: str)
     for name in dict.fromkeys((*runs.columns, *runs.labels)):
         if is_input_of(builder.form, name) or name in GROUP_LABELS:
             candidates = _candidates(builder, runs, name, settings.setting)
-            entries = first_of(
+            entries = by_precedence(
                 name, candidates, builder.notices if is_input_of(builder.form, name) else []
             )
             is_guessed = entries["term"].astype(bool)
@@ -156,7 +161,7 @@ def _candidates(
         is_entry = np.array([bool(source and source.is_entry) for source in sources])
         if column is not None and is_entry.any():
             yield only(column, is_entry)
-        yield from above(runs, builder.layers, name, read)
+        yield from overriding_settings(runs, builder.layers, name, read)
     if column is not None:
         yield column
         is_per_run = not is_constant(name) or name in builder.form.sparse

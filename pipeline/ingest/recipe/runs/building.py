@@ -1,4 +1,4 @@
-"""The whole way from a recipe to Readings."""
+"""Build Readings from a recipe: evaluate it, apply the settings, and check the runs."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -33,7 +33,7 @@ from pipeline.messages.text import Text, text
 
 @dataclass
 class RunBuilder:
-    """The runs, as far as they have been put together, and what there is to say of them."""
+    """Collects the runs and their notices, until ``finish`` makes Readings of them."""
 
     file: str
     form: Form
@@ -46,9 +46,9 @@ class RunBuilder:
     has_columns: bool = True
     """Whether anything on the sheet was taken for an input."""
     counted: Block | None = None
-    """Once finished, the runs that count. Each value there knows all its cells."""
-    idle: frozenset[str] = frozenset()
-    """Once finished, the recipe's keys that make no difference, such as the author's working."""
+    """After ``finish``, these are the runs that count. Each value there knows all its cells."""
+    unused_keys: frozenset[str] = frozenset()
+    """After ``finish``, these are the recipe's keys that change no result."""
 
     @cached_property
     def excluded(self) -> dict[SheetCell, Text]:
@@ -81,13 +81,16 @@ class RunBuilder:
             elif sheets[1:]:
                 yield fault(text("runs.cell_on_several_sheets", cell=name, sheet=sheets[0]), place)
 
-    def set_official_working_aside(self) -> None:
-        """The official sheet's own results are not a student's."""
+    def drop_official_results(self) -> None:
+        """Drop the official sheet's own results, so that none is taken for a student's."""
         set_working_aside(self.runs, self.form)
         self.runs.claims.clear()
 
     def finish(self, *, spare_faulty: bool) -> tuple[Readings | None, list[Notice]]:
-        """The readings, if there are runs, and all that forbids their use."""
+        """Return the readings, if there are any runs, and the errors that forbid their use.
+
+        With ``spare_faulty``, a run with a bad reading is left out, and does not refuse the sheet.
+        """
         runs, form, layers = self.runs, self.form, self.layers
         named, has_rest = set(runs.given_names), resting_rows(runs).any()
         if form.zero_flow and runs.size:
@@ -96,17 +99,18 @@ class RunBuilder:
         elif form.still_runs:
             keep_zero_rows(runs)
         for result in self.constant_results if runs.size else ():
-            # Every run's later results may rest on it, but only the first has its cell marked.
+            # All the runs use this result. Only the first names its cell, so it is marked once.
             entries = np.repeat(result, runs.size, axis=0)
             entries["row"][1:] = 0
             runs.add_claim(entries)
         set_working_aside(runs, form)
-        # A run's number and a worked-out discharge may be what shows a row to be at rest.
-        self.idle = frozenset(() if has_rest else named - {*runs.given_names} | {"run", "repeat"})
+        # With a zero-flow row every key is kept, since a run 0 or a discharge of 0 may mark it.
+        unused = named - {*runs.given_names} | {"run", "repeat"}
+        self.unused_keys = frozenset(() if has_rest else unused)
         runs, left_out, remarks = leave_out(runs, form, layers.left_out, spare_faulty=spare_faulty)
         self.notices += remarks
         if any(each.is_whole_run for each in left_out):
-            self.idle -= {"run"}  # a row that has only its number must keep that number
+            self.unused_keys -= {"run"}  # a row that has only its number must keep that number
         errors = [notice for notice in self.notices if notice.level == "error"]
         if not runs.size and not self.has_columns:
             unmet = unmet_needs(Block(Place(self.file), 1), form, self.file)
@@ -116,9 +120,9 @@ class RunBuilder:
         add_manometer_liquids(runs)
         self.notices += errors_among_repeats(runs)
         self.counted = runs
-        errors += self._keep_groups_apart(runs)
+        errors += self._check_groups(runs)
         inputs, faults = readings_of(runs, form)
-        if not inputs:  # a recipe that is only begun
+        if not inputs:  # the user has only begun the recipe
             return None, [*errors, *unmet_needs(runs, form, self.file)]
         readings = Readings(
             self.file,
@@ -132,8 +136,8 @@ class RunBuilder:
         )
         return readings, [*errors, *faults, *unmet_needs(runs, form, self.file)]
 
-    def _keep_groups_apart(self, runs: Block) -> list[Notice]:
-        """A sheet's only group needs no name, and groups that made one run each are one class."""
+    def _check_groups(self, runs: Block) -> list[Notice]:
+        """Drop the groups' names if there is only one, or if they average under two runs each."""
         groups = set(runs.columns["group"]["word"][:, 0]) if "group" in runs.columns else ()
         if not 1 < len(groups) <= runs.size / 2:
             runs.columns.pop("group", None)

@@ -1,4 +1,4 @@
-"""Inputs that follow from others by definition: a bore from a radius, gauge from absolute."""
+"""Derive inputs that follow from others by definition, such as a bore from a radius."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,7 +11,6 @@ from pipeline.ingest.recipe.blocks import Block
 from pipeline.ingest.recipe.entries import (
     Entries,
     by_source,
-    copied,
     faulty,
     first_given,
     first_source,
@@ -20,7 +19,7 @@ from pipeline.ingest.recipe.entries import (
     only,
     place_of,
 )
-from pipeline.inputs.readings import Array, tap_row
+from pipeline.inputs.readings import Array, or_else, tap_row
 from pipeline.messages.problems import Ask, Notice, fault
 from pipeline.messages.text import joined, text
 from pipeline.physics.flow import area
@@ -33,6 +32,7 @@ _LARGEST_DOUBTFUL_SIZE = 2.05 * catalogue.INCH
 
 
 def complete_the_rig(block: Block) -> list[Notice]:
+    """Add the derived inputs to a block, and return the notices about them."""
     _derive(block, "diameter", lambda radius: 2 * radius, "pipe_radius")
     _derive(block, "tank_area", np.multiply, "tank_length", "tank_width")
     _derive(block, "tank_area", area, "tank_diameter")
@@ -44,9 +44,9 @@ def complete_the_rig(block: Block) -> list[Notice]:
 
 
 def _name_the_meters(block: Block) -> None:
-    """An experiment knows a meter by one label, so "A" of the type venturi is "venturi A"."""
+    """Join a meter's type and name into one label: "A" of the type venturi is "venturi A"."""
     if "meter" in block.columns:
-        names, types = copied(block.columns.pop("meter")), block.column("meter_type")
+        names, types = block.columns.pop("meter").copy(), block.column("meter_type")
         for name, kind in set(zip(names["word"][:, 0], types["word"][:, 0], strict=True)):
             if name and key(kind) not in key(name):
                 own = (names["word"] == name) & (types["word"] == kind)
@@ -77,13 +77,8 @@ def _as_gauge_pressures(block: Block) -> list[Notice]:
     for name, entries in block.columns.items():
         if split_number(name)[0] != "pressure":
             continue
-        absolute = np.frompyfunc(
-            lambda source: bool(source and is_absolute(source.unit or "")), 1, 1
-        )
-        if (rows := absolute(entries["source"]).astype(bool)).any():
-            air = np.nan_to_num(
-                mean(block.column("atmospheric_pressure")), nan=catalogue.ATMOSPHERE
-            )
+        if (rows := _with_unit(entries, is_absolute)).any():
+            air = or_else(mean(block.column("atmospheric_pressure")), catalogue.ATMOSPHERE)
             entries["number"] -= np.where(rows, air[:, None], 0)
             what = text("runs.absolute", amount=quantity("atmospheric_pressure").show(air[0]))
             notices.append(Notice(what, first_source(entries).place, level="note"))
@@ -110,18 +105,21 @@ def _use_nominal_sizes(block: Block) -> list[Notice]:
     return [Notice(text("runs.nominal_as_bore", amount=amount), place_of(entry))]
 
 
+def _with_unit(entries: Entries, is_wanted: Callable[[str], bool]) -> Array:
+    found = np.zeros(entries.shape, bool)
+    for source, own in by_source(entries):
+        found |= own & is_wanted(source.unit or "")
+    return found
+
+
 def _in_eighths_of_an_inch(sizes: Entries) -> Array:
-    in_inches = np.zeros(len(sizes), bool)
-    for source, own in by_source(sizes):
-        in_inches |= own & (source.unit or "").lower().startswith(("in", '"'))
-    if not in_inches.any():
-        return in_inches
+    in_inches = _with_unit(sizes, lambda unit: unit.lower().startswith(("in", '"')))
     eighths = sizes["number"] / catalogue.INCH * 8
     return in_inches & np.isclose(eighths, np.round(eighths))
 
 
 def _bores(sizes: Entries, schedules: Array) -> Entries:
-    bores = copied(sizes)
+    bores = sizes.copy()
     questions: dict[str, Notice] = {}
     for row in np.flatnonzero(given(sizes) & ~faulty(sizes[:, 0])):
         entry, schedule = bores[row, 0], schedules[row]
@@ -137,12 +135,12 @@ def _bores(sizes: Entries, schedules: Array) -> Entries:
 
 
 def add_manometer_liquids(block: Block) -> None:
-    """A head in "mm Hg", or under "Mercury manometer", names the liquid for its own runs."""
+    """Set the manometer's liquid for each run whose head names one, as "mm Hg" does."""
     for name in [name for name in block.columns if split_number(name)[0] in HEADS]:
         words = [source.liquid if source else "" for source in block.columns[name]["source"][:, 0]]
         if not any(words):
             continue
-        liquids = copied(block.columns[name][:, :1])
+        liquids = block.columns[name][:, :1].copy()
         liquids["word"][:, 0], liquids["fault"] = words, None
         liquids["given"] &= liquids["word"] != ""
         if not liquids["given"].any():

@@ -1,4 +1,4 @@
-"""A recipe's blocks into runs: each formula evaluated, and its ranges fitted together."""
+"""Evaluate the formulas of a recipe's blocks, and fit their ranges together as runs."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,7 +12,6 @@ from pipeline.ingest.recipe.blocks import Block, ClaimKey, stacked
 from pipeline.ingest.recipe.cell_reader import CellReader
 from pipeline.ingest.recipe.entries import (
     Entries,
-    copied,
     empty,
     first_given,
     given,
@@ -23,7 +22,7 @@ from pipeline.ingest.recipe.entries import (
 from pipeline.ingest.recipe.evaluator import MOST_VALUES, Evaluator
 from pipeline.ingest.recipe.model import Recipe, RecipeBlock, Sourced
 from pipeline.ingest.recipe.runs.precedence import is_key_of, is_row_of_taps
-from pipeline.ingest.recipe.stated import formula_of, read_typed, told_of
+from pipeline.ingest.recipe.stated import formula_of, read_typed, refusing_bad_formula
 from pipeline.ingest.recipe.syntax import FormulaError, Node, Range, walk
 from pipeline.ingest.settings.layers import Layers
 from pipeline.ingest.settings.stated import Stated
@@ -35,7 +34,7 @@ _MOST_LISTED = 12
 
 
 class Span(NamedTuple):
-    """The runs of one block."""
+    """The sheet of one block, and how many runs it has."""
 
     sheet: str
     size: int
@@ -50,8 +49,8 @@ class BlockEvaluator:
     spans: list[Span] = field(default_factory=list)
 
     def runs_of(self, recipe: Recipe) -> Block:
-        """What the blocks say themselves. The settings are yet to fill their gaps."""
-        self._look_around(recipe)
+        """Return the runs that the blocks give, before the settings fill any gaps."""
+        self._learn_decimal_marks(recipe)
         blocks = []
         for block in recipe.blocks:
             blocks.append(self._block(block))
@@ -65,7 +64,7 @@ class BlockEvaluator:
         return runs
 
     def setting(self, name: str, stated: Stated, rows: Array) -> Entries:
-        """A setting's value in some runs. A formula is read on each block's own sheet."""
+        """Return a setting's value in some runs. A formula is read on each block's own sheet."""
         if stated.formula is None:
             return only(np.repeat(read_typed(name, stated), len(rows), axis=0), rows)
         whole, start = empty(len(rows)), 0
@@ -81,21 +80,21 @@ class BlockEvaluator:
                 whole[own, : entries.shape[1]] = entries
         return only(whole, rows)
 
-    def _look_around(self, recipe: Recipe) -> None:
+    def _learn_decimal_marks(self, recipe: Recipe) -> None:
         ranges = []
         for block in recipe.blocks:
             for formula in (*block.formulas.values(), *self._shared(block).values()):
-                with told_of(stated := _stated(formula)):
+                with refusing_bad_formula(stated := _stated(formula)):
                     nodes = walk(formula) if stated else ()
                     ranges += [
                         (node, self.reader.sheet_named(node.sheet or block.sheet, node.at))
                         for node in nodes
                         if isinstance(node, Range)
                     ]
-        self.reader.look_around(ranges)
+        self.reader.learn_decimal_marks(ranges)
 
     def _shared(self, block: RecipeBlock) -> dict[str, Node]:
-        """The formulas that stand above the blocks, and that this one does not replace."""
+        """Return the formulas that stand above the blocks, unless this block replaces them."""
         stated = {
             n: each for layer in reversed(self.layers.all) for n, each in layer.values.items()
         }
@@ -124,14 +123,14 @@ class BlockEvaluator:
 
     def _check_use(self, name: str, stated: Stated, values: int) -> None:
         if values > MOST_VALUES:
-            with told_of(stated):
+            with refusing_bad_formula(stated):
                 raise FormulaError(text("recipe.too_large", most=MOST_VALUES), 0)
         if not is_key_of(self.form, name) and not _is_result(name, self.form):
             idle = text("runs.not_used", name=name, experiment=self.form.name)
             self.notices.append(Notice(idle, stated.place))
 
     def _value(self, name: str, formula: Node, sheet: str) -> Entries:
-        with told_of(stated := _stated(formula)):
+        with refusing_bad_formula(stated := _stated(formula)):
             entries = Evaluator(self.reader, sheet, self.notices).entries(formula, name)
             if stated and entries.shape[1] > (1 if quantity(name).is_text else MOST_COLUMNS):
                 reason = "several_names" if quantity(name).is_text else "too_many_repeats"
@@ -145,7 +144,7 @@ class BlockEvaluator:
 
 
 def _is_result(name: str, form: Form) -> bool:
-    """The author's own results are checked, and not computed with."""
+    """Whether a key is a result of the author's, which is checked and never computed with."""
     return quantity(name).role == "result" and not form.accepts(name)
 
 
@@ -154,7 +153,7 @@ def _stated(formula: Node) -> Stated | None:
 
 
 def _common_size(sizes: Mapping[str, int], formulas: Mapping[str, Node]) -> int:
-    """One row holds for every run. All longer ranges must be equally long."""
+    """Return the number of runs. One row holds for all, and longer ranges must be alike."""
     tall = {name: size for name, size in sizes.items() if size > 1}
     counts = list(tall.values())
     usual = max(counts, key=counts.count, default=1)
@@ -168,18 +167,19 @@ def _common_size(sizes: Mapping[str, int], formulas: Mapping[str, Node]) -> int:
 
 
 def number_the_taps(runs: Block, form: Form) -> None:
+    """Split a key such as ``head``, whose columns are taps, into head_1, head_2 and so on."""
     for name, entries in list(runs.columns.items()):
         if is_row_of_taps(form, name) and (entries.shape[1] > 1 or not form.accepts(name)):
             del runs.columns[name]
             for tap in range(entries.shape[1]):
                 numbered = f"{name}_{tap + 1}"
                 runs.columns[numbered] = first_given(
-                    runs.columns.get(numbered), copied(entries[:, [tap]])
+                    runs.columns.get(numbered), entries[:, [tap]].copy()
                 )
 
 
 def without_empty_rows(runs: Block, spans: Sequence[Span]) -> tuple[Block, list[Notice]]:
-    """A range may run on past the last reading. An empty row between readings is warned of."""
+    """Drop the rows without a reading. Warn of those that lie between other readings."""
     cells, is_filled = empty(runs.size), np.zeros(runs.size, bool)
     for entries, own in _cells_of_single_runs(runs):
         cells[own], is_filled = entries[own, :1], is_filled | (own & given(entries))
@@ -196,7 +196,7 @@ def without_empty_rows(runs: Block, spans: Sequence[Span]) -> tuple[Block, list[
 
 
 def _cells_of_single_runs(runs: Block) -> Iterator[tuple[Entries, Array]]:
-    """Each input, with the runs whose cell is their own and is not shared with a neighbour."""
+    """Yield each input, with a mask of the runs that do not share their cell with a neighbour."""
     for entries in runs.columns.values():
         first = entries[:, 0]
         is_shared = np.all([first[x][1:] == first[x][:-1] for x in ("row", "column", "source")], 0)

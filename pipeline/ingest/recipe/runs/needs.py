@@ -1,4 +1,7 @@
-"""How each run meets its experiment's needs, and what it lacks."""
+"""Find how each run meets its experiment's needs, and what it lacks.
+
+A need, such as a flow, can be met in several ways: by a volume and a time, or by a discharge.
+"""
 
 import json
 from collections.abc import Iterator
@@ -16,9 +19,9 @@ from pipeline.messages.problems import Ask, Notice, Place, fault
 from pipeline.messages.text import text
 
 MOST_FAULTS = 10
-"""Of one kind in one input."""
+"""So many faults of one kind are listed for one input."""
 NEED_NAMES = {"volume": "flow", "head_1": "loss", "chainage": "distance"}
-"""What people call the need that begins with each input."""
+"""The word for a need in messages, by the need's first input."""
 _NEVER_WORKED_OUT = (
     *COLLECTED,
     *("time", "tank_area", "lever_ratio", "notch_head", "notch_angle", "notch_coefficient"),
@@ -26,7 +29,10 @@ _NEVER_WORKED_OUT = (
 
 
 def set_working_aside(block: Block, form: Form) -> None:
-    """Keep, run by run, the most direct way to meet each need. The others become claims."""
+    """Keep each run's most direct way to meet each need, and make claims of the other ways.
+
+    Beside a volume and a time, a discharge is the author's own result, and so is only checked.
+    """
     optional = [(*ways, (name,)) for name, ways in form.worked_from.items()]
     for need in (*form.needs, *optional):
         used, met = _ways_taken(block, need)
@@ -46,15 +52,12 @@ def is_met(block: Block, need: Need) -> bool:
 
 
 def empty_cells(block: Block, form: Form) -> Iterator[tuple[int, Notice]]:
-    """The runs that lack a reading which others have, each with its empty cell."""
+    """Yield each run that lacks a reading which others have, with its empty cell's error."""
     for need in form.needs:
         for name, rows in _lacking(block, need).items():
             entries = block.column(name)
-            if (
-                quantity(name).role == "reading"
-                and name not in form.partial
-                and given(entries).any()
-            ):
+            is_required = quantity(name).role == "reading" and name not in form.partial
+            if is_required and given(entries).any():
                 reason = text("cell.empty", name=quantity(name).label)
                 yield from (
                     (row, fault(reason, place_of(entries[row, 0])))
@@ -64,10 +67,10 @@ def empty_cells(block: Block, form: Form) -> Iterator[tuple[int, Notice]]:
 
 
 def unmet_needs(block: Block, form: Form, file: str) -> Iterator[Notice]:
-    told = set(block.given_names)
+    present = set(block.given_names)
     for need in form.needs:
-        read = [name for way in need for name in _read_in(way)]
-        has_any = any(name in told or _is_pointed_at(block, name) for name in read)
+        read = [name for way in need for name in _readings_in(way)]
+        has_any = any(name in present or _is_pointed_at(block, name) for name in read)
         if not has_any and need[0][0] in NEED_NAMES:
             reason = text(f"runs.no_{NEED_NAMES[need[0][0]]}", sidecar=f"{Path(file).stem}.toml")
             yield fault(reason, Place(file))
@@ -80,17 +83,17 @@ def unmet_needs(block: Block, form: Form, file: str) -> Iterator[Notice]:
 
 
 def _is_pointed_at(block: Block, name: str) -> bool:
-    """Whether a user's formula names cells for an input, be they empty or not."""
+    """Whether a user's formula names cells for an input, even if they are empty."""
     first = block.column(name)[0, 0]
     return bool(first["row"] and first["source"].formula)
 
 
-def _read_in(way: tuple[str, ...]) -> list[str]:
+def _readings_in(way: tuple[str, ...]) -> list[str]:
     return [name for name in way if quantity(name).role == "reading"] or list(way)
 
 
 def _ways_taken(block: Block, need: Need) -> tuple[dict[str, Array], Array]:
-    """The runs that rely on each of a need's inputs, and the runs that have a way at all."""
+    """Return a mask of the runs that use each input of a need, and one of those that meet it."""
     met = np.zeros(block.size, dtype=bool)
     used = {name: met.copy() for way in need for name in way}
     for way in need:
@@ -107,7 +110,7 @@ def _ways_taken(block: Block, need: Need) -> tuple[dict[str, Array], Array]:
 
 
 def _lacking(block: Block, need: Need) -> dict[str, list[int]]:
-    """The runs that lack each input, of the way that they take or else of the nearest one."""
+    """Return the runs that lack each input of their way, or else of the most complete way."""
     used, met = _ways_taken(block, need)
     if met.all() and all(
         given(block.column(n))[rows].all() for n, rows in used.items() if rows.any()
@@ -115,14 +118,14 @@ def _lacking(block: Block, need: Need) -> dict[str, list[int]]:
         return {}
     filled = {name: given(block.column(name)) for name in used}
     counts = {name: filled[name].sum() or _is_pointed_at(block, name) for name in used}
-    nearest = max(need, key=lambda way: np.mean([counts[name] for name in _read_in(way)]))
+    nearest = max(need, key=lambda way: np.mean([counts[name] for name in _readings_in(way)]))
     wanted = {name: used[name] | ~met if name in nearest else used[name] for name in used}
     lacking = {name: np.flatnonzero(wanted[name] & ~filled[name]).tolist() for name in used}
     return {name: rows for name, rows in lacking.items() if rows}
 
 
 def _gaps(block: Block, name: str, rows: list[int], file: str) -> Iterator[Notice]:
-    """The empty cells of a column, or the runs whose table has no such column."""
+    """Yield an error for each empty cell of a column, or one for a table without that column."""
     for row in rows[:MOST_FAULTS]:
         entry = block.columns[name][row, 0]
         if not entry["row"]:
@@ -132,7 +135,7 @@ def _gaps(block: Block, name: str, rows: list[int], file: str) -> Iterator[Notic
 
 
 def _missing_in_some(block: Block, name: str, rows: list[int], file: str) -> Notice:
-    """A setting for the whole file would overrule the runs that do have a value."""
+    """Ask for one pipe's value. A setting for the whole file would also hit the other pipes."""
     cells = (entries[rows[0], 0] for entries in block.columns.values())
     near = next((place_of(cell) for cell in cells if cell["row"]), Place(file))
     entry, ask = quantity(name), None
@@ -140,10 +143,8 @@ def _missing_in_some(block: Block, name: str, rows: list[int], file: str) -> Not
     for kind, section in OWN_SECTIONS.items():
         names = block.column(kind)["word"][:, 0]
         if entry.role == "rig" and (own := names[rows[0]]):
-            rows, ask = (
-                [row for row in rows if names[row] == own],
-                Ask("setting", name, section=(section, own)),
-            )
+            rows = [row for row in rows if names[row] == own]
+            ask = Ask("setting", name, section=(section, own))
             unit, sidecar = f" {entry.shown}".rstrip(), f"{Path(file).stem}.toml"
             reason = text(
                 "runs.missing_for_one",

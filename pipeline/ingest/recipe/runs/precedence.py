@@ -1,4 +1,4 @@
-"""Each input from the narrowest place that has it: a block, a pipe's settings, a whole file's."""
+"""Take each input from the narrowest place that has it: a block, a pipe, or the whole file."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -11,12 +11,12 @@ from pipeline.ingest.notation.titles import is_constant
 from pipeline.ingest.recipe.blocks import Block
 from pipeline.ingest.recipe.entries import (
     Entries,
+    conflict_notice,
     faulty,
     first_given,
     given,
     numbers_differ,
     only,
-    two_values,
 )
 from pipeline.ingest.settings.layers import Layers
 from pipeline.ingest.settings.parsing import Settings
@@ -26,7 +26,7 @@ from pipeline.messages.problems import Notice
 from pipeline.messages.text import text
 
 ReadSetting = Callable[[str, Stated, Array], Entries]
-"""A setting's value in the runs of a mask."""
+"""A function that returns a setting's value in the runs of a mask."""
 
 
 def is_input_of(form: Form, name: str) -> bool:
@@ -34,7 +34,7 @@ def is_input_of(form: Form, name: str) -> bool:
 
 
 def is_row_of_taps(form: Form, name: str) -> bool:
-    """Whether this key's columns are head_1, head_2 and so on, where others' are repeats."""
+    """Whether this key's columns are head_1, head_2 and so on, and not repeats."""
     is_needed = any(name in way for need in form.needs for way in need)
     return name in quantities() and not is_needed and form.accepts(f"{name}_1")
 
@@ -61,19 +61,22 @@ def apply_settings(block: Block, layers: Layers, form: Form, read: ReadSetting) 
         if name not in layers.names:
             chosen[name] = own
             continue
-        # An empty cell among readings is a missing reading, which no setting stands in for.
+        # An empty cell among readings is a missing reading, and no setting may fill it.
         is_per_run = not is_constant(name) or name in form.sparse
         is_open = given(own) | (own["row"][:, 0] == 0) | (not (is_per_run and given(own).any()))
-        stated = [*above(block, layers, name, read), *_below(block, layers, name, read)]
+        stated = [
+            *overriding_settings(block, layers, name, read),
+            *_fallback_settings(block, layers, name, read),
+        ]
         candidates = [*[own] * (name in block.columns), *(only(each, is_open) for each in stated)]
         if candidates:
-            chosen[name] = first_of(name, candidates, notices)
+            chosen[name] = by_precedence(name, candidates, notices)
     block.columns = chosen
     return notices
 
 
-def first_of(name: str, candidates: Iterable[Entries], notices: list[Notice]) -> Entries:
-    """Each run's value from the first that has one. What it hides is added to ``notices``."""
+def by_precedence(name: str, candidates: Iterable[Entries], notices: list[Notice]) -> Entries:
+    """Take each run's value from the first candidate that has one, and note any conflict."""
     chosen, *others = candidates
     for other in others:
         notices += _overruled(name, chosen[:, 0], other[:, 0])
@@ -81,30 +84,40 @@ def first_of(name: str, candidates: Iterable[Entries], notices: list[Notice]) ->
     return chosen
 
 
-def above(block: Block, layers: Layers, name: str, read: ReadSetting) -> Iterator[Entries]:
-    """The settings of the sheet's own file, and of the call. Any pipe's own value beats them."""
-    yield from _named(block, layers.above, name, read)
-    of_the_rig = map(given, _named(block, layers.below, name, read))
+def overriding_settings(
+    block: Block, layers: Layers, name: str, read: ReadSetting
+) -> Iterator[Entries]:
+    """Yield an input's values from the call and the sheet's own file, the strongest first.
+
+    Their value for the whole file does not apply to a pipe that has its own in rig.toml.
+    """
+    yield from _values_by_owner(block, layers.above, name, read)
+    of_the_rig = map(given, _values_by_owner(block, layers.below, name, read))
     rows = ~np.any([np.zeros(block.size, bool), *of_the_rig], axis=0)
     yield from (read(name, x.values[name], rows) for x in layers.above if name in x.values)
 
 
-def _below(block: Block, layers: Layers, name: str, read: ReadSetting) -> Iterator[Entries]:
-    yield from _named(block, layers.below, name, read)
+def _fallback_settings(
+    block: Block, layers: Layers, name: str, read: ReadSetting
+) -> Iterator[Entries]:
+    yield from _values_by_owner(block, layers.below, name, read)
     rows = np.ones(block.size, bool)
     yield from (read(name, x.values[name], rows) for x in layers.below if name in x.values)
 
 
-def _named(block: Block, layers: list[Settings], name: str, read: ReadSetting) -> Iterator[Entries]:
+def _values_by_owner(
+    block: Block, layers: list[Settings], name: str, read: ReadSetting
+) -> Iterator[Entries]:
     for owner, values in (each for layer in layers for each in layer.named.items()):
         if name in values:
             yield read(name, values[name], block.rows_named(owner))
 
 
 def _overruled(name: str, used: Entries, other: Entries) -> list[Notice]:
-    """Say so where one place's value hides another's.
+    """Return a notice if the value that is used differs from one that it hides.
 
-    That is a surprise within the sheet, and where a block hides what the user has set elsewhere.
+    It is a warning where the user would not expect it: a column and a label disagree, a varying
+    column is replaced, or a block hides the user's own setting. Otherwise it is a note.
     """
     if name in (*OWN_SECTIONS, "station"):
         return []
@@ -123,5 +136,5 @@ def _overruled(name: str, used: Entries, other: Entries) -> list[Notice]:
     is_in_a_block = winner.stated and winner.stated.block and winner.stated.origin != loser.origin
     within_the_sheet = kinds == {"column", "cell"} and not winner.stated
     is_surprise = loser.origin.kind in ("option", "sidecar") if is_in_a_block else within_the_sheet
-    notice = two_values(name, used[rows[0]], other[rows[0]])
+    notice = conflict_notice(name, used[rows[0]], other[rows[0]])
     return [notice if flattened or is_surprise else replace(notice, level="note")]

@@ -1,4 +1,4 @@
-"""A block's entries as the Readings and Claims that the rest of the package works with."""
+"""Turn a block's entries into the Readings and Claims that the rest of the package uses."""
 
 from collections.abc import Iterator
 
@@ -20,13 +20,13 @@ from pipeline.inputs.readings import (
     or_else,
 )
 from pipeline.messages.problems import Notice, fault
-from pipeline.messages.text import joined, text
+from pipeline.messages.text import first_few, joined, text
 
 _MOST_ORIGINS = 4
 
 
 def readings_of(block: Block, form: Form) -> tuple[dict[str, Reading], list[Notice]]:
-    """The inputs, and the faults in the values that they use."""
+    """Return the inputs, and the faults in the values that they use."""
     inputs: dict[str, Reading] = {}
     faults: list[Notice] = []
     for name, entries in block.columns.items():
@@ -57,6 +57,7 @@ def claims_of(block: Block) -> Iterator[Claim]:
 
 
 def _collection_faults(name: str, entries: Entries, form: Form) -> Iterator[Notice]:
+    """Refuse a collected amount of 0, and two "repeats" that are a meter's start and end."""
     amounts, label = _values(name, entries), quantity(name).label
     zeros = amounts == 0
     if not form.zero_flow:  # a run may then have no flow, but in all its repeats
@@ -70,7 +71,7 @@ def _collection_faults(name: str, entries: Entries, form: Form) -> Iterator[Noti
 
 
 def _unreadable(entries: Entries) -> dict[int, Notice]:
-    """A claim's faults, but for its unit: the checker tries each one."""
+    """Return a claim's faults by row. A missing unit is none, since the checker tries each."""
     faults = {row: entries["fault"][row] for row in np.flatnonzero(faulty(entries)).tolist()}
     return {
         row: f
@@ -88,9 +89,7 @@ def _values(name: str, entries: Entries) -> Array:
 def _origin(entries: Entries) -> Origin:
     sources = dict.fromkeys(entries["source"][entries["given"]].tolist())
     origins = list(dict.fromkeys(source.origin for source in sources))
-    parts = [origin.text for origin in origins[:_MOST_ORIGINS]]
-    if len(origins) > _MOST_ORIGINS:
-        parts.append(text("common.more", count=len(origins) - _MOST_ORIGINS))
+    parts = first_few([origin.text for origin in origins], _MOST_ORIGINS)
     return Origin(origins[0].kind, joined(parts, "; ")) if parts[1:] else origins[0]
 
 

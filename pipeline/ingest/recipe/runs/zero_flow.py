@@ -1,6 +1,7 @@
-"""Rows without flow. They are not runs, but show what the instruments read at rest."""
+"""Handle the rows without flow. They are not runs, but show what the instruments read at rest."""
 
 from bisect import bisect_left
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,10 +25,12 @@ from pipeline.vocabulary import is_only
 _DIFFERENCES = ("head_difference", "pressure_difference", "dynamic_head")
 _MEASURES = ("time", "mass", "discharge", "notch_head", "metered_velocity")
 _MOST_NOTICES = 20
+_MOST_OFFSET_IF_TIMED = 0.5
+"""A share of the smallest loss. A timed row with more is likely a run whose volume was typed 0."""
 
 
 def resting_rows(block: Block) -> Array:
-    """Which rows have no flow: by a zero, or by a blank with some other sign of rest."""
+    """Return a mask of the rows whose flow is 0, or is blank beside another sign of rest."""
 
     def is_zero(name: str) -> Array:
         return mean(block.column(name)) == 0
@@ -50,7 +53,7 @@ def resting_rows(block: Block) -> Array:
 
 
 def without_zero_rows(block: Block) -> tuple[Block, list[Notice]]:
-    """The runs, with each instrument's offset taken off, and what there is to say about it."""
+    """Return the other runs, with each instrument's offset taken off, and the notices."""
     resting = resting_rows(block)
     if not resting.any():
         return block, []
@@ -58,15 +61,10 @@ def without_zero_rows(block: Block) -> tuple[Block, list[Notice]]:
     differences, runs = _differences(block), block[~resting]
     if not len(zero_rows := np.flatnonzero(resting & counted)):
         return runs, []
-    notices = [
-        Notice(
-            text("runs.zero_flow"), _place(block, row), level="note" if differences else "warning"
-        )
-        for row in zero_rows[:_MOST_NOTICES].tolist()
-    ]
+    zero_row = Notice(text("runs.zero_flow"), level="note" if differences else "warning")
+    notices = [replace(zero_row, place=_place(block, row)) for row in zero_rows[:_MOST_NOTICES]]
     own = _own_zero_row(block, zero_rows)[~resting]
-    # A volume mistyped as 0 looks like a zero row, but it has a time, and as large a loss as a run.
-    allowed = np.where(given(block.column("time"))[own], 0.5, 1)
+    allowed = np.where(given(block.column("time"))[own], _MOST_OFFSET_IF_TIMED, 1)
     for name, difference in differences.items():
         offset = np.nan_to_num(difference[own])
         if not offset.any():
@@ -86,7 +84,7 @@ def without_zero_rows(block: Block) -> tuple[Block, list[Notice]]:
 
 
 def keep_zero_rows(block: Block) -> None:
-    """Where nothing was collected, the discharge is zero, however long that took."""
+    """Keep each row in which nothing was collected as a run, with a discharge of zero."""
     for name in (name for name in (*COLLECTED, "notch_head") if name in block.columns):
         if (dry := mean(block.columns[name]) == 0).any():
             zeros = only(block.columns[name][:, :1], dry)
@@ -97,7 +95,7 @@ def keep_zero_rows(block: Block) -> None:
 
 
 def _altered_copies(block: Block, name: str) -> list[Entries]:
-    """A submission's own values of a reading, which stand in for the official ones."""
+    """Return a student's own values of a reading, which stand in for the official ones."""
     copies = (entries for key, entries in block.claims.items() if key.names == (name,))
     return [e for e in copies if any(source.is_altered for source in e["source"][e["given"]])]
 
@@ -110,7 +108,7 @@ def _place(block: Block, row: int) -> Place:
 
 
 def _differences(block: Block) -> dict[str, Array]:
-    """What each instrument reads that should be zero at rest. A tap is taken against the first."""
+    """Return the readings that should be zero at rest. Each tap is taken against the first."""
     found = {}
     for name, entries in block.columns.items():
         base, number = split_number(name)
@@ -122,7 +120,7 @@ def _differences(block: Block) -> dict[str, Array]:
 
 
 def _own_zero_row(block: Block, zero_rows: Array) -> Array:
-    """For each row, the last zero row above it or else the first: its own pipe's, if it has one."""
+    """Return each row's zero row: the last above it, or else the first, of its own pipe if any."""
     labels = [block.input(name)["word"][:, 0] for name in ("group", *GROUP_LABELS)]
     pipes = group_numbers([*labels, block.input("diameter")["number"][:, 0]], block.size)
     zeros_of: dict[int, list[int]] = {}
