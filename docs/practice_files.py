@@ -19,6 +19,8 @@ FOLDERS = (ROOT / "pipeline/examples/practice", ROOT / "data/practice")
 GRAVITY = 9.81
 BORE, LENGTH = 0.0136, 1.5
 VISCOSITY = 8.54e-7  # water at 27 °C
+STUDENTS = {"Ani": {}, "Budi": {"slip": 2}, "Citra": {"as_fanning": True}, "Dedi": {}}
+FIRST_ID = 101
 
 
 def reading(speed, litres, scatter):
@@ -30,16 +32,17 @@ def reading(speed, litres, scatter):
 
 
 def odd_sheet(week, speeds):
-    """Its headers are a group's own words, and its water levels have no unit."""
+    """Its headers are a group's own words, its levels have no unit, and it has two lengths."""
     scatter = random.Random(week)
     rows = [
         [f"Pipe friction, week {week}"],
         ["Source", "synthetic data"],
         ["Diameter", "13,6 mm"],
+        ["Pipe length", "200 cm"],
         ["Tap to tap", "150 cm"],
         ["Temperature", "27 °C"],
         [],
-        ["No", "Volume (L)", "Time 1 (s)", "Time 2 (s)", "Glass A", "Glass B"],
+        ["No", "Volume (L)", "Time (s)", "Again", "Glass A", "Glass B"],
     ]
     for number, speed in enumerate(speeds, 1):
         seconds, upstream, downstream = reading(speed, 5, scatter)
@@ -49,8 +52,8 @@ def odd_sheet(week, speeds):
 
 
 def mistyped(rows):
-    """The letter l in place of the digit 1, in cell C10."""
-    rows[9][2] = str(rows[9][2]).replace("1", "l", 1)
+    """The letter l in place of the digit 1, in cell C11."""
+    rows[10][2] = str(rows[10][2]).replace("1", "l", 1)
     return rows
 
 
@@ -111,18 +114,18 @@ def workbook(rows):
 
 
 def moodle_download():
-    students = {
-        "Ani": handout("Ani"),
-        "Budi": handout("Budi", slip=2),
-        "Citra": handout("Citra", as_fanning=True),
-        "Dedi": handout("Dedi"),
-    }
     target = io.BytesIO()
     with zipfile.ZipFile(target, "w") as archive:
-        for number, (name, rows) in enumerate(students.items(), 101):
+        for number, (name, mistake) in enumerate(STUDENTS.items(), FIRST_ID):
             member = zipfile.ZipInfo(f"{name}_{number}_assignsubmission_file/lab.xlsx")
-            archive.writestr(member, workbook(rows))
+            archive.writestr(member, workbook(handout(name, **mistake)))
     return target.getvalue()
+
+
+def grading_worksheet():
+    lines = ["Identifier,Full name,Grade,Maximum Grade,Last modified (grade),Feedback comments"]
+    lines += (f"Participant {n},{name},,100.00,-," for n, name in enumerate(STUDENTS, FIRST_ID))
+    return "".join(f"{line}\n" for line in lines).encode()
 
 
 def files():
@@ -131,6 +134,7 @@ def files():
         "week2.xlsx": workbook(odd_sheet(2, (0.45, 0.7, 0.95, 1.2, 1.5, 1.75, 2.0))),
         "key.xlsx": workbook(handout("key", as_formulas=True)),
         "class.zip": moodle_download(),
+        "grades.csv": grading_worksheet(),
     }
 
 

@@ -16,6 +16,7 @@ from pipeline.work_folder.notices import tell
 from pipeline.work_folder.outputs import has_content, reporting_write_errors, write_whole
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
+_GRADING_WORKSHEET = EXAMPLES / "practice/grades.csv"  # Moodle gives this as csv, so it stays csv
 _LABEL_WIDTH, _NUMBER_WIDTH = 27, 12  # of an example's columns, in characters
 
 
@@ -33,7 +34,7 @@ def example_files() -> Iterator[tuple[Path, bytes]]:
     sources = {RAW.parent / path.relative_to(EXAMPLES): path for path in others}
     sources |= {RAW / f"{name}.csv": path for name, path in example_sheets().items()}
     for place, source in sorted(sources.items()):
-        if source.suffix == ".csv":
+        if source.suffix == ".csv" and source != _GRADING_WORKSHEET:
             yield place.with_suffix(".xlsx"), _as_workbook(source)
         else:
             yield place, source.read_bytes()
