@@ -14,7 +14,7 @@ from pipeline.reporting.document import Figure, Series, Table
 from pipeline.reporting.document.composer import MOST_POINTS, Composer, first_few
 from pipeline.reporting.formats.figures.painter import draw_with_points
 
-_ON_SCREEN = Options(figure_width=0.112, figure_height=0.072)
+_ON_SCREEN = Options(figure_width=0.112, figure_height=0.072)  # m, to fit beside the grid
 
 
 @dataclass(frozen=True)
@@ -22,11 +22,11 @@ class Plot:
     caption: str
     svg: bytes
     points: list[tuple[int, float, float]]
-    """Each run's number, and its place as shares of the picture's width and height."""
+    """Each run's number, and its position as fractions of the picture's width and height."""
 
 
-def _page(reduction: Reduction, lang: str) -> Composer:
-    """The report's own sizes and fonts are for paper."""
+def _composer(reduction: Reduction, lang: str) -> Composer:
+    """Use the report's units, but not its sizes and fonts, which are meant for paper."""
     own = reduction.readings.options
     options = replace(_ON_SCREEN, lang=lang, source=own.source, units=own.units)
     return Composer(options, units=reduction.experiment.units)
@@ -34,11 +34,11 @@ def _page(reduction: Reduction, lang: str) -> Composer:
 
 @np.errstate(all="ignore")
 def plot(reduction: Reduction, lang: str) -> Plot | None:
-    page, runs = _page(reduction, lang), reduction.runs
-    overlay = _with_data(reduction.experiment, runs)
+    page, runs = _composer(reduction, lang), reduction.runs
+    overlay = _axes_with_data(reduction.experiment, runs)
     x, y = overlay.x, overlay.y
     caption = text("report.against", y=quantity(y).label, x=quantity(x).label)
-    subjects = [(name, _drawn(own, overlay)) for name, own in overlay.subjects(runs, page)]
+    subjects = [(name, _drawable_runs(own, overlay)) for name, own in overlay.subjects(runs, page)]
     shown, caption = first_few([each for each in subjects if len(each[1])], caption)
     series = [page.series(own, x, y, name, look=at) for at, (name, own) in enumerate(shown)]
     theory: list[Series] = [
@@ -62,14 +62,14 @@ def plot(reduction: Reduction, lang: str) -> Plot | None:
     return Plot(figure.caption, svg, sorted(points))
 
 
-def _with_data(experiment: Experiment, runs: Runs) -> Overlay:
+def _axes_with_data(experiment: Experiment, runs: Runs) -> Overlay:
     overlay = experiment.overlay
     pairs = [(overlay.x, overlay.y), *experiment.other_axes]
     x, y = next((pair for pair in pairs if len(runs.having(*pair))), pairs[0])
     return overlay if (x, y) == pairs[0] else Overlay(x, y, lambda runs, page: [("", runs)])
 
 
-def _drawn(runs: Runs, overlay: Overlay) -> Runs:
+def _drawable_runs(runs: Runs, overlay: Overlay) -> Runs:
     runs = runs.having(overlay.x, overlay.y)
     for axis in overlay.log:
         runs = runs.where(runs[getattr(overlay, axis)] > 0)
@@ -78,11 +78,11 @@ def _drawn(runs: Runs, overlay: Overlay) -> Runs:
 
 @np.errstate(all="ignore")
 def results(reduction: Reduction, lang: str) -> tuple[Table, list[int]] | None:
-    """The headline results, and each row's run."""
-    page, experiment = _page(reduction, lang), reduction.experiment
+    """Make the table of the main results, and list each row's run."""
+    page, experiment = _composer(reduction, lang), reduction.experiment
     runs, overlay = (
         experiment.headline.select(reduction.runs),
-        _with_data(experiment, reduction.runs),
+        _axes_with_data(experiment, reduction.runs),
     )
     main, headline = overlay.y, reduction.names(experiment.headline)
     if overlay is not experiment.overlay:

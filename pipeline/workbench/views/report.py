@@ -30,7 +30,7 @@ from pipeline.work_folder.settings_editing import saved_in, without_removals
 from pipeline.workbench.views.rig import Field
 from pipeline.workbench.views.sheet import Sheet
 
-_OF_BLOCKS = ("figure", "table")
+_BLOCK_SECTIONS = ("figure", "table")
 _Pairs = tuple[tuple[str, object], ...]
 
 
@@ -40,17 +40,17 @@ class LiveReport:
 
     @cached_property
     def blocks(self) -> dict[tuple[str, str], Figure | Table]:
-        """By kind and name."""
+        """The figures and tables, by kind and name."""
         each = (block for block in self.report.blocks if isinstance(block, Figure | Table))
         return {(kind_of(block), block.name): block for block in each}
 
     def version(self, figure: Figure) -> str:
-        """It changes when the picture does."""
+        """Return a digest that changes when the picture does, for the picture's address."""
         return figure_digest(figure, self.report, "")
 
     @for_the_page()
     def shortfalls(self) -> list[Text]:
-        """What is wrong with its template, and what it cannot show as it was asked to."""
+        """List the template's faults, and what the report cannot show as it was asked to."""
         options = self.report.options
         try:
             form = template_for(options).form if options.template_file else None
@@ -59,15 +59,17 @@ class LiveReport:
         return list(shortfalls(self.report, {}, form))
 
     def section(self, block: Figure | Table) -> tuple[str, str]:
-        """Where its settings go: under a name that stays if another figure comes before it."""
+        """Name a block's settings section, without its number if it can be, as that may change."""
         kind, rest = kind_of(block), block.name.partition("-")[2]
         alike = Counter((own, name.partition("-")[2]) for own, name in self.blocks)
         return kind, rest if rest and alike[kind, rest] == 1 else block.name
 
-    def wishes(self, block: Figure | Table) -> dict[str, str]:
+    def typed_settings(self, block: Figure | Table) -> dict[str, str]:
         options = self.report.options
         return {
-            name: "; ".join(_typed(n, options.lang) for n in own) if isinstance(own, list) else own
+            name: "; ".join(_unambiguous(n, options.lang) for n in own)
+            if isinstance(own, list)
+            else own
             for name, own in settings_for(block, options).items()
         }
 
@@ -85,7 +87,7 @@ class LiveReport:
         return fields
 
     def with_limits_converted(self, settings: dict[str, Any]) -> dict[str, Any]:
-        """Limits are in the units that the axes show, and so must follow a change of those."""
+        """If the settings change an axis's unit, convert that axis's limits with it."""
         if not isinstance(units := settings.get("units"), dict):
             return settings
         options = self.report.options
@@ -106,28 +108,28 @@ class LiveReport:
         return settings
 
 
-def _typed(number: float, lang: str) -> str:
-    """With no three decimals, which might be taken for thousands."""
+def _unambiguous(number: float, lang: str) -> str:
+    """Write 1.234 as 1.2340, since three decimals might be read as thousands."""
     digits = re.sub(r"(\.\d{3})$", r"\g<1>0", f"{number:.12g}")
     return digits.replace(".", ",") if lang == "id" else digits
 
 
 def template_named(sheet: Sheet, live: LiveReport) -> str:
-    """The Word template in use, as the sheet's own settings would name it."""
+    """Name the Word template in use, as the sheet's own settings would."""
     options = live.report.options
     file = options.template_file
     return relative_path(sheet.path.parent, file) if file else options.word_template
 
 
 def use_template(sheet: Sheet, name: str, content: bytes, history: History) -> None:
-    """Keep an uploaded template beside the sheet. One that cannot serve is refused first."""
+    """Save an uploaded template beside the sheet, and use it. A bad one is refused first."""
     from_campus(content, printable(name), Options())
     kept = save_file(sheet.out, sheet.path.parent, name, content, WORD_SUFFIXES, MOST_BYTES)
     sheet.change({"word_template": kept.name}, history, "sheet")
 
 
 def live_report(sheet: Sheet, lang: str) -> LiveReport:
-    """Each of its figures is asked for apart, so the last few are kept."""
+    """Build the report. It is cached, because the browser asks for each figure separately."""
     overrides = tuple((sheet.overrides | {"lang": lang}).items())
     digests = source_digests(sheet.path)
     return _live_report(sheet.path, overrides, sheet.settings_file, tuple(digests.items()))
@@ -139,10 +141,12 @@ def _live_report(path: Path, overrides: _Pairs, own: Path, digests: _Pairs) -> L
     if found.problems:
         raise HeadlossError(*found.problems)
     # A new caption or axis needs nothing to be worked out again.
-    stated = {name: value for name, value in saved_in(own).items() if name not in _OF_BLOCKS}
+    stated = {name: value for name, value in saved_in(own).items() if name not in _BLOCK_SECTIONS}
     others = tuple(each for each in digests if each[0] != own.name)
     parts = _composed(path, overrides, others, repr(stated))
-    return LiveReport(parts.report(**{name: getattr(found.options, name) for name in _OF_BLOCKS}))
+    return LiveReport(
+        parts.report(**{name: getattr(found.options, name) for name in _BLOCK_SECTIONS})
+    )
 
 
 @lru_cache(maxsize=4)

@@ -1,4 +1,4 @@
-"""The fields of the forms for the rig and its instruments, filled in as they stand."""
+"""The fields of the panels Rig and Uncertainties, filled in with what is saved."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -16,11 +16,11 @@ from pipeline.reporting.document.composer import Composer
 from pipeline.reporting.sections.inputs import summarised
 from pipeline.vocabulary.catalogue import fluid_name
 
-_OF_EACH = ("diameter", "outlet_diameter", "throat_diameter", "length", "roughness")
+_SIZES_OF_EACH_PIPE = ("diameter", "outlet_diameter", "throat_diameter", "length", "roughness")
 _SAVED_AS = {"air": "air (gas)"}  # a bare "air" is water in Indonesian
 _FLOWS = (("volume", "time"), ("mass", "time"), ("discharge",), ("metered_velocity",))
-_OF_ONE_FLOW = {name for way in _FLOWS for name in way}
-_MOST_OWNERS = 12
+_FLOW_INPUTS = {name for way in _FLOWS for name in way}
+_MOST_OWNERS = 12  # more pipes or fittings than this get no forms of their own
 
 
 @dataclass(frozen=True)
@@ -30,15 +30,15 @@ class Field:
     label: Wording
     section: tuple[str, ...] = ()
     value: str = ""
-    """What the sheet's own settings say, and its unit."""
+    """The value in the sheet's own settings, without its unit."""
     unit: str = ""
     units: tuple[str, ...] = ()
     choices: tuple[tuple[str, Wording], ...] = ()
     used: Wording = ""
-    """The value that counts, and where that is from."""
+    """The value that the results use. ``origin`` says where it comes from."""
     origin: Wording = ""
     is_column: bool = False
-    """Whether each run has its own value, which one for them all would hide."""
+    """Whether each run has its own value, so that one typed value must not replace them."""
 
 
 def field(name: str, saved: Mapping[str, Any], section: tuple[str, ...] = (), **more: Any) -> Field:
@@ -65,7 +65,7 @@ def field(name: str, saved: Mapping[str, Any], section: tuple[str, ...] = (), **
 def rig_fields(
     found: Understanding, form: Form, saved: Mapping[str, Any]
 ) -> tuple[list[Field], list[Field]]:
-    """Those that every such rig has or this one states, and the others."""
+    """List the fields that this rig needs or states, and then the rest, which are folded away."""
     inputs, page = found.readings.inputs if found.readings else {}, Composer(found.options)
     stated = found.layers.own.values if found.layers.own else {}
     needed = {name for need in form.needs if len(need) == 1 for name in need[0]}
@@ -74,7 +74,7 @@ def rig_fields(
     saved = {name: value for name, value in saved.items() if not is_formula(value)}
     usual, others = list[Field](), list[Field]()
     for name in dict.fromkeys((*form.inputs, "schedule")):
-        is_size = quantity(name).role == "rig" or name in _OF_ONE_FLOW
+        is_size = quantity(name).role == "rig" or name in _FLOW_INPUTS
         if not is_size or name in (*form.keys, "group", "pipe"):
             continue
         more: dict[str, Any] = {"key": stated[name].key} if name in stated else {}
@@ -88,15 +88,15 @@ def rig_fields(
         more |= {"is_column": True} if name in in_blocks else {}
         is_given = reading and reading.origin.kind != "assumed"
         is_usual = is_given or name in stated or name in form.settings or name in needed
-        is_usual = is_usual or (lacks_flow and name in _OF_ONE_FLOW)
+        is_usual = is_usual or (lacks_flow and name in _FLOW_INPUTS)
         (usual if is_usual else others).append(field(name, saved, **more))
     return usual, others
 
 
-def own_fields(
+def fields_by_owner(
     found: Understanding, form: Form, saved: Mapping[str, Any]
 ) -> Iterator[tuple[str, list[Field]]]:
-    """The sizes of each pipe or fitting, where the sheet has several and no column for them."""
+    """Yield each pipe's or fitting's size fields, if there are several and no column of sizes."""
     inputs = found.readings.inputs if found.readings else {}
     in_columns = {name for name, reading in inputs.items() if reading.origin.kind == "column"}
     if found.layers.recipe:
@@ -105,13 +105,15 @@ def own_fields(
         owners = list(dict.fromkeys(filter(None, found.readings[kind] if found.readings else ())))
         for owner in owners if 1 < len(owners) <= _MOST_OWNERS else ():
             fields = (
-                field(name, saved, (section, owner)) for name in _OF_EACH if form.accepts(name)
+                field(name, saved, (section, owner))
+                for name in _SIZES_OF_EACH_PIPE
+                if form.accepts(name)
             )
             yield owner, [each for each in fields if each.value or each.name not in in_columns]
 
 
 def instrument_fields(found: Understanding, saved: Mapping[str, Any]) -> list[tuple[Field, Field]]:
-    """The uncertainty and the resolution of each number that was read or measured."""
+    """List the fields for the uncertainty and the resolution of each measured input."""
     inputs = found.readings.inputs if found.readings else {}
     return [
         (field(name, saved, ("uncertainty",)), field(name, saved, ("resolution",)))

@@ -1,4 +1,4 @@
-"""A submission's verdicts over its cells, and the working behind any one of them."""
+"""A submission's verdicts on its grid, and the right working behind any one of them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,19 +14,19 @@ from pipeline.ingest.cells.grid import Position, position_of
 from pipeline.messages.problems import Place
 from pipeline.messages.text import text
 from pipeline.reporting.document import Equation
-from pipeline.workbench.views.grid import Window, tag_of, window
-from pipeline.workbench.views.meanings import qualified
+from pipeline.workbench.views.grid import Window, qualified
+from pipeline.workbench.views.marking import marked_window, tag_of
 
 _WORST_LAST = ("correct", "carried", "missing", "wrong")
 
 
 @dataclass(frozen=True)
 class Picked:
-    """All that the checker says of one cell."""
+    """Everything that the checker says of one cell."""
 
     place: Place
     findings: list[tuple[Finding, tuple[Equation, ...]]]
-    """Each with the right working from the student's own numbers."""
+    """Each finding comes with the right working, from the student's own numbers."""
     unchecked: list[Unchecked]
     column: list[str]
     """The keys of this cell and the others like it, for one verdict on them all."""
@@ -37,7 +37,7 @@ class Picked:
 
 
 def key_fields(checked: Cohort) -> dict[str, Any]:
-    """What the gradebook shows of the key: nothing, where there is none."""
+    """Gather what the gradebook's template shows of the key, if the class has one."""
     if not (found := key_of(checked)):
         return {"key": None}
     key, marking = found
@@ -53,7 +53,7 @@ def key_fields(checked: Cohort) -> dict[str, Any]:
 
 
 def pointing_fields(attempt: Attempt, result: Result, picked: Place) -> dict[str, Any]:
-    """The key's headers, if there is a key, and the student's own over the cell that was picked."""
+    """Gather the key's headers, and the student's own header above the picked cell."""
     found, book = key_of(Cohort([result])), attempt.found and attempt.found.book
     if not (found and book and picked.sheet in book.grids):
         return {"key_headers": found[0].headers if found else [], "header_here": ""}
@@ -64,28 +64,27 @@ def pointing_fields(attempt: Attempt, result: Result, picked: Place) -> dict[str
 
 
 def to_look_at(checked: Checked) -> Iterator[Finding | Unchecked]:
-    """The first of each mistake, and then of each reason for not checking."""
+    """Yield the first finding of each mistake, and the first unchecked cell of each reason."""
     wrong = (f for f in reversed(checked.findings) if f.verdict == "wrong")
     yield from reversed({(f.quantity, f.mistake, f.line): f for f in wrong}.values())
     listed = (each for each in reversed(checked.unchecked) if each.place.cell)
     yield from reversed({(u.place.sheet, u.header, u.reason): u for u in listed}.values())
 
 
-def marked_window(attempt: Attempt, sheet: str | None, at: str) -> Window | None:
+def verdict_window(attempt: Attempt, sheet: str | None, at: str) -> Window | None:
     found, checked = attempt.found, attempt.checked
     if not found or not found.book or found.book.file != attempt.file.path.name:
         return None
-    view = window(found, found.book, sheet, at, found.problems)
+    view = marked_window(found, found.book, sheet, at, found.problems)
     for place, _, reason in checked.unchecked:
-        for position in view.within(place.cell) if place.sheet == view.grid.sheet else ():
-            view.marks[position].judge("unchecked", reason)
-    findings = [finding for finding in checked.findings if finding.place.sheet == view.grid.sheet]
+        for position in view.at_place(place):
+            view.marks[position].set_verdict("unchecked", reason)
     named: dict[Position, str] = {}
-    for finding in sorted(findings, key=lambda finding: _WORST_LAST.index(finding.verdict)):
-        for position in view.within(finding.place.cell):
-            view.marks[position].judge(finding.verdict, text(f"check.{finding.verdict}"))
+    for finding in sorted(checked.findings, key=lambda finding: _WORST_LAST.index(finding.verdict)):
+        for position in view.at_place(finding.place):
+            view.marks[position].set_verdict(finding.verdict, text(f"check.{finding.verdict}"))
             named |= {position: finding.quantity} if finding.run and not finding.line else {}
-    # The checker may know by its numbers a column that the reader could not name.
+    # The checker may recognise a column by its numbers, even if the reader could not name it.
     for table in (table for table in found.map.tables if table.sheet == view.grid.sheet):
         for column in (column for column in table.columns if column.role != "input"):
             cells = (table.position(column.line, line) for line in view.lines_of(table))

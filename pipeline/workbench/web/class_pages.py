@@ -28,12 +28,20 @@ from pipeline.reporting.inspection import inspect
 from pipeline.work_folder import intake
 from pipeline.work_folder.notices import tell
 from pipeline.work_folder.outputs import locked, write_whole
-from pipeline.workbench.views import cell, questions, rig, settled, verdicts
+from pipeline.work_folder.runner import Progress
+from pipeline.workbench.views import questions, rig, saved_settings, verdicts
+from pipeline.workbench.views.header_card import header_card
 from pipeline.workbench.web import forms, guard
-from pipeline.workbench.web.site import in_background, language, piece, show, site, view
-from pipeline.workbench.web.tasks import Progress
+from pipeline.workbench.web.site import (
+    address_parts,
+    in_background,
+    language,
+    render_fragment,
+    show,
+    site,
+)
 
-_MOST_NAMED = 12
+_MOST_NAMED = 12  # students to name in one notice
 pages = flask.Blueprint("class", __name__)
 
 
@@ -41,7 +49,7 @@ pages = flask.Blueprint("class", __name__)
 def check() -> Response:
     state, lang = site(), language()
     same_class = {"same": True, "new": False}.get(request.form.get("class", ""))
-    wanted = _uploaded({"lang": lang} | forms.chosen("method"))
+    wanted = _save_uploads({"lang": lang} | forms.chosen("method"))
     if same_class:
         wanted = ClassReview(state.out).carry_over(wanted)
     state.history.clear(CHECKED)
@@ -55,7 +63,7 @@ def check() -> Response:
     return in_background(text("check.gradebook").say(lang), work)
 
 
-def _uploaded(overrides: dict[str, str]) -> CheckRequest:
+def _save_uploads(overrides: dict[str, str]) -> CheckRequest:
     sent = request.files.getlist("submissions")
     sent = [file for file in sent if file.filename and not file.filename.startswith("~$")]
     if not sent:
@@ -63,17 +71,17 @@ def _uploaded(overrides: dict[str, str]) -> CheckRequest:
     out = site().out
     folder = out / SUBMITTED / f"{time.strftime('%Y-%m-%d-%H%M%S')}-{len(site().tasks) + 1}"
 
-    def kept(file: Any, within: Path, suffixes: tuple[str, ...]) -> Path | None:
+    def save(file: Any, within: Path, suffixes: tuple[str, ...]) -> Path | None:
         if not file:
             return None
         most = guard.MOST_UPLOAD_BYTES if suffixes == (".zip",) else MOST_BYTES
         return intake.save_file(out, within, file.filename, file.read(most + 1), suffixes, most)
 
-    paths = [kept(file, folder, (suffix_of(Path(file.filename or "")),)) for file in sent]
-    readings = kept(request.files.get("readings"), folder / "official", SUBMISSION_SUFFIXES)
-    marking = kept(request.files.get("marking"), folder, (".toml",))
-    roster = kept(request.files.get("roster"), folder / "official", SUBMISSION_SUFFIXES)
-    key = kept(request.files.get("key"), folder / "key", SUBMISSION_SUFFIXES)
+    paths = [save(file, folder, (suffix_of(Path(file.filename or "")),)) for file in sent]
+    readings = save(request.files.get("readings"), folder / "official", SUBMISSION_SUFFIXES)
+    marking = save(request.files.get("marking"), folder, (".toml",))
+    roster = save(request.files.get("roster"), folder / "official", SUBMISSION_SUFFIXES)
+    key = save(request.files.get("key"), folder / "key", SUBMISSION_SUFFIXES)
     for name, within in (("rig", readings.parent if readings else folder), ("review", folder)):
         if file := request.files.get(name):
             with locked(out):
@@ -95,13 +103,13 @@ def gradebook(rejected: Sequence[Notice] = ()) -> Response:
         rejected=rejected,
         **verdicts.key_fields(last.checked),
         mathml=html.mathml,
-        settled=list(settled.in_words(last.settings())),
+        settled=list(saved_settings.in_words(last.settings())),
         before_uploading=list(before_uploading(last.checked)),
         can_undo=site().history.has_steps(CHECKED),
     )
 
 
-def _submission(page: str) -> tuple[ClassReview, int, Result]:
+def _find_submission(page: str) -> tuple[ClassReview, int, Result]:
     last = ClassReview(site().out)
     results = last.checked.results
     index = next((at for at, result in enumerate(results) if result.page == page), None)
@@ -111,15 +119,16 @@ def _submission(page: str) -> tuple[ClassReview, int, Result]:
 @pages.get("/class/<path:page>")
 @for_the_page()
 def submission(page: str, rejected: Sequence[Notice] = ()) -> Response:
-    last, index, result = _submission(page)
-    attempt, here = last.opened(result), view("sheet", "at")
+    last, index, result = _find_submission(page)
+    attempt, here = last.opened(result), address_parts("sheet", "at")
     checked, found = attempt.checked, attempt.found
     items = list(verdicts.to_look_at(checked))
     if items and not here:
         here = {"sheet": items[0].place.sheet, "at": items[0].place.cell}
-    place, asked = Place("", here.get("sheet", ""), here.get("at", "")), None
-    if found and found.problems and (matters := questions.open_matters(seen := inspect(found))):
-        asked = questions.for_a_class(questions.question(matters[0], found, seen))
+    place = Place("", here.get("sheet", ""), here.get("at", ""))
+    asked = (
+        questions.question_for_class(found, inspect(found)) if found and found.problems else None
+    )
     return show(
         "submission.html",
         400 if rejected else 200,
@@ -135,7 +144,7 @@ def submission(page: str, rejected: Sequence[Notice] = ()) -> Response:
         items=items,
         asked=asked,
         field=rig.field,
-        window=verdicts.marked_window(attempt, here.get("sheet"), here.get("at", "")),
+        window=verdicts.verdict_window(attempt, here.get("sheet"), here.get("at", "")),
         book=found and found.book,
         picked=verdicts.picked(checked, place),
         verdicts=VERDICTS,
@@ -149,33 +158,33 @@ def submission(page: str, rejected: Sequence[Notice] = ()) -> Response:
 @pages.get("/class-cells/<path:page>")
 @for_the_page()
 def cells(page: str) -> str:
-    """The card that opens over a header."""
-    last, _, result = _submission(page)
+    """Render the card that opens over a header."""
+    last, _, result = _find_submission(page)
     found, sheet = last.opened(result).found, request.args.get("sheet", "")
     at = request.args.get("at", "")
     if not (found and found.book and sheet in found.book.grids and position_of(at)):
         abort(404)
-    card = cell.card(found, inspect(found), found.book, sheet, at)
-    action = url_for(".change", page=page, **view("sheet", "at"))
-    return piece("cell.html", card=card, action=action, for_class=True)
+    card = header_card(found, inspect(found), found.book, sheet, at)
+    action = url_for(".change", page=page, **address_parts("sheet", "at"))
+    return render_fragment("header_card.html", card=card, action=action)
 
 
 @pages.post("/class")
 @pages.post("/class/<path:page>")
 def change(page: str = "") -> Response:
-    """A review of one submission, settings for the whole class, or the undoing of either."""
-    state, review = site(), _review()
-    here = url_for(".submission", page=page, **view("sheet", "at")) if page else None
-    last, _, result = _submission(page) if page else (ClassReview(state.out), 0, None)
+    """Save a review of one submission or settings for the whole class, or undo either."""
+    state, review = site(), _submitted_review()
+    here = url_for(".submission", page=page, **address_parts("sheet", "at")) if page else None
+    last, _, result = _find_submission(page) if page else (ClassReview(state.out), 0, None)
     try:
         with for_the_page():
             if "undo" in request.form:
                 last.undo(state.history)
             elif result and review:
                 last.save_review(result, review, state.history)
-            elif marking := _marking():
+            elif marking := _submitted_marking():
                 last.save_marking(marking, state.history)
-            elif settings := forms.stated():
+            elif settings := forms.submitted_settings():
                 last.save_settings(settings, state.history)
         if here and result and review:
             last.check_again([result])
@@ -194,16 +203,16 @@ def change(page: str = "") -> Response:
     return in_background(text("check.gradebook").say(language()), work)
 
 
-def _marking() -> dict[str, Any]:
-    """Which of the key's columns a header is, and which of them count against the physics."""
+def _submitted_marking() -> dict[str, Any]:
+    """Read which of the key's columns a header is, or which columns to mark as in the key."""
     form = request.form
     if "as_in_key" in form:
         return {"as_in_key": form.getlist("as_in_key")}
     return {"columns": {form["column"]: form["meant"] or None}} if "meant" in form else {}
 
 
-def _review() -> dict[str, Any]:
-    """An empty field takes its entry out."""
+def _submitted_review() -> dict[str, Any]:
+    """Read a mark, a comment or verdicts from the form. An empty field removes its entry."""
     form = request.form
     review: dict[str, Any] = {
         name: form[name].strip() or None for name in ("mark", "comment") if name in form

@@ -18,26 +18,27 @@ def chosen(*names: str) -> dict[str, str]:
 
 
 def chosen_ways() -> dict[str, int]:
-    """The instruments that the address names, as in ``ways=volume.1 head_1.2``."""
+    """Parse the instruments that the address names, as in ``ways=volume.1 head_1.2``."""
     parts = (each.partition(".") for each in request.args.get("ways", "").split())
     return {topic: int(number) for topic, _, number in parts if number.isdecimal()}
 
 
 def refuse_ambiguous(typed: str) -> None:
-    """A settings file always takes the point for a decimal mark, and an Indonesian may not."""
-    if language() == "id" and (number := parse(typed)) and number.ambiguous:
-        raise refusal(text("web.ambiguous", typed=typed))
+    """Refuse 1.000 on the Indonesian page: it may mean a thousand, but would be saved as one."""
+    for part in map(str.strip, typed.split(";")):
+        if language() == "id" and (number := parse(part)) and number.ambiguous:
+            raise refusal(text("web.ambiguous", typed=part))
 
 
-def stated() -> dict[str, Any]:
-    """The suggestions that were chosen, and over them whatever was typed in."""
+def submitted_settings() -> dict[str, Any]:
+    """Return the settings of the answers that were chosen, overridden by whatever was typed."""
     try:
-        return _stated()
+        return _parse_settings()
     except (ValueError, TypeError, AttributeError):
         abort(400)
 
 
-def _stated() -> dict[str, Any]:
+def _parse_settings() -> dict[str, Any]:
     form = request.form
     kinds: list[Any] = form.getlist("kind")
     sections = chain(map(json.loads, form.getlist("section")), repeat(list[str]()))
@@ -46,8 +47,8 @@ def _stated() -> dict[str, Any]:
         (Ask(kind, name, header, section=tuple(section)), value.strip(), unit.strip())
         for (kind, name, header, value, unit), section in zip(rows, sections, strict=False)
     ]
-    for part in ";".join(value for _, value, _ in typed).split(";"):
-        refuse_ambiguous(part.strip())
+    for _, value, _ in typed:
+        refuse_ambiguous(value)
     picked = [json.loads(each) for key, each in form.items() if key.startswith("answer-") and each]
     forget_blanks = form.get("blank") == "forget"
     return settings_editing.combined(

@@ -1,4 +1,4 @@
-"""Only this computer's user, on this page, may use it."""
+"""Keep other computers and other websites from using the page."""
 
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -15,8 +15,8 @@ _POLICY = (
 )
 
 
-def refuse_strangers() -> None:
-    """A foreign Host is DNS rebinding; a foreign Origin or fetch site is another site's page."""
+def refuse_other_sites() -> None:
+    """Refuse a foreign Host, which is DNS rebinding, and a request from another site's page."""
     host = request.headers.get("Host", "")
     name, _, port = host.partition(":")
     if name not in _OWN_HOSTS or not (port.isdecimal() or not port):
@@ -37,7 +37,7 @@ def add_protections(response: Response) -> Response:
 
 
 def file_within(folder: Path, relative: str, work_folder: Path) -> Path:
-    """A visible file below ``folder``. Neither ".." nor a link leads out of the work folder."""
+    """Find a visible file below ``folder``. Neither ".." nor a link may leave the work folder."""
     parts = relative.replace("\\", "/").split("/")
     if any(not part or part.startswith(".") or ":" in part or "\0" in part for part in parts):
         abort(404)

@@ -1,6 +1,5 @@
 """The application, with its first page and the routes that give out files."""
 
-import io
 from collections.abc import Collection
 from pathlib import Path
 
@@ -24,9 +23,9 @@ from pipeline.work_folder.notices import listening, tell
 from pipeline.work_folder.outputs import Outputs
 from pipeline.work_folder.runner import DEFAULT_FORMATS
 from pipeline.work_folder.zipped_outputs import archive_of
-from pipeline.workbench.views.versions import carry_settings
+from pipeline.workbench.views.new_version import carry_settings
 from pipeline.workbench.web import class_pages, guard, pointing_pages, report_pages, sheet_pages
-from pipeline.workbench.web.site import Site, language, show, site
+from pipeline.workbench.web.site import Site, language, send_bytes, show, site
 
 pages = flask.Blueprint("pages", __name__)
 
@@ -48,7 +47,9 @@ def create_app(
     )
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.jinja_env.globals.update(quantity=quantity, address=address)
-    app.before_request(guard.refuse_strangers)
+    # Whatever a request does to the user's files is told on the next page.
+    app.wsgi_app = listening(app.config["SITE"].tasks.add_notice)(app.wsgi_app)  # type: ignore[method-assign]
+    app.before_request(guard.refuse_other_sites)
     app.after_request(guard.add_protections)
     app.register_blueprint(pages)
     for routes in (sheet_pages, pointing_pages, report_pages, class_pages):
@@ -87,23 +88,18 @@ def home() -> Response:
 @pages.post("/sheets")
 def add_sheet() -> Response:
     files = [file for file in request.files.getlist("file") if file.filename]
-    pasted, called, out = (
-        request.form.get("cells", ""),
-        request.form.get("name", "").strip(),
-        site().out,
-    )
+    pasted, called = request.form.get("cells", ""), request.form.get("name", "").strip()
     sent = [(file.filename or "", file.read(MOST_BYTES + 1)) for file in files]
     if not sent and not pasted.strip():
         raise refusal(text("web.nothing_sent"))
-    names = []
-    with listening(site().tasks.hear):
-        for name, content in sent or [(f"{called or 'pasted'}.tsv", pasted.encode())]:
-            path, last = intake.save_sheet(out, name, content, is_unnamed=not (sent or called))
-            names.append(path.relative_to(out / RAW).as_posix())
-            if last:
-                carry_settings(out, last, path)
-        if names[1:]:
-            tell(Notice(text("web.also_saved", names=names[1:])))
+    out, names = site().out, []
+    for name, content in sent or [(f"{called or 'pasted'}.tsv", pasted.encode())]:
+        path, last = intake.save_sheet(out, name, content, is_unnamed=not (sent or called))
+        names.append(path.relative_to(out / RAW).as_posix())
+        if last:
+            carry_settings(out, last, path)
+    if names[1:]:
+        tell(Notice(text("web.also_saved", names=names[1:])))
     return redirect(url_for("sheets.sheet", name=names[0]), 303)
 
 
@@ -115,7 +111,7 @@ def task(key: str) -> Response:
     if running.future.done():
         after = running.future.result()
         is_file = after.startswith(("/reports/", "/archives/"))
-        if is_file and site().tasks.unread:  # a file cannot show them
+        if is_file and site().tasks.unread:  # a download cannot show notices
             return show("done.html", task=running, after=after)
         return redirect(after, 303)
     response = show("progress.html", task=running)
@@ -126,21 +122,17 @@ def task(key: str) -> Response:
 @pages.get("/templates/<experiment>.xlsx")
 def template(experiment: str) -> Response:
     content = starter.template(experiment if experiment in FORMS else abort(404), language())
-    return flask.send_file(
-        io.BytesIO(content), as_attachment=True, download_name=f"{experiment}-template.xlsx"
-    )
+    return send_bytes(content, f"{experiment}-template.xlsx", is_download=True)
 
 
 @pages.get("/reports/<path:name>")
 def report_file(name: str) -> Response:
     path = guard.file_within(site().out / REPORTS, name, site().out)
     # From memory: on Windows, a file held open for a slow download could not be replaced.
-    content, is_saved = io.BytesIO(path.read_bytes()), "download" in request.args
-    return flask.send_file(content, as_attachment=is_saved, download_name=path.name)
+    return send_bytes(path.read_bytes(), path.name, is_download="download" in request.args)
 
 
 @pages.get("/archives/<path:name>.zip")
 def archive(name: str) -> Response:
     content = archive_of(site().out, name) or abort(404)
-    called = f"{name.replace('/', '-')}.zip"
-    return flask.send_file(io.BytesIO(content), as_attachment=True, download_name=called)
+    return send_bytes(content, f"{name.replace('/', '-')}.zip", is_download=True)

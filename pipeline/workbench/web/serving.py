@@ -18,6 +18,7 @@ from pipeline.workbench.web.guard import MOST_UPLOAD_BYTES
 from pipeline.workbench.web.pages import create_app
 
 _HOST = "127.0.0.1"
+_PROBE_SECONDS = 0.25  # a program on this same computer answers much sooner
 
 
 def serve_forever(
@@ -30,7 +31,7 @@ def serve_forever(
     *,
     open_browser: bool,
 ) -> None:
-    listener = _own_socket(port)
+    listener = _exclusive_socket(port)
     # A report asks for all its figures at once, which is no cause for a warning.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     app = create_app(out, lang, formats, jobs)
@@ -50,13 +51,13 @@ def _has_browser() -> bool:
     return sys.platform in ("win32", "darwin") or any(map(os.environ.get, signs))
 
 
-def _own_socket(port: int) -> socket.socket:
+def _exclusive_socket(port: int) -> socket.socket:
     """Waitress would bind with SO_REUSEADDR, which on Windows lets two servers share a port."""
     listener = socket.socket()
     try:
         alone = getattr(socket, "SO_EXCLUSIVEADDRUSE", socket.SO_REUSEADDR)
         listener.setsockopt(socket.SOL_SOCKET, alone, 1)
-        if not (port and _answers(port)):
+        if not (port and _is_in_use(port)):
             listener.bind((_HOST, port))
             return listener
     except OSError:
@@ -65,8 +66,8 @@ def _own_socket(port: int) -> socket.socket:
     raise refusal(text("work.port_taken", port=port))
 
 
-def _answers(port: int) -> bool:
+def _is_in_use(port: int) -> bool:
     """Windows lets 127.0.0.1 be bound even while another program serves on every address."""
     with socket.socket() as probe:
-        probe.settimeout(0.25)
+        probe.settimeout(_PROBE_SECONDS)
         return probe.connect_ex((_HOST, port)) == 0

@@ -1,7 +1,9 @@
 """What all the routes share: the work folder, the language, and the making of a page."""
 
+import io
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,8 @@ from werkzeug.wrappers import Response
 from pipeline.messages.text import LANGUAGES
 from pipeline.reporting.formats import html
 from pipeline.work_folder.history import History
-from pipeline.workbench.web.tasks import Progress, Tasks
+from pipeline.work_folder.runner import Progress
+from pipeline.workbench.web.tasks import Tasks
 
 
 @dataclass(frozen=True)
@@ -39,22 +42,26 @@ def language() -> str:
     return next((lang for lang in asked if lang in LANGUAGES), "en")
 
 
-def view(*names: str) -> dict[str, Any]:
-    """The parts of the address that say what is being looked at."""
+def address_parts(*names: str) -> dict[str, Any]:
+    """Return those of these query parameters that the request has, to pass them on in a link."""
     return {name: request.args[name] for name in names if name in request.args}
 
 
-def piece(template: str, **fields: Any) -> str:
+def render_fragment(template: str, **fields: Any) -> str:
     return flask.render_template(template, **html.wording(language()), **fields)
 
 
 def show(template: str, status: int = 200, **fields: Any) -> Response:
-    # A page that moves on by itself would take them away unread.
+    # The progress page moves on by itself, so notices wait for the page after it.
     told = [] if template == "progress.html" else site().tasks.take_unread()
-    response = flask.make_response(piece(template, told=told, **fields), status)
+    response = flask.make_response(render_fragment(template, told=told, **fields), status)
     if "lang" in request.args:
-        response.set_cookie("lang", language(), max_age=365 * 86400, samesite="Strict")
+        response.set_cookie("lang", language(), max_age=timedelta(days=365), samesite="Strict")
     return response
+
+
+def send_bytes(content: bytes, name: str, *, is_download: bool = False) -> Response:
+    return flask.send_file(io.BytesIO(content), as_attachment=is_download, download_name=name)
 
 
 def in_background(name: str, work: Callable[[Progress], str]) -> Response:

@@ -1,4 +1,4 @@
-"""Long work, done one piece at a time behind the page, which shows how far it is."""
+"""Long work, which runs in the background, one task at a time, while the page shows progress."""
 
 import secrets
 from collections.abc import Callable
@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 
 from pipeline.messages.problems import HeadlossError, Notice
 from pipeline.work_folder.notices import listening
-
-Progress = Callable[[str, int, int], None]
+from pipeline.work_folder.runner import Progress
 
 
 @dataclass
@@ -17,7 +16,7 @@ class Task:
     done: int = 0
     total: int = 0
     future: "Future[str]" = field(default_factory=Future)
-    """Of the address to go to afterwards."""
+    """Its result is the address to go to afterwards."""
 
     def progress(self, _: str, done: int, total: int) -> None:
         self.done, self.total = done, total
@@ -34,12 +33,12 @@ class Tasks(dict[str, Task]):
         self.unread: list[Notice] = []
         """What was done to the user's files, for the next page to say."""
 
-    def hear(self, notice: Notice, _lang: str) -> None:
+    def add_notice(self, notice: Notice, _lang: str) -> None:
         self.unread.append(notice)
 
-    def _hear_warning(self, notice: Notice, lang: str) -> None:
-        if notice.level != "note":  # the form's own choices already say what a task's notes would
-            self.hear(notice, lang)
+    def _add_warning(self, notice: Notice, lang: str) -> None:
+        if notice.level != "note":  # a task's notes only repeat what the user chose in its form
+            self.add_notice(notice, lang)
 
     def take_unread(self) -> list[Notice]:
         taken, self.unread = self.unread, []
@@ -48,10 +47,10 @@ class Tasks(dict[str, Task]):
     def start(self, name: str, work: Callable[[Progress], str]) -> str:
         key, task = secrets.token_urlsafe(9), Task(name)
 
-        def heard() -> str:
-            with listening(self._hear_warning):
+        def run() -> str:
+            with listening(self._add_warning):
                 return work(task.progress)
 
-        task.future = self._worker.submit(heard)
+        task.future = self._worker.submit(run)
         self[key] = task
         return key

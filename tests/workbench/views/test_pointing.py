@@ -11,10 +11,10 @@ from pipeline.messages.problems import HeadlossError
 from pipeline.reduction.from_sheet import understand
 from pipeline.work_folder.confirming import try_recipe
 from pipeline.workbench.views.pointing import needs
-from pipeline.workbench.views.pointing.another import add_like
 from pipeline.workbench.views.pointing.draft import Block, Draft
 from pipeline.workbench.views.pointing.edits import Editor
 from pipeline.workbench.views.pointing.formulas import ARRANGEMENTS, Pointed, recognised
+from pipeline.workbench.views.pointing.next_block import add_block_like
 from pipeline.workbench.views.pointing.slots import BlockView
 from tests.support import EXPERIMENTS, example, write_sheet
 
@@ -178,8 +178,8 @@ def test_the_next_fitting_beside_the_first_shares_its_flow(tmp_path):
     first = {"discharge": "A3:A4", "head_1": "C3:C4", "head_2": "D3:D4"}
     draft = pointed(tmp_path, rows, **first, fitting="C1", diameter="B1").draft
     with pytest.raises(HeadlossError, match="own cells"):
-        add_like(draft, 0, parse("C3"))
-    add_like(draft, 0, parse("E3"))
+        add_block_like(draft, 0, parse("C3"))
+    add_block_like(draft, 0, parse("E3"))
     readings = read(tmp_path, draft)
     assert list(readings["fitting"]) == ["Elbow", "Elbow", "Tee", "Tee"]
     assert list(readings["head_2"]) == pytest.approx([0.28, 0.32, 0.23, 0.15])
@@ -193,7 +193,7 @@ def test_the_next_table_has_its_own_runs_and_its_own_bore(tmp_path):
     rows += [[0.05, 60], [0.1, 200], [0.15, 420]]
     first = {"discharge": "A4:A5", "head_difference": "B4:B5", "diameter": "B2", "length": "B1"}
     draft = pointed(tmp_path, rows, "friction", **first).draft
-    add_like(draft, 0, parse("B9"))
+    add_block_like(draft, 0, parse("B9"))
     readings = read(tmp_path, draft)
     assert list(readings["discharge"] * 1000) == pytest.approx([0.2, 0.4, 0.05, 0.1, 0.15])
     assert list(readings["diameter"]) == [0.02, 0.02, 0.01, 0.01, 0.01]

@@ -47,10 +47,10 @@ class Draft:
     book: Book
     form: Form
     shared: Values
-    """What stands above the blocks."""
+    """The values that stand above the blocks in the file, and so hold for all of them."""
     blocks: list[Block]
     others: dict[str, Any]
-    """The rest of the settings. An entry is None where it is to leave the file."""
+    """The rest of the settings. An entry of None is to be removed from the file."""
 
     @classmethod
     def of(cls, found: Understanding, book: Book, form: Form) -> "Draft":
@@ -71,7 +71,7 @@ class Draft:
         return draft
 
     def _forget_open_units(self, found: Understanding) -> None:
-        """A unit that the guesser has yet to ask about is not to pass for one that it read."""
+        """Remove the units that the guesser only assumed, so that the page asks for them."""
         asks = (p.ask for p in found.problems if p.ask and p.place.cell)
         names = {a.name for a in asks if a.kind == "unit" or (a.kind == "setting" and a.answers)}
         for values in (self.shared, *(block.values for block in self.blocks)):
@@ -86,7 +86,7 @@ class Draft:
         return self.others | self.shared | own
 
     def grid(self, sheet: str) -> Grid:
-        """A sheet that the file lacks is shown as its first, and the page says what is wrong."""
+        """Find a worksheet. If it is missing, use the first, and the page shows the error."""
         try:
             return self.book.grids[CellReader(self.book).sheet_named(sheet)]
         except FormulaError:
@@ -96,12 +96,12 @@ class Draft:
         return self.grid(cells.sheet or self.blocks[number].sheet)
 
     def values(self, number: int) -> Values:
-        """All that holds in a block, but for what rig.toml gives."""
+        """Return a block's own values and the shared ones. Those of rig.toml are not included."""
         return self.shared | self.blocks[number].values
 
     @property
     def readings(self) -> list[Values]:
-        """Each block's values that are taken anew in each run."""
+        """Each block's readings, without the sizes of the rig."""
         every = map(self.values, range(len(self.blocks)))
         return [{n: v for n, v in own.items() if quantity(n).role == "reading"} for own in every]
 
@@ -110,13 +110,13 @@ class Draft:
         return filter(None, known)
 
     def arrangement(self, number: int) -> Arrangement | None:
-        """None until a range of readings shows it."""
+        """Return how a block's runs lie, or None until a range of readings shows that."""
         readings = (p for p in self.pointed(number) if quantity(p.name).role == "reading")
         shown = [each.arrangement for each in readings if not each.is_for_all_runs]
         return next((each for each in shown if each != ROWS), ROWS) if shown else None
 
-    def lender(self, number: int, name: str) -> int | None:
-        """The nearest block that has one value of this input for all its runs."""
+    def block_with_value(self, number: int, name: str) -> int | None:
+        """Find the nearest block that has one value of this input for all its runs."""
         having = (
             at for at, block in enumerate(self.blocks) if is_single(block.values.get(name, ""))
         )
@@ -127,7 +127,7 @@ class Draft:
         self.blocks[number].values[name] = value
 
     def clear(self, number: int, name: str) -> None:
-        """The other blocks keep a value that they shared with this one."""
+        """Remove a value from one block. If it was shared, the other blocks keep it."""
         if (value := self.shared.pop(name, None)) is not None:
             for block in self.blocks:
                 block.values.setdefault(name, value)
@@ -139,7 +139,7 @@ class Draft:
 
 
 def _by_name(values: dict[str, Stated], form: Form) -> Values:
-    """A file may spell a key as a header does, with the unit in it."""
+    """Key the values by input. A key such as "Length (m)" passes its unit to its value."""
     named = {name: _with_unit(stated) for name, stated in values.items()}
     if "radius" in named and not form.accepts("radius"):
         named["pipe_radius"] = named.pop("radius")
@@ -157,7 +157,7 @@ def _with_unit(stated: Stated) -> str:
 
 
 def is_single(value: str) -> bool:
-    """Whether it is one value, and so holds for however many runs."""
+    """Tell whether a formula or a typed text is one value, which suits any number of runs."""
     if not is_formula(value):
         return bool(value)
     return all(

@@ -24,25 +24,24 @@ from pipeline.workbench.views.pointing.formulas import (
     Combination,
     Pointed,
     as_formula,
-    listed,
+    parse_list,
     recognised,
     without_unit,
 )
 
-_OF_THE_DAY = ("temperature", "fluid")
-"""Typed in one block, these hold for all the blocks that have none of their own."""
+_SHARED_BY_BLOCKS = ("temperature", "fluid")
+"""A value that is typed for one of these holds for every block that has none of its own."""
 
 
-def range_of(typed: str) -> Range | None:
-    """The cells that a text such as ``B5:B9`` names, if that is all it says."""
+def parse_range(typed: str) -> Range | None:
+    """Parse a text such as ``B5:B9``. Return None if it is anything but one range."""
     try:
         cells = parse(typed)
     except FormulaError:
         return None
-    is_on_a_sheet = isinstance(cells, Range) and cells.bottom < MOST_ROWS
-    return (
-        cells if isinstance(cells, Range) and is_on_a_sheet and cells.right < MOST_COLUMNS else None
-    )
+    if isinstance(cells, Range) and cells.bottom < MOST_ROWS and cells.right < MOST_COLUMNS:
+        return cells
+    return None
 
 
 @dataclass
@@ -50,26 +49,26 @@ class Editor:
     draft: Draft
     number: int
     preferred: Arrangement | None = None
-    """How the runs were said to lie, for a block whose ranges do not show it yet."""
+    """The arrangement that the user chose, for a block whose ranges do not show one yet."""
 
     @property
     def block(self) -> Block:
         return self.draft.blocks[self.number]
 
     def point(self, name: str, cells: Range, *, goes_on: bool = False, unit: str = "") -> None:
-        """Take a range for an input. Without a sheet's name it is on the block's own."""
+        """Use a range for an input. A range without a worksheet's name is on the block's own."""
         draft, grid = self.draft, self.draft.grid_of(self.number, cells)
         old = recognised(name, draft.values(self.number).get(name, ""))
         draft.clear(self.number, name)
         if not any(map(is_formula, draft.values(self.number).values())):
             self.block.sheet = grid.sheet
         cells = replace(cells, sheet="" if grid.sheet == self.block.sheet else grid.sheet)
-        cells = surroundings.as_meant(grid, cells, name, goes_on=goes_on)
+        cells = surroundings.intended_range(grid, cells, name, goes_on=goes_on)
         pointed = Pointed(name, cells)
         if not pointed.is_for_all_runs:
             pointed = replace(pointed, arrangement=self._arrangement_with(pointed))
-        if old and _are_of_one_line(old, pointed):
-            # More or fewer runs of the same column keep what was chosen for it.
+        if old and _are_same_column(old, pointed):
+            # The same column, with more or fewer runs, keeps its unit and its combination.
             unit = unit or old.unit
             is_possible = old.combination in pointed.combinations
             pointed = replace(pointed, combination=old.combination) if is_possible else pointed
@@ -78,14 +77,11 @@ class Editor:
         unit = unit or next((tap.unit for tap in self._other_taps(name)), "")
         draft.put(self.number, name, replace(pointed, unit=unit).formula)
         if old and old.unit and unit and to_si(unit, name) != to_si(old.unit, name):
-            tell(
-                Notice(
-                    text("pointing.new_unit", name=quantity(name).label, unit=unit, old=old.unit)
-                )
-            )
+            label = quantity(name).label
+            tell(Notice(text("pointing.new_unit", name=label, unit=unit, old=old.unit)))
 
     def _arrangement_with(self, new: Pointed) -> Arrangement:
-        """The block's own; or else the one that the new range shows, which the block then takes."""
+        """Return the block's arrangement. If a new range shows repeats, rearrange the block."""
         known = self.draft.arrangement(self.number)
         if self.preferred and not known:
             return self.preferred
@@ -102,7 +98,7 @@ class Editor:
     def enter(self, name: str, typed: str, unit: str, combination: str = "") -> None:
         """Take the cells, the formula or the value in an input's field. An empty one clears it."""
         old = recognised(name, self.draft.values(self.number).get(name, ""))
-        cells = range_of(typed) if is_formula(typed) or not quantity(name).is_text else None
+        cells = parse_range(typed) if is_formula(typed) or not quantity(name).is_text else None
         if name == needs.LIQUID[0] and not is_formula(typed):
             self._choose_liquid(typed)
         elif not typed:
@@ -113,7 +109,7 @@ class Editor:
                 self.draft.put(self.number, tap.name, replace(tap, unit=unit).formula)
         elif cells:
             self.point(name, cells, unit=unit if old and unit != old.unit else "")
-        elif not quantity(name).is_text and (numbers := listed(typed)):
+        elif not quantity(name).is_text and (numbers := parse_list(typed)):
             self.draft.put(self.number, name, as_formula(numbers, unit))
         elif is_formula(typed):
             tree, own = without_unit(_parsed(name, typed))
@@ -121,20 +117,20 @@ class Editor:
             self.draft.put(self.number, name, as_formula(tree, own if has_units else unit))
         else:
             number = parse_number(typed)
-            self._state(name, f"{typed} {unit}".strip() if number and not number.unit else typed)
+            self._set_typed_value(
+                name, f"{typed} {unit}".strip() if number and not number.unit else typed
+            )
 
     def _other_taps(self, name: str) -> list[Pointed]:
-        """Head 1 and head 2 are read on one scale, so a unit for one serves the other."""
+        """List the input's other taps. They are read on one scale, so they share a unit."""
         base, tap = split_number(name)
         others = (each for each in self.draft.pointed(self.number) if each.name != name)
         return [each for each in others if tap and split_number(each.name)[0] == base]
 
     def _combined(self, old: Pointed, combination: str, unit: str) -> Pointed:
         chosen: Combination = next((each for each in old.combinations if each == combination), "")
-        new, (first, last) = (
-            replace(old, combination=chosen, unit=unit),
-            old.arrangement.span(old.cells),
-        )
+        new = replace(old, combination=chosen, unit=unit)
+        first, last = old.arrangement.span(old.cells)
         if chosen == "running" and old.combination != "running" and first:
             # The first run's amount counts from the reading before it.
             wider = old.arrangement.spanning(old.cells, first - 1, last)
@@ -143,15 +139,15 @@ class Editor:
                 return replace(new, cells=wider)
         return new
 
-    def _state(self, name: str, value: str) -> None:
-        is_alone = len(self.draft.blocks) == 1 and name not in needs.naming(self.draft.form)
-        if name not in self.block.values and (is_alone or name in _OF_THE_DAY):
+    def _set_typed_value(self, name: str, value: str) -> None:
+        is_alone = len(self.draft.blocks) == 1 and name not in needs.name_inputs(self.draft.form)
+        if name not in self.block.values and (is_alone or name in _SHARED_BY_BLOCKS):
             self.draft.shared[name] = value
         else:
             self.draft.put(self.number, name, value)
 
     def _choose_liquid(self, liquid: str) -> None:
-        """A density, or a unit such as "mm Hg", would overrule the liquid that is chosen."""
+        """Set the manometer's liquid, and remove a density or a unit such as "mm Hg" of another."""
         for name, value in self.draft.values(self.number).items():
             if split_number(name)[0] in HEADS and is_formula(value):
                 tree, unit = without_unit(parse(value))
@@ -169,15 +165,14 @@ class Editor:
                 new = new if new.combination in new.combinations else replace(new, combination="")
                 self.draft.put(self.number, each.name, new.formula)
 
-    def use(self, question: needs.Question, way: int) -> None:
-        """Another instrument's readings would come before those of the one that is chosen."""
+    def choose_instrument(self, question: needs.Question, way: int) -> None:
+        """Remove the readings of the other instruments, which might win over the chosen one."""
         for name in question.names.difference(question.ways[way]):
             if quantity(name).role == "reading" or question.is_size:
                 self.draft.clear(self.number, name)
         is_row = "tap_position" in question.ways[way]
-        for name in (
-            list(self.draft.values(self.number)) if "tap_position" in question.names else ()
-        ):
+        names = self.draft.values(self.number) if "tap_position" in question.names else {}
+        for name in names:
             base, tap = split_number(name)
             is_other_tap = tap and name not in question.ways[way] and base in question.names
             if is_other_tap or (is_row and name == "length"):
@@ -187,17 +182,19 @@ class Editor:
         """Give this block's value to the blocks that have none."""
         if value := self.draft.values(self.number).get(name):
             for block in self.draft.blocks:
-                own = _seen_from(value, self.block.sheet, block.sheet)
+                own = _for_other_sheet(value, self.block.sheet, block.sheet)
                 block.values.setdefault(name, own)
 
     def borrow(self, name: str) -> None:
         """Take another block's value for this one."""
-        if (lender := self.draft.lender(self.number, name)) is not None:
+        if (lender := self.draft.block_with_value(self.number, name)) is not None:
             other = self.draft.blocks[lender]
-            self.block.values[name] = _seen_from(other.values[name], other.sheet, self.block.sheet)
+            self.block.values[name] = _for_other_sheet(
+                other.values[name], other.sheet, self.block.sheet
+            )
 
     def remove(self) -> None:
-        """The only block is emptied, so that there is still one to point in."""
+        """Remove this block. The only block is emptied instead, so that one is left to point in."""
         if self.draft.blocks[1:]:
             del self.draft.blocks[self.number]
             return
@@ -206,8 +203,8 @@ class Editor:
                 self.draft.clear(self.number, name)
 
 
-def _are_of_one_line(old: Pointed, new: Pointed) -> bool:
-    """Whether the two overlap, and differ only in where their runs begin and end."""
+def _are_same_column(old: Pointed, new: Pointed) -> bool:
+    """Tell whether two ranges overlap, and differ only in where their runs begin and end."""
     (first, last), (start, end) = map(new.arrangement.span, (old.cells, new.cells))
     overlap = start <= last and first <= end
     return overlap and new.arrangement.spanning(new.cells, first, last) == old.cells
@@ -220,8 +217,8 @@ def _parsed(name: str, typed: str) -> Node:
     return stated.formula
 
 
-def _seen_from(value: str, home: str, sheet: str) -> str:
-    """A formula of one sheet's block, for a block on another."""
+def _for_other_sheet(value: str, home: str, sheet: str) -> str:
+    """Rewrite a formula of the worksheet ``home``, for use in a block on another worksheet."""
     if home == sheet or not is_formula(value):
         return value
 

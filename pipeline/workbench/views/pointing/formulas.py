@@ -20,12 +20,12 @@ from pipeline.ingest.recipe.syntax import (
 from pipeline.ingest.settings.stated import is_formula
 
 MOST_ROWS_IN_A_RUN = 8
-"""The choices that the page offers end here. A formula can say more."""
+"""The page offers no more than this, to keep its list short. A typed formula has no limit."""
 Combination = Literal["", "running", "difference", "reversed", "sum"]
-"""A running total, or what is done with two lines of cells. Empty where they are just read."""
+"""How cells become a reading: as they are (""), as a running total, or from two columns."""
 ROWS_OF_TAPS = ("head", "pressure")
 """The inputs whose columns are taps along a pipe, and not repeats."""
-_OF_TWO_LINES = ("difference", "reversed", "sum")
+_TWO_LINE_COMBINATIONS = ("difference", "reversed", "sum")
 
 
 class Arrangement(NamedTuple):
@@ -40,7 +40,7 @@ class Arrangement(NamedTuple):
         return f"{self.kind}-{self.step}"
 
     def span(self, cells: Range) -> tuple[int, int]:
-        """The first and last line of a range, in the direction that the runs go."""
+        """Return a range's first and last row, or its columns if each run is a column."""
         return (cells.left, cells.right) if self.kind == "columns" else (cells.top, cells.bottom)
 
     def spanning(self, cells: Range, first: int, last: int) -> Range:
@@ -78,12 +78,12 @@ class Pointed:
 
     @property
     def is_for_all_runs(self) -> bool:
-        """One cell holds for every run, and so do the positions of a row of taps."""
+        """Whether it holds for every run, as one cell does, or the positions of a row of taps."""
         return self.cells.shape == (1, 1) or self.name == "tap_position"
 
     @property
     def combinations(self) -> list[Combination]:
-        """Those that these cells allow, for an input that is read in each run."""
+        """The combinations that these cells allow. Only a numeric reading has any."""
         length, breadth = self.cells.shape[:: -1 if self.arrangement == COLUMNS else 1]
         if quantity(self.name).role != "reading" or quantity(self.name).is_text:
             return []
@@ -103,7 +103,7 @@ class Pointed:
             later = self.arrangement.spanning(cells, start + 1, end)
             earlier = self.arrangement.spanning(cells, start, end - 1)
             return Binary("-", self._arranged(later), self._arranged(earlier))
-        if self.combination in _OF_TWO_LINES:
+        if self.combination in _TWO_LINE_COMBINATIONS:
             first, second = map(self._arranged, self._two_lines())
             if self.combination == "reversed":
                 return Binary("-", second, first)
@@ -134,7 +134,10 @@ class Pointed:
 
 
 def recognised(name: str, value: str) -> Pointed | None:
-    """The pointing that would give this formula. None for a typed value or any other formula."""
+    """Find the choices that would give this formula, by making each candidate and comparing.
+
+    The result is None for a typed value, and for a formula that pointing cannot make.
+    """
     if not is_formula(value):
         return None
     tree, unit = without_unit(parse(value.strip()))
@@ -172,8 +175,8 @@ def ranges_in(tree: Node) -> list[Range]:
     return [node for node in walk(tree) if isinstance(node, Range)]
 
 
-def listed(typed: str) -> Node | None:
-    """One number for each run, as in "490; 150; 110" or "490, 150, 110"."""
+def parse_list(typed: str) -> Node | None:
+    """Parse one number for each run, as in "490; 150; 110" or "490, 150, 110"."""
     inner = typed.removeprefix("=").strip("{} ")
     numbers = [parse_number(part.strip()) for part in inner.split(";" if ";" in inner else ", ")]
     plain = [Number(each.value) for each in numbers if each and not each.unit]
@@ -181,7 +184,7 @@ def listed(typed: str) -> Node | None:
 
 
 def as_list(tree: Node) -> str:
-    """What ``listed`` would take for this formula. Empty for any other."""
+    """Write a formula from ``parse_list`` as its list again. Any other formula gives ""."""
     is_list = isinstance(tree, Call) and tree.name == "VSTACK" and len(tree.parts) > 1
     is_plain = is_list and all(isinstance(part, Number) for part in tree.parts)
     return "; ".join(map(printed, tree.parts)) if is_plain else ""

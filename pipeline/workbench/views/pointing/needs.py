@@ -10,6 +10,7 @@ from pipeline.inputs.readings import AUXILIARY, Form, Need
 from pipeline.messages.text import Text, catalogue, joined, text
 
 Way = tuple[str, ...]
+"""The inputs that one instrument gives, such as a volume and a time."""
 LIQUID = ("manometer_fluid", "manometer_density")
 _NOT_OFFERED = ("run", "repeat")
 
@@ -18,7 +19,7 @@ class Question(NamedTuple):
     """One need of the experiment, and the instruments that can meet it."""
 
     topic: str
-    """The first input of its first way, which names it."""
+    """The question's name, which is the first input of its first way."""
     ways: Need
 
     @property
@@ -34,8 +35,8 @@ class Question(NamedTuple):
     def names(self) -> set[str]:
         return {name for way in self.ways for name in way}
 
-    def way_in(self, names: Collection[str]) -> int:
-        """The first that is complete, as the evaluator would take it; or else the fullest."""
+    def way_used(self, names: Collection[str]) -> int:
+        """Pick the first way that is complete, as the evaluator would, or else the fullest."""
 
         def fullness(way: Way) -> tuple[bool, int]:
             has_own = any(n in names for n in way if n != "time" and quantity(n).role == "reading")
@@ -50,7 +51,7 @@ def questions_of(form: Form) -> list[Question]:
 
 
 def _further_ways(form: Form, need: Need) -> list[Way]:
-    """Those from which the reader derives an input before the experiment sees it."""
+    """List the ways that the reader turns into a needed input, such as a radius for the bore."""
     if ("diameter",) in need:
         return [("pipe_radius",), ("nominal_size", "schedule")]
     if ("head_1", "head_2") in need and form.accepts("tap_position_1"):
@@ -59,7 +60,7 @@ def _further_ways(form: Form, need: Need) -> list[Way]:
     return []
 
 
-def instrument(way: Way) -> Text:
+def instrument_name(way: Way) -> Text:
     key = f"way_{way[0]}"
     is_named = key in catalogue("pointing") and way[0] not in ("head", "pressure")
     if way[1:] == ("tap_position",):
@@ -75,15 +76,15 @@ def has_liquid(form: Form, way: Way) -> bool:
     return form.accepts(LIQUID[0]) and any(split_number(name)[0] in HEADS for name in way)
 
 
-def naming(form: Form) -> list[str]:
-    """The inputs that say what a block's runs are of, such as their fitting."""
+def name_inputs(form: Form) -> list[str]:
+    """List the inputs that say what a block's runs belong to, such as the fitting."""
     return list(dict.fromkeys((*form.keys[:2], *form.across)))
 
 
 def usual_inputs(form: Form) -> list[str]:
-    """Those of the blank sheet that no question covers."""
+    """List the inputs of the blank template that no question covers."""
     covered = {name for question in questions_of(form) for name in question.names}
-    return [n for n in (*form.columns, *form.settings) if n not in {*covered, *naming(form)}]
+    return [n for n in (*form.columns, *form.settings) if n not in {*covered, *name_inputs(form)}]
 
 
 def all_inputs(form: Form) -> list[str]:
@@ -94,7 +95,7 @@ def all_inputs(form: Form) -> list[str]:
 
 
 def is_derived(name: str, names: Collection[str]) -> bool:
-    """Whether other inputs stand in for it."""
+    """Tell whether an input follows from the others, as a tank's area does from its diameter."""
     if name == "tank_area":
         return "tank_diameter" in names or {"tank_length", "tank_width"} <= set(names)
     return name == "length" and any(split_number(n)[0] == "tap_position" for n in names)

@@ -33,7 +33,7 @@ from pipeline.workbench.views.pointing.formulas import (
 )
 from pipeline.workbench.views.pointing.surroundings import cells_in, is_words, usual_spelling
 
-_LONGEST_NAME = 30
+_LONGEST_NAME = 30  # letters that fit on a block's tab
 
 
 @dataclass
@@ -49,17 +49,17 @@ class Slot:
     implied: str = ""
     """The choice that another field makes, as the unit "mm Hg" does for the liquid."""
     ranges: list[Range] = field(default_factory=list)
-    """Each with its sheet's name."""
+    """The ranges that its formula names, each with its worksheet's name."""
     pointed: Pointed | None = None
     combinations: list[Combination] = field(default_factory=list)
     note: Wording = ""
-    """What a named cell holds; or where the value comes from, if the block has none."""
+    """The content of the cell that it names, or else where its value comes from."""
     is_lacking: bool = False
     lacks_unit: bool = False
     can_share: bool = False
     """Whether other blocks have no value for it."""
     lender: int | None = None
-    """A block that has a value for it, where this one has none."""
+    """The number of a block that has a value for it, if this block has none."""
 
     @property
     def cells(self) -> list[tuple[str, int, int, int, int]]:
@@ -76,7 +76,7 @@ class Section:
     @property
     def instruments(self) -> list[tuple[int, Wording]]:
         ways = self.question.ways if self.question else ()
-        return list(enumerate(map(needs.instrument, ways))) if ways[1:] else []
+        return list(enumerate(map(needs.instrument_name, ways))) if ways[1:] else []
 
 
 @dataclass
@@ -85,9 +85,9 @@ class BlockView:
     draft: Draft
     number: int
     chosen: Mapping[str, int]
-    """The instrument that was picked for a question, whose cells may not be pointed at yet."""
+    """The way that the user picked for each question. Its cells may not be pointed at yet."""
     added: str = ""
-    """An input that was picked from the list of all."""
+    """The input that the user picked under "Add another input"."""
 
     def __post_init__(self) -> None:
         self.values = self.draft.values(self.number)
@@ -96,7 +96,7 @@ class BlockView:
 
     @property
     def next(self) -> str:
-        """The input to be pointed at now."""
+        """The input that waits for its cells."""
         waiting = (s for s in self.slots if s.is_lacking or (s.name == self.added and not s.typed))
         return next((slot.name for slot in waiting if not slot.choices), "")
 
@@ -119,7 +119,9 @@ class BlockView:
 
     @property
     def title(self) -> Wording:
-        names = (self._slot(name) for name in needs.naming(self.draft.form) if name in self.values)
+        names = (
+            self._slot(name) for name in needs.name_inputs(self.draft.form) if name in self.values
+        )
         words = next((each.note if each.ranges else each.typed for each in names), "")
         if isinstance(words, str) and words:
             return f"{self.number + 1}. {words[:_LONGEST_NAME]}"
@@ -131,21 +133,21 @@ class BlockView:
         return [name for name in needs.all_inputs(self.draft.form) if name not in shown]
 
     @cached_property
-    def _elsewhere(self) -> dict[str, Stated]:
-        """What rig.toml states, and what is stated for the pipe or fitting of this block's name."""
+    def _stated_elsewhere(self) -> dict[str, Stated]:
+        """The values in rig.toml, and those that are stated for this block's pipe or fitting."""
         layers, stated = self.found.layers, dict[str, Stated]()
         for layer in reversed(layers.below):
             stated |= layer.values
-        return stated | self._by_name
+        return stated | self._stated_for_owner
 
     @cached_property
-    def _by_name(self) -> dict[str, Stated]:
-        owners = [self._words(name) for name in needs.naming(self.draft.form)]
+    def _stated_for_owner(self) -> dict[str, Stated]:
+        owners = [self._texts_of(name) for name in needs.name_inputs(self.draft.form)]
         named = (each for layer in reversed(self.found.layers.all) for each in layer.named.items())
         own = (values for owner, values in named if _is_among(owner, owners))
         return {name: stated for values in own for name, stated in values.items()}
 
-    def _words(self, name: str) -> list[str]:
+    def _texts_of(self, name: str) -> list[str]:
         value = self.values.get(name, "")
         ranges = ranges_in(parse(value)) if is_formula(value) else []
         cells = (c for r in ranges for c in cells_in(self.draft.grid_of(self.number, r), r))
@@ -153,7 +155,7 @@ class BlockView:
 
     def _sections(self) -> Iterator[Section]:
         form, shown = self.draft.form, set[str]()
-        known = {*self.values, *self._elsewhere}
+        known = {*self.values, *self._stated_elsewhere}
         asked = {p.ask.name for p in self.found.problems if p.ask and p.ask.kind == "setting"}
         lost = set(asked) if self.found.layout else set()
 
@@ -163,11 +165,11 @@ class BlockView:
             lacking = {n for n in (*required, *asked) if not needs.is_derived(n, known)} - known
             return [self._slot(name, is_lacking=name in lacking) for name in fresh]
 
-        if names := needs.naming(form):
+        if names := needs.name_inputs(form):
             yield Section(text("pointing.ask_name"), slots(names))
         sizes = []
         for question in needs.questions_of(form):
-            number = self.chosen.get(question.topic, question.way_in(known | lost))
+            number = self.chosen.get(question.topic, question.way_used(known | lost))
             way = question.ways[number := min(number, len(question.ways) - 1)]
             asked -= question.names.difference(way)
             required = [name for name in way if name not in form.partial]
@@ -194,7 +196,7 @@ class BlockView:
 
     def _slot(self, name: str, *, is_lacking: bool = False) -> Slot:
         entry, value = quantity(name), self.values.get(name, "")
-        if name in self._by_name and name not in self.draft.blocks[self.number].values:
+        if name in self._stated_for_owner and name not in self.draft.blocks[self.number].values:
             value = ""  # a pipe's own value beats the one above the blocks
         plain = rig.field(name, {} if is_formula(value) else {name: value})
         unit = plain.unit and usual_spelling(plain.unit, name)
@@ -207,15 +209,15 @@ class BlockView:
             slot.note = self._origin(name)
             if entry.role == "reading" and len(slot.units) > 1:  # no unit is taken unchosen
                 slot.unit, slot.units = "", ("", *slot.units)
-        elif carried := self._carried(name):
+        elif carried := self._inherited(name):
             slot.note = text("pointing.carried", origin=carried.origin.text)
         if name == needs.LIQUID[0] and slot.choices:
             slot.choices += (("other", text("pointing.other_liquid")),)
             in_use = (without_unit(parse(v))[1] for v in self.values.values() if is_formula(v))
             slot.implied = next((column[1] for column in map(liquid_column, in_use) if column), "")
-        is_of_the_rig = entry.role == "rig" and name not in needs.naming(self.draft.form)
-        if is_of_the_rig and not value and name not in self._elsewhere:
-            slot.lender = self.draft.lender(self.number, name)
+        is_of_the_rig = entry.role == "rig" and name not in needs.name_inputs(self.draft.form)
+        if is_of_the_rig and not value and name not in self._stated_elsewhere:
+            slot.lender = self.draft.block_with_value(self.number, name)
         if is_of_the_rig and is_single(value) and not slot.lacks_unit:
             slot.can_share = name not in self.draft.shared and any(
                 name not in block.values for block in self.draft.blocks
@@ -238,14 +240,14 @@ class BlockView:
         if len(grids) == 1 and grids[0][0].shape == (1, 1):
             slot.note = as_typed(cells[0]) if cells else text("pointing.empty_cell")
         slot.unit = usual_spelling(unit, name) if unit and fits(unit, name) else ""
-        slot.combinations = _worth_offering(slot.pointed, cells) if slot.pointed else []
+        slot.combinations = _offered_combinations(slot.pointed, cells) if slot.pointed else []
         if slot.units:
             slot.units = tuple(dict.fromkeys((slot.unit, *usual_units(name), entry.shown)))
             has_own = any(is_words(c) or ((n := parse_number(c)) and n.unit) for c in cells[:1])
             slot.lacks_unit = not (slot.unit or (not unit and (has_own or "[" in value)))
 
-    def _carried(self, name: str) -> Stated | None:
-        """A typed value that came from an earlier sheet, and not from this one's settings."""
+    def _inherited(self, name: str) -> Stated | None:
+        """Return a typed value if it came from an earlier sheet, and not from this one."""
         found = self.found
         earlier = found.layout.settings if found.layout else found.settled
         if not earlier or (found.layers.own and name in found.layers.own.values):
@@ -254,7 +256,7 @@ class BlockView:
         return own.get(name) or earlier.values.get(name)
 
     def _origin(self, name: str) -> Wording:
-        if stated := self._elsewhere.get(name):
+        if stated := self._stated_elsewhere.get(name):
             return text("pointing.stated_elsewhere", value=as_typed(stated.value))
         reading = self.found.readings.inputs.get(name) if self.found.readings else None
         if reading and reading.origin.kind == "assumed" and name not in needs.LIQUID:
@@ -263,8 +265,8 @@ class BlockView:
         return ""
 
 
-def _worth_offering(pointed: Pointed, cells: list[Cell]) -> list[Combination]:
-    """Only numbers that rise all the way can be a running total."""
+def _offered_combinations(pointed: Pointed, cells: list[Cell]) -> list[Combination]:
+    """Offer a running total only for numbers that rise all the way."""
     numbers = [number.value for number in map(parse_number, cells) if number]
     rises = all(earlier < later for earlier, later in pairwise(numbers))
     is_idle = "running" in pointed.combinations and not (rises or pointed.combination)

@@ -18,9 +18,9 @@ from pipeline.units import is_absolute, liquid_column
 from pipeline.workbench.views.pointing.formulas import MOST_ROWS_IN_A_RUN
 
 _MOST_HEADER_CELLS = 3
-"""A name, a second line of it, and a unit."""
-_FURTHEST_HEADER = 6
-_MOST_SAMPLED = 400
+"""A header has at most a name, a second line of it, and a unit."""
+_FURTHEST_HEADER = 6  # rows above a range, which may begin a few runs down its column
+_MOST_SAMPLED = 400  # cells, so that a logger's long column costs no more time
 _NAME = re.compile(r"[A-Z][a-z]{3,}")
 """A header such as "Meter" or "Second" may name a thing, though it is spelt as a unit."""
 _STATES_A_VALUE = re.compile(r"[=:]\s*-?\d")
@@ -33,7 +33,7 @@ def value_at(grid: Grid, at: Position) -> Cell:
 
 
 def cells_in(grid: Grid, cells: Range) -> list[Cell]:
-    """The first of its filled cells, row by row."""
+    """List a range's filled cells, row by row. A long range gives only the first ones."""
     rows = grid.rows[cells.top : cells.bottom + 1]
     filled = (c for row in rows for c in row[cells.left : cells.right + 1] if c is not None)
     return list(islice(filled, _MOST_SAMPLED))
@@ -43,10 +43,10 @@ def is_words(cell: Cell) -> bool:
     return isinstance(cell, str) and not parse(cell)
 
 
-def as_meant(grid: Grid, cells: Range, name: str, *, goes_on: bool) -> Range:
-    """Without a header that was dragged over. A header or a label stands for its numbers.
+def intended_range(grid: Grid, cells: Range, name: str, *, goes_on: bool) -> Range:
+    """Turn a drag into the range that was meant. A header or a label stands for its numbers.
 
-    ``goes_on`` is for a drag to the last row that the page shows of a longer sheet.
+    ``goes_on`` extends it to the end of the numbers, for a drag to the last row that is shown.
     """
     if not quantity(name).is_text:
         is_header = all(_is_header(grid, (r, cells.left), name) for r in _rows(cells))
@@ -66,7 +66,7 @@ def _rows(cells: Range) -> range:
 
 
 def _is_header(grid: Grid, at: Position, name: str) -> bool:
-    """A text that has a value, as "D = 26 mm" has, is no header. Nor is a mistyped 9l,26."""
+    """A header is words without a value. "D = 26 mm" is no header, nor is a mistyped 9l,26."""
     cell = value_at(grid, at)
     if not is_words(cell) or as_typed(cell)[:1].isdigit():
         return False
@@ -75,7 +75,7 @@ def _is_header(grid: Grid, at: Position, name: str) -> bool:
 
 
 def _is_a_label(grid: Grid, cell: Range, name: str) -> bool:
-    """Whether a size's words have its number beside them, and none below."""
+    """Tell whether a size's name has its number beside it, and none below it."""
     beside, below = grid.cell(cell.top, cell.left + 1), grid.cell(cell.top + 1, cell.left)
     return quantity(name).role == "rig" and bool(parse(beside)) and not parse(below)
 
@@ -86,7 +86,7 @@ def _first_number_below(grid: Grid, cells: Range) -> int | None:
 
 
 def last_number(grid: Grid, cells: Range) -> int:
-    """The row at which the numbers end that go on from a range. A mistyped one is among them."""
+    """Find the last row of the numbers that continue below a range. A mistyped one counts."""
 
     def has_number(row: int) -> bool:
         cell = value_at(grid, (row, cells.left))
@@ -98,7 +98,7 @@ def last_number(grid: Grid, cells: Range) -> int:
 
 
 def spacing(grid: Grid, cells: Range) -> int:
-    """3 where only every third row is filled, as beside three timings. Otherwise 1."""
+    """Return 3 if only every third row is filled, as beside three timings, and 1 if uneven."""
     filled = [row for row in _rows(cells) if grid.cell(row, cells.left) is not None]
     steps = {later - earlier for earlier, later in pairwise(filled)}
     is_even = len(steps) == 1 and filled[0] == cells.top and min(steps) <= MOST_ROWS_IN_A_RUN
@@ -106,7 +106,7 @@ def spacing(grid: Grid, cells: Range) -> int:
 
 
 def header_cells(grid: Grid, cells: Range, *, is_beside: bool) -> list[Position]:
-    """The texts above a range, or else to the left of it. The nearest comes first."""
+    """List the texts above a range, or to its left if ``is_beside``. The nearest comes first."""
     if is_beside:
         line = [(cells.top, column) for column in reversed(range(cells.left))]
     else:
@@ -121,13 +121,13 @@ def header_cells(grid: Grid, cells: Range, *, is_beside: bool) -> list[Position]
 
 
 def header_of(grid: Grid, cells: Range, *, is_beside: bool) -> str:
-    """The nearest header, without its numbers: "Tube 1" is headed as "Tube 2" is."""
+    """Return the nearest header without its numbers, so that "Tube 1" matches "Tube 2"."""
     nearest = header_cells(grid, cells, is_beside=is_beside)[:1]
     return "".join(re.sub(r"[\d\W]", "", as_typed(value_at(grid, at))) for at in nearest).casefold()
 
 
 def unit_of(grid: Grid, cells: Range, name: str, *, is_sideways: bool) -> str:
-    """The unit that the sheet gives these cells, or the only one that their size allows."""
+    """Return the unit that the sheet gives these cells, or the only one that their size allows."""
     if quantity(name).is_text or not quantity(name).unit:
         return ""
     typed = cells_in(grid, cells)
@@ -157,7 +157,7 @@ def _units_near(grid: Grid, cells: Range, *, is_beside: bool) -> Iterator[str | 
 
 
 def usual_spelling(unit: str, name: str) -> str:
-    """The page's lists have "s" for "detik". A unit that says more than its size stays."""
+    """Spell a unit as the page's lists do, so "detik" is "s". One such as "mm Hg" stays."""
     if liquid_column(unit) or is_absolute(unit) or not (own := to_si(unit, name)):
         return unit
     same = (u for u in usual_units(name) if np.allclose(to_si(u, name) or 0, own, 1e-9, 0))

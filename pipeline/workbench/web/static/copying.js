@@ -1,4 +1,4 @@
-// A text goes to the clipboard. It is shown too, to be read, or copied by hand if that is refused.
+// Copy a text to the clipboard. Show it too, so that it can be read, or copied by hand.
 import { say } from "./requests.js";
 
 document.addEventListener("click", async ({ target }) => {

@@ -10,7 +10,7 @@ const STEPS = {
 let corner = null; // where the selection began
 let isDragging = false;
 let isTouch = false;
-let hasFirstTap = false; // a finger scrolls when it drags, so it taps a range's two ends
+let hasFirstTap = false; // dragging a finger scrolls, so a range is chosen by tapping its two ends
 let revealed = "";
 
 const grid = () => document.getElementById("grid");
@@ -90,7 +90,7 @@ document.addEventListener("mouseup", () => {
   isDragging = false;
 });
 
-// A column's letter stands for its first header. A click without a mouse has no detail.
+// A click on a column's letter opens its first header. A screen reader's click has detail 0.
 document.addEventListener("click", (event) => {
   const letter = event.target.closest("#grid thead th");
   const header = letter && `#grid td.header:nth-child(${letter.cellIndex + 1})`;

@@ -1,4 +1,4 @@
-// The cells of the proof are lit, and so are those of the field or the sentence that is in hand.
+// Highlight the cells of the proof, and those of the field or sentence under the pointer or focus.
 const grid = () => document.getElementById("grid");
 
 function light(kind, cells) {
@@ -35,7 +35,7 @@ function showProof() {
   if (grid()) light("proved", [...sentences].flatMap(cellsOfSentence));
 }
 
-// The proof of the block that is turned to comes into view, within its own box.
+// When another block is chosen, scroll the proof's box to that block.
 let shownBlock = "0";
 function turnToBlock() {
   const proof = document.querySelector("details[data-current]");

@@ -6,7 +6,7 @@ import { openCard } from "./card.js";
 import { showCard } from "./grid.js";
 import { go } from "./requests.js";
 
-// Every form and link is an ordinary one. Here its answer is put into the page in place.
+// Forms and links work without scripts too. Here their responses update the page without a reload.
 document.addEventListener("submit", (event) => {
   const form = event.target;
   if (form.getAttribute("method") !== "post") return;
@@ -42,11 +42,11 @@ document.addEventListener("keydown", (event) => {
 
 // Another tab, or a spreadsheet program, may have changed things meanwhile.
 document.addEventListener("visibilitychange", () => {
-  const isAtRest = !document.querySelector("dialog[open], #told p, #home, #trouble");
-  if (!document.hidden && isAtRest) go(location.href);
+  const isIdle = !document.querySelector("dialog[open], #told p, #home, #trouble");
+  if (!document.hidden && isIdle) go(location.href);
 });
 
-// A change may ask for another panel, as confirming does for the results. It asks only once.
+// A change may open another panel, as confirming opens Results. A reload must not open it again.
 document.addEventListener("redrawn", () => {
   const panel = document.querySelector("[data-turn-to]")?.dataset.turnTo;
   if (!panel) return;

@@ -1,5 +1,5 @@
 // Make one element like another by changing only what differs, so that focus and scrolling stay.
-const OF_THE_USER = new Set(["open", "tabindex"]);
+const SET_BY_USER = new Set(["open", "tabindex"]);
 
 export function morph(old, fresh) {
   const isAlike = old.nodeName === fresh.nodeName && old.id === fresh.id;
@@ -19,14 +19,14 @@ export function morph(old, fresh) {
 
 function copyAttributes(old, fresh) {
   for (const name of old.getAttributeNames()) {
-    if (!fresh.hasAttribute(name) && !OF_THE_USER.has(name)) old.removeAttribute(name);
+    if (!fresh.hasAttribute(name) && !SET_BY_USER.has(name)) old.removeAttribute(name);
   }
   for (const { name, value } of fresh.attributes) {
     if (old.getAttribute(name) !== value) old.setAttribute(name, value);
   }
 }
 
-// A field that was typed in shows what is saved again, unless its user is still typing there.
+// After a redraw, reset edited forms to what was saved, unless the user is still typing there.
 const edited = new Set();
 const unsent = new WeakSet();
 document.addEventListener("input", ({ target: { form } }) => {

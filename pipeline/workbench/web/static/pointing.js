@@ -1,6 +1,6 @@
 // A field waits for its cells, and the next range that is selected on the grid goes to it.
-let waiting = null; // the name of that field; "" for another block
-let isOwnChoice = false; // whether the user chose it, and not the page
+let waiting = null; // that field's name, or "" for the button "Another like this"
+let isUsersChoice = false; // whether the user chose it, and not the page
 
 const buttons = () => [...document.querySelectorAll("[data-point]")];
 const buttonOf = (name) => buttons().find((each) => each.dataset.point === name);
@@ -23,7 +23,7 @@ export function point(cells, goesOn) {
   const field = (name) => form.elements.namedItem(name);
   Object.assign(field("name"), { value: waiting, disabled: !waiting });
   field("cells").value = cells;
-  // A unit that was chosen beforehand counts before the one that the sheet gives.
+  // A unit that the user chose before pointing overrides the one on the sheet.
   const unit = buttonOf(waiting).form?.elements.unit?.selectedOptions[0];
   field("unit").value = unit && !unit.defaultSelected ? unit.value : "";
   field("goes_on").disabled = !goesOn;
@@ -33,7 +33,7 @@ export function point(cells, goesOn) {
 
 function stop() {
   const button = buttonOf(waiting);
-  isOwnChoice = false;
+  isUsersChoice = false;
   wait(null);
   button?.focus();
 }
@@ -42,7 +42,7 @@ document.addEventListener("click", ({ target }) => {
   if (target.closest("#hint button")) return stop();
   const button = target.closest("[data-point]");
   if (!button) return;
-  isOwnChoice = true;
+  isUsersChoice = true;
   wait(button);
   document.querySelector("#grid [tabindex='0']")?.focus({ preventScroll: true });
   showGrid();
@@ -54,13 +54,13 @@ document.addEventListener("keydown", ({ key }) => {
 
 // A field goes on waiting while others are changed.
 document.addEventListener("submit", ({ target }) => {
-  if (!isPointing() || target.contains(buttonOf(waiting))) isOwnChoice = false;
+  if (!isPointing() || target.contains(buttonOf(waiting))) isUsersChoice = false;
 });
 
-// The user's choice outlasts a turn to another worksheet. Otherwise the next empty field waits.
+// A field that the user chose keeps waiting on another worksheet. Otherwise the next empty one waits.
 function prepare() {
   const isShown = document.querySelector("[name=panel][value=reading]:checked");
-  const chosen = isOwnChoice && buttonOf(waiting);
+  const chosen = isUsersChoice && buttonOf(waiting);
   wait((isShown && (chosen || document.querySelector("[data-next]"))) || null);
 }
 

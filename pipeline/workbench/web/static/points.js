@@ -1,4 +1,4 @@
-// A run is shown at once in the sheet, in the figure and among the results.
+// Picking a run highlights it in the sheet, in the figure and among the results.
 import { go } from "./requests.js";
 
 const NEAR = { block: "nearest", inline: "nearest" };

@@ -1,4 +1,4 @@
-"""A sheet that comes under an earlier one's name gets its settings, as far as they still fit."""
+"""A new version of a sheet gets the last version's settings, as far as they still fit."""
 
 from pathlib import Path
 
@@ -15,25 +15,28 @@ from pipeline.workbench.views.sheet import Sheet
 
 
 def carry_settings(out: Path, last: Path, path: Path) -> None:
+    """Copy the settings, but no exclusion or correction of cells that have changed."""
     old, new = Sheet(out, last), Sheet(out, path)
-    if not old.settings_file.is_file() or not _are_alike(old.book, Sheet(out, path).book):
+    if not old.settings_file.is_file() or not _share_most_headers(old.book, new.book):
         return
     with locked(out):
         write_whole(new.settings_file, retried(old.settings_file.read_bytes))
         tell(Notice(text("web.settings_carried", name=path.name, last=last.name), level="note"))
-        if changed := [key for key in old.exclusions() if _typed(old, key) != _typed(new, key)]:
+        if changed := [
+            key
+            for key in old.exclusions()
+            if _excluded_cells(old, key) != _excluded_cells(new, key)
+        ]:
             settings_editing.add_entries(new.settings_file, {"exclude": dict.fromkeys(changed)})
             tell(Notice(text("web.back_in", names=changed)))
-        corrected = settings_editing.saved_in(old.settings_file).get("corrected")
-        cells = corrected if isinstance(corrected, dict) else ()
+        cells = old.corrections()
         books = [Book(last), Book(path)] if cells else []
         if retyped := [key for key in cells if _in_cell(books[0], key) != _in_cell(books[1], key)]:
             settings_editing.add_entries(new.settings_file, {"corrected": dict.fromkeys(retyped)})
             tell(Notice(text("pointing.corrections_dropped", names=retyped)))
 
 
-def _are_alike(old: Book | None, new: Book | None) -> bool:
-    """Unless the two share under half of their headers."""
+def _share_most_headers(old: Book | None, new: Book | None) -> bool:
     ours, theirs = (set(headers_in(book)) if book else set() for book in (old, new))
     return 2 * len(ours & theirs) >= min(len(ours), len(theirs))
 
@@ -44,8 +47,8 @@ def _in_cell(book: Book, key: str) -> list[Cell]:
     return [grid.cell(*position_of(cell) or (-1, -1)) for grid in own]
 
 
-def _typed(sheet: Sheet, key: str) -> list[Cell]:
-    """What stands in the cell, or in the readings of the run, that an exclusion names."""
+def _excluded_cells(sheet: Sheet, key: str) -> list[Cell]:
+    """Return the content of the cell, or of the run's readings, that an exclusion names."""
     grids, readings = sheet.book.grids if sheet.book else {}, sheet.found.readings
     if not key.isdecimal():
         return _in_cell(sheet.book, key) if sheet.book else []

@@ -1,4 +1,4 @@
-"""A settings file's entries in words, each with the change that would take it back."""
+"""A settings file's entries in words, each with the change that would remove it."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -17,30 +17,29 @@ _NESTED = (*OWN_SECTIONS.values(), "figure", "table")
 
 def in_words(saved: Mapping[str, Any]) -> Iterator[Answer]:
     for name, value in saved.items():
-        if name in ("tables", "results"):
-            fixed = Answer(text("web.fixed_map"), {"tables": None, "results": None})
-            yield from [fixed] * (name == "tables")
+        if name == "tables":
+            yield Answer(text("web.fixed_map"), {"tables": None, "results": None})
         elif name == "runs":
             formulas = (key for key, each in saved.items() if is_formula(each))
             recipe = dict.fromkeys(("runs", "sheet", "unsure", *formulas))
             yield Answer(text("pointing.saved_recipe"), recipe)
-        elif name in ("sheet", "unsure") or (is_formula(value) and "runs" in saved):
-            continue  # these are a part of the recipe
+        elif name in ("results", "sheet", "unsure") or (is_formula(value) and "runs" in saved):
+            continue  # these are a part of the map or the recipe
         elif name in ("rigs", "layouts"):
             continue  # each is changed on the page of its own sheet
         elif name == "plots":
             yield Answer(text("report.own_plots"), {name: None})
         elif not isinstance(value, Mapping):
-            yield Answer(_stated(name, value), {name: None})
+            yield Answer(_value_in_words(name, value), {name: None})
         else:
             for key, entry in value.items():
-                yield Answer(_entry(name, key, entry), {name: {key: None}})
+                yield Answer(_entry_in_words(name, key, entry), {name: {key: None}})
 
 
-def _entry(section: str, key: str, entry: Any) -> Wording:
+def _entry_in_words(section: str, key: str, entry: Any) -> Wording:
     if section in ("columns", "labels"):
         rules = entry if isinstance(entry, list) else [entry]
-        return joined([f'"{key}"', joined(map(_rule, rules), "; ")], ": ")
+        return joined([f'"{key}"', joined(map(_rule_in_words, rules), "; ")], ": ")
     if section == "exclude":
         what = text("common.run", numbers=key) if key.isdecimal() else key
         return text("web.is_left_out", what=what, reason=str(entry))
@@ -50,18 +49,18 @@ def _entry(section: str, key: str, entry: Any) -> Wording:
     if section == "ranges" and entry in RANGE_KINDS:
         return joined([key, text(f"web.range_{entry}")], ": ")
     if section in _NESTED and isinstance(entry, Mapping):
-        return joined([key, joined(_stated(*each) for each in entry.items())], " – ")
-    return joined([_label(section), _stated(key, entry)], " – ")
+        return joined([key, joined(_value_in_words(*each) for each in entry.items())], " – ")
+    return joined([_label(section), _value_in_words(key, entry)], " – ")
 
 
-def _rule(rule: Any) -> Wording:
+def _rule_in_words(rule: Any) -> Wording:
     parts = dict(rule) if isinstance(rule, Mapping) else {"quantity": rule}
     name, unit = str(parts.pop("quantity", "")), str(parts.pop("unit", ""))
     meaning = text("web.not_used") if name == "ignore" else name and _label(name)
-    return joined([meaning, unit, *(_stated(*each) for each in parts.items())])
+    return joined([meaning, unit, *(_value_in_words(*each) for each in parts.items())])
 
 
-def _stated(name: str, value: Any) -> Wording:
+def _value_in_words(name: str, value: Any) -> Wording:
     if isinstance(value, bool):
         value = "yes" if value else "no"
     typed = ", ".join(map(str, value)) if isinstance(value, list) else str(value)

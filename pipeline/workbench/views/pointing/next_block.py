@@ -1,4 +1,4 @@
-"""A block moved to the next fitting's columns, or to the next table."""
+"""The button "Another like this": copy a block to the next fitting's columns or the next table."""
 
 from dataclasses import dataclass, replace
 
@@ -22,21 +22,21 @@ from pipeline.workbench.views.pointing.formulas import (
 
 
 def anchors(draft: Draft, number: int) -> list[str]:
-    """The readings that tell one block from the next: its gauges, or else its flow.
+    """List the readings that differ from block to block: the gauges', or else the flow's.
 
-    The user points at the first of them in the new block.
+    The user points at the first of them in the new block, and its other cells follow.
     """
     values = draft.values(number)
     in_cells = [n for n, value in values.items() if is_formula(value) and ranges_in(parse(value))]
     for question in reversed(needs.questions_of(draft.form)):
-        way = question.ways[question.way_in(values)]
+        way = question.ways[question.way_used(values)]
         if own := [name for name in way if name in in_cells and quantity(name).role == "reading"]:
             return own
     return []
 
 
-def add_like(draft: Draft, number: int, target: Range) -> None:
-    """Add a block at the end. ``target`` is where its first anchor is, or where that begins."""
+def add_block_like(draft: Draft, number: int, target: Range) -> None:
+    """Add a copy of a block, moved so that its first anchor lies or begins at ``target``."""
     values, home = draft.values(number), draft.blocks[number].sheet
     if not (moving := anchors(draft, number)):
         raise refusal(text("pointing.nothing_to_move"))
@@ -44,7 +44,7 @@ def add_like(draft: Draft, number: int, target: Range) -> None:
     pointed = recognised(first, values[first])
     ranges = [pointed.cells] if pointed else ranges_in(parse(values[first]))
     arrangement = draft.arrangement(number) or ROWS
-    target = surroundings.as_meant(grid, target, first, goes_on=False)
+    target = surroundings.intended_range(grid, target, first, goes_on=False)
     move = _Move(
         draft.grid_of(number, ranges[0]),
         grid,
@@ -61,7 +61,7 @@ def add_like(draft: Draft, number: int, target: Range) -> None:
         move.growth = (end - start) - (move.runs[1] - move.runs[0])
     new: Values = {}
     for name, value in values.items():
-        is_name = name in needs.naming(draft.form)
+        is_name = name in needs.name_inputs(draft.form)
         if is_result(name, draft.form):
             continue
         moved = move.value(name, value, home, is_anchor=name in moving)
@@ -78,7 +78,7 @@ class _Move:
     new: Grid
     arrangement: Arrangement
     step: tuple[int, int]
-    """Down and to the right."""
+    """How far the new block lies down and to the right."""
     runs: tuple[int, int]
     """The first and last line of the old block's runs."""
     growth: int = 0
@@ -86,7 +86,7 @@ class _Move:
 
     @property
     def is_to_other_runs(self) -> bool:
-        """False where the new readings stand beside the old, and so may share their flow."""
+        """This is False if the new readings stand beside the old, and so may share their flow."""
         return self.old is not self.new or bool(self.step[self.arrangement == COLUMNS])
 
     def value(self, name: str, value: str, home: str, *, is_anchor: bool) -> str:
@@ -108,7 +108,7 @@ class _Move:
         return as_formula(*without_unit(rewritten(parse(value), moved)))
 
     def _range(self, cells: Range, is_anchor: bool) -> Range | None:
-        """Where these cells are in the new block. None where both blocks share them."""
+        """Return where these cells are in the new block, or None if both blocks share them."""
         down, right = self.step
         new = replace(cells, top=cells.top + down, bottom=cells.bottom + down)
         new = replace(new, left=cells.left + right, right=cells.right + right)
@@ -120,10 +120,10 @@ class _Move:
             first, last = self.arrangement.span(new)
             growth = self.growth if end > start else 0
             return self.arrangement.spanning(new, first, max(last + growth, first))
-        return new if self._are_alike(cells, new) else None
+        return new if self._have_same_role(cells, new) else None
 
-    def _are_alike(self, old: Range, new: Range) -> bool:
-        """Titles are alike, and so are numbers under the same header or after the same label."""
+    def _have_same_role(self, old: Range, new: Range) -> bool:
+        """Tell whether both are titles, or both are numbers with the same header or label."""
         ours, theirs = (surroundings.cells_in(*each) for each in ((self.old, old), (self.new, new)))
         if not (ours and theirs):
             return False

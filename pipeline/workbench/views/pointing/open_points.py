@@ -1,4 +1,4 @@
-"""What still stands between a draft and its proof."""
+"""The doubts and the faults that the page shows beside a sheet's proof, or in place of it."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pipeline.ingest.settings.writing import FOR_THE_GUESSER
 from pipeline.ingest.understanding import Understanding
 from pipeline.messages.problems import Answer, Ask, Notice, name_runs
-from pipeline.messages.text import Wording, text
+from pipeline.messages.text import LANGUAGES, Wording, text
 from pipeline.reporting.inspection import Inspection
 from pipeline.trust.proof import BlockProof
 from pipeline.workbench.views import questions
@@ -14,7 +14,7 @@ from pipeline.workbench.views.pointing.draft import Draft
 
 _MOST_DOUBTS, _MOST_ANSWERS = 3, 3
 """More would push the sheet itself out of sight."""
-_MOST_FAULTS = 10
+_MOST_FAULTS = 10  # mending these often mends the rest
 
 
 class Doubt(NamedTuple):
@@ -26,13 +26,13 @@ class Doubt(NamedTuple):
 
 def doubts(found: Understanding, seen: Inspection) -> list[Doubt]:
     offered = (Doubt(notice, list(_answers(notice, found))) for notice in seen.in_asking_order)
-    # A warning with one answer only tells what was taken, and the fields show that.
+    # A warning with a single answer offers no choice, and the fields already show that answer.
     useful = (d for d in offered if len(d.answers) > (d.notice.level != "error"))
     return list(useful)[:_MOST_DOUBTS]
 
 
 def _answers(notice: Notice, found: Understanding) -> Iterator[Answer]:
-    """A note only says what was done, and the experiment is chosen in its own field."""
+    """Yield the answers to offer. A note needs none, and the experiment has its own field."""
     if not (ask := notice.ask) or notice.level == "note" or ask.name == "experiment":
         return
     plain = questions.choices(ask) if ask.kind == "setting" else []
@@ -42,7 +42,7 @@ def _answers(notice: Notice, found: Understanding) -> Iterator[Answer]:
 
 
 def faults(seen: Inspection, shown: Sequence[Doubt]) -> list[Notice]:
-    """The problems that no doubt stands for. A column that nobody points at does not matter."""
+    """List the problems that are neither shown as a doubt nor asked for by a field."""
     asked = [doubt.notice for doubt in shown]
     others = (problem for problem in seen.problems if problem not in asked)
     return [p for p in others if not (p.ask and _has_its_field(p.ask))][:_MOST_FAULTS]
@@ -52,15 +52,15 @@ def _has_its_field(ask: Ask) -> bool:
     return ask.kind == "meaning" or ask.name == "experiment"
 
 
-def is_for_the_user(problem: Notice) -> bool:
-    """Whether it asks for a value that the sheet lacks, which no assistant can know."""
+def asks_for_a_setting(problem: Notice) -> bool:
+    """Tell whether a problem is a value that the sheet lacks, which no assistant can know."""
     return bool(problem.ask and problem.ask.kind == "setting")
 
 
-def beside_the_proof(
+def warnings_for_proof(
     found: Understanding, seen: Inspection, proofs: Sequence[BlockProof]
 ) -> list[Wording]:
-    """What to know before confirming. A proof shows one good run, and so hides the lost ones."""
+    """List what to know before confirming, such as lost runs, which a proof does not show."""
     reasons: list[Wording] = [
         *(stated_doubts(found) if found.layers.recipe else seen.trust.reasons)
     ]
@@ -76,20 +76,20 @@ def beside_the_proof(
 
 
 def stated_doubts(found: Understanding) -> list[str]:
-    """A recipe's lines of ``unsure``, but for the one that the page itself adds."""
+    """List a recipe's lines of ``unsure``, without the one that the page itself saved there."""
     waiting = text("pointing.unconfirmed")
     lines = found.layers.recipe.unsure if found.layers.recipe else ()
-    return [line for line in lines if line not in (waiting.en, waiting.id)]
+    return [line for line in lines if line not in map(waiting.say, LANGUAGES)]
 
 
 def guessed_doubts(found: Understanding, lang: str) -> list[str]:
-    """The guesser's doubts of what a column means. The fields ask for all else that it lacks."""
+    """List the guesser's doubts about what a column means. The fields ask for all the rest."""
     doubted = (p for p in found.problems if p.ask and p.ask.kind == "meaning" and p.ask.answers)
     return [questions.wording(problem).say(lang) for problem in doubted]
 
 
 def unanswered(found: Understanding, draft: Draft, lang: str) -> list[str]:
-    """What a layout did not find on this sheet, and the draft does not give either."""
+    """List what a layout did not find on this sheet, and the draft does not give either."""
     values = [draft.values(number) for number in range(len(draft.blocks))]
     return [
         questions.wording(question).say(lang)
