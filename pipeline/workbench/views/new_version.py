@@ -16,9 +16,10 @@ from pipeline.workbench.views.sheet import Sheet
 
 def carry_settings(out: Path, last: Path, path: Path) -> None:
     """Copy the settings, but no exclusion or correction of cells that have changed."""
-    old, new = Sheet(out, last), Sheet(out, path)
-    if not old.settings_file.is_file() or not _share_most_headers(old.book, new.book):
+    old = Sheet(out, last)
+    if not old.settings_file.is_file() or not _share_most_headers(old.book, Sheet(out, path).book):
         return
+    new = Sheet(out, path)  # a Sheet is read only once, and this one must see the copied settings
     with locked(out):
         write_whole(new.settings_file, retried(old.settings_file.read_bytes))
         tell(Notice(text("web.settings_carried", name=path.name, last=last.name), level="note"))

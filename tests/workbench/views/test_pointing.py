@@ -158,7 +158,7 @@ def test_a_column_keeps_its_chosen_unit_when_more_of_it_is_pointed_at(tmp_path):
 def test_another_instrument_takes_the_first_ones_readings_away(tmp_path):
     editor = pointed(tmp_path, [["V (L)", "t (s)"], [1, 10], [2, 30]], volume="A2:A3", time="B2:B3")
     flow = needs.questions_of(editor.draft.form)[0]
-    editor.use(flow, flow.ways.index(("mass", "time")))
+    editor.choose_instrument(flow, flow.ways.index(("mass", "time")))
     assert list(editor.block.values) == ["time"]
 
 
