@@ -1,6 +1,7 @@
 """Each known mistake is named where it was made, and nothing else is."""
 
 import math
+import re
 import tomllib
 
 import fluids
@@ -124,9 +125,11 @@ def test_a_forgotten_fitting_count(tmp_path):
 
 
 def test_every_mistake_is_in_the_reference_page():
-    page = (LOCALES.parents[2] / "docs" / "checking.md").read_text(encoding="utf-8")
-    variant_in_words = tomllib.loads((LOCALES / "mistake.toml").read_text(encoding="utf-8"))
-    assert [mistake for mistake in variant_in_words if f"`{mistake}`" not in page] == []
+    root = LOCALES.parents[2]
+    page = (root / "docs" / "mistakes.md").read_text(encoding="utf-8")
+    files = [LOCALES / "mistake.toml", *root.glob("pipeline/experiments/*/mistake.toml")]
+    known = {name for file in files for name in tomllib.loads(file.read_text(encoding="utf-8"))}
+    assert set(re.findall(r"(?m)^\|(?: \w+ \|)? `(\w+)` \|", page)) == known
 
 
 def test_a_synthetic_class(tmp_path):

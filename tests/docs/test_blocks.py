@@ -10,20 +10,15 @@ from tests.docs.blocks import PAGES, ROOT, follow
 NOT_MARKED_YET = {
     "docs/architecture.md",
     "docs/assistant.md",
-    "docs/checking.md",
-    "docs/diagnosis.md",
     "docs/installing.md",
     "docs/instructor.md",
     "docs/key.md",
     "docs/next-sheet.md",
     "docs/panduan.md",
     "docs/performance.md",
-    "docs/platforms.md",
     "docs/recipes.md",
     "docs/sheets.md",
     "docs/student.md",
-    "docs/submissions.md",
-    "docs/templates.md",
     "docs/trust.md",
 }
 NAMES = [page.relative_to(ROOT).as_posix() for page in PAGES]
