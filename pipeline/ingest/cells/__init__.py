@@ -1,1 +1,1 @@
-"""A file into grids of cells, with a module for each format."""
+"""Read a file into grids of cells. ``files`` picks the reader, and ``book`` holds the result."""

@@ -1,4 +1,4 @@
-"""One file's grids, with what is parsed of them kept for all who ask again."""
+"""A Book holds one file's grids, and caches the columns that are parsed from them."""
 
 from collections.abc import Hashable
 from functools import cached_property
@@ -21,7 +21,7 @@ class Line(NamedTuple):
 
     sheet: str
     across: int
-    """That column, or that row."""
+    """The index of that column, or of that row."""
     lines: tuple[int, ...] | range
     """The cells' rows, or their columns."""
     sideways: bool = False
@@ -42,18 +42,18 @@ class Book:
 
     @cached_property
     def kinds(self) -> dict[str, list[str]]:
-        """Each sheet's rows, with a letter for each cell: its ``numbers.kind``."""
+        """Each sheet's rows as strings, with the letter of ``numbers.kind`` for each cell."""
         return {
             sheet: ["".join(map(kind, row)) for row in grid.rows]
             for sheet, grid in self.grids.items()
         }
 
     def column(self, table: TableMap, column: int) -> TypedColumn:
-        """A table's cells under one header."""
+        """Return a table's cells under one header."""
         return self.line(Line(table.sheet, column, table.lines, table.sideways))
 
     def line(self, line: Line) -> TypedColumn:
-        """A merged range gives its first cell to all the cells that it covers."""
+        """Return a line's cells, parsed. Each cell of a merged range has the range's value."""
         if (typed := self._lines.get(line)) is None:
             grid = self.grids[line.sheet]
             if grid.merged or line.sideways:

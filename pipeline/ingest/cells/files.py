@@ -1,4 +1,4 @@
-"""Open a file as grids. Its content picks the reader, and not its name."""
+"""Open a file as grids. The reader is chosen by the file's content, and not by its name."""
 
 import io
 import re

@@ -1,4 +1,4 @@
-"""A sheet as rows of cells, whatever file it came from, and the limits on its size."""
+"""A Grid is a sheet as rows of cells, whatever file it came from. Its size is limited here."""
 
 import re
 from collections.abc import Iterable
@@ -16,7 +16,7 @@ MOST_COLUMNS = 1_000
 MOST_CELLS = 10_000_000
 _MOST_MERGED_CELLS = 5 * MOST_ROWS
 _UNNAMED = re.compile(r"Unnamed: \d+(?:_level_\d+)?")
-_LARGEST_NUMBER = 1e300
+_LARGEST_NUMBER = 1e300  # a larger one would overflow, so it is kept as text
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
 
@@ -48,12 +48,12 @@ class Grid:
     merges: list[tuple[int, int, int, int]] = field(default_factory=list)
     """The first row, first column, last row and last column of each merged range."""
     separator: str = ""
-    """What parted the cells, in a text file."""
+    """The character between the cells, if this is a text file."""
     formulas: dict[Position, str] = field(default_factory=dict)
     """Each formula as Excel shows it in that cell, without the "=". Empty if it cannot be read."""
     struck: set[Position] = field(default_factory=set)
     hidden_rows: set[int] = field(default_factory=set)
-    """Those that a filter hides, too."""
+    """The hidden rows, including those that a filter hides."""
     is_hidden: bool = False
 
     @cached_property
@@ -93,9 +93,9 @@ class Grid:
         return Place(self.file, self.sheet, address(row + 1, column + 1))
 
 
-@lru_cache(maxsize=1 << 13)  # a class has its values in the same cells
+@lru_cache(maxsize=1 << 13)  # a class's submissions mostly use the same cells
 def position_of(typed: str) -> Position | None:
-    """The position of a cell named as in B12."""
+    """Return the position of a cell that is named as in B12, or None for any other text."""
     match = re.fullmatch(r"\$?([A-Z]{1,3})\$?([1-9]\d{0,6})", typed.strip().upper(), re.ASCII)
     return (int(match[2]) - 1, column_of(match[1])) if match else None
 
@@ -110,7 +110,7 @@ def letters_of(column: int) -> str:
 
 
 def as_cell(value: object) -> Cell:
-    """A reader's value as a number, a text or nothing."""
+    """Convert a library's value to a number, a text or None."""
     if isinstance(value, str):
         text = _unescaped(value) if "_x" in value else value
         # pandas writes "Unnamed: 3" for a header that was empty.
@@ -122,7 +122,7 @@ def as_cell(value: object) -> Cell:
 
 
 def _unescaped(text: str) -> str:
-    """Excel stores a carriage return as _x000D_, and pandas copies that into other files."""
+    """Decode Excel's escapes, such as _x000D_, which pandas also copies into other files."""
     decoded = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
     # An emoji is stored as two halves, and a half alone could not be written to any file.
     whole = decoded.encode("utf-16", "surrogatepass").decode("utf-16", "replace")

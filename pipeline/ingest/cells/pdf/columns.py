@@ -1,4 +1,4 @@
-"""The stretches of a page in the order of reading, where it is set in two columns."""
+"""Find the order of reading on a page that is set in two columns."""
 
 from collections import Counter
 from itertools import groupby, pairwise
@@ -13,8 +13,8 @@ _MIDDLE = (0.45, 0.6)  # of the text's width, where the second column may begin
 _GUTTER = 4  # points before the second column
 
 
-def stretches(lines: list[Line]) -> list[Box]:
-    """The whole page, or each column of each part between the lines that run across both."""
+def regions(lines: list[Line]) -> list[Box]:
+    """Return the regions to read in turn: the whole page, or its columns and full-width parts."""
     cut = [phrases(line) for line in lines]
     if (gutter := _gutter([phrase for line in cut for phrase in line])) is None:
         return [Box(-inf, -inf, inf, inf)]
@@ -37,7 +37,7 @@ def _is_prose(phrase: Word) -> bool:
 
 
 def _gutter(cut: list[Word]) -> float | None:
-    """Where many lines of prose begin in the middle of the page, and many others have ended."""
+    """Return the gap between two columns, where many lines of prose end and many others begin."""
     if not (prose := list(filter(_is_prose, cut))):
         return None
     left, right = min(each.left for each in prose), max(each.right for each in prose)

@@ -1,4 +1,4 @@
-"""A report's lines and ruled tables as its parts, with a table's rest on the next page joined."""
+"""Turn lines and ruled tables into a report's parts, and join a table that spans two pages."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -11,7 +11,7 @@ from pipeline.ingest.cells.reports.document import Part
 from pipeline.ingest.notation.numbers import kind
 from pipeline.vocabulary import mentions
 
-_SAME_EDGE = 4  # points
+_SAME_EDGE = 4  # points by which the columns of a table's two halves may differ
 
 
 def parts_in(items: list[Item]) -> Iterator[Part]:
@@ -24,7 +24,7 @@ def parts_in(items: list[Item]) -> Iterator[Part]:
             yield from parts_of(lines)
             last = None
         for ruled in (item for item in own if isinstance(item, Ruled)):
-            if not (last and _goes_on(last, ruled)):
+            if not (last and _append_if_continued(last, ruled)):
                 yield from [last.table] if last else []
                 last = ruled
     yield from [last.table] if last else []
@@ -34,8 +34,8 @@ def _says_continued(line: Line) -> bool:
     return mentions("continued", written(line))
 
 
-def _goes_on(first: Ruled, rest: Ruled) -> bool:
-    """Add the rest of a table to it, without its repeated header, if that is what this is."""
+def _append_if_continued(first: Ruled, rest: Ruled) -> bool:
+    """Append ``rest`` to ``first`` if it continues it, less its header. Return whether it did."""
     ours, theirs = first.table, rest.table
     if len(first.edges) != len(rest.edges):
         return False
@@ -50,9 +50,8 @@ def _goes_on(first: Ruled, rest: Ruled) -> bool:
             return False
         # The page broke within a row.
         for at, cell in enumerate(head):
-            ours.rows[-1][at] = unwrapped(
-                [as_typed(line) for line in (ours.rows[-1][at], cell) if line]
-            )
+            halves = [as_typed(half) for half in (ours.rows[-1][at], cell) if half]
+            ours.rows[-1][at] = unwrapped(halves)
         skipped += 1
     down = len(ours.rows) - skipped
     ours.merges += [(a + down, b, c + down, d) for a, b, c, d in theirs.merges if a >= skipped]

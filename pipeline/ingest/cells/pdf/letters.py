@@ -1,4 +1,4 @@
-"""The letters that a reader sees on a PDF page, by the direction in which they are written."""
+"""Collect the letters that a reader sees on a PDF page, by the direction of their writing."""
 
 import math
 from bisect import bisect_left
@@ -13,18 +13,19 @@ from pipeline.ingest.cells.reports.equations import from_symbol_font, upright
 Drawn = Mapping[str, Any]
 """One of pdfplumber's letters, rules or pictures."""
 _MOST_SLANT = math.radians(5)  # a scan's text leans less than this, and a watermark more
-_HUGE = 2.5  # times the size of the page's usual type
+_HUGE = 2.5  # times the page's usual font size
+_CAPITAL_HEIGHT = 0.7  # in font sizes
 _PALE = 0.5  # from 0 for black to 1 for white
-_DRAWN_AGAIN = 0.12  # of the size of the type. The two letters of "ll" are 0.22 apart.
+_DRAWN_AGAIN = 0.12  # in font sizes. The two letters of "ll" are 0.22 apart.
 
 
-class _Look(NamedTuple):
+class _Appearance(NamedTuple):
     size: int
     lightness: float
 
 
 def letters_of(drawn: Iterable[Drawn]) -> dict[int, list[Word]]:
-    """By quarter turns to the left. Each has its place on a page that is turned to read it."""
+    """Group letters by their quarter turns to the left, each placed as if it were upright."""
     found: dict[int, list[tuple[Drawn, Box, float]]] = defaultdict(list)
     for each in drawn:
         across, up, _, _, x, y = each["matrix"]
@@ -42,15 +43,15 @@ def box_of(drawn: Drawn) -> Box:
     return Box(drawn["x0"], drawn["top"], drawn["x1"], drawn["bottom"])
 
 
-def _placed(found: list[tuple[Drawn, Box, float]]) -> dict[_Look, list[Word]]:
-    """Each letter comes with its box, and the share of that box that lies below its origin."""
+def _placed(found: list[tuple[Drawn, Box, float]]) -> dict[_Appearance, list[Word]]:
+    """Find each letter's baseline. It comes with its box, and the share of it below its origin."""
     # Some programs raise a power without moving its origin, so the font's usual share counts.
     shares = Counter((each["fontname"], round(share, 2)) for each, _, share in found)
     usual = {font: max(share, 0) for (font, share), _ in reversed(shares.most_common())}
     placed = defaultdict(list)
     for each, box, _ in found:
         base = box.bottom - usual[each["fontname"]] * box.height
-        look = _Look(round(box.height), _lightness(each["non_stroking_color"]))
+        look = _Appearance(round(box.height), _lightness(each["non_stroking_color"]))
         placed[look].append(Word(_text_of(each), box.left, box.right, base, box.height))
     return placed
 
@@ -68,8 +69,8 @@ def _lightness(colour: object) -> float:
     return sum(parts) / len(parts) if parts else 0
 
 
-def _without_watermark(placed: dict[_Look, list[Word]]) -> list[Word]:
-    """A level watermark is in huge or pale type that runs over other text. A title does not."""
+def _without_watermark(placed: dict[_Appearance, list[Word]]) -> list[Word]:
+    """Drop huge or pale text that runs over other text. A title is huge too, but covers none."""
     usual = median(letter.size for own in placed.values() for letter in own)
     odd = {look for look in placed if look.size > _HUGE * usual or look.lightness >= _PALE}
     plain = [w for look in placed.keys() - odd for w in placed[look] if w.text.isalnum()]
@@ -78,7 +79,7 @@ def _without_watermark(placed: dict[_Look, list[Word]]) -> list[Word]:
         reach = letter.size if letter.size > _HUGE * usual else 0
         return letter.text.isalnum() and any(
             letter.left - reach < other.middle < letter.right + reach
-            and letter.base - 0.7 * letter.size < other.height < letter.base
+            and letter.base - _CAPITAL_HEIGHT * letter.size < other.height < letter.base
             for other in plain
         )
 
@@ -87,7 +88,7 @@ def _without_watermark(placed: dict[_Look, list[Word]]) -> list[Word]:
 
 
 def once_each(letters: list[Word]) -> list[Word]:
-    """Some programs make bold type by drawing it two or more times, each a little aside."""
+    """Drop the copies of a letter that is drawn several times, a little apart, to look bold."""
     kept: dict[str, list[Word]] = defaultdict(list)
     for letter in sorted(letters, key=lambda letter: letter.left):
         reach, same = _DRAWN_AGAIN * letter.size, kept[letter.text]

@@ -1,4 +1,4 @@
-"""A PDF page's letters as lines of words, with their powers and stacked fractions."""
+"""Build a PDF page's letters into lines of words, with their powers and stacked fractions."""
 
 import re
 from collections.abc import Iterable
@@ -8,10 +8,15 @@ from typing import NamedTuple
 from pipeline.ingest.cells.reports.document import raised, with_powers
 from pipeline.ingest.cells.reports.equations import fraction
 
-# Distances are in units of the size of the type.
-_SPACE, _SAME_LINE, _SCRIPT, _RAISED, _SMALLER = 0.15, 0.3, 0.65, 0.12, 0.86
-_TIER = 1.25
+# These distances are in font sizes.
+_SPACE = 0.15  # a wider gap separates two words
 _TOUCHING = 0.03  # a space between letters as close as this belongs to other text
+_SAME_LINE = 0.3  # the most by which the baselines of one line differ
+_SCRIPT = 0.65  # the same, for a subscript or a superscript
+_SMALLER = 0.86  # a subscript or a superscript is smaller than this
+_RAISED = 0.12  # a superscript stands higher than this
+_TIER = 1.25  # the furthest that a numerator or a denominator is from its bar
+_MIDDLE = 0.3  # the height of a letter's middle above its baseline
 UNKNOWN = "\ufffd"
 """A letter that the file draws, and does not name."""
 _THICKEST_RULE, _WIDEST_BAR = 1.5, 400  # points
@@ -40,14 +45,14 @@ class Box(NamedTuple):
         return self.top <= word.height < self.bottom and self.left <= word.middle < self.right
 
     def turned(self, quarters: int) -> "Box":
-        """Where it lies when the page is turned to the right about its top left corner."""
+        """Return the box as it lies when the page is turned right about its top left corner."""
         box = self
         for _ in range(quarters % 4):
             box = Box(-box.bottom, box.left, -box.top, box.right)
         return box
 
     def rules(self) -> list["Box"]:
-        """Its four sides or, if it is as thin as a line, that line."""
+        """Return its four sides or, if it is as thin as a line, that line."""
         left, top, right, bottom = self
         if min(self.width, self.height) < _THICKEST_RULE:
             x, y = (left + right) / 2, (top + bottom) / 2
@@ -72,8 +77,8 @@ class Word:
 
     @property
     def height(self) -> float:
-        """That of its middle, where a fraction beside it has its bar."""
-        return self.base - 0.3 * self.size
+        """The height of its middle, where a fraction beside it has its bar."""
+        return self.base - _MIDDLE * self.size
 
     def joined(self, other: "Word", between: str = " ") -> "Word":
         words, right = self.text + between + other.text, max(self.right, other.right)
@@ -122,7 +127,7 @@ def written(line: Line) -> str:
 
 
 def with_fractions(found: list[Word], rules: Iterable[Box]) -> list[Word]:
-    """Put what stands over and under each bar of an equation on the equation's own line."""
+    """Replace each stacked fraction or root of an equation by one word, such as "(a/b)"."""
     signs = [letter for letter in found if letter.text == "="]
     bars = (rule for rule in rules if not rule.height and 2 < rule.width < _WIDEST_BAR)
     for bar in sorted(bars, key=lambda bar: bar.width) if signs else ():
@@ -140,10 +145,9 @@ def with_fractions(found: list[Word], rules: Iterable[Box]) -> list[Word]:
             continue  # a rule that is wider than its text is a table's
         over, under = (" ".join(map(written, lines_of(part))) for part in (above, below))
         if not is_root:
-            whole = Word(
-                f"({fraction(over, under).strip()})", left, right, level + 0.3 * size, size
-            )
-        elif re.search(r"\d", under):  # over a letter, it marks a mean
+            typed = f"({fraction(over, under).strip()})"
+            whole = Word(typed, left, right, level + _MIDDLE * size, size)
+        elif re.search(r"\d", under):  # a bar over a letter marks a mean, and is not a root
             own |= {w for w in found if w.text in ("√", UNKNOWN) and abs(w.right - left) < size / 3}
             whole = Word(f"√({under})", left, right, sign.base, size)
         else:

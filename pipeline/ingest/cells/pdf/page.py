@@ -1,4 +1,4 @@
-"""A drawn page's ruled tables, and its other lines in between, from its letters and its rules."""
+"""Find a page's ruled tables and its other lines, from its letters and its rules."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from itertools import pairwise
 from math import inf
 from typing import Any
 
-from pipeline.ingest.cells.pdf.columns import stretches
+from pipeline.ingest.cells.pdf.columns import regions
 from pipeline.ingest.cells.pdf.letters import box_of
 from pipeline.ingest.cells.pdf.lines import Box, Line, Word, lines_of, with_fractions, written
 from pipeline.ingest.cells.pdf.unruled_tables import is_row, phrases, unwrapped
@@ -14,9 +14,9 @@ from pipeline.ingest.cells.reports.document import Table
 from pipeline.ingest.notation.numbers import kind, parse
 
 _MOST_RULES = 5000  # more are a drawing, in which the search for cells would take minutes
-_LEAST_FILLED = 0.3
+_LEAST_FILLED = 0.3  # of its cells. An emptier grid is a chart's.
 _MOST_LINES_IN_A_CELL = 15  # more are a page's text within a frame
-_LARGER = 1.3
+_LARGER = 1.3  # times a table's largest font. Sideways text above that is a watermark.
 _NEAR = 3  # points within which rules meet, as in pdfplumber
 
 
@@ -33,7 +33,7 @@ Item = Line | Ruled
 def items_of(
     letters: Mapping[int, list[Word]], rules: list[Box], pictures: list[Line]
 ) -> list[Item]:
-    """From the top down. ``letters`` are by quarter turns, and ``rules`` have no thickness."""
+    """Return a page's tables and lines from the top down. ``letters`` are by quarter turns."""
     loose = {0: [], **letters}
     ruled: dict[int, list[Item]] = {turn: [] for turn in loose}
     for cells in _grids(rules) if letters and len(rules) < _MOST_RULES else ():
@@ -59,7 +59,7 @@ def items_of(
 def _in_order(letters: list[Word], rules: list[Box], others: list[Item]) -> list[Item]:
     letters = with_fractions(letters, rules)
     lines, found = lines_of(letters), []
-    for box in (boxes := stretches(lines)):
+    for box in (boxes := regions(lines)):
         own: list[Item] = [*(lines_of(_inside(letters, box)) if boxes[1:] else lines)]
         for item in others:
             left = item.edges[0] if isinstance(item, Ruled) else item[0].left
@@ -73,7 +73,7 @@ def _top(item: Item) -> float:
 
 
 def _grids(rules: list[Box]) -> Iterator[list[Box]]:
-    """The cells of each grid that the rules make, the largest grid first."""
+    """Yield the cells of each grid that the rules make, the largest grid first."""
     from pdfplumber import table
 
     def merged(boxes: list[Box]) -> list[dict[str, Any]]:
@@ -83,8 +83,8 @@ def _grids(rules: list[Box]) -> Iterator[list[Box]]:
     rules = [rule for rule in rules if rule.width + rule.height >= 1]
     crossings = table.edges_to_intersections(merged(rules), _NEAR, _NEAR)
     # Many tables have rules between their cells, and none at their sides.
-    joined = [{box_of(edge) for edge in met["h"] + met["v"]} for met in crossings.values()]
-    sides = [side for net in _nets(joined) if len(net) > 3 for side in Box.around(net).rules()]
+    joined = [set(map(box_of, edges["h"] + edges["v"])) for edges in crossings.values()]
+    sides = [side for net in _networks(joined) if len(net) > 3 for side in Box.around(net).rules()]
     crossings = table.edges_to_intersections(merged(rules + sides), _NEAR, _NEAR)
     grids = table.cells_to_tables(table.intersections_to_cells(crossings))
     for grid in sorted(grids, key=len, reverse=True):
@@ -92,18 +92,18 @@ def _grids(rules: list[Box]) -> Iterator[list[Box]]:
 
 
 def _as_edge(rule: Box) -> dict[str, Any]:
-    """As pdfplumber has it."""
+    """Return a rule in the form that pdfplumber's table finder takes."""
     sides = dict(zip(("x0", "top", "x1", "bottom"), rule, strict=True), doctop=rule.top)
     direction = "h" if rule.width > rule.height else "v"
     return sides | {"width": rule.width, "height": rule.height, "orientation": direction}
 
 
-def _nets(joined: list[set[Box]]) -> list[set[Box]]:
-    """Gather the rules that meet one another, at once or through others."""
+def _networks(joined: list[set[Box]]) -> list[set[Box]]:
+    """Group the rules that meet one another, directly or through others."""
     nets: list[set[Box]] = []
     for rules in joined:
-        met = [net for net in nets if not net.isdisjoint(rules)]
-        nets = [*(net for net in nets if net.isdisjoint(rules)), rules.union(*met)]
+        touched = [net for net in nets if not net.isdisjoint(rules)]
+        nets = [*(net for net in nets if net.isdisjoint(rules)), rules.union(*touched)]
     return nets
 
 
@@ -112,16 +112,16 @@ def _inside(letters: list[Word], box: Box) -> list[Word]:
 
 
 def _ruled(cells: list[Box], letters: Mapping[int, list[Word]], turn: int) -> Ruled | None:
-    """Nothing for a chart's grid, a frame, or a table whose rules do not part all its numbers."""
+    """Return a grid's table, or None for a chart, a frame, or cells with several numbers."""
     boxes = [cell.turned(turn) for cell in cells]
     lefts, tops = (sorted({box[side] for box in boxes}) for side in (0, 1))
     table = Table([[""] * len(lefts) for _ in tops])
     spans = {(box.top, box.bottom) for box in boxes}
     bands = {span: _inside(letters[turn], Box(-inf, span[0], inf, span[1])) for span in spans}
     largest = _LARGER * max((letter.size for letter in letters[turn]), default=0)
-    for box in (part for b in boxes for part in _parted(b, lefts, bands[b.top, b.bottom])):
+    for box in (part for b in boxes for part in _split_row(b, lefts, bands[b.top, b.bottom])):
         lines = lines_of(_inside(bands[box.top, box.bottom], box))
-        # A header may be written up its narrow column. A watermark may too, but in larger type.
+        # The header of a narrow column may be written sideways.
         for other in letters.keys() - {turn}:
             upward = _inside(letters[other], box.turned(other - turn))
             lines = lines or lines_of([letter for letter in upward if letter.size < largest])
@@ -137,8 +137,8 @@ def _ruled(cells: list[Box], letters: Mapping[int, list[Word]], turn: int) -> Ru
     return Ruled(table, tops[0], lefts) if is_table else None
 
 
-def _parted(box: Box, lefts: list[float], letters: list[Word]) -> list[Box]:
-    """A row of numbers that has no upright rules of its own follows those of the other rows."""
+def _split_row(box: Box, lefts: list[float], letters: list[Word]) -> list[Box]:
+    """Split a row of numbers that has no upright rules at the columns of the other rows."""
     edges = [x for x in lefts if box.left <= x < box.right]
     if len(edges) > 1 and any(is_row(phrases(line)) for line in lines_of(_inside(letters, box))):
         return [box._replace(left=a, right=b) for a, b in pairwise([*edges, box.right])]
@@ -146,7 +146,7 @@ def _parted(box: Box, lefts: list[float], letters: list[Word]) -> list[Box]:
 
 
 def _has_several_numbers(lines: list[Line]) -> bool:
-    """A narrow cell may break one number in two, and 15 455 may be one as well."""
+    """Whether a cell has several numbers. One that wraps, or is typed 15 455, is only one."""
     typed = list(map(written, lines))
     stacked = sum(all(kind(word) == "n" for word in line.split()) for line in typed)
     side_by_side = any(is_row(phrases(line)) and not parse(written(line)) for line in lines)

@@ -1,4 +1,4 @@
-"""A PDF report: its ruled tables, and its other lines in between, across its pages."""
+"""Read a PDF file page by page, without its page numbers and running titles."""
 
 import io
 import logging
@@ -20,7 +20,9 @@ from pipeline.messages.text import text
 
 MOST_PAGES = 300
 _MARGIN = 0.12  # of a page's height, where its number and its running title stand
-_SMALLEST_PICTURE = 40  # points
+_SMALLEST_PICTURE = 40  # points. A smaller one is a bullet or a symbol.
+_MOST_TITLE_PARTS = 3  # a running title has a left, a middle and a right part at most
+_PAGE_NUMBER = re.compile(r"(?i)\W*(?:page |hal\w* )?0(?: \w+ 0)?\W*")  # with 0 for any number
 
 
 def read(content: bytes, name: str) -> list[Grid]:
@@ -63,21 +65,19 @@ def _rules(page: Any) -> Iterator[Box]:
 
 
 def _without_margins(pages: list[tuple[list[Item], float]]) -> Iterator[Item]:
-    """Page numbers and running titles would part a table from its rest on the next page."""
+    """Drop page numbers and running titles, which would split a table that spans two pages."""
 
-    def shape(item: Item, height: float) -> str:
+    def margin_text(item: Item, height: float) -> str:
         if isinstance(item, Ruled) or _MARGIN < abs(item[0].height) / height < 1 - _MARGIN:
             return ""
         cells = phrases(item)
-        is_data = len(cells) > 3 or sum(kind(cell.text) in "nu" for cell in cells) > 1
+        is_data = len(cells) > _MOST_TITLE_PARTS or sum(kind(c.text) in "nu" for c in cells) > 1
         return "" if is_data or "=" in written(item) else re.sub(r"\d+", "0", written(item))
 
-    shapes = [[shape(item, height) for item in items] for items, height in pages]
-    counts = Counter(each for page in shapes for each in {*page[:2], *page[-2:]} if each)
-    for (items, _), page in zip(pages, shapes, strict=True):
+    margins = [[margin_text(item, height) for item in items] for items, height in pages]
+    counts = Counter(each for page in margins for each in {*page[:2], *page[-2:]} if each)
+    for (items, _), page in zip(pages, margins, strict=True):
         for item, each in zip(items, page, strict=True):
             is_running = counts[each] > max(len(pages) / 2, 1) and PICTURE not in each
-            if not is_running and not re.fullmatch(
-                r"(?i)\W*(?:page |hal\w* )?0(?: \w+ 0)?\W*", each
-            ):
+            if not is_running and not _PAGE_NUMBER.fullmatch(each):
                 yield item

@@ -1,4 +1,4 @@
-"""Tables without rules, found by how their numbers line up."""
+"""Find the tables that have no rules, by how their numbers line up."""
 
 import re
 from collections.abc import Iterator
@@ -11,16 +11,24 @@ from pipeline.ingest.notation.numbers import kind, parse
 from pipeline.vocabulary import is_only, pattern
 
 Span = tuple[float, float]
-# Distances are in units of the size of the type.
-_CELL_GAP, _WITHIN_A_CELL, _HEADER_GAP, _NARROWEST_CHART = 0.55, 1.3, 2.6, 12
-_MOST_HEADER_LINES, _MOST_BREAKS = 5, 4
-_FULL_LINE, _LONGEST_REST = 60, 12  # characters
+# These distances are in font sizes.
+_CELL_GAP = 0.55  # a wider gap than a space separates two cells
+_WITHIN_A_CELL = 1.3  # the lines of one cell are closer than this
+_HEADER_GAP = 2.6  # a line that is further from a table does not belong to it
+_NARROWEST_CHART = 12
+_MOST_HEADER_LINES = 5
+_MOST_BREAKS = 4  # in one cell. Each doubles the ways to join its lines.
+# These lengths are in characters.
+_FULL_LINE = 60  # a line of prose as long as this goes on in the next
+_LONGEST_REST = 12  # of a cell that wraps onto another line
+_LONGEST_LONE_HEADER = 25
+_PROSE = re.compile(r"[^()[\]]{45}")  # no header is so long without a unit in brackets
 _EQUATION = re.compile(r".{0,12}=|.{0,12}: ?[(\d]")
 _CAPTION = re.compile(rf"{pattern('table')} ?\d", re.IGNORECASE)
 
 
 def unwrapped(lines: list[str]) -> str:
-    """A narrow cell breaks words and numbers anywhere. Close the breaks that then make sense."""
+    """Join a cell's lines. A break inside a number or a known word is closed without a space."""
     spaced = " ".join(lines)
     if not 1 < len(lines) <= _MOST_BREAKS + 1:
         return spaced
@@ -34,7 +42,7 @@ def unwrapped(lines: list[str]) -> str:
 
 
 def phrases(line: Line) -> Line:
-    """A wide gap parts cells, and so does any between two numbers."""
+    """Join a line's words into cells. A wide gap separates cells, as does any between numbers."""
     found = line[:1]
     for last, word in pairwise(line):
         are_numbers = kind(last.text) == kind(word.text) == "n"
@@ -53,28 +61,31 @@ def is_row(cells: Line) -> bool:
 
 
 def parts_of(lines: list[Line]) -> Iterator[Part]:
-    """Lines that follow one another, as tables and paragraphs."""
-    cut = [phrases(line) for line in lines]
+    """Yield consecutive lines as tables and paragraphs."""
+    phrased = [phrases(line) for line in lines]
     done = start = 0
-    while start < len(cut):
-        body, end = _body(cut, start) if is_row(cut[start]) else ([], start + 1)
+    while start < len(phrased):
+        body, end = _body(phrased, start) if is_row(phrased[start]) else ([], start + 1)
         rows = [row[0] for row in body if is_row(row[0])]
         if len(rows) < 2 or _are_axes(rows):
             start = end
             continue
         columns = _columns(rows)
-        has_header = (
-            start > done + 1 and len(cut[start - 2]) > 2 and _heads(cut, start - 2, columns)
-        )
-        if has_header and _is_subheading(cut[start - 1]) and not _heads(cut, start - 1, columns):
-            start, body = start - 1, [[cut[start - 1]], *body]
+        may_head = start > done + 1 and len(phrased[start - 2]) > 2
+        has_header = may_head and _is_header(phrased, start - 2, columns)
+        if (
+            has_header
+            and _is_subheading(phrased[start - 1])
+            and not _is_header(phrased, start - 1, columns)
+        ):
+            start, body = start - 1, [[phrased[start - 1]], *body]
         top = start
-        while top > max(done, start - _MOST_HEADER_LINES) and _heads(cut, top - 1, columns):
+        while top > max(done, start - _MOST_HEADER_LINES) and _is_header(phrased, top - 1, columns):
             top -= 1
-        yield from _paragraphs(cut[done:top])
+        yield from _paragraphs(phrased[done:top])
         yield _table(lines[top:start], body, columns)
         done = start = end
-    yield from _paragraphs(cut[done:])
+    yield from _paragraphs(phrased[done:])
 
 
 def _are_axes(rows: list[Line]) -> bool:
@@ -85,19 +96,19 @@ def _are_axes(rows: list[Line]) -> bool:
     return is_wide and all(len(steps) == 1 and min(steps) > 0 for steps in falls)
 
 
-def _body(cut: list[Line], start: int) -> tuple[list[list[Line]], int]:
-    """The lines of each row, and where they end. A new page may repeat the header among them."""
-    rows, full, end = [[cut[start]]], cut[start], start + 1
-    header = list(map(written, cut[max(start - _MOST_HEADER_LINES, 0) : start]))
+def _body(phrased: list[Line], start: int) -> tuple[list[list[Line]], int]:
+    """Return each row's lines, and where the table ends. A header on a new page is skipped."""
+    rows, full, end = [[phrased[start]]], phrased[start], start + 1
+    header = list(map(written, phrased[max(start - _MOST_HEADER_LINES, 0) : start]))
     between: list[Line] = []  # these count only if another row follows
-    for at in range(start + 1, len(cut)):
-        line = cut[at]
-        gap = abs(line[0].base - cut[at - 1][0].base) / line[0].size
+    for at in range(start + 1, len(phrased)):
+        line = phrased[at]
+        gap = abs(line[0].base - phrased[at - 1][0].base) / line[0].size
         if is_row(line) and (not between or _lines_up(line, full)):
             for each in between:
                 rows += [[each]] if _is_subheading(each) else [[*rows.pop(), each]]
             rows, full, end, between = [*rows, [line]], line, at + 1, []
-        elif written(line) in header and line[0].base < cut[end - 1][0].base:
+        elif written(line) in header and line[0].base < phrased[end - 1][0].base:
             continue
         elif gap > _HEADER_GAP or len(between) > 1:
             break
@@ -114,7 +125,7 @@ def _body(cut: list[Line], start: int) -> tuple[list[list[Line]], int]:
 
 
 def _one_under_another(line: Line, row: Line) -> list[tuple[str, str]]:
-    """The text above each of a line's cells, and its own. Nothing if they do not line up."""
+    """Pair each cell of a line with the text above it, if they all line up."""
     above = [[c for c in row if c.left < w.right and w.left < c.right] for w in line]
     if any(len(cells) != 1 for cells in above) or _CAPTION.match(written(line)):
         return []
@@ -134,29 +145,31 @@ def _is_wrapped(line: Line, row: Line) -> bool:
 
 
 def _is_short_row(line: Line, row: Line) -> bool:
-    """As a repeated timing is: its one number stands under another, and cannot be its end."""
+    """Whether a line with few cells is a row, as that of a repeated timing is."""
     pairs = [] if "=" in written(line) else _one_under_another(line, row)
     numbers = [above + own for above, own in pairs if kind(own) == "n" and kind(above) in "ng"]
     return (len(line) == len(row) > 2 and bool(numbers)) or not all(map(parse, numbers))
 
 
 def _is_subheading(line: Line) -> bool:
-    """As "Pipe B" is, alone on its line between two rows."""
+    """Whether a line is a short text on its own between two rows, such as "Pipe B"."""
     words = written(line)
     is_other = _CAPTION.match(words) or kind(words) != "t" or words.endswith(".")
     return len(line) == 1 and len(words) < _FULL_LINE and not is_other
 
 
 def _columns(rows: list[Line]) -> list[Span]:
-    """The fullest rows set the columns, and the others add those that these leave empty."""
+    """Return the columns' extents. The fullest rows set them, and others fill the gaps."""
     spans: list[Span] = []
     for row in sorted(rows, key=len, reverse=True):
         for cell in row:
-            met = [at for at, (a, b) in enumerate(spans) if a < cell.right and cell.left < b]
-            if len(met) == 1:
-                left, right = spans[met[0]]
-                spans[met[0]] = min(left, cell.left), max(right, cell.right)
-            elif not met:
+            overlapping = [
+                at for at, (a, b) in enumerate(spans) if a < cell.right and cell.left < b
+            ]
+            if len(overlapping) == 1:
+                left, right = spans[overlapping[0]]
+                spans[overlapping[0]] = min(left, cell.left), max(right, cell.right)
+            elif not overlapping:
                 spans.append((cell.left, cell.right))
     return sorted(spans)
 
@@ -166,21 +179,21 @@ def _nearest(word: Word, columns: list[Span]) -> int:
     return gaps.index(min(gaps))
 
 
-def _heads(cut: list[Line], at: int, columns: list[Span]) -> bool:
-    line, words = cut[at], written(cut[at])
-    # The end of the last page is near too, but not that of the column beside this one.
+def _is_header(phrased: list[Line], at: int, columns: list[Span]) -> bool:
+    """Whether a line is a header of the table below it."""
+    line, words = phrased[at], written(phrased[at])
+    # The last line of the page before counts as near. That of the text column beside does not.
     is_above = line[0].left < columns[-1][1] and columns[0][0] < line[-1].right
-    is_near = is_above and cut[at + 1][0].base - line[0].base < _HEADER_GAP * line[0].size
+    is_near = is_above and phrased[at + 1][0].base - line[0].base < _HEADER_GAP * line[0].size
     if not is_near or _CAPTION.match(words) or (len(line) < 3 and re.search("[=:]", words)):
         return False
     is_section = len(line) < 3 and re.match(r"\d+(?:\.\d+)*\.? \w{3}", words)
-    if is_section or any(re.search(r"[^()[\]]{45}", phrase.text) for phrase in line):
+    if is_section or any(_PROSE.search(phrase.text) for phrase in line):
         return False  # a heading, or prose
     if len(line) == 2 and kind(line[1].text) in "nu" and interpret(line[0].text).unit:
         return False  # a label and its value
-    return len(line) > 1 or (
-        len(words) < 25 and words[-1] != "." and _nearest(line[0], columns) > 0
-    )
+    is_short = len(words) < _LONGEST_LONE_HEADER and words[-1] != "."
+    return len(line) > 1 or (is_short and _nearest(line[0], columns) > 0)
 
 
 def _table(header: list[Line], body: list[list[Line]], columns: list[Span]) -> Table:
@@ -202,9 +215,9 @@ def _table(header: list[Line], body: list[list[Line]], columns: list[Span]) -> T
 
 
 def _headings(line: Line, columns: list[Span]) -> Iterator[tuple[int, str]]:
-    """Headers may be a mere space apart. One that spans its columns alone heads each of them."""
-    cut = phrases(line)
-    for phrase in cut:
+    """Yield each header with its column. One header may span several, or two be a space apart."""
+    phrased = phrases(line)
+    for phrase in phrased:
         covered = [at for at, (a, b) in enumerate(columns) if a < phrase.right and phrase.left < b]
         if len(covered) < 2 or interpret(phrase.text):
             yield from ((at, phrase.text) for at in covered or [_nearest(phrase, columns)])
@@ -216,10 +229,10 @@ def _headings(line: Line, columns: list[Span]) -> Iterator[tuple[int, str]]:
         yield from ((at, written(words)) for at, words in own.items())
 
 
-def _paragraphs(cut: list[Line]) -> Iterator[str]:
-    """A full line of prose runs on into the next, so that no sentence is cut in two."""
+def _paragraphs(phrased: list[Line]) -> Iterator[str]:
+    """Yield paragraphs. A full line runs on into the next, so that no sentence is cut in two."""
     paragraph = ""
-    for line in cut:
+    for line in phrased:
         words = written(line)
         if len(line) == 2 and not re.search("[=:]", words):  # a label and its value
             words = f"{line[0].text}: {line[1].text}"

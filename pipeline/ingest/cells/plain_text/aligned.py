@@ -1,4 +1,4 @@
-"""Columns that are aligned with spaces."""
+"""Split text into columns that are aligned with spaces."""
 
 import re
 
@@ -13,11 +13,12 @@ _WORD = re.compile(r"\S+")
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _HEADER_ENDING_IN_UNIT = re.compile(r"\S.*?(?:[)\]]|(?=  )|$)")
 _ONE_WORD_HEADER = re.compile(r"\S+(?: [(\[].*?[)\]])?")
-_FEWEST_COLUMNS = 3
+_FEWEST_COLUMNS = 3  # a line with two cells may be a label and its value
+_FEWEST_AFTER_A_LABEL = 3  # fewer numbers may be a part of the label, as in "Pipe 1 1/2"
 
 
-def cut(lines: list[str], place: Place) -> list[list[Cell]]:
-    """Cut lines at their spaces. In a row with an empty cell, the others' positions tell which."""
+def split_lines(lines: list[str], place: Place) -> list[list[Cell]]:
+    """Split lines into cells. In a row with an empty cell, positions show which one is empty."""
     all_spans = [_spans(line) for line in lines]
     rows: list[list[Cell]] = []
     columns: list[Span] = []
@@ -39,14 +40,14 @@ def cut(lines: list[str], place: Place) -> list[list[Cell]]:
 
 
 def _spans(line: str) -> list[Span]:
-    """Two spaces part cells. One does so only between numbers, or after a label before them."""
+    """Find a line's cells. Two spaces always separate them, and one does between numbers."""
     spans = []
     for phrase in _PHRASE.finditer(line):
         label = list(_WORD.finditer(line, *phrase.span()))
         numbers = []
         while label and kind(label[-1][0]) != "t":
             numbers.append(label.pop().span())
-        if len(numbers) < (3 if label else 2):
+        if len(numbers) < (_FEWEST_AFTER_A_LABEL if label else 2):
             spans.append(phrase.span())
             continue
         if label:
@@ -56,7 +57,7 @@ def _spans(line: str) -> list[Span]:
 
 
 def _header_spans(line: str, spans: list[Span], below: list[list[Span]]) -> list[Span]:
-    """Headers may be a single space apart: try each way to cut, for the count of the row below."""
+    """Split headers that are one space apart, if that gives as many cells as the row below."""
     wanted = next((len(other) for other in below if other and other != spans), 0)
     for pattern in (_HEADER_ENDING_IN_UNIT, _ONE_WORD_HEADER):
         finer = [match.span() for match in pattern.finditer(line)]
@@ -66,7 +67,7 @@ def _header_spans(line: str, spans: list[Span], below: list[list[Span]]) -> list
 
 
 def _placed(cells: list[Cell], spans: list[Span], columns: list[Span]) -> list[Cell] | None:
-    """A short row's cells in their columns, if each lines up with one of its own."""
+    """Put a short row's cells in their columns, or return None if they do not line up."""
     row: list[Cell] = [None] * len(columns)
     for cell, (start, end) in zip(cells, spans, strict=True):
         slots = [i for i, (left, right) in enumerate(columns) if left < end and start < right]

@@ -1,4 +1,4 @@
-"""Text files: csv with any separator, tsv, and columns aligned with spaces."""
+"""Read text files: csv with any separator, tsv, and columns aligned with spaces."""
 
 import csv
 import re
@@ -14,8 +14,7 @@ from pipeline.messages.problems import Place, refusal
 from pipeline.messages.text import text
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
-_SAMPLE_LINES = 300
-_SAMPLE_WIDTH = 300
+_SAMPLE_LINES, _SAMPLE_WIDTH = 300, 300  # enough to show the separator
 
 
 def read(content: bytes, name: str) -> Grid:
@@ -28,7 +27,11 @@ def read(content: bytes, name: str) -> Grid:
     else:
         widths = [line.rstrip(separator).count(separator) + 1 for line in lines]
     check_size(place, len(lines), max(widths), sum(widths))
-    rows = aligned.cut(lines, place) if separator == " " else _separated(lines, separator, place)
+    rows = (
+        aligned.split_lines(lines, place)
+        if separator == " "
+        else _split_at(lines, separator, place)
+    )
     return Grid(name, "", rows, separator=separator)
 
 
@@ -42,7 +45,7 @@ def _separator(lines: list[str]) -> str:
 
 
 def _numbers_found(lines: list[str], separator: str) -> int:
-    """How well a separator parts the numbers, less the cells that it leaves run together."""
+    """Score a separator: the numbers that it sets apart, less those that it leaves joined."""
     score = 0
     for line in lines:
         cells = line.split() if separator == " " else line.replace('"', "").split(separator)
@@ -57,8 +60,9 @@ def _numbers_found(lines: list[str], separator: str) -> int:
     return score // 2 if separator == " " else score
 
 
-def _separated(lines: list[str], separator: str, place: Place) -> list[list[Cell]]:
+def _split_at(lines: list[str], separator: str, place: Place) -> list[list[Cell]]:
     def swallows_rows(cell: str) -> bool:
+        """Whether a quote was left open, so that a cell took in whole rows."""
         return cell.count("\n") > 1 and cell.count(separator) > 3
 
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)

@@ -1,4 +1,4 @@
-"""Bytes into text, whichever code page saved them."""
+"""Decode a text file, whichever code page it was saved in."""
 
 import codecs
 import re
@@ -8,7 +8,7 @@ from pipeline import vocabulary
 from pipeline.messages.problems import Place, refusal
 from pipeline.messages.text import text
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -25,7 +25,7 @@ _SAMPLE_BYTES = 20_000
 
 
 def decode(content: bytes, name: str) -> str:
-    """Text with plain line ends."""
+    """Return a file's text, with Unix line ends."""
     try:
         decoded = content.decode(_unicode_encoding(content))
     except UnicodeDecodeError:
@@ -40,7 +40,7 @@ def decode(content: bytes, name: str) -> str:
 
 
 def _unicode_encoding(content: bytes) -> str:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
     start = content[:400]
@@ -50,23 +50,23 @@ def _unicode_encoding(content: bytes) -> str:
 
 
 def _code_page(sample: bytes) -> str:
-    """A sheet has too few letters for statistics, so its signs and known words are tried first."""
+    """Guess the code page by lab signs and known words. A sheet is too short for statistics."""
     as_utf_8 = sample.decode("utf-8", errors="replace")
-    if 2 * as_utf_8.count("\ufffd") <= len(re.findall(r"[^\x00-\x7f]", as_utf_8)) and _sense(
-        as_utf_8
-    ):
+    beyond_ascii = len(re.findall(r"[^\x00-\x7f]", as_utf_8))
+    if 2 * as_utf_8.count("\ufffd") <= beyond_ascii and _plausibility(as_utf_8):
         return "utf-8"  # with a stray byte
-    sense = {page: _sense(sample.decode(page, errors="replace")) for page in _CODE_PAGES}
-    best = max(sense, key=sense.__getitem__)
-    if sense[best] > sense["cp1252"] or not re.search(rb"[\x80-\xff]{4}", sample):
+    scores = {page: _plausibility(sample.decode(page, errors="replace")) for page in _CODE_PAGES}
+    best = max(scores, key=scores.__getitem__)
+    if scores[best] > scores["cp1252"] or not re.search(rb"[\x80-\xff]{4}", sample):
         return best
     from charset_normalizer import from_bytes
 
-    found = from_bytes(sample).best()  # whole words beyond ASCII are not Western
-    return found.encoding if found and _sense(str(found)) >= sense[best] else best
+    found = from_bytes(sample).best()  # four such bytes in a row are not a Western language
+    return found.encoding if found and _plausibility(str(found)) >= scores[best] else best
 
 
-def _sense(decoded: str) -> int:
+def _plausibility(decoded: str) -> int:
+    """Count the lab signs, and the known words beyond ASCII, that a decoding gives."""
     words = {word for word in re.findall(r"[^\W\d]{2,}", decoded) if not word.isascii()}
     known = {word for word in words if vocabulary.plain(word) in vocabulary.known_words()}
     return len(_LAB_SIGNS.findall(decoded)) + len(known)

@@ -1,4 +1,4 @@
-"""A report's tables and prose as grids, whether it came as Word, OpenDocument or PDF."""
+"""Turn a report's tables and prose into grids, whether it came as Word, OpenDocument or PDF."""
 
 import re
 from collections.abc import Iterable
@@ -9,9 +9,9 @@ from pipeline.messages.problems import Place
 from pipeline.vocabulary import pattern
 
 PICTURE = "\ufffc"
-"""Stands in the text for a picture, or for an object that cannot be read."""
+"""This stands in the text for a picture, or for an object that cannot be read."""
 OLD_EQUATION = "\ufffb"
-"""Follows the picture of an equation from Equation Editor 3 or MathType."""
+"""This follows the picture of an equation from Equation Editor 3 or MathType."""
 _CAPTION = re.compile(rf"\s*(?:{pattern('continued')} )?{pattern('table')}(?![a-z])", re.IGNORECASE)
 _WORKING = re.compile(r"^\s*=|=.*=|=.*\d ?[×*·/+] ?\(?(?!10)\d")
 _SENTENCE_END = re.compile(r"(?<=[^\s.]{3}\.) +(?=[A-Z][a-z]* [a-z])")
@@ -45,6 +45,8 @@ def raised(words: str) -> str:
 
 
 def with_powers(line: str) -> str:
+    """Write the marked superscripts as powers or degree signs, and drop footnote marks."""
+
     def written(match: re.Match[str]) -> str:
         words = match[1].strip()
         after = " " * match[1].endswith(" ")
@@ -58,7 +60,7 @@ def with_powers(line: str) -> str:
 
 
 def as_grids(parts: Iterable[Part], name: str) -> list[Grid]:
-    """A grid for each table, with its caption above it, and a last one for the prose."""
+    """Return a grid for each table, with its caption above it, and a last one for the prose."""
     grids: list[Grid] = []
     prose = Prose(name, "Text", [])
     lines: list[str] = []
@@ -75,7 +77,10 @@ def as_grids(parts: Iterable[Part], name: str) -> list[Grid]:
 
 
 def _caption_start(lines: list[str]) -> int:
-    """What comes before "Table 4.2" is the end of other matter, often a worked example."""
+    """Return where a table's caption begins among the lines above it.
+
+    It begins at "Table 4.2", or else after the last picture or line of arithmetic.
+    """
     start = len(lines)
     while start > max(len(lines) - _MOST_CAPTION_LINES, 0):
         line = lines[start - 1]
@@ -88,7 +93,7 @@ def _caption_start(lines: list[str]) -> int:
 
 
 def _is_labels(line: str) -> bool:
-    """As in "D = 13 mm, L = 1.4 m", which has two equals signs and works nothing out."""
+    """Whether a line only lists values, as "D = 13 mm, L = 1.4 m" does."""
     return not any(map(_WORKING.search, re.split(r"[,;] |\t|  ", line)))
 
 

@@ -1,7 +1,7 @@
-"""The tables in an enhanced metafile, which is what Word makes of a range pasted as a picture.
+"""Read the tables in an enhanced metafile, which is how Word keeps a range pasted as a picture.
 
-Such a picture is a list of drawing commands, and so has its numbers as text. The commands and
-their fields are those of Microsoft's specification [MS-EMF].
+Such a picture is a list of drawing commands, and so has its numbers as text. The commands and their
+fields are those of Microsoft's specification [MS-EMF].
 """
 
 import copy
@@ -21,11 +21,11 @@ from pipeline.ingest.cells.reports.equations import from_symbol_font
 
 WHOLE = Box(0, 0, 1, 1)
 _MOST_LETTERS = 50_000  # more than any page shows
-# In units of the size of the type. The last is less than the gap between two cells.
-_ASCENT, _DESCENT, _USUAL_WIDTH, _LOOSE = 0.95, 0.25, 0.55, 0.3
+_ASCENT, _DESCENT, _USUAL_WIDTH = 0.95, 0.25, 0.55  # of a usual font, in font sizes
+_WIDEST_LETTER_GAP = 0.3  # in font sizes. It is less than the gap between two cells.
 _USUAL_SIZE = 10  # points. The picture is scaled to it, since rules meet within a few points.
-_RIGHT, _CENTRE, _BOTTOM, _BASELINE, _FROM_PEN = 2, 6, 8, 24, 1
-_GLYPHS, _TWO_STEPS_EACH = 0x10, 0x2000
+_RIGHT, _CENTRE, _BOTTOM, _BASELINE, _FROM_PEN = 2, 6, 8, 24, 1  # bits of a text's alignment
+_GLYPHS, _TWO_STEPS_EACH = 0x10, 0x2000  # bits of a text's options
 _OWN_SCALES = (7, 8)  # the mapping modes in which the window and the viewport count
 
 
@@ -46,9 +46,9 @@ class _Font:
 @dataclass
 class _State:
     pairs: dict[int, tuple[int, int]] = field(default_factory=dict)
-    """What the commands for the window, the viewport and the pen last gave."""
+    """The last coordinates given for the window, the viewport and the pen, by command."""
     transform: tuple[float, float, float, float] = (1, 1, 0, 0)
-    """Scales across and down, and then shifts."""
+    """The scales across and down, and then the shifts."""
     has_own_scales: bool = False
     align: int = 0
     font: _Font = field(default_factory=_Font)
@@ -75,7 +75,7 @@ def is_emf(content: bytes) -> bool:
 
 
 def read(content: bytes, shown: Box = WHOLE) -> list[Part]:
-    """``shown`` is what cropping has left of it, in shares of its width and its height."""
+    """Return a picture's contents. ``shown`` is what cropping left, in shares of its size."""
     picture = _Picture()
     for command, record in _records(content):
         picture.follow(command, record)
@@ -101,7 +101,7 @@ def _records(content: bytes) -> Iterator[tuple[int, bytes]]:
 
 
 def _cropped(letters: list[tuple[int, Word]], header: bytes, shown: Box) -> list[tuple[int, Word]]:
-    """The header has the frame in hundredths of a millimetre, and the device in dots and in mm."""
+    """Keep the letters that are shown. The header has the frame in hundredths of a millimetre."""
     frame, (*dots, wide, high) = unpack_from("<4i", header, 24), unpack_from("<4i", header, 72)
     whole = Box(*(n * dots[at % 2] / (wide, high)[at % 2] / 100 for at, n in enumerate(frame)))
     sizes = (whole.width, whole.height)
@@ -122,11 +122,8 @@ class _Picture:
             case _Command.TEXT | _Command.TEXT_IN_BYTES:
                 self._write(record, "utf-16-le" if command == _Command.TEXT else "cp1252")
             case _Command.LINE_TO:
-                start, end = (
-                    state.pairs.get(_Command.MOVE_TO, (0, 0)),
-                    unpack_from("<2i", record, 8),
-                )
-                line = state.box(*start, *end)
+                end = unpack_from("<2i", record, 8)
+                line = state.box(*state.pairs.get(_Command.MOVE_TO, (0, 0)), *end)
                 self.boxes += [] if line.width and line.height else [line]
                 state.pairs[_Command.MOVE_TO] = end
             case _Command.FILL:
@@ -161,6 +158,7 @@ class _Picture:
             across, _, _, down, x, y = unpack_from("<6f", record, 8)
             new, old, none = (across, down, x, y), state.transform, _State.transform
             how = int.from_bytes(record[32:36], "little")
+            # The modes reset the transform, or multiply it from the left or from the right.
             first, then = {1: (none, none), 2: (new, old), 3: (old, new)}.get(how, (new, none))
             shifts = first[2] * then[0] + then[2], first[3] * then[1] + then[3]
             state.transform = first[0] * then[0], first[1] * then[1], *shifts
@@ -182,12 +180,11 @@ class _Picture:
         drop = {_BOTTOM: -_DESCENT, _BASELINE: 0}.get(state.align & _BASELINE, _ASCENT)
         size = font.size * unit.height
         typed = from_symbol_font(typed) if font.is_symbol else typed
-        lefts, base = (
-            [origin.left + (end - shift) * unit.width for end in ends],
-            origin.top + drop * size,
-        )
+        lefts = [origin.left + (end - shift) * unit.width for end in ends]
+        base = origin.top + drop * size
         last = self.letters[-1][1] if self.letters else None
-        if last and count == 1 and last.base == base and 0 < lefts[0] - last.right < _LOOSE * size:
+        gap = lefts[0] - last.right if last and count == 1 and last.base == base else 0
+        if last and 0 < gap < _WIDEST_LETTER_GAP * size:
             lefts[0] = last.right  # a Mac places each letter by itself, and understates its width
         for letter, (left, right) in zip(typed, pairwise(lefts), strict=False):
             shown = letter if letter.isprintable() else " "

@@ -1,4 +1,4 @@
-"""Word's and OpenDocument's equations, written on one line as they would be typed."""
+"""Write Word's and OpenDocument's equations on one line, as they would be typed."""
 
 import re
 import unicodedata
@@ -14,19 +14,19 @@ def tag(element: Element) -> str:
 
 
 def attribute(element: Element | None, name: str, default: str = "") -> str:
-    """An attribute of any namespace."""
+    """Return an attribute's value, whatever its namespace."""
     found = element.attrib.items() if element is not None else ()
     return next((value for key, value in found if key.rpartition("}")[2] == name), default)
 
 
 def from_symbol_font(typed: str) -> str:
-    """That font draws Greek for Latin letters, which may be stored in a private range."""
+    """Return the Greek letters that the Symbol font draws for Latin or private codes."""
     latin = (chr(ord(c) - 0xF000) if "\uf020" <= c <= "\uf0ff" else c for c in typed)
     return "".join(latin).translate(_SYMBOL_FONT)
 
 
 def upright(typed: str) -> str:
-    """Mathematical italics as plain letters. LibreOffice sets Re as ℜ."""
+    """Replace mathematical italics by plain letters, and LibreOffice's ℜ by Re."""
     typed = typed.replace("ℜ", "Re")
     return re.sub("[\U0001d400-\U0001d7ffℎ]", lambda c: unicodedata.normalize("NFKC", c[0]), typed)
 

@@ -1,4 +1,4 @@
-"""An OpenDocument report as it shows, with its tracked changes accepted."""
+"""Read an OpenDocument report as it shows, with its tracked changes accepted."""
 
 import zipfile
 from collections.abc import Iterator
@@ -34,7 +34,7 @@ def read(archive: zipfile.ZipFile, name: str) -> list[Grid]:
 class _Reader:
     def __init__(self, archive: zipfile.ZipFile, content: Element, place: Place) -> None:
         self.archive, self.place = archive, place
-        self.looks = {
+        self.properties = {
             attribute(style, "name"): style.find("{*}text-properties")
             for style in content.iterfind(".//{*}style")
         }
@@ -53,12 +53,12 @@ class _Reader:
                 yield from self.parts(child)
 
     def _pasted(self, paragraph: Element) -> Iterator[Part]:
-        """The ranges pasted as pictures. Each then no longer counts as a picture."""
+        """Yield the contents of the spreadsheet ranges that were pasted as pictures."""
         for frame in paragraph.iterfind(".//{*}frame"):
             name = attribute(frame.find("{*}image"), "href")
             is_emf = name.lower().endswith(".emf") and name in self.archive.namelist()
             if is_emf and (parts := pasted(self.archive.read(name))):
-                frame.tag = "desc"
+                frame.tag = "desc"  # so that it is not also counted as a picture
                 yield from parts
 
     def _text(self, node: Element) -> str:
@@ -68,11 +68,11 @@ class _Reader:
         if kind == "frame" and node.find("{*}text-box") is None:
             return self._object(node)
         words = (node.text or "") + "".join(self._text(c) + (c.tail or "") for c in node)
-        looks = self.looks.get(attribute(node, "style-name"))
-        is_struck = attribute(looks, "text-line-through-style", "none") != "none"
-        if is_struck or attribute(looks, "display") == "none":
+        properties = self.properties.get(attribute(node, "style-name"))
+        is_struck = attribute(properties, "text-line-through-style", "none") != "none"
+        if is_struck or attribute(properties, "display") == "none":
             return ""
-        if attribute(looks, "text-position").startswith(("super", *"123456789")):
+        if attribute(properties, "text-position").startswith(("super", *"123456789")):
             return raised(words)
         return words + "\n" * (kind in ("p", "h"))
 

@@ -1,4 +1,4 @@
-"""A range that was pasted from a spreadsheet into a report, as a picture or as a workbook."""
+"""Read a range that was pasted from a spreadsheet into a report, as a picture or as a workbook."""
 
 import io
 import zipfile
@@ -13,7 +13,7 @@ from pipeline.ingest.notation.numbers import kind
 
 
 def pasted(picture: bytes, workbook: bytes = b"", shown: Box = emf.WHOLE) -> list[Part]:
-    """What the report shows of it. Nothing if that holds no table, or cannot be read.
+    """Return what the report shows of a pasted range, or nothing if that has no readable table.
 
     An embedded workbook comes whole, with other sheets and cells that the student did not hand in.
     So where it does not say which range it shows, its picture is read instead.
@@ -29,12 +29,12 @@ def pasted(picture: bytes, workbook: bytes = b"", shown: Box = emf.WHOLE) -> lis
 def _in_picture(picture: bytes, shown: Box) -> list[Part]:
     try:
         return emf.read(picture, shown) if emf.is_emf(picture) else []
-    except Exception:  # a damaged picture costs only itself, and is then listed as a picture
+    except Exception:  # a damaged picture must not refuse the report
         return []
 
 
 def _shown_sheet(workbook: bytes) -> tuple[Grid | None, str]:
-    """The sheet that was open, and its range on show if the workbook names that."""
+    """Return the sheet that was open, and its visible range if the workbook names that."""
     if not workbook:
         return None, ""
     from pipeline.ingest.cells.workbooks import xls, xlsx  # late, since they load openpyxl

@@ -1,4 +1,4 @@
-"""A Word report as it shows, with its tracked changes accepted."""
+"""Read a Word report as it shows, with its tracked changes accepted."""
 
 import zipfile
 from collections.abc import Iterator
@@ -38,7 +38,7 @@ class _Attachments:
         self._links = read_links(archive, "word/document.xml")
 
     def ranges_in(self, block: Element) -> Iterator[Part]:
-        """The ranges pasted from Excel. Each then no longer counts as a picture."""
+        """Yield the contents of the ranges that were pasted from Excel."""
         for node in _within(block, "object", "blipFill", "blip", "imagedata"):
             picture = next((n for n in node.iter() if tag(n) in ("blip", "imagedata")), None)
             embedded = node.find("{*}OLEObject")
@@ -52,7 +52,7 @@ class _Attachments:
             self._read.add((names, shown))
             image, workbook = (self._archive.read(name) if name else b"" for name in names)
             if parts := pasted(image, workbook, shown):
-                node.tag = "del"
+                node.tag = "del"  # so that it is not also counted as a picture
                 yield from parts
 
     def _name(self, node: Element | None, suffix: str) -> str:
@@ -61,7 +61,7 @@ class _Attachments:
 
 
 def _uncropped(node: Element, picture: Element | None) -> Box:
-    """A drawing counts what is cut off in 100,000ths, and an older picture in 65,536ths."""
+    """Return what cropping leaves. A drawing counts in 100,000ths, an old picture in 65,536ths."""
     cut = []
     for side in ("left", "top", "right", "bottom"):
         old, new = attribute(picture, f"crop{side}"), attribute(node.find("{*}srcRect"), side[0])
@@ -71,7 +71,7 @@ def _uncropped(node: Element, picture: Element | None) -> Box:
 
 
 def _within(node: Element, *tags: str) -> Iterator[Element]:
-    """The nearest of some elements, through content controls and insertions."""
+    """Yield the outermost elements with these tags, also inside content controls and insertions."""
     for child in node:
         if tag(child) in tags:
             yield child
@@ -88,7 +88,7 @@ def _parts(node: Element, place: Place, attached: _Attachments) -> Iterator[Part
             for box in _within(block, "txbxContent"):
                 yield from _parts(box, place, attached)
         elif block.find(".//{*}tbl") is not None or len(list(_within(block, "tc"))) == 1:
-            for cell in _within(block, "tc"):  # it only lays the page out
+            for cell in _within(block, "tc"):  # such a table only lays out the page
                 yield from _parts(cell, place, attached)
         else:
             yield _table(block, place)

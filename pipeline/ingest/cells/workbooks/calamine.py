@@ -1,4 +1,4 @@
-"""The values of xlsb and ods workbooks. Their own modules add what calamine leaves out."""
+"""Read the values of xlsb and ods workbooks. Their own modules add what calamine leaves out."""
 
 import io
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from pipeline.messages.problems import Place
 
 
 def sheets(content: bytes, name: str) -> Iterator[tuple[Grid, dict[Position, object]]]:
-    """An empty grid for each sheet of cells, with the values that belong in it."""
+    """Yield an empty grid for each worksheet, with the values that belong in it."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))

@@ -1,4 +1,4 @@
-"""Formulas that were saved without their values, as programs other than Excel save them."""
+"""Mark the formulas that were saved without their values, as some programs save them."""
 
 import operator
 
@@ -9,7 +9,7 @@ _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": oper
 
 
 def mark_uncomputed(grid: Grid, stored: dict[Position, object], *, is_stale: bool) -> None:
-    """``is_stale`` says that the workbook asks to be calculated when it is opened."""
+    """Mark them in the grid. ``is_stale`` says that the workbook asks to be recalculated."""
     # Some programs store 0 for every formula, and leave the sums to Excel.
     placeholders = is_stale and set(stored.values()) <= {0, None}
     for (row, column), value in stored.items():
@@ -21,7 +21,7 @@ def mark_uncomputed(grid: Grid, stored: dict[Position, object], *, is_stale: boo
 
 
 def _is_truly_zero(formula: str, grid: Grid) -> bool:
-    """True only for plain arithmetic, on numbers and typed cells, that comes to 0."""
+    """Whether a formula is plain arithmetic, on numbers and typed cells, that comes to 0."""
     try:
         return _value(parse(formula), grid) == 0
     except (FormulaError, ValueError, ZeroDivisionError):

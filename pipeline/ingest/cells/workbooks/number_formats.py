@@ -1,4 +1,4 @@
-"""A workbook's stored values as their formats show them. All four kinds of workbook end here."""
+"""Turn a workbook's stored values into what their formats show, for all four kinds of workbook."""
 
 import math
 import re
@@ -27,7 +27,7 @@ _HOUR, _DAY = 3600, 86400
 _LONGEST_CLOCK_DAYS = 2.5
 """Excel stores a typed 59:59 as almost 60 hours. More than that was typed as a plain number."""
 _WIDEST_RANGE_OF_TIMES = 30
-"""No bench's flows range further. So 9:30:00 next to 0:01:00 is a clock next to a stopwatch."""
+"""A bench's longest time is within this factor of its shortest, if both are typed alike."""
 
 
 class Style(NamedTuple):
@@ -97,7 +97,7 @@ def _parsed(number_format: str) -> _Code:
 
 
 def _seconds(value: object, code: _Code) -> float | None:
-    """The length of a duration, whether a reader gives it as a time or as Excel's count of days."""
+    """Return a duration in seconds, whether it comes as a time or as Excel's count of days."""
     if isinstance(value, time | timedelta) or (
         isinstance(value, date) and value.year <= _EXCEL_DAY_ZERO_YEAR
     ):
@@ -122,9 +122,10 @@ def _stopwatch_text(duration: float, *, shows_seconds: bool) -> str:
 
 
 def _typed_without_seconds(durations: dict[Position, float]) -> Iterator[Position]:
-    """If 1:15:00 was typed as 1:15, then 0:58:00 next to it was typed as 0:58.
+    """Yield the cells in which Excel took typed minutes and seconds for hours and minutes.
 
-    So each block of times that touch is read one way. Any seconds in it show that it is real.
+    If 1:15:00 was typed as 1:15, then 0:58:00 next to it was typed as 0:58. So all the times that
+    touch are read one way. If any of them has seconds, they are all taken as they are stored.
     """
     unseen = set(durations)
     while unseen:

@@ -1,4 +1,4 @@
-"""OpenDocument spreadsheets."""
+"""Read OpenDocument spreadsheets: the values with calamine, and the rest from the XML."""
 
 import re
 import zipfile
@@ -31,30 +31,33 @@ _FORMULA_PART = re.compile(
 
 def read(content: bytes, archive: zipfile.ZipFile, name: str) -> list[Grid]:
     _count_rows(archive, name)
-    survey = _Survey(name)
+    scanner = _StyleScanner(name)
     for member in ("styles.xml", "content.xml"):
         if member in archive.namelist():
-            survey.parse(archive, member)
+            scanner.parse(archive, member)
     grids = []
     for grid, values in calamine.sheets(content, name):
-        fill(grid, survey.with_looks(grid, values))
+        fill(grid, scanner.styled_values(grid, values))
         grids.append(grid)
     return grids
 
 
 @dataclass
-class _Looks:
+class _SheetStyles:
     cells: list[tuple[range, range, str, dict[str, str]]] = field(default_factory=list)
     """The rows, columns, style and attributes of each stretch of cells that is not plain."""
     hidden_rows: set[int] = field(default_factory=set)
 
 
-class _Survey:
-    """One pass, which also applies the limits: a few bytes can repeat a cell a billion times."""
+class _StyleScanner:
+    """Collects styles, formulas and merges in one pass over the XML.
+
+    It also checks the limits on size, because a few bytes can repeat a cell a billion times.
+    """
 
     def __init__(self, file: str) -> None:
         self._place = Place(file)
-        self._sheets: dict[str, _Looks] = defaultdict(_Looks)
+        self._sheets: dict[str, _SheetStyles] = defaultdict(_SheetStyles)
         self._styles: dict[str, dict[str, str]] = defaultdict(dict)
         self._style: dict[str, str] = {}
         self._last_cell: dict[str, str] = {}
@@ -67,7 +70,7 @@ class _Survey:
         parser.ParseFile(archive.open(member))
 
     def _start_sheet(self, name: str) -> None:
-        self._looks, self._rows, self._column, self._widest = self._sheets[name], range(0), 0, 0
+        self._sheet, self._rows, self._column, self._widest = self._sheets[name], range(0), 0, 0
         self._column_styles: list[tuple[int, str]] = []
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -77,7 +80,7 @@ class _Survey:
             first, count = self._rows.stop, int(attributes.get("table:number-rows-repeated", 1))
             self._rows, self._column = range(first, first + count), 0
             if attributes.get("table:visibility", "visible") != "visible":
-                self._looks.hidden_rows.update(range(first, min(first + count, MOST_ROWS)))
+                self._sheet.hidden_rows.update(range(first, min(first + count, MOST_ROWS)))
         elif tag == "table:table-column":
             self._column += int(attributes.get("table:number-columns-repeated", 1))
             style = attributes.get("table:default-cell-style-name", "")
@@ -107,15 +110,15 @@ class _Survey:
         style = attributes.get("table:style-name", usual)
         is_plain = kind in ("float", "string") and style in ("", "Default")
         if not is_plain or any("table:" in name for name in attributes):
-            self._looks.cells.append((self._rows, range(first, self._column), style, attributes))
+            self._sheet.cells.append((self._rows, range(first, self._column), style, attributes))
 
-    def with_looks(
+    def styled_values(
         self, grid: Grid, values: dict[Position, object]
     ) -> Iterator[tuple[Position, object, Style]]:
-        """The values with their styles. Formulas, merges and hidden rows are noted in the grid."""
-        looks, styles = self._sheets[grid.sheet], {}
-        grid.hidden_rows = looks.hidden_rows
-        for rows, columns, name, attributes in looks.cells:
+        """Return the values with their styles. Formulas, merges and hidden rows go in the grid."""
+        sheet, styles = self._sheets[grid.sheet], {}
+        grid.hidden_rows = sheet.hidden_rows
+        for rows, columns, name, attributes in sheet.cells:
             style, value = self._style_of(name, attributes), _unread_value(attributes)
             height, width = (
                 int(attributes.get(f"table:number-{side}-spanned", 1))
@@ -140,7 +143,7 @@ class _Survey:
 
 
 def _unread_value(attributes: dict[str, str]) -> object:
-    """An error or a duration. Calamine drops the one, and gives the other as text past 24 hours."""
+    """Return a cell's error or duration. Calamine drops errors, and misreads over 24 hours."""
     if duration := _DURATION.fullmatch(attributes.get("office:time-value", "")):
         hours, minutes, seconds = map(float, duration.groups())
         return attributes.get("error", timedelta(hours=hours, minutes=minutes, seconds=seconds))

@@ -1,4 +1,4 @@
-"""xls workbooks. xlrd reads their formats and error cells, which calamine does not."""
+"""Read xls workbooks with xlrd, which gives the formats and error cells that calamine does not."""
 
 import io
 from collections.abc import Iterator

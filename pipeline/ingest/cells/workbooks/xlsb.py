@@ -1,4 +1,4 @@
-"""Binary workbooks. The record numbers are those of Microsoft's MS-XLSB."""
+"""Read binary workbooks. The record numbers are those of Microsoft's specification MS-XLSB."""
 
 import zipfile
 from collections.abc import Iterator
@@ -23,13 +23,13 @@ def read(content: bytes, archive: zipfile.ZipFile, name: str) -> list[Grid]:
         _check_limits(archive.read(member), Place(name))
     grids = []
     for grid, values in calamine.sheets(content, name):
-        fill(grid, _with_looks(grid, values, archive.read(members[grid.sheet]), styles))
+        fill(grid, _styled_values(grid, values, archive.read(members[grid.sheet]), styles))
         grids.append(grid)
     return grids
 
 
 def _check_limits(sheet: bytes, place: Place) -> None:
-    """Calamine fills the whole rectangle between two distant cells."""
+    """Check the size first, since calamine fills the whole rectangle between distant cells."""
     row = widest = 0
     for kind, body in _records(sheet):
         if kind == _ROW:
@@ -40,7 +40,7 @@ def _check_limits(sheet: bytes, place: Place) -> None:
 
 
 def _sheet_members(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
-    """Each worksheet's name, and where it is in the archive."""
+    """Yield each worksheet's name, and where it is in the archive."""
     links = read_links(archive, _WORKBOOK)
     for kind, body in _records(archive.read(_WORKBOOK)):
         link = links.get(key := _text(body[8:])) if kind == _SHEET else None
@@ -56,7 +56,7 @@ def _styles(archive: zipfile.ZipFile) -> list[Style]:
             codes[_number(body[:2])] = _text(body[2:])
         elif kind == _FONT:
             struck.append(bool(body[2] & _STRUCK_BIT))
-        elif kind == _CELL_STYLES:  # those before it are the named styles
+        elif kind == _CELL_STYLES:  # the styles before this record are named styles, not cells'
             styles = []
         elif kind == _STYLE:
             code = codes.get(_number(body[2:4]), "General")
@@ -64,11 +64,11 @@ def _styles(archive: zipfile.ZipFile) -> list[Style]:
     return styles
 
 
-def _with_looks(
+def _styled_values(
     grid: Grid, values: dict[Position, object], sheet: bytes, styles: list[Style]
 ) -> Iterator[tuple[Position, object, Style]]:
-    """The values with their styles. Formulas, merges and hidden rows are noted in the grid."""
-    row, looks = 0, {}
+    """Return the values with their styles, and put formulas, merges and hidden rows in the grid."""
+    row, style_at = 0, {}
     for kind, body in _records(sheet):
         if kind == _ROW:
             row = _number(body)
@@ -79,12 +79,12 @@ def _with_looks(
             grid.merges.append((top, left, bottom, right))
         elif kind in _VALUES:
             position, index = (row, _number(body)), _number(body[4:7])
-            looks[position] = styles[index] if index < len(styles) else PLAIN
+            style_at[position] = styles[index] if index < len(styles) else PLAIN
             if kind in _ERRORS:
                 values[position] = error_text_from_code.get(body[8], "#VALUE!")
             if kind in _FORMULAS:
                 grid.formulas[position] = ""  # it is stored compiled, and not as text
-    return ((position, value, looks.get(position, PLAIN)) for position, value in values.items())
+    return ((position, value, style_at.get(position, PLAIN)) for position, value in values.items())
 
 
 def _records(content: bytes) -> Iterator[tuple[int, bytes]]:
@@ -97,7 +97,7 @@ def _records(content: bytes) -> Iterator[tuple[int, bytes]]:
 
 
 def _varint(content: bytes, start: int) -> tuple[int, int]:
-    """A number of up to four seven-bit bytes, and the position after it."""
+    """Read a number of up to four seven-bit bytes. Return it with the position after it."""
     number = 0
     for index, byte in enumerate(content[start : start + 4]):
         number |= (byte & 0x7F) << (7 * index)

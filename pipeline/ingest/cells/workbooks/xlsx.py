@@ -40,7 +40,7 @@ def read(archive: zipfile.ZipFile, name: str) -> list[Grid]:
         xlsx_size.check(archive, sheet.part, Place(name))
     texts, styles = [], _styles(parts)
     if parts.strings:
-        texts = read_string_table(io.BytesIO(_usual(archive.read(parts.strings))))
+        texts = read_string_table(io.BytesIO(_for_openpyxl(archive.read(parts.strings))))
     grids = []
     for sheet in parts.sheets:
         grid = Grid(name, sheet.name, [], is_hidden=sheet.is_hidden)
@@ -83,9 +83,9 @@ class _Parser(WorkSheetParser):  # type: ignore[misc]
     def _note_formula(self, position: Position, cell: dict[str, Any], xml: Element) -> None:
         row, column = position
         if xml.find(FORMULA_TAG) is not None:
-            xml.set("r", address(row + 1, column + 1))  # a filled-down formula is moved to it
+            xml.set("r", address(row + 1, column + 1))  # openpyxl moves a shared formula here
             self._grid.formulas[position] = self._formula(xml)
-            is_text = cell["data_type"] == "str"  # which may rightly be empty
+            is_text = cell["data_type"] == "str"  # a text result may rightly be empty
             self.stored[position] = "" if is_text else cell["value"]
         elif column in self._arrays and row <= self._arrays[column][0]:
             self._grid.formulas[position] = self._arrays[column][1]
@@ -106,14 +106,14 @@ class _Parser(WorkSheetParser):  # type: ignore[misc]
 def _elements(chunks: Iterator[bytes]) -> Iterator[Element]:
     parser: Any = ElementTree.XMLPullParser()
     for chunk in chunks:
-        parser.feed(_usual(chunk))
+        parser.feed(_for_openpyxl(chunk))
         yield from (element for _, element in parser.read_events())
     parser.close()
     yield from (element for _, element in parser.read_events())
 
 
-def _usual(xml: bytes) -> bytes:
-    """Without two things that openpyxl stumbles on: "Strict Open XML", and unusual fonts."""
+def _for_openpyxl(xml: bytes) -> bytes:
+    """Remove two things that openpyxl fails on: the "Strict" namespace, and fonts within a text."""
     return _FONT_WITHIN_TEXT.sub(b"", xml.replace(_STRICT_NAMESPACE, SHEET_MAIN_NS.encode()))
 
 

@@ -1,4 +1,4 @@
-"""The parts of an xlsx archive, and the links between them."""
+"""Find the parts of an xlsx archive, by the links between them."""
 
 import posixpath
 import zipfile
@@ -12,7 +12,7 @@ from pipeline.ingest.cells.grid import column_of
 
 class Link(NamedTuple):
     kind: str
-    """The last word of its type, which strict and usual workbooks share."""
+    """The last word of its type, which is the same in "Strict" and in usual workbooks."""
     part: str
 
 
@@ -45,7 +45,7 @@ class Parts:
         ]
 
     def links(self, part: str) -> dict[str, Link]:
-        """By their ids, those that lead from a part to another that is there."""
+        """Return a part's links by their ids. They are read only once."""
         if part not in self._links:
             self._links[part] = read_links(self.archive, part)
         return self._links[part]
@@ -77,7 +77,7 @@ def linked(links: dict[str, Link], kind: str) -> str | None:
 
 
 def numbered_rows(rows: Iterable[Element]) -> Iterator[tuple[int, Element]]:
-    """Counted from 0. One that does not say where it is follows the one before."""
+    """Yield each row with its index. A row without a number follows the one before."""
     number = -1
     for row in rows:
         number = int(float(stated)) - 1 if (stated := row.get("r")) else number + 1
@@ -85,7 +85,7 @@ def numbered_rows(rows: Iterable[Element]) -> Iterator[tuple[int, Element]]:
 
 
 def numbered_cells(row: Element) -> Iterator[tuple[int, Element]]:
-    """Likewise, by their columns."""
+    """Yield each cell with its column. A cell without an address follows the one before."""
     column = -1
     for cell in row:
         name = cell.get("r")

@@ -1,4 +1,4 @@
-"""Short cuts for huge xlsx sheets, whose bytes can be searched far sooner than parsed."""
+"""Handle huge xlsx sheets by searching their bytes, which is much quicker than parsing them."""
 
 import re
 import zipfile
@@ -32,7 +32,7 @@ def check(archive: zipfile.ZipFile, part: str, place: Place) -> None:
 
 
 def without_blank_stretches(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
-    """A sheet's XML in pieces. Borders on whole columns can give it a million empty rows."""
+    """Yield a sheet's XML without its empty stretches. Borders can add a million empty rows."""
     for chunk in _whole_rows(archive, part):
         if not _NUMBERED_ROW.match(chunk) or any(sign in chunk for sign in _CONTENT):
             yield chunk
