@@ -1,13 +1,16 @@
 import tomllib
 
 import openpyxl
+import pytest
 
 from pipeline.assistant.listing import MOST_CHARACTERS
 from pipeline.assistant.prompt import EXAMPLE, prompt_for
 from pipeline.experiments import FORMS
 from pipeline.ingest.recipe.functions import FUNCTIONS
 from pipeline.ingest.settings.parsing import from_table
+from pipeline.messages.problems import HeadlossError
 from pipeline.reduction.from_sheet import understand
+from tests.ingest.bench import save
 from tests.support import headloss, write_sheet
 
 ROWS = [["Q (L/s)", "left", "right", "hf"], [0.1, 30, 27, "=B2+C2"], [0.2, 99, 91, "=B3+C3"]]
@@ -57,3 +60,17 @@ def test_one_large_sheet_does_not_crowd_out_the_next(tmp_path):
     assert len(prompt) < 1.5 * MOST_CHARACTERS
     assert "is not shown" in prompt
     assert "B1: 13.6" in prompt
+
+
+def test_the_prompt_shows_merges_the_ends_of_a_wide_row_and_the_rigs_file(tmp_path):
+    (tmp_path / "rig.toml").write_text('length = "1.5 m"', encoding="utf-8")
+    prompt = prompt_for(understand(save(tmp_path, [["Log"], range(1, 301)], merged="A1:C1"), {}))
+    assert "Merged: A1:C1" in prompt
+    assert "(and so on) | KM2: 299 | KN2: 300" in prompt
+    assert 'length = "1.5 m"' in prompt
+
+
+def test_a_file_that_cannot_be_opened_gets_no_prompt(tmp_path):
+    (folder := tmp_path / "lab.csv").mkdir()
+    with pytest.raises(HeadlossError, match="cannot be opened"):
+        prompt_for(understand(folder, {}))

@@ -87,6 +87,9 @@ def test_only_a_recipe_is_taken_and_the_users_values_stay(sheet):
     [
         ('"=B6 [m]"', '"0.9 m"', None),
         ("=C3:C5 [mm]", "=TAKE(C3:C5, 3) / 1000 [m]", None),
+        ("=C3:C5 [mm]", "=IF(C3:C5 > 999, B3:B5, C3:C5) * 10^-3 [m]", None),
+        ("=C3:C5 [mm]", "=C3:C5 + (C3:C5 > 999) [mm]", None),
+        ("=C3:C5 [mm]", '=C3:C5 - \\"7 mm\\" [mm]', "7"),
         ('"=B6 [m]"', '"1 m"', "1"),
         ("=C3:C5 [mm]", "=C3:C5 * 12.6 [mm]", "12.6"),
         ("=C3:C5 [mm]", "=VSTACK(57, 191, 387) [mm]", "191"),
@@ -149,3 +152,17 @@ def test_volts_and_amperes_by_their_letters(sheet):
     answer = """experiment = "pump"\n[[runs]]\ndischarge = "=B3:B5 [L/s]"\nstated_head = "=B6 [m]"
         voltage = "=C4 [V]"\ncurrent = "=B3:B5 [A]"\npower_factor = 1"""
     assert take_reply(sheet, answer, {}).reduction.runs["electric_power"][0] == pytest.approx(19)
+
+
+def test_doubts_after_the_last_block_join_the_others(sheet):
+    doubts = take_reply(sheet, f'{RECIPE}unsure = "Is L in m?"', {}).doubts
+    assert [doubt.en for doubt in doubts] == ["Column C has no unit. I took mm.", "Is L in m?"]
+
+
+def test_a_users_value_for_one_pipe_stays_and_only_a_difference_is_remarked(sheet):
+    own = 'fluid = "water"\n[pipes.A]\nlength = "2 m"'
+    sheet.with_suffix(".toml").write_text(own, encoding="utf-8")
+    answer = f'fluid = "water"\n{RECIPE}pipe = "A"\n[pipes.A]\nlength = "=B6 [m]"'
+    reply = take_reply(sheet, answer, {})
+    assert [remark.key for remark in reply.remarks] == ["trust.yours_stays"]
+    assert list(reply.reduction.runs["length"]) == [2, 2, 2]

@@ -126,3 +126,11 @@ def test_a_text_knows_its_entry_and_the_entries_inside_it():
 def test_a_stored_text_has_only_its_wording():
     assert text("common.and").as_data() == {"en": "and", "id": "dan"}
     assert Text.from_data({"en": "and", "id": "dan"}) == text("common.and")
+
+
+def test_a_field_is_replaced_inside_a_text_and_other_words_are_not():
+    message = joined(["a.toml", missing("length", "a.csv").text], ": ")
+    changed = message.with_field("sidecar", "a.pump.toml")
+    assert changed.en.startswith("a.toml: no length")
+    assert changed.en.endswith("in a.pump.toml or rig.toml.")
+    assert "a.pump.toml" in changed.id

@@ -111,3 +111,15 @@ def test_a_probes_velocity_is_not_paired_with_the_traverses_reynolds_number():
     said = " ".join(line.text.en for line in proofs_of(example("pitot"))[0].lines)
     assert "the velocity at the probe is 14.4 m/s" in said  # √(2 · 998 · 9.81 · 0.012 / 1.137)
     assert "Re is" not in said
+
+
+@pytest.mark.parametrize(
+    ("formula", "shown"),
+    [
+        ("=ABS(A1 - B1) [mm]", "|(−20) − 80| = 100 mm"),
+        ("=SQRT(B1 + 20) * 10 [mm]", "100 mm (worked out from B1)"),
+    ],
+)
+def test_arithmetic_is_shown_only_where_it_is_simple(tmp_path, formula, shown):
+    told = lines(tmp_path, [-20, 80], FLOW, f'head_difference = "{formula}"')
+    assert shown in told["loss"].text.en

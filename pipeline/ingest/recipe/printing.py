@@ -3,7 +3,9 @@
 import re
 from dataclasses import replace
 
+from pipeline.glossary import split_number
 from pipeline.ingest.recipe.model import Sourced
+from pipeline.ingest.recipe.runs.derived import HEADS
 from pipeline.ingest.recipe.syntax import (
     PRECEDENCE,
     Binary,
@@ -75,8 +77,10 @@ def tidied(formula: Node, sheet: str) -> Node:
 def _with_unit(node: Node) -> Node:
     if not isinstance(node, Sourced):
         return node
-    unit, liquid = node.source.unit, _LIQUIDS.get(node.source.liquid)
-    if unit and liquid and not liquid_column(unit) and liquid_column(f"{unit} {liquid}"):
+    unit, liquid = node.source.unit or "", _LIQUIDS.get(node.source.liquid)
+    # A title such as "Mercury" may stand over a whole table, but only a head is read in a liquid.
+    is_head = split_number(node.source.names[0])[0] in HEADS
+    if is_head and liquid and not liquid_column(unit) and liquid_column(f"{unit} {liquid}"):
         unit = f"{unit} {liquid}"
     return InUnit(node.operand, unit) if unit else node.operand
 

@@ -133,3 +133,54 @@ def test_a_scan_and_a_picture_are_said_to_be_such(tmp_path):
 )
 def test_the_rigs_sizes_in_a_sentence(sentence, told):
     assert inputs_in_title(sentence) == told
+
+
+def word_table(*rows):
+    lines = ("".join(f"<tc>{cell}</tc>" for cell in row) for row in rows)
+    return "<tbl>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</tbl>"
+
+
+def paragraph(*runs):
+    return f"<p>{''.join(runs)}</p>"
+
+
+@pytest.mark.parametrize(
+    "frame",
+    ["{}", word_table(["{}"]), "<p><r><txbxContent>{}</txbxContent></r></p>"],
+    ids=["plain", "in a table of one cell", "in a text box"],
+)
+def test_a_word_table_keeps_its_merged_and_struck_cells(frame):
+    warm = '<tcPr><vMerge val="restart"/></tcPr>' + paragraph(run(30), run("o", RAISED), run("C"))
+    table = word_table(
+        [warm, paragraph(run(1))], ["<tcPr><vMerge/></tcPr>", paragraph(run(2, "<strike/>"))]
+    )
+    grid, _ = read_grids(word(frame.format(table)), "a.docx")
+    assert grid.rows == [[], ["30°C", "1"], [None, "2"]]
+    assert (grid.merges, grid.struck) == ([(1, 0, 2, 0)], {(2, 1)})
+
+
+def test_an_odt_reports_lists_are_read_and_its_struck_text_is_not():
+    content = """<document><style name="out"><text-properties text-line-through-style="solid"/>
+    </style><body><list><p>D = <span style-name="out">12</span>16 mm</p></list></body></document>"""
+    (prose,) = read_grids(packed({"mimetype": "opendocument.text", "content.xml": content}), "a")
+    assert prose.rows == [["D = 16 mm"]]
+
+
+def ruled(*rows, columns="(3cm, 3cm, 3cm)"):
+    return f"#table(columns: {columns}, {', '.join(f'[{c}]' for row in rows for c in row)})\n"
+
+
+@pytest.mark.parametrize(
+    ("rest", "tables"),
+    [
+        ("Table 1 (continued)\n" + ruled(HEADER, ROWS[1]), [[HEADER, *ROWS[:2]]]),
+        (ruled(["b", "", ""], ROWS[1]), [[HEADER, ["1 b", *ROWS[0][1:]], ROWS[1]]]),
+        (ruled(["a", "b", "c"], ROWS[1]), [[HEADER, ROWS[0]], [["a", "b", "c"], ROWS[1]]]),
+        (ruled(*ROWS[1:3], columns="(2cm, 5cm, 2cm)"), [[HEADER, ROWS[0]], ROWS[1:3]]),
+        (ruled("12", "34", columns="(3cm, 3cm)"), [[HEADER, ROWS[0]], [["1", "2"], ["3", "4"]]]),
+    ],
+    ids=["continued", "a broken row", "other headers", "other widths", "fewer columns"],
+)
+def test_a_ruled_table_is_joined_only_to_its_own_rest(rest, tables):
+    *grids, _ = read_grids(pdf(f"{ruled(HEADER, ROWS[0])}#pagebreak()\n{rest}"), "a.pdf")
+    assert [grid.rows[1:] for grid in grids] == tables

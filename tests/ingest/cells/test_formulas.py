@@ -6,6 +6,7 @@ import pytest
 import xlsxwriter
 
 from pipeline.ingest.cells.files import read_grids
+from pipeline.ingest.cells.grid import Uncomputed
 from tests.ingest.bench import save
 from tests.ingest.cells import workbooks
 
@@ -45,3 +46,24 @@ def test_an_array_formula_is_in_each_of_its_cells(tmp_path):
         sheet.write_array_formula("B1:B2", "{=A1:A2*2}", None, 2)
         sheet.write("B3", 7)
     assert first_grid(tmp_path / "a.xlsx").formulas == {(0, 1): "A1:A2*2", (1, 1): "A1:A2*2"}
+
+
+@pytest.mark.parametrize(
+    ("formula", "is_zero"),
+    [
+        ("=A1-B1", True),
+        ("=-$A$1/5+1", True),
+        ("=A1*B1", False),
+        ("=A1/(A1-B1)", False),
+        ("=SUM(A1:B1)", False),
+        ("=A1-C1", False),
+        ("=Other!A1-B1", False),
+        ("=A1-B1" + "+0" * 47 + "+7", False),
+    ],
+)
+def test_a_stored_zero_counts_only_if_the_formula_gives_zero(tmp_path, formula, is_zero):
+    """XlsxWriter stores 0 for every formula."""
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        book.add_worksheet().write_row("A1", [5, 5, "five", formula])
+    cell = first_grid(tmp_path / "a.xlsx").cell(0, 3)
+    assert cell == 0 if is_zero else isinstance(cell, Uncomputed)

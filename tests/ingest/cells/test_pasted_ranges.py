@@ -121,3 +121,30 @@ def test_an_odt_report_may_have_such_a_picture():
     members = {"mimetype": "opendocument.text", "content.xml": body, "a.emf": picture()}
     grid, prose = read_grids(packed(members), "a.odt")
     assert (grid.rows[1:], prose.pictures) == (ROWS, 0)
+
+
+def drawn_with(*commands, x, y):
+    """A table of two rows, whose second row is drawn at other coordinates after some commands."""
+    start = picture([["1", "2"]], is_ruled=False)[:-20]
+    row = [written(n, x + 3 + at * WIDTH, y, 7) for at, n in enumerate("34")]
+    grid, *_ = read_grids(report(BLIP.format(""), b"".join([start, *commands, *row])), "a.docx")
+    return grid.rows[-2:]
+
+
+def shifted(command, across, down, mode=0):
+    return record(command, "6fI", 1, 0, 0, 1, across, down, mode)
+
+
+@pytest.mark.parametrize(
+    ("commands", "x", "y"),
+    [
+        ([shifted(35, 500, 21)], -500, 0),
+        ([shifted(35, 500, 10), shifted(36, 100, 11, mode=2)], -600, 0),
+        ([shifted(35, 500, 300), shifted(36, 0, 0, mode=1)], 0, 21),
+        ([record(33), shifted(35, 500, 300), record(34, "i", -1)], 0, 21),
+        ([record(22, "I", 24)], 0, 34),
+    ],
+    ids=["a shift", "two shifts", "a reset", "a restored state", "by the baseline"],
+)
+def test_a_pictures_text_is_placed_by_its_drawing_state(commands, x, y):
+    assert drawn_with(*commands, x=x, y=y) == [["1", "2"], ["3", "4"]]

@@ -126,3 +126,39 @@ def test_a_charts_axes_are_no_table():
     title = f"q 0 1 -1 0 0 0 cm {text('Head loss', 10, 20)} Q"
     (prose,) = page(scales + title)
     assert "Head" not in str(prose.rows)
+
+
+def test_a_header_over_two_columns_is_a_merged_cell():
+    drawing = cells([["Run", "Time (s)", "h (mm)"], *TABLE[1:]]) + rules(xs=(0, 60, 120, 240))
+    assert page(drawing + "180 0 m 180 60 l S")[0].merges == [(2, 2, 2, 3)]
+
+
+def test_a_watermark_in_printing_inks_is_dropped():
+    over = f"q 0 0 0 .2 k {text('Downloaded 2026 by a student of the class', 0, 45, 12)} Q "
+    assert page(over + cells() + rules())[0].rows == shown(TABLE)
+
+
+def test_a_number_that_wraps_in_its_cell_is_whole():
+    drawing = cells(TABLE[:3]) + text("5", 185, 15)
+    assert page(drawing)[0].rows[-1] == ["2", "23.7", "231", "1.0495"]
+
+
+def test_headers_that_are_one_space_apart_go_to_their_own_columns():
+    rows = "".join(text(n, 0, 60 - 20 * n) + text(10 * n, 40, 60 - 20 * n) for n in (1, 2))
+    drawing = text("Left (in) Right (in)", 0, 60) + text("No", -40, 60) + rows
+    drawing += text(7, -40, 40) + text(8, -40, 20)
+    assert page(drawing)[0].rows[-3] == ["No", "Left (in)", "Right (in)"]
+
+
+@pytest.mark.parametrize(
+    "above",
+    [text("4.2", 5, 66) + text("Results", 65, 66), text("Bore (mm)", 5, 66) + text(16, 125, 66)],
+    ids=["a heading", "a label"],
+)
+def test_a_line_above_a_table_need_not_be_its_header(above):
+    assert page(above + cells([[], *TABLE[1:]]))[0].rows[-4:] == [[], *TABLE[1:]]
+
+
+def test_an_underlined_word_beside_an_equation_is_no_fraction():
+    drawing = text("Q = 2.5", 0, 0) + text("checked", 60, 0) + "60 -2 m 97 -2 l S"
+    assert "/" not in str(page(drawing)[-1].rows)

@@ -1,6 +1,7 @@
 """The same cells read alike from xlsx, xls, xlsb and ods, however they were saved."""
 
 import re
+import struct
 import zipfile
 
 import pytest
@@ -157,3 +158,13 @@ def test_an_odd_font_within_a_text_whatever_its_prefix(tmp_path):
     row = f'<row r="20"><c r="A20" t="inlineStr"><is>{rich}</is></c></row>'
     path = workbooks.with_rows(save(tmp_path, PLAIN), [row])
     assert read_grids(path.read_bytes(), path.name)[0].cell(19, 0) == "Catatan"
+
+
+def test_a_binary_workbooks_merges_hidden_rows_and_formulas(tmp_path):
+    hidden_row = workbooks.record(0x00, struct.pack("<I7xB5x", 1, 0x10))
+    formula = workbooks.record(0x09, struct.pack("<IId10x", 0, 0, 2.5))
+    merge = workbooks.record(0xB0, struct.pack("<4I", 0, 0, 0, 1))
+    path = workbooks.xlsb(tmp_path / "a.xlsb", {0: ["Time"]}, more=[hidden_row, formula, merge])
+    (grid,) = read_grids(path.read_bytes(), path.name)
+    assert (grid.rows, grid.formulas) == ([["Time"], [2.5]], {(1, 0): ""})
+    assert (grid.hidden_rows, grid.merges) == ({1}, [(0, 0, 0, 1)])

@@ -47,41 +47,41 @@ def ods(path, *, rows=1, columns=1):
     return path
 
 
-def xlsb(path, rows, percent_column=None, struck_row=None):
+def xlsb(path, rows, percent_column=None, struck_row=None, more=()):
     """The least that a binary workbook needs, and a chart sheet before its cells.
 
     ``rows`` maps a row's index to its values. A pair is a number and the number of its built-in
-    format, and a single byte is the code of an error.
+    format, and a single byte is the code of an error. ``more`` are records to put after the cells.
     """
     cells = []
     for row, values in rows.items():
-        cells.append(_record(0x00, struct.pack("<I", row) + bytes(13)))
+        cells.append(record(0x00, struct.pack("<I", row) + bytes(13)))
         for column, typed in enumerate(values):
             usual = _PERCENT if column == percent_column else 0
             value, number_format = typed if isinstance(typed, tuple) else (typed, usual)
             place = struct.pack("<II", column, 2 * number_format + (row == struck_row))
             if isinstance(value, str):
-                cells.append(_record(0x06, place + _wide(value)))
+                cells.append(record(0x06, place + _wide(value)))
             elif isinstance(value, bytes):
-                cells.append(_record(0x03, place + value))
+                cells.append(record(0x03, place + value))
             elif value is not None:
-                cells.append(_record(0x05, place + struct.pack("<d", value)))
-    size = _record(0x94, struct.pack("<4I", 0, 0, 0, 0))
-    sheet = [_record(0x81), size, _record(0x91), *cells, _record(0x92), _record(0x82)]
+                cells.append(record(0x05, place + struct.pack("<d", value)))
+    size = record(0x94, struct.pack("<4I", 0, 0, 0, 0))
+    sheet = [record(0x81), size, record(0x91), *cells, *more, record(0x92), record(0x82)]
     entries = [
-        _record(0x9C, struct.pack("<II", 0, 1) + _wide(kind) + _wide(name))
+        record(0x9C, struct.pack("<II", 0, 1) + _wide(kind) + _wide(name))
         for kind, name in (("chartsheet", "Chart"), ("worksheet", "Data"))
     ]
-    book = [_record(0x83), _record(0x8F), *entries, _record(0x90), _record(0x9D, bytes(26))]
+    book = [record(0x83), record(0x8F), *entries, record(0x90), record(0x9D, bytes(26))]
     links = "".join(
         f'<Relationship Id="{kind}" Target="{kind}s/sheet1.bin" Type="http://'
         f'schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}"/>'
         for kind in ("chartsheet", "worksheet")
     )
     with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr("xl/workbook.bin", b"".join([*book, _record(0x84)]))
+        archive.writestr("xl/workbook.bin", b"".join([*book, record(0x84)]))
         archive.writestr("xl/styles.bin", _xlsb_styles())
-        archive.writestr("xl/chartsheets/sheet1.bin", _record(0x81) + _record(0x82))
+        archive.writestr("xl/chartsheets/sheet1.bin", record(0x81) + record(0x82))
         archive.writestr("xl/worksheets/sheet1.bin", b"".join(sheet))
         archive.writestr("xl/_rels/workbook.bin.rels", f"<Relationships>{links}</Relationships>")
     return path
@@ -89,17 +89,17 @@ def xlsb(path, rows, percent_column=None, struck_row=None):
 
 def _xlsb_styles():
     """Each built-in number format, plain and then struck through."""
-    fonts = [_record(0x2B, struct.pack("<HH", 220, flags) + bytes(21)) for flags in (0, 8)]
+    fonts = [record(0x2B, struct.pack("<HH", 220, flags) + bytes(21)) for flags in (0, 8)]
     styles = [
-        _record(0x2F, struct.pack("<3H", 0, number_format, font) + bytes(10))
+        record(0x2F, struct.pack("<3H", 0, number_format, font) + bytes(10))
         for number_format in range(_BUILT_IN_FORMATS)
         for font in (0, 1)
     ]
-    count = _record(0x269, struct.pack("<I", len(styles)))
-    return b"".join([*fonts, count, *styles, _record(0x26A)])
+    count = record(0x269, struct.pack("<I", len(styles)))
+    return b"".join([*fonts, count, *styles, record(0x26A)])
 
 
-def _record(kind, body=b""):
+def record(kind, body=b""):
     return _seven_bits(kind) + _seven_bits(len(body)) + body
 
 

@@ -10,6 +10,7 @@ from tests.ingest.bench import (
     assert_map_repeats_the_guess,
     assert_read,
     edited,
+    printed_recipe,
     refusal,
     save,
 )
@@ -162,3 +163,72 @@ def test_the_printed_recipe_numbers_the_runs_as_the_guess_does(tmp_path):
     path = save(tmp_path, rows, merged="B7:B9")
     assert list(pipeline.reduce(path).table["run"]) == [1, 2, 4, 5]
     assert_map_repeats_the_guess(path)
+
+
+def test_a_further_experiments_advice_names_its_own_settings_file(tmp_path):
+    path = save(tmp_path, PLAIN, toml=RECIPE)
+    own = 'experiment = "reynolds"\n[[runs]]\nvolume = "=C5:C6 [L]"\ntime = "=F5:F6 [s]"'
+    (tmp_path / "lab.reynolds.toml").write_text(own, encoding="utf-8")
+    assert "in lab.reynolds.toml or rig.toml" in refusal(path, experiment="reynolds")
+
+
+def test_a_sheet_above_the_blocks_holds_for_them(tmp_path):
+    sheets = {"Old": [[1], [2]], "New": [[3], [4]]}
+    found = readings(tmp_path, sheets, RUN | {"head_difference": "=A1:A2 [m]"}, sheet="New")
+    assert list(found["head_difference"]) == [3, 4]
+
+
+def test_a_pipes_formula_needs_a_row_for_each_of_its_runs(tmp_path):
+    block = RUN | {"pipe": "A", "head_difference": "=A1:A3 [m]"}
+    said = problem(tmp_path, [[1], [2], [3]], block, pipes={"A": {"length": "=A1:A2 [m]"}})
+    assert "length has 2 rows, but it is to hold for 3 runs" in said
+
+
+def test_instructions_for_the_guesser_beside_a_recipe_are_said_to_be_idle(tmp_path):
+    found = readings(tmp_path, PLAIN, RUN, columns={"H1": "ignore"})
+    assert "so columns can have no effect" in warnings(found)
+
+
+def test_a_diameter_in_round_inches_may_be_a_nominal_size(tmp_path):
+    assert "If it is a nominal size" in warnings(readings(tmp_path, PLAIN, RUN, diameter="0.5 in"))
+
+
+@pytest.mark.parametrize(
+    ("size", "says"),
+    [
+        ({"nominal_size": "0.5 in"}, "a nominal size is not a bore"),
+        ({"nominal_size": "7.3 in", "schedule": "40"}, "schedule 40 has no pipe of this"),
+    ],
+)
+def test_a_nominal_size_without_a_known_bore_is_refused(tmp_path, size, says):
+    recipe = {"experiment": "friction", "length": "1 m", "runs": [RUN | size]}
+    assert says in refusal(save(tmp_path, "a,1"), **recipe)
+
+
+def test_many_runs_left_out_are_all_named(tmp_path):
+    rows, gone = [[n] for n in range(1, 31)], {str(n): "air" for n in range(1, 23)}
+    found = readings(tmp_path, rows, RUN | {"head_difference": "=A1:A30 [mm]"}, exclude=gone)
+    assert list(found.numbers) == list(range(23, 31))
+    assert "left out too, whole or in part: 21 and 22" in warnings(found)
+
+
+def test_an_excluded_zero_flow_row_gives_no_offset(tmp_path):
+    block = {"discharge": "=A1:A2 [L/s]", "head_difference": "=B1:B2 [m]"}
+    found = readings(tmp_path, [[0, 1], [0.1, 5]], block, exclude={"B1": "air"})
+    assert list(found["head_difference"]) == [5]
+
+
+def test_an_opening_may_have_words_after_it(tmp_path):
+    found = readings(tmp_path, [["4/4 (fully open)"], ["1/2"]], RUN | {"valve_angle": "=A1:A2"})
+    assert list(found["valve_angle"]) == pytest.approx([90, 45])
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [[["Fluida", "air"], *PLAIN], edited(PLAIN, A3="Fluida", B3="air")],
+    ids=["as a label", "as a title over all the headers"],
+)
+def test_the_indonesian_word_for_water_survives_in_a_printed_recipe(tmp_path, rows):
+    path = save(tmp_path, rows)
+    path.with_suffix(".toml").write_text(printed_recipe(path), encoding="utf-8")
+    assert_read(path)

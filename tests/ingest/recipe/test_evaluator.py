@@ -93,6 +93,10 @@ def test_a_unit_may_name_the_manometers_liquid(tmp_path):
     assert found["head_difference"] == pytest.approx([0.009, 0.018])
 
 
+def test_each_repeat_may_have_its_own_unit(tmp_path):
+    assert heads(tmp_path, [[3, 40]], "=HSTACK(A1 [cm], B1 [mm])") == [[30, 40]]
+
+
 def test_names_are_joined_and_counted(tmp_path):
     found = readings(tmp_path, GRID, RUN | {"group": '="Team " & MOD(B1:B4, 2)'})
     assert list(found["group"]) == ["Team 1", "Team 0"] * 2

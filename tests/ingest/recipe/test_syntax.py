@@ -49,6 +49,8 @@ def test_a_formula_is_parsed_as_excel_would(formula, tree):
         ("=A1 mm", 4, "unit in square brackets"),
         ("=0,8 * A1", 2, "decimal point"),
         ("=MAX(A1; 0,5)", 1, "decimal point"),
+        ("=(0,8) * A1", 1, "decimal point"),
+        ("=SQRT(A1 B1)", 9, "cannot stand here"),
         ("=B:B", 2, "first cell and its last"),
         ("=A0", 1, "not a range"),
         ("=Pipa 2!A1", 6, "cannot stand here"),

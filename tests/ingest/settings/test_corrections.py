@@ -53,3 +53,15 @@ def test_a_correction_never_replaces_another_reading(tmp_path):
 def test_a_bad_correction_is_refused(tmp_path, entry):
     with pytest.raises(HeadlossError, match="corrected"):
         reduction(sheet(tmp_path, f"[corrected]\n{entry}"))
+
+
+def test_a_correction_must_name_its_sheet_among_several(tmp_path):
+    path = write_sheet(tmp_path / "a.xlsx", {"One": RIG, "Two": RIG})
+    with pytest.raises(HeadlossError, match='as in "One!B1"'):
+        reduction(path, corrected={"B1": 13})
+
+
+def test_a_correction_for_the_whole_folder_is_refused(tmp_path):
+    (tmp_path / "rig.toml").write_text("[corrected]\nB6 = 40.5", encoding="utf-8")
+    with pytest.raises(HeadlossError, match="this file holds for many"):
+        reduction(sheet(tmp_path, ""))

@@ -1,6 +1,7 @@
 import pytest
 
 import pipeline
+from pipeline.ingest.settings.parsing import from_call
 from tests.ingest.bench import PLAIN, RIG_TOML, assert_read, refusal, save, with_bore
 from tests.support import reduction
 
@@ -103,3 +104,43 @@ M3 = { quantity = "head_2", unit = "mm", fitting = "Expansion", outlet_diameter 
     readings = reduction(save(tmp_path, rows, toml=toml)).readings
     assert list(readings["head_1"] - readings["head_2"]) == pytest.approx([0.017, -0.007])
     assert list(readings["outlet_diameter"]) == pytest.approx([0.020, 0.026])
+
+
+def test_a_mass_beside_a_lever_ratio_is_the_hanging_mass():
+    assert from_call({"mass": "2 kg", "lever_ratio": 3}).values["hanging_mass"].value == "2 kg"
+
+
+def test_one_pipes_value_may_be_set_by_a_dotted_name():
+    assert from_call({"pipes.No. 2.diameter": "9 mm"}).named["No. 2"]["diameter"].value == "9 mm"
+
+
+@pytest.mark.parametrize(
+    ("toml", "message"),
+    [
+        ('same_rig = "no"', "same_rig = false"),
+        ("rigs = 1", "needs the headers of its sheets"),
+        ("layouts = 1", "Delete its [[layouts]] entry"),
+        ('[columns]\nH1 = { part = "end" }', "start, minutes"),
+        ('[columns]\nH1 = { length = "=B1 [m]" }', "cannot hold a formula"),
+        ('[labels]\nSuhu = "temperature"', "must be the cell of a value"),
+        ('[pipes]\nlength = "1 m"', "such as [pipes.A]"),
+        ("[exclude]\n3 = true", "with its reason in quotes"),
+    ],
+)
+def test_a_bad_section_is_refused_with_the_fix(tmp_path, toml, message):
+    assert message in refusal(save(tmp_path, "a,1", toml=toml))
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"),
+    [
+        ({"top": 0}, "cannot be read"),
+        ({"lines": ""}, "cannot be read"),
+        ({"columns": {"ZZZ": {}}}, "cannot be read"),
+        ({"sheet": "Gone"}, "has changed here since its map was printed"),
+    ],
+)
+def test_a_map_that_is_damaged_or_outdated_is_refused(tmp_path, entry, message):
+    table = {"top": 1, "lines": "2-3", "columns": {"A": {"quantity": "time", "unit": "s"}}}
+    path = save(tmp_path, "t,u\n1,2\n3,4")
+    assert message in refusal(path, experiment="friction", tables=[table | entry])
