@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from pipeline.cli.terminal import Terminal
-from pipeline.files.paths import RAW
+from pipeline.files.paths import RAW, sheets_in
 from pipeline.messages.problems import HeadlossError
 from pipeline.messages.text import text
 from pipeline.work_folder.runner import DEFAULT_FORMATS, FORMATS
@@ -16,7 +16,7 @@ Language = StrEnum("Language", ["en", "id"])
 Method = StrEnum("Method", ["standard", "thesis"])
 
 Paths = Annotated[list[Path] | None, typer.Argument(metavar="[PATH]...")]
-File = Annotated[Path, typer.Argument(metavar="FILE", exists=True, dir_okay=False)]
+File = Annotated[Path, typer.Argument(metavar="FILE", dir_okay=False)]
 OptionalFile = Annotated[Path | None, typer.Option(metavar="FILE", exists=True, dir_okay=False)]
 Json = Annotated[bool, typer.Option("--json")]
 Out = Annotated[Path, typer.Option(metavar="DIR", file_okay=False)]
@@ -57,6 +57,16 @@ def formats_from(listed: str) -> list[str]:
     if not formats or not set(formats) <= set(FORMATS):
         raise typer.BadParameter(f"--format {listed}: use any of {','.join(FORMATS)}")
     return formats
+
+
+def existing_sheet(file: Path, terminal: Terminal) -> Path:
+    """Find a sheet by its path, or by its bare name in data/raw, which is how messages name it."""
+    if file.exists():
+        return file
+    named = [path for path in sheets_in(RAW) if path.name == str(file)] if RAW.is_dir() else []
+    if len(named) != 1:
+        raise typer.BadParameter(terminal.translate(text("work.no_path", path=str(file))))
+    return named[0]
 
 
 def existing_paths(paths: list[Path] | None, terminal: Terminal, out: Path = HERE) -> list[Path]:

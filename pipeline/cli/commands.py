@@ -25,6 +25,7 @@ from pipeline.cli.arguments import (
     Paths,
     Set,
     existing_paths,
+    existing_sheet,
     formats_from,
     overrides_from,
 )
@@ -145,6 +146,7 @@ def inspect(
     from pipeline.cli.inspection import show, show_json
     from pipeline.reduction.from_sheet import understand
 
+    file = existing_sheet(file, Terminal(lang))
     found = understand(file, overrides_from(settings, method, lang))
     raise typer.Exit(show_json(found) if as_json else show(found, file))
 
@@ -167,6 +169,7 @@ def map_sheet(
     from pipeline.cli.mapping import ask_and_confirm, print_reading
 
     overrides = overrides_from(settings, lang=lang)
+    file = existing_sheet(file, Terminal(lang))
     given = {"--prompt": prompt, "--reply": reply, "--confirm": confirm, "--yes": yes}
     given |= {"--print": as_settings, "--recipe": as_recipe}
     for first, others in _CLASHING_FLAGS.items():

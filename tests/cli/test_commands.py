@@ -6,9 +6,11 @@ import tomllib
 
 import pytest
 from typer.main import get_command
+from typer.testing import CliRunner
 
 import pipeline
 from pipeline.cli import app
+from pipeline.cli.terminal import Terminal
 from tests.support import example, headloss, write_sheet
 
 
@@ -22,6 +24,7 @@ def _in_empty_folder(tmp_path, monkeypatch):
     [
         (["run"], "headloss init"),
         (["run", "nowhere.xlsx"], "nowhere.xlsx"),
+        (["map", "nowhere.xlsx"], "nowhere.xlsx"),
         (["run", ".", "--format", "odt"], "html,xlsx"),
         (["run", ".", "--set", "diameter"], "needs a name and a value"),
         (["run", ".", "--set", "diamter=8 mm"], "Did you mean diameter?"),
@@ -63,6 +66,52 @@ def test_inspect_offers_the_settings_that_complete_a_sheet_and_writes_nothing(tm
     answers = offered.replace("? mm", "10 mm").replace("? m", "1 m").replace('"?"', '"mm"')
     sheet.with_suffix(".toml").write_text(answers, encoding="utf-8")
     assert pipeline.reduce(sheet).table["head_loss_measured_m"][0] == pytest.approx(0.2)
+
+
+RIG = [["Diameter (mm)", 12], ["Length (m)", 1.5], []]
+
+
+def test_a_sheet_in_data_raw_is_found_by_the_name_that_messages_give_it(tmp_path):
+    rows = [*RIG, ["Q (L/s)", "Δh (mm)"], [0.1, 160]]
+    write_sheet(tmp_path / "data/raw/week 1/lab.csv", rows)
+    assert headloss("map", "lab.csv", "--confirm").exit_code == 0
+    assert (tmp_path / "data/raw/week 1/lab.toml").is_file()
+    assert "0.1" in headloss("inspect", "lab.csv").stdout
+    write_sheet(tmp_path / "data/raw/week 2/lab.csv", rows)
+    assert headloss("inspect", "lab.csv").exit_code == 2  # either might be meant
+
+
+def test_a_unit_that_is_not_offered_can_be_typed(tmp_path):
+    sheet = write_sheet(tmp_path / "a.csv", [*RIG, ["Q (L/s)", "Δh"], [0.1, 6], [0.2, 21]])
+    asked = CliRunner().invoke(app, ["map", str(sheet)]).stdout
+    other = re.search(r"(\d+)\. Something else", asked, re.IGNORECASE)[1]
+    CliRunner().invoke(app, ["map", str(sheet)], input=f"{other}\nin\n")
+    assert pipeline.reduce(sheet).table["head_loss_measured_m"][0] == pytest.approx(6 * 0.0254)
+
+
+def test_watch_runs_again_after_each_change(tmp_path, monkeypatch):
+    raw = tmp_path / "data/raw"
+    for name in "ab":
+        write_sheet(raw / f"{name}.csv", [["Q (L/s)"], ["x"]])
+
+    def changes(folder, others):
+        yield
+        (raw / "a.csv").unlink()
+        yield
+
+    monkeypatch.setattr("pipeline.work_folder.watching.changes", changes)
+    first, second, _ = headloss("watch", "--format", "html").stdout.split("Watching")
+    assert "a: " in first and "b: " in first
+    assert "a: " not in second and "b: " in second
+
+
+def test_the_progress_bar_shows_a_name_as_it_is_typed(monkeypatch, capsys):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    terminal = Terminal("en")
+    terminal.progress("[bold]a", 1, 2)
+    terminal.say("done")
+    printed = capsys.readouterr()
+    assert "[bold]a" in printed.err and printed.out == "done\n"
 
 
 def test_nothing_relies_on_a_utf_8_locale(tmp_path):

@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from pipeline.reduction.from_sheet import reduce_understood
 from pipeline.reporting.formats.figures import painter as figures
 from tests.support import contents, example, headloss
 
@@ -120,6 +121,24 @@ def test_a_sheet_gone_bad_keeps_its_last_outputs_marked_as_out_of_date(work):
     assert "Out of date" not in (work / "reports/index.html").read_text(encoding="utf-8")
 
 
+def test_a_fault_of_the_program_on_one_file_stops_no_other(work, monkeypatch):
+    def failing(found, name, sources):
+        return 1 / 0 if name == "a" else reduce_understood(found, name, sources)
+
+    shutil.copy(example("water-main"), work / "data/raw/a.csv")
+    monkeypatch.setattr("pipeline.reduction.from_sheet.reduce_understood", failing)
+    done = headloss("reduce")
+    assert done.exit_code == 1 and "a.csv: headloss failed on this file" in done.stderr
+    assert (work / "data/processed/main/results.csv").is_file()
+
+
+def test_a_report_from_a_damaged_store_is_refused_by_name(work):
+    headloss("reduce")
+    (work / "data/processed/main/readings.csv").write_text("run;x")
+    done = headloss("report", "data/raw/main.csv")
+    assert done.exit_code == 1 and "data/processed/main: " in done.stderr
+
+
 def test_two_inputs_never_share_an_output(work, tmp_path):
     for place in (
         "data/raw/Main.tsv",
@@ -192,20 +211,8 @@ def test_a_killed_run_leaves_the_last_good_outputs(work):
 
 def test_two_runs_at_once_leave_one_whole_set_of_outputs(work):
     def racing(k):
-        return subprocess.run(
-            [
-                sys.executable,
-                "-m",
-                "pipeline",
-                "run",
-                "--format",
-                "html",
-                "--jobs",
-                "1",
-                "--set",
-                f"tee_k={k}",
-            ]
-        ).returncode
+        command = [sys.executable, "-m", "pipeline", "run", "--format", "html"]
+        return subprocess.run([*command, "--set", f"tee_k={k}"]).returncode
 
     with ThreadPoolExecutor(2) as pool:
         assert list(pool.map(racing, (1, 2))) == [0, 0]

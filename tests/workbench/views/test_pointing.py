@@ -109,6 +109,20 @@ def test_a_size_goes_to_another_block_only_when_it_is_asked_for(tmp_path):
     assert first.draft.blocks[2].values == {"diameter": "=B1 [mm]"}
 
 
+def test_a_shared_size_still_names_its_own_worksheet_in_a_block_on_another(tmp_path):
+    path = write_sheet(tmp_path / "a.xlsx", {"One": [["D (mm)", 20]], "Two": [["L (m)", 3]]})
+    first = Editor(empty_draft(path, "friction"), 0)
+    first.point("diameter", parse("B1"))
+    first.draft.blocks.append(Block("Two", {}))
+    first.share("diameter")
+    assert first.draft.blocks[1].values == {"diameter": "=One!B1 [mm]"}
+
+
+def test_two_rows_of_legs_are_subtracted_where_each_run_is_a_column():
+    legs = Pointed("head_difference", parse("B2:D3"), ARRANGEMENTS["columns-1"], "reversed", "mm")
+    assert legs.formula == "=TRANSPOSE(B3:D3) - TRANSPOSE(B2:D2) [mm]"
+
+
 def test_the_unit_that_is_chosen_for_one_tap_serves_the_other(tmp_path):
     editor = pointed(tmp_path, [[40, 22], [55, 21]], head_1="A1:A2", head_2="B1:B2")
     editor.enter("head_1", "A1:A2", "cm")

@@ -198,3 +198,52 @@ def test_a_layout_is_forgotten_from_a_later_sheet(opened):
     page = opened(TIDY, "", "b.csv")
     page.post("forget-layout")
     assert not page.path.with_name("rig.toml").exists()
+
+
+def test_blocks_are_added_and_removed_and_the_last_one_is_only_emptied(opened):
+    page = opened(TIDY, RECIPE)
+    page.post("point", blank=1)
+    assert "Still needed: Volume" in words(page.text)
+    page.post("point", remove=1)
+    assert list(page.readings["time"]) == [50, 40, 25]
+    page.post("point", remove=1)
+    assert "B5:B7" not in page.path.with_suffix(".toml").read_text(encoding="utf-8")
+    assert "data-next" in page.text
+
+
+def test_a_cleared_field_waits_for_its_cells_again(opened):
+    page = opened(TIDY, RECIPE)
+    page.post("point", name="time", clear=1)
+    assert "Still needed: Time." in words(page.text)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        {"name": "nonsense", "value": "1"},
+        {"name": "time", "cells": "B5:", "sheet": ""},
+        {"name": "time", "cells": "B5:B7", "sheet": "Elsewhere"},
+        {"topic": "volume", "way": 99},
+    ],
+)
+def test_a_form_that_the_page_could_not_have_sent_saves_nothing(opened, form):
+    page = opened(TIDY)
+    assert page.post("point", **form) == 400
+    assert set(contents(page.path.parent)) == {"a.csv"}
+
+
+@pytest.mark.parametrize(
+    ("cell", "value", "told"), [("B6", "40,500", "thousands mark"), ("", "40", "no such cell")]
+)
+def test_a_correction_that_is_unclear_is_refused(opened, cell, value, told):
+    page = opened(TIDY)
+    assert page.send("/correct/a.csv", sheet="", cell=cell, value=value) == 400
+    assert told in words(page.text) and set(contents(page.path.parent)) == {"a.csv"}
+
+
+def test_a_unit_in_a_settings_key_survives_pointing(opened):
+    recipe = RECIPE.replace('length = "=B2 [m]"', '"length (cm)" = 150')
+    page = opened(TIDY, recipe.replace('diameter = "=B1 [mm]"', '"diameter (mm)" = "=B1"'))
+    page.drag("B5:B7", name="time")
+    page.post("point", name="volume", value="A5:A7", unit="mL")
+    assert (page.readings["diameter"][0], page.readings["length"][0]) == pytest.approx((0.012, 1.5))

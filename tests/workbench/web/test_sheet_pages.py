@@ -171,3 +171,42 @@ def test_a_figures_limits_follow_a_change_of_unit(client, raw):
         client.post("/report/a.csv", data={"answer-1": json.dumps(looks)})
     options = reduction(raw / "a.csv").readings.options
     assert options.figure["head-discharge"]["x_limits"] == [0, 18]
+
+
+def test_a_new_version_keeps_what_was_settled_only_for_cells_that_are_the_same(client, raw):
+    corrected = {"B5": {"value": 51, "was": "50"}, "B6": {"value": 41, "was": "40"}}
+    save(client, {"corrected": corrected, "exclude": {"C7": "bubble"}})
+    runs = [RUNS[0], [5, 42, 500, 260], [5, 25, 790, 250]]
+    content = write_sheet(raw.parent / "new.csv", [*RIG, HEADER, *runs]).read_bytes()
+    page = client.get(upload(client, "a.csv", content).location).text
+    assert "corrections were dropped: B6" in page
+    assert list(reduction(raw / "a-2.csv").readings["time"]) == [51, 42, 25]
+
+
+def test_one_repeat_that_is_left_out_is_struck_through_alone(client, tmp_path):
+    rows = [*RIG, ["Volume (L)", "t1 (s)", "t2 (s)", "Δh (mm)"], [5, 50, 70, 160], [5, 40, 41, 240]]
+    write_sheet(tmp_path / "work/data/raw/a.csv", rows)
+    kinds = classes(save(client, {"exclude": {"C5": "late"}}).text)
+    assert [at for at in kinds if "left-out" in kinds[at]] == ["C5"]
+
+
+def test_each_saved_setting_is_listed_in_words_and_can_be_forgotten(client, raw):
+    (raw / "a.toml").write_text(
+        'plots = [{x = "velocity", y = "reynolds"}]\n[ranges]\n"F4:F7" = "ignore"\n'
+        '[pipes.Red]\nlength = "2 m"\n'
+    )
+    page = client.get("/sheets/a.csv").text
+    panel = page.partition('<section data-panel="settled">')[2]
+    for said in ("Further plots", "F4:F7: Not to be read", "Red – Length: 2 m"):
+        assert said in words(panel)
+    for forget in offered(panel):
+        save(client, forget)
+    assert not (raw / "a.toml").exists()
+
+
+def test_a_figures_card_shows_its_saved_limits_so_that_they_cannot_be_misread(client, raw):
+    (raw / "a.toml").write_text("[figure.head-discharge]\nx_limits = [0, 1.125]\n")
+    report = client.get("/report/a.csv?lang=id").text
+    address = re.search(r'data-card="(/adjust/figure/[^"]*head-discharge)"', report)[1]
+    card = client.get(address).text
+    assert 'value="0; 1,1250"' in card and '<option value="L/min">' in card
