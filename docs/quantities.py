@@ -17,7 +17,7 @@ Spellings in Spanish, Portuguese, French, Chinese, German and Russian are in
 `pipeline/vocabulary`. This page is written by `python -m docs.quantities`.
 
 The settings that are not quantities are `experiment`, `method`, `correlation`, `source`,
-`decimal_mark` and [those of the report](student.md#following-your-facultys-template).
+`decimal_mark` and [those of the report](settings.md).
 
 ## Inputs
 

@@ -9,16 +9,12 @@ from tests.docs.blocks import PAGES, ROOT, follow
 
 NOT_MARKED_YET = {
     "docs/architecture.md",
-    "docs/assistant.md",
     "docs/installing.md",
-    "docs/instructor.md",
     "docs/key.md",
     "docs/next-sheet.md",
-    "docs/panduan.md",
     "docs/performance.md",
     "docs/recipes.md",
     "docs/sheets.md",
-    "docs/student.md",
     "docs/trust.md",
 }
 NAMES = [page.relative_to(ROOT).as_posix() for page in PAGES]

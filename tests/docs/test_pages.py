@@ -1,6 +1,5 @@
 import re
-import shutil
-from pathlib import Path
+from functools import cache
 
 import pytest
 
@@ -8,8 +7,18 @@ import pipeline
 from docs import quantities
 from pipeline.ingest.recipe.functions import FUNCTIONS
 from pipeline.ingest.recipe.syntax import parse
-from tests.docs.blocks import PAGES, ROOT
-from tests.support import EXAMPLES, contents, example
+from tests.docs.blocks import PAGES, ROOT, blocks_in
+from tests.support import EXAMPLES, EXPERIMENTS, contents
+
+TRANSLATIONS = {
+    "assistant.md": "id/asisten.md",
+    "student.md": "id/mahasiswa.md",
+    "instructor.md": "id/dosen.md",
+}
+
+
+def read(name):
+    return (ROOT / "docs" / name).read_text("utf-8")
 
 
 def blocks(page, language):
@@ -25,25 +34,44 @@ def test_the_list_of_quantities_is_current():
     assert quantities.PAGE.read_text("utf-8") == quantities.page()
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_every_link_leads_somewhere(page):
     for file, anchor in re.findall(r"\]\(([\w./-]+)(?:#([\w-]+))?\)", page.read_text("utf-8")):
         assert (page.parent / file).is_file()
         assert not anchor or anchor in anchors(page.parent / file)
 
 
-def test_the_students_settings_work(tmp_path):
-    uncertainty, looks, figures = blocks("student.md", "toml")
-    sheet = Path(shutil.copy(example("friction"), tmp_path))
-    sheet.with_suffix(".toml").write_text(looks + uncertainty + figures, "utf-8")
-    results = pipeline.reduce(sheet)
-    # Two heads, each read to 1 mm.
-    assert results.table["u_head_loss_measured_m"][0] == pytest.approx(1e-3 * (2 / 12) ** 0.5)
-    page = (pipeline.report(results, tmp_path, formats="html") / "report.html").read_text("utf-8")
-    assert re.findall(r"<b>Gambar (.*)\.</b>", page) == ["4.7", "4.8", "4.9", "L.1"]
-    assert "Diagram Moody pipa uji" in page
-    assert results.table["agrees_with_theory"].notna().all()
-    assert "L/min" in page
+@pytest.mark.parametrize(("english", "indonesian"), TRANSLATIONS.items())
+def test_an_indonesian_page_has_the_same_commands_and_pictures(english, indonesian):
+    original, translation = read(english), read(indonesian)
+    assert typed_in(original) == typed_in(translation.replace(" --lang id", ""))
+    pictures = re.findall(r"images/en/(.*)\)", original)
+    assert pictures == re.findall(r"images/id/(.*)\)", translation)
+
+
+def typed_in(markdown):
+    """Commands and settings, whose numbers may have decimal commas."""
+    typed = (block for block in blocks_in(markdown) if block.language in ("sh", "toml"))
+    return [re.sub(r"(?<=\d),(?=\d)", ".", block.text) for block in typed]
+
+
+@pytest.mark.parametrize("name", [*TRANSLATIONS, *TRANSLATIONS.values()])
+def test_words_in_italics_are_words_of_the_product(name):
+    wording = wording_in("id" if name.startswith("id/") else "en")
+    prose = " ".join(re.sub(r"(?s)```.*?```|`.*?`|\*\*", "", read(name)).split())
+    named = re.findall(r"\*(.+?)\*", prose)
+    assert named
+    assert [words for words in named if words not in wording] == []
+
+
+@cache
+def wording_in(lang):
+    files = (path.read_text("utf-8") for path in (ROOT / "pipeline").rglob("*.toml"))
+    return "\n".join(re.findall(rf"\b{lang} = .*", "\n".join(files)))
+
+
+def test_the_gallery_has_every_experiment():
+    assert set(re.findall(r"gallery/(.*)\.png", read("gallery.md"))) == set(EXPERIMENTS)
 
 
 def test_the_recipe_page_is_true(tmp_path):
