@@ -11,13 +11,14 @@ _LISTED = ("symbols", "en", "id")
 PAGE = Path(__file__).with_suffix(".md")
 _TEXT = """# Quantities
 
-A header or a label may use a quantity's name, either of its labels, or another spelling, in any
-case and spacing. Settings files and `--set` use the name. A name with `_1` may have any number.
-Spellings in Spanish, Portuguese, French, Chinese, German and Russian are in
-`pipeline/vocabulary`. This page is written by `python -m docs.quantities`.
+This page lists the words that headloss knows. For example, the headers `Diameter (mm)`, `bore (mm)`
+and `Diameter dalam (mm)` all mean the input `diameter`. Capitals and spaces do not matter.
 
-The settings that are not quantities are `experiment`, `method`, `correlation`, `source`,
-`decimal_mark` and [those of the report](settings.md).
+In a [settings file](settings.md) or a [recipe](recipes.md), use the name from the first column. A
+name that ends in `_1` may have any number, so `head_2` is the head at the second tap.
+
+The words in Spanish, Portuguese, French, Chinese, German and Russian are in the folder
+`pipeline/vocabulary`. The command `python -m docs.quantities` writes this page.
 
 ## Inputs
 

@@ -9,13 +9,8 @@ from tests.docs.blocks import PAGES, ROOT, follow
 
 NOT_MARKED_YET = {
     "docs/architecture.md",
-    "docs/installing.md",
     "docs/key.md",
-    "docs/next-sheet.md",
     "docs/performance.md",
-    "docs/recipes.md",
-    "docs/sheets.md",
-    "docs/trust.md",
 }
 NAMES = [page.relative_to(ROOT).as_posix() for page in PAGES]
 

@@ -3,8 +3,8 @@ from functools import cache
 
 import pytest
 
-import pipeline
 from docs import quantities
+from pipeline.ingest.notation import numbers
 from pipeline.ingest.recipe.functions import FUNCTIONS
 from pipeline.ingest.recipe.syntax import parse
 from tests.docs.blocks import PAGES, ROOT, blocks_in
@@ -19,10 +19,6 @@ TRANSLATIONS = {
 
 def read(name):
     return (ROOT / "docs" / name).read_text("utf-8")
-
-
-def blocks(page, language):
-    return re.findall(rf"(?s)```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"))
 
 
 def anchors(page):
@@ -55,7 +51,7 @@ def typed_in(markdown):
     return [re.sub(r"(?<=\d),(?=\d)", ".", block.text) for block in typed]
 
 
-@pytest.mark.parametrize("name", [*TRANSLATIONS, *TRANSLATIONS.values()])
+@pytest.mark.parametrize("name", [*TRANSLATIONS, *TRANSLATIONS.values(), "workbench.md"])
 def test_words_in_italics_are_words_of_the_product(name):
     wording = wording_in("id" if name.startswith("id/") else "en")
     prose = " ".join(re.sub(r"(?s)```.*?```|`.*?`|\*\*", "", read(name)).split())
@@ -74,17 +70,19 @@ def test_the_gallery_has_every_experiment():
     assert set(re.findall(r"gallery/(.*)\.png", read("gallery.md"))) == set(EXPERIMENTS)
 
 
-def test_the_recipe_page_is_true(tmp_path):
-    (sheet := tmp_path / "lab.csv").write_text(*blocks("recipes.md", "csv"), "utf-8")
-    sheet.with_suffix(".toml").write_text(blocks("recipes.md", "toml")[0], "utf-8")
-    table = pipeline.reduce(sheet).table
-    assert list(table["head_loss_measured_m"]) == pytest.approx([0.127, 0.161, 0.297])
-    assert table["discharge_m3_s"][0] == pytest.approx(0.003 / 92.4)
-    page = (ROOT / "docs/recipes.md").read_text("utf-8")
+def test_the_recipe_page_lists_every_function_and_its_formulas_parse():
+    page = read("recipes.md")
     listed = page[page.index("| Arranging") : page.index("These differ")]
     assert set(re.findall(r"`(\w+)`", listed)) == FUNCTIONS.keys()
-    for formula in re.findall(r"`(=[^`]+)`", page):
+    for formula in re.findall(r'`"?(=[^`"]+)"?`', page):
         parse(formula)
+
+
+def test_the_typed_numbers_are_read_as_the_page_says():
+    rows = re.findall(r"(?m)^\| `(.+?)` \| ([\d.e-]+) \|", read("sheets.md"))
+    assert len(rows) == 8
+    for typed, meant in rows:
+        assert numbers.parse(typed).value == pytest.approx(float(meant)), typed
 
 
 def test_data_practice_has_the_files_that_init_gives():
