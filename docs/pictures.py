@@ -183,7 +183,7 @@ def student(user):
     user.resize(**WINDOW)
     user.press("web.make_report")
     user.choose("web.set_word_template", "skripsi")
-    user.picture("student-report", height=560)
+    user.picture("student-report", height=545)
     with user.page.expect_download() as started:
         user.page.get_by_role("button", name=user.words("web.get_pdf"), exact=True).click()
     pdf = started.value.path()
@@ -200,7 +200,7 @@ def instructor(user):
     user.picture("instructor-files", "form[action='/check']")
     user.press("web.check")
     user.page.locator("#gradebook").wait_for()
-    user.picture("instructor-gradebook", height=400)
+    user.picture("instructor-gradebook", height=350)
     user.picture("instructor-key", "#key table >> nth=-1")
     user.resize(1440, 540)
     user.click("link", "Budi")

@@ -70,6 +70,15 @@ def test_the_gallery_has_every_experiment():
     assert set(re.findall(r"gallery/(.*)\.png", read("gallery.md"))) == set(EXPERIMENTS)
 
 
+def test_every_picture_is_shown_somewhere():
+    shown = "".join(page.read_text("utf-8") for page in PAGES)
+    pictures = [
+        path.relative_to(ROOT / "docs").as_posix() for path in ROOT.glob("docs/images/*/*.png")
+    ]
+    assert pictures
+    assert [picture for picture in pictures if picture not in shown] == []
+
+
 def test_the_recipe_page_lists_every_function_and_its_formulas_parse():
     page = read("recipes.md")
     listed = page[page.index("| Arranging") : page.index("These differ")]
