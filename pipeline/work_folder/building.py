@@ -88,7 +88,7 @@ def report_files(
     if "pdf" in formats and "report.pdf" not in files:
         reasons.append(text("setup.no_typst"))
     warnings = entry.warnings + [Notice(reason, place).message.as_data() for reason in reasons]
-    entry = replace(entry, warnings=warnings, advice=[*map(vars, report.advice)])
+    entry = replace(entry, warnings=warnings, advice=[each.as_data() for each in report.advice])
     return replace(entry, files=listed, formats=sorted(formats)), files
 
 

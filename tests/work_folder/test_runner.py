@@ -199,7 +199,7 @@ def test_a_killed_run_leaves_the_last_good_outputs(work):
     )
     assert (
         subprocess.run(
-            [sys.executable, "-c", killed, "run", "--jobs", "1", "--set", "tee_k=5"]
+            [sys.executable, "-c", killed, "run", "--format", "html", "--set", "tee_k=5"]
         ).returncode
         == 9
     )
