@@ -15,8 +15,13 @@ _LEAST_TREND = 0.02  # of residuals that are logarithms: less is real, but of no
 @dataclass(frozen=True)
 class Estimate:
     value: float
-    expanded: float
+    expanded: float = np.nan
     """Half the interval. NaN where there are too few runs to show any scatter."""
+
+    @classmethod
+    def of(cls, runs: Runs, name: str) -> "Estimate":
+        """Return the first run's value of a quantity, with its expanded uncertainty."""
+        return cls(runs.first(name), runs.expanded_uncertainty(name)[0])
 
     @property
     def is_vague(self) -> bool:

@@ -41,6 +41,11 @@ class Runs:
     def has(self, name: str) -> bool:
         return name in self.calculation.values and bool(present(self[name]).any())
 
+    def was_computed(self, name: str) -> Array:
+        """Return whether a step, and not the sheet, gave each run its value of a quantity."""
+        chosen = self.calculation.chosen
+        return chosen[name][self.rows] >= 0 if name in chosen else np.zeros(len(self), bool)
+
     def first(self, name: str) -> Any:
         return self[name][0]
 
@@ -70,6 +75,10 @@ class Runs:
 
     def sorted(self, name: str) -> "Runs":
         return self.where(np.argsort(self[name], kind="stable"))
+
+    def highest(self, name: str) -> "Runs":
+        """Return the one run with the greatest value of a quantity."""
+        return self.sorted(name).where([-1])
 
     def thinned(self, most: int) -> "Runs":
         """At most so many runs, evenly spread from the first to the last."""

@@ -89,6 +89,10 @@ def total(name: str, *terms: str) -> Step:
     return Step(name, lambda *values: reduce(np.add, values), *terms)
 
 
+def positive(name: str) -> Call:
+    return Call(np.greater, name, 0)
+
+
 def equals(name: str, word: str) -> Call:
     return Call(lambda value: np.equal(value, word), name)
 

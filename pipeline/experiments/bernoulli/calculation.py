@@ -1,5 +1,6 @@
 """Its form, its steps, its checks and its usual mistakes. A run is one tap at one flow."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -80,11 +81,12 @@ def _flows(readings: Readings) -> Array:
     places = [readings[name] for name in ("tap", "distance") if name in readings]
     if not places:
         return alike
-    taps, seen, turns = group_numbers([alike, *places], len(readings)), dict[int, int](), []
+    taps = group_numbers([alike, *places], len(readings))
+    seen, visits = Counter[int](), []
     for tap in taps.tolist():
-        seen[tap] = seen.get(tap, 0) + 1
-        turns.append(seen[tap])
-    return group_numbers([alike, np.array(turns, float)], len(readings))
+        seen[tap] += 1
+        visits.append(seen[tap])
+    return group_numbers([alike, np.array(visits, float)], len(readings))
 
 
 def _at_throat(name: str, source: str) -> list[AnyStep]:

@@ -11,10 +11,9 @@ from pipeline.experiments.bernoulli.calculation import FLOWS
 from pipeline.experiments.shared import Outcome, method
 from pipeline.experiments.shared.naming import Named, in_group
 from pipeline.glossary import quantity
-from pipeline.inputs.readings import Array
 from pipeline.messages.text import Text, Wording, joined, texts_of
 from pipeline.reporting.document import Series, Sketch
-from pipeline.reporting.document.canvas import Canvas
+from pipeline.reporting.document.canvas import Canvas, stretched
 from pipeline.reporting.document.citing import together
 from pipeline.reporting.document.composer import MOST_SERIES, Composer
 
@@ -25,13 +24,13 @@ _MOST_TAPS_DRAWN = 16
 
 def flows(runs: Runs, page: Composer) -> Iterator[Named]:
     for each in page.limit(runs.by(*FLOWS), MOST_SERIES):
-        name = joined(["Q", page.amount("discharge", each.first("discharge"))], " = ")
+        name = joined(["Q", page.amount_of(each, "discharge")], " = ")
         yield name, each.sorted("tap_order")
 
 
 def outcomes(runs: Runs, page: Composer) -> Iterator[Outcome]:
     for name, flow in flows(runs, page):
-        loss = Estimate(total_head.whole_loss(flow), np.nan)
+        loss = Estimate(total_head.whole_loss(flow))
         yield Outcome(flow, name, "head_loss", loss, is_fitted=False)
         if recovery := total_head.recovery(flow):
             yield Outcome(flow, name, "recovery", recovery, is_fitted=False)
@@ -85,26 +84,19 @@ def _grade_lines(name: Wording, flow: Runs, page: Composer) -> Text:
         page.series(flow, x, "total_head", _t("energy_line"), "joined"),
         page.series(flow, x, "piezometric_head", _t("hydraulic_line"), "joined"),
         page.series(flow, x, "probe_head", quantity("probe_head").label, "hollow"),
-        Series(page.translate(_t("no_loss")), ends, level, "line"),
+        page.line(_t("no_loss"), ends, level),
         Series(page.translate(_t("duct_wall")), flow[x], top, "guide"),
         Series("", flow[x], bottom, "guide"),
     )
 
 
-def _scaled(values: Array, low: float, high: float) -> Array:
-    return low + (high - low) * (values - values.min()) / (np.ptp(values) or 1)
-
-
 def _sketch(flow: Runs, page: Composer) -> Sketch:
     canvas, flow = Canvas(page), flow.thinned(_MOST_TAPS_DRAWN)
-    xs, halves = (
-        _scaled(flow[_along(flow)], 80, 330),
-        18 * flow["diameter"] / flow["diameter"].max(),
-    )
-    top = [(55, halves[0]), *zip(xs, halves, strict=True), (355, halves[-1])]
-    canvas.shape(*top, *((x, -y) for x, y in reversed(top)))
+    xs = stretched(flow[_along(flow)], 80, 330)
+    halves = 18 * flow["diameter"] / flow["diameter"].max()
+    canvas.duct((55, *xs, 355), (halves[0], *halves, halves[-1]))
     canvas.arrow((28, 0), (50, 0))
-    levels = _scaled(flow["piezometric_head"], 28, 72)
+    levels = stretched(flow["piezometric_head"], 28, 72)
     for x, half, level, tap, order in zip(
         xs, halves, levels, flow["tap"], flow["tap_order"], strict=True
     ):

@@ -8,7 +8,6 @@ from pipeline.calculation.fitting import Estimate
 from pipeline.calculation.runs import Runs
 from pipeline.experiments.shared.trends import LEAST_CHANGE, trend
 from pipeline.messages.text import Wording, number, span, text, texts_of
-from pipeline.reporting.document import Series
 from pipeline.reporting.document.composer import Composer, Row
 
 _t = texts_of("bernoulli")
@@ -25,7 +24,7 @@ def whole_loss(flow: Runs) -> float:
 def recovery(flow: Runs) -> Estimate | None:
     if not len(diffuser := flow.having("recovery")):
         return None
-    return Estimate(diffuser["recovery"][-1], diffuser.expanded_uncertainty("recovery")[-1])
+    return Estimate.of(diffuser.where([-1]), "recovery")
 
 
 def _departure(flow: Runs, part: str) -> float:
@@ -103,7 +102,7 @@ def probe(runs: Runs, page: Composer) -> None:
         "velocity",
         "probe_velocity",
         page.series(runs, "velocity", "probe_velocity", text("report.measured")),
-        Series(page.translate(_t("equal")), ends, ends, "line"),
+        page.line(_t("equal"), ends, ends),
     )
     table = page.table("probe", _t("probe_figure"), runs, "tap velocity probe_velocity probe_ratio")
     runs = runs.having("probe_ratio")

@@ -11,10 +11,11 @@ from pipeline.calculation.runs import Runs
 from pipeline.experiments.fittings import ranking, sketch
 from pipeline.experiments.fittings.calculation import COCKS
 from pipeline.experiments.fittings.ranking import Fitted
-from pipeline.experiments.fittings.supplement import by_opening, fitted_k, without_straight
+from pipeline.experiments.fittings.supplement import by_opening, fitted_k, k_line, without_straight
 from pipeline.experiments.shared import method
 from pipeline.experiments.shared.diagnosis.section import departures
-from pipeline.experiments.shared.naming import named_pipes
+from pipeline.experiments.shared.naming import named_pipes, names_of
+from pipeline.experiments.shared.trends import K_TOLERANCE
 from pipeline.inputs.readings import present
 from pipeline.messages.text import Text, joined, number, text, texts_of
 from pipeline.reporting.document import Series
@@ -23,7 +24,9 @@ from pipeline.reporting.document.composer import Composer, Row, batches, first_f
 
 _t = texts_of("fittings")
 
-_NEAR_HANDBOOK = 0.1  # fittings of one kind differ by so much in K from maker to maker
+_MOST_BARS = 6  # fittings in one figure, so that their names have room
+_WIDE_RANGE = 30  # the greatest K over the least, from which the figure needs a logarithmic axis
+_FEWEST_FOR_TREND = 4  # runs, so that a line through them leaves two degrees of freedom
 
 
 def write(runs: Runs, page: Composer) -> None:
@@ -31,14 +34,14 @@ def write(runs: Runs, page: Composer) -> None:
     every, local = named_pipes(runs, page), without_straight(runs)
     shown, caption = first_few(every, _t("rig_figure"))
     figure = page.sketch(caption, sketch.draw(shown, page))
-    page.say(_t("rig", names=[name for name, _ in every], figure=figure), method.fluid(runs, page))
+    page.say(_t("rig", names=names_of(every), figure=figure), method.fluid(runs, page))
     page.begin("method")
     _method(runs, local, page)
     page.begin("results")
     page.say(
         _t(
             "readings_intro",
-            reynolds=page.range("reynolds", runs["reynolds"]),
+            reynolds=page.range_of(runs, "reynolds"),
             table=page.cite("table", "readings"),
         ),
         _t("coefficients_intro", table=page.cite("table", "coefficients")),
@@ -71,8 +74,7 @@ def _method(runs: Runs, local: Runs, page: Composer) -> None:
     )
     laws = method.friction_law(runs, page)
     if runs.has("length"):
-        darcy = method.equations(runs, page, "head_loss_darcy f_measured")
-        laws.append(text("chapter.darcy", equations=darcy))
+        laws.append(method.darcy(runs, page, "head_loss_darcy f_measured"))
     page.say(*laws)
     if not len(local):
         return
@@ -84,6 +86,11 @@ def _method(runs: Runs, local: Runs, page: Composer) -> None:
         ),
         _t("length_method", equations=method.equations(local, page, "equivalent_length")),
     )
+    _describe_handbook(local, page)
+
+
+def _describe_handbook(local: Runs, page: Composer) -> None:
+    """Say where the handbook's values come from: formulas, a table, or the plug cock's curve."""
     kinds, origin = local["fitting_kind"], local.readings.inputs.get("handbook_k")
     is_tabled = (
         origin
@@ -91,10 +98,7 @@ def _method(runs: Runs, local: Runs, page: Composer) -> None:
         and present(local.readings["handbook_k"][local.rows]).any()
     )
     is_cock = np.isin(kinds, COCKS) & present(local["handbook_k"]) & present(local["valve_angle"])
-    computed = (
-        local.calculation.chosen.get("handbook_k", np.full(len(local.readings), -1))[local.rows]
-        >= 0
-    )
+    computed = local.was_computed("handbook_k")
     page.say(
         _t("handbook_formulas", equations=method.equations(local, page, "handbook_k")),
         _t("by_crane", source=page.cite_source("crane"))
@@ -112,8 +116,7 @@ def _slopes(fitted: Sequence[Fitted], page: Composer) -> Text:
     for batch in batches([each for each in fitted if len(each.runs) > 1]):
         series = []
         for look, (name, own, k) in enumerate(batch):
-            ends = np.array([0, own["velocity_head"].max()])
-            series.append(Series("", ends, k.value * ends, "line", look=look))
+            series.append(k_line("", k.value, own, page, look))
             series.append(page.series(own, "velocity_head", "head_loss_minor", name, look=look))
         figures.append(
             page.figure("slopes", _t("slopes_figure"), "velocity_head", "head_loss_minor", *series)
@@ -122,7 +125,7 @@ def _slopes(fitted: Sequence[Fitted], page: Composer) -> Text:
 
 
 def _beside_handbook(fitted: Sequence[Fitted], runs: Runs, page: Composer) -> None:
-    figures = [_k_figure(batch, page) for batch in batches(fitted, 6)]
+    figures = [_k_figure(batch, page) for batch in batches(fitted, _MOST_BARS)]
     rows: list[Row] = []
     near, said, verdicts = [], [], defaultdict(list)
     for name, own, k in fitted:
@@ -167,7 +170,7 @@ def _against_handbook(k: Estimate, handbook: float) -> str:
         return "vague"
     if not np.isfinite(k.value / handbook):
         return "alone"
-    if abs(k.value - handbook) <= np.fmax(k.expanded, _NEAR_HANDBOOK * handbook):
+    if abs(k.value - handbook) <= np.fmax(k.expanded, K_TOLERANCE * handbook):
         return "near"
     return "above" if k.value > handbook else "below"
 
@@ -177,7 +180,7 @@ def _k_figure(fitted: Sequence[Fitted], page: Composer) -> Text:
     values, errors, handbook = np.array(
         [(k.value, k.expanded, own.first("handbook_k")) for _, own, k in fitted]
     ).T
-    is_wide = values.max() > 30 * values.min() > 0  # a closing valve dwarfs the rest
+    is_wide = values.max() > _WIDE_RANGE * values.min() > 0
     known, word = present(handbook), page.translate
     measured = Series(word(text("report.measured")), names, values, "bars", y_error=errors)
     tabled = Series(word(_t("plug_cock")), names[known], handbook[known], "bars")
@@ -194,7 +197,9 @@ def _k_figure(fitted: Sequence[Fitted], page: Composer) -> Text:
 
 def _constancy(fitted: Sequence[Fitted], page: Composer) -> None:
     tested = [
-        (name, own) for name, own, _ in fitted if len(own) > 3 and (own["k_measured"] > 0).all()
+        (name, own)
+        for name, own, _ in fitted
+        if len(own) >= _FEWEST_FOR_TREND and (own["k_measured"] > 0).all()
     ]
     drifting = [
         name

@@ -8,7 +8,7 @@ import numpy as np
 from pipeline.calculation.fitting import Estimate
 from pipeline.calculation.runs import Runs
 from pipeline.experiments.fittings.calculation import has_openings
-from pipeline.experiments.shared.naming import Named
+from pipeline.experiments.shared.naming import Named, names_of
 from pipeline.experiments.shared.trends import LEAST_CHANGE, by_verdict, each_from_to, trend
 from pipeline.messages.text import Text, Wording, texts_of
 from pipeline.reporting.document.composer import Composer
@@ -91,7 +91,7 @@ def _openings(valves: Sequence[Named], page: Composer) -> Iterator[Wording]:
     for kind, alike in by_verdict(valves, verdict).items():
         yield page.add_finding(
             f"fittings.valve_{kind}",
-            names=[name for name, _ in alike],
+            names=names_of(alike),
             changes=each_from_to(alike, "valve_angle", "k_measured", page),
             figure=page.cite("figure", "opening(-.*)?"),
             table=page.cite("table", "coefficients"),

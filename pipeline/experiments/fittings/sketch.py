@@ -42,19 +42,12 @@ def _add_fitting(
     if kind not in (*BENDS, "curved", "mitre") or inlet != outlet:
         canvas.piezometer(x + 24, y, 20, 28, "2")
         taper = 8 if fitting.has("cone_angle") else 0
-        top = [(-35, inlet / 2), (-taper, inlet / 2), (taper, outlet / 2), (35, outlet / 2)]
-        canvas.shape(*((x + a, y + b) for a, b in top), *((x + a, y - b) for a, b in top[::-1]))
+        xs = (x - 35, x - taper, x + taper, x + 35)
+        canvas.duct(xs, (inlet / 2, inlet / 2, outlet / 2, outlet / 2), y)
         if "valve" in kind or has_openings(fitting):
             canvas.valve(x, y, inlet / 2 + 2)
         elif kind != "straight" and inlet == outlet:
-            half = inlet / 2 + 3
-            canvas.shape(
-                (x - 7, y - half),
-                (x + 7, y - half),
-                (x + 7, y + half),
-                (x - 7, y + half),
-                fill="white",
-            )
+            canvas.duct((x - 7, x + 7), [inlet / 2 + 3] * 2, y, fill="white")
         return
     usual = {"bend_45": 45, "return_bend": 180}.get(kind, 90)
     angle = np.radians(np.nan_to_num(fitting.first("bend_angle"), nan=usual))

@@ -30,7 +30,7 @@ def by_opening(fittings: Iterable[Named], page: Composer) -> Iterator[Named]:
             yield name, fitting
             continue
         for opening in page.limit(fitting.by("valve_angle")):
-            yield joined([name, page.amount("valve_angle", opening.first("valve_angle"))]), opening
+            yield joined([name, page.amount_of(opening, "valve_angle")]), opening
 
 
 def subjects(runs: Runs, page: Composer) -> Iterator[Named]:
@@ -39,14 +39,14 @@ def subjects(runs: Runs, page: Composer) -> Iterator[Named]:
 
 def fitted_k(runs: Runs) -> Estimate | None:
     """The slope of the loss against the velocity head."""
-    return fit(
-        lambda k, loss, head: loss - k * head,
-        (1,),
-        runs,
-        "head_loss_minor",
-        "velocity_head",
-        is_linear=True,
-    )
+    names = ("head_loss_minor", "velocity_head")
+    return fit(lambda k, loss, head: loss - k * head, (1,), runs, *names, is_linear=True)
+
+
+def k_line(label: Wording, k: float, runs: Runs, page: Composer, look: int) -> Series:
+    """Make the line h = K·V²/2g, from the origin to the fastest run."""
+    ends = np.array([0, runs["velocity_head"].max()])
+    return page.line(label, ends, k * ends, look)
 
 
 def outcomes(runs: Runs, page: Composer) -> Iterator[Outcome]:
@@ -80,26 +80,16 @@ def write(runs: Runs, page: Composer) -> None:
         for name, group in settings
         if len(group) > 1
     ]
-    page.figure(
-        "k-reynolds",
-        _t("reynolds_figure"),
-        "reynolds",
-        "k_measured",
-        *page.limit(varied, MOST_SERIES),
-    )
+    shown = page.limit(varied, MOST_SERIES)
+    page.figure("k-reynolds", _t("reynolds_figure"), "reynolds", "k_measured", *shown)
     for valve in filter(has_openings, fittings):
-        measured = page.series(valve, "valve_angle", "k_measured", text("report.measured"))
-        name = translated(valve.first("fitting"))
-        caption = joined([_t("opening_figure"), name])
-        page.figure(
-            f"opening-{name}",
-            caption,
-            "valve_angle",
-            "k_measured",
-            measured,
-            _handbook(valve, page),
-            log="y",
-        )
+        _opening_figure(valve, page)
+
+
+def _opening_figure(valve: Runs, page: Composer) -> None:
+    axes, name = ("valve_angle", "k_measured"), translated(valve.first("fitting"))
+    series = (page.series(valve, *axes, text("report.measured")), _handbook(valve, page))
+    page.figure(f"opening-{name}", joined([_t("opening_figure"), name]), *axes, *series, log="y")
 
 
 def _handbook(valve: Runs, page: Composer) -> Series:
@@ -108,30 +98,21 @@ def _handbook(valve: Runs, page: Composer) -> Series:
     if not np.allclose(valve["handbook_k"], plug_cock(angles), equal_nan=True):
         return page.series(valve, "valve_angle", "handbook_k", _t("plug_cock"), "hollow")
     between = np.linspace(angles.min(), angles.max(), 80)
-    return Series(page.translate(_t("plug_cock")), between, plug_cock(between), "line")
+    return page.line(_t("plug_cock"), between, plug_cock(between))
 
 
 def _fitted(name: Wording, runs: Runs, page: Composer) -> Row:
     """Its figure, and its row of the table."""
     k, handbook = page.cached(fitted_k, runs), runs.first("handbook_k")
     if k and len(runs) > 1:
-        ends = np.array([0, runs["velocity_head"].max()])
         page.figure(
             f"loss-{name}",
             _t("loss_figure", name=name),
             "velocity_head",
             "head_loss_minor",
             page.series(runs, "velocity_head", "head_loss_minor", text("report.measured")),
-            Series(
-                page.translate(_t("fitted_line", k=k.value)), ends, k.value * ends, "line", look=0
-            ),
-            Series(
-                page.translate(_t("handbook_line", k=handbook)),
-                ends,
-                handbook * ends,
-                "line",
-                look=1,
-            ),
+            k_line(_t("fitted_line", k=k.value), k.value, runs, page, look=0),
+            k_line(_t("handbook_line", k=handbook), handbook, runs, page, look=1),
         )
     length = losses.equivalent_length(
         k.value if k else np.nan, runs.first("bore"), runs["f_theory"].mean()

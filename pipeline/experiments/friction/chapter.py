@@ -11,10 +11,17 @@ from pipeline.experiments.friction.wall_fits import wall_of
 from pipeline.experiments.shared import discussion, method
 from pipeline.experiments.shared.diagnosis.section import departures
 from pipeline.experiments.shared.naming import Named, named_pipes
-from pipeline.messages.text import Text, Wording, text, texts_of
+from pipeline.messages.text import Text, Wording, texts_of
 from pipeline.reporting.document import Series
 from pipeline.reporting.document.citing import cite
-from pipeline.reporting.document.composer import MOST_POINTS, MOST_SERIES, Composer, Row, first_few
+from pipeline.reporting.document.composer import (
+    MOST_POINTS,
+    MOST_SERIES,
+    Composer,
+    Row,
+    first_few,
+    level_guide,
+)
 
 _t = texts_of("friction")
 
@@ -31,7 +38,7 @@ def write(runs: Runs, page: Composer) -> None:
     page.begin("results")
     _results(pipes, runs, page)
     page.begin("discussion")
-    page.summarise(_t("aim", count=len(pipes), reynolds=page.range("reynolds", runs["reynolds"])))
+    page.summarise(_t("aim", count=len(pipes), reynolds=page.range_of(runs, "reynolds")))
     page.summarise(*departures(pipes, page, _ratio_figure(pipes, runs, page)))
     walls = [(name, page.cached(wall_of, pipe)) for name, pipe in pipes]
     loss_trends.with_velocity(walls, page)
@@ -60,7 +67,7 @@ def _method(runs: Runs, page: Composer) -> None:
     )
     page.say(
         *method.friction_law(runs, page),
-        text("chapter.darcy", equations=method.equations(runs, page, "head_loss_darcy")),
+        method.darcy(runs, page),
         method.hazen_williams(runs, page),
     )
     page.say(_t("fits_method"))
@@ -82,8 +89,8 @@ def _results(pipes: Sequence[Named], runs: Runs, page: Composer) -> None:
         regimes(runs),
         _t(
             "losses_intro",
-            loss=page.range("head_loss_measured", runs["head_loss_measured"]),
-            factor=page.range("f_measured", runs["f_measured"]),
+            loss=page.range_of(runs, "head_loss_measured"),
+            factor=page.range_of(runs, "f_measured"),
             table=table,
             figure=_head_figure(pipes, page),
         ),
@@ -103,7 +110,7 @@ def _head_figure(pipes: Sequence[Named], page: Composer) -> Text:
 def _ratio_figure(pipes: Sequence[Named], runs: Runs, page: Composer) -> Text:
     ends = np.array([runs["reynolds"].min() / 1.1, runs["reynolds"].max() * 1.1])
     shown, caption = first_few(pipes, _t("ratio_figure"))
-    series = [Series("", ends, np.ones(2), "guide")]
+    series = [level_guide(ends)]
     for name, pipe in shown:
         own = pipe.where(pipe["f_measured"] > 0).thinned(MOST_POINTS)
         series.append(

@@ -7,7 +7,7 @@ import numpy as np
 
 from pipeline.calculation.runs import Runs
 from pipeline.experiments.friction.wall_fits import Wall
-from pipeline.experiments.shared.naming import Named
+from pipeline.experiments.shared.naming import Named, names_of
 from pipeline.experiments.shared.trends import ratio_at_same
 from pipeline.messages.text import Wording, number, span, texts_of
 from pipeline.reporting.document import Series
@@ -58,7 +58,7 @@ def _exponents(regime: str, walls: Walls, page: Composer) -> Iterator[Wording]:
                 regime=_t(f"in_{regime}"),
                 law=_t(f"{regime}_growth", powers=span((n.value for _, n in alike), number(".2f"))),
                 count=len(alike),
-                names=[name for name, _ in alike],
+                names=names_of(alike),
                 pipes=[_t("n_of", pipe=p, n=page.amount("exponent_laminar", n)) for p, n in alike],
             )
             yield _t("laminar_why") if (regime, kind) == ("laminar", "meets") else ""
@@ -88,13 +88,8 @@ def _slopes(walls: Walls, page: Composer) -> Iterator[Series]:
                 x, y = np.log(runs["velocity"]), np.log(runs["head_loss_measured"])
                 ends = np.array([x.min(), x.max()])
                 if not np.ptp(runs["length"]):
-                    yield Series(
-                        "",
-                        np.exp(ends),
-                        np.exp(y.mean() + n.value * (ends - x.mean())),
-                        "line",
-                        look=look,
-                    )
+                    heights = np.exp(y.mean() + n.value * (ends - x.mean()))
+                    yield page.line("", np.exp(ends), heights, look)
         label = _t("slope_label", pipe=name, slopes=slopes) if slopes else name
         drawn = wall.pipe.where(wall.pipe["head_loss_measured"] > 0)
         yield page.series(drawn, "velocity", "head_loss_measured", label, look=look)

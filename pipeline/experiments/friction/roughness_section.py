@@ -13,7 +13,13 @@ from pipeline.messages.text import Text, Wording, rounded, texts_of
 from pipeline.physics import friction
 from pipeline.reporting.document import Series
 from pipeline.reporting.document.citing import cite
-from pipeline.reporting.document.composer import MOST_POINTS, MOST_SERIES, Composer, Row
+from pipeline.reporting.document.composer import (
+    MOST_POINTS,
+    MOST_SERIES,
+    Composer,
+    Row,
+    level_guide,
+)
 
 _t = texts_of("friction")
 
@@ -35,14 +41,8 @@ def write(walls: _Walls, page: Composer) -> None:
         page.say(*_discussed(name, wall, page), tone="item")
     if any(finding(w.pipe, page) in _GIVEN and w.roughness.is_of_grains for _, w in walls):
         law = method.stated(Symbol("f_theory"), Call(friction.fully_rough).tree, page)
-        page.say(
-            _t(
-                "fully_rough_law",
-                source=page.cite_source("nikuradse"),
-                least=FULLY_ROUGH,
-                equations=law,
-            )
-        )
+        source = page.cite_source("nikuradse")
+        page.say(_t("fully_rough_law", source=source, least=FULLY_ROUGH, equations=law))
     page.say(_t("residuals_show", figure=figure))
     _conclude(walls, page)
 
@@ -51,7 +51,7 @@ def _discussed(name: Wording, wall: Wall, page: Composer) -> list[Wording]:
     kind, roughness = finding(wall.pipe, page), wall.roughness
     if kind not in _GIVEN:
         return [_t(f"found_{kind}", pipe=name, percent=rounded(abs(_from_smooth(wall)), 2))]
-    stated = page.amount("roughness", wall.turbulent.first("roughness"))
+    stated = page.amount_of(wall.turbulent, "roughness")
     key = "found_rough" if len(wall.turbulent) > 1 else "found_rough_alone"
     said: list[Wording] = [_t(key, pipe=name, roughness=_height(wall, page), stated=stated)]
     if roughness.is_of_grains:
@@ -105,8 +105,7 @@ def _residual_figure(walls: _Walls, page: Composer) -> Text:
             series.append(Series(page.translate(name), x, y, look=look))
     if not series or len(walls) > MOST_SERIES:
         return cite("figure")
-    reynolds = np.concatenate([each.x for each in series])
-    zero = Series("", np.array([reynolds.min(), reynolds.max()]), np.zeros(2), "guide")
+    zero = level_guide(np.concatenate([each.x for each in series]), 0)
     return page.figure(
         "residuals", _t("residuals_figure"), "reynolds", "fit_residual", zero, *series, log="x"
     )

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from pipeline.calculation.recalculation import swept
 from pipeline.calculation.runs import Runs
-from pipeline.calculation.trials import swept
 from pipeline.experiments.friction.thesis import file_name
 from pipeline.experiments.friction.wall_fits import tabled_roughness, wall_of
 from pipeline.experiments.shared import discussion, pipe_flow

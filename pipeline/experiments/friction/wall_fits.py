@@ -63,7 +63,7 @@ def outcomes(runs: Runs, page: Composer) -> Iterator[Outcome]:
     for name, pipe in subjects(runs, page):
         if len(used := diagnosis.diagnosed(pipe).runs):
             ratio = float(np.mean(used["f_measured"] / used["f_theory"]))
-            yield Outcome(used, name, "theory_ratio", Estimate(ratio, np.nan), is_fitted=False)
+            yield Outcome(used, name, "theory_ratio", Estimate(ratio), is_fitted=False)
         wall = page.cached(wall_of, pipe)
         rough = wall.roughness
         can_be = rough.kind not in ("below", "impossible")

@@ -16,14 +16,14 @@ from pipeline.physics import channel, flow, losses
 _t = texts_of("hydroponic")
 
 _DISTRIBUTOR = ("distributor_diameter", "outlet_spacing")
-_CHANNEL = ("channel_diameter", "channel_slope", "manning_n")
+CHANNEL = ("channel_diameter", "channel_slope", "manning_n")
 FORM = Form(
     "hydroponic",
     columns=("trial", "hose", "length", "volume", "time"),
-    settings=("diameter", "material", "temperature", *_DISTRIBUTOR, *_CHANNEL),
+    settings=("diameter", "material", "temperature", *_DISTRIBUTOR, *CHANNEL),
     optional=(*pipe_flow.OPTIONAL, "hazen_williams_c", "inlet_head"),
     needs=(pipe_flow.FLOW, pipe_flow.DIAMETER, pipe_flow.LENGTH),
-    marks=("hose", *_DISTRIBUTOR, *_CHANNEL),
+    marks=("hose", *_DISTRIBUTOR, *CHANNEL),
     keys=("trial", "hose"),
     across=("hose",),
     chained=True,
@@ -35,7 +35,7 @@ def assume_trials(readings: Readings) -> Readings:
     """Without trial numbers, a hose's first row is in trial 1, its second in trial 2."""
     assumptions.require(readings, "hose")
     readings = assumptions.assume(readings, "trial", readings.counts("hose"), _t("trials_counted"))
-    for part, names in (("distributor", _DISTRIBUTOR), ("channel", _CHANNEL)):
+    for part, names in (("distributor", _DISTRIBUTOR), ("channel", CHANNEL)):
         if lacking := [name for name in names if name not in readings]:
             begun = len(lacking) < len(names)
             readings = assumptions.tell(
@@ -57,12 +57,7 @@ def _hydraulic_grade(
 
 def steps(readings: Readings) -> list[AnyStep]:
     trial, fits = ("trial",), Call(np.less_equal, "discharge", "channel_capacity")
-    reach = (
-        "distributor_f_theory",
-        "outlet_spacing",
-        "distributor_diameter",
-        "distributor_velocity",
-    )
+    reach = ("outlet_spacing", "distributor_diameter", "distributor_velocity", "gravity")
     in_hose, in_distributor = hazen_williams(losses.hazen_williams)
     return [
         *pipe_flow.FLUID,
@@ -77,15 +72,15 @@ def steps(readings: Readings) -> list[AnyStep]:
         *pipe_flow.second_pipe(
             readings, "distributor_", "distributor_discharge", "distributor_diameter"
         ),
-        Step("distributor_loss_darcy", losses.darcy_weisbach, *reach, "gravity"),
+        Step("distributor_loss_darcy", losses.darcy_weisbach, "distributor_f_theory", *reach),
         pipe_flow.at_rest("distributor_loss_darcy", "distributor_velocity", "outlet_spacing"),
         in_distributor,
         Running("chainage", "outlet_spacing", trial),
         Running("distributor_loss", "distributor_loss_darcy", trial),
         Step("distributor_energy_grade", np.subtract, "inlet_head", "distributor_loss"),
         Step("distributor_hydraulic_grade", _hydraulic_grade),
-        Step("channel_capacity", channel.capacity, *_CHANNEL),
-        Step("flow_depth", channel.normal_depth, "discharge", *_CHANNEL, when=fits),
+        Step("channel_capacity", channel.capacity, *CHANNEL),
+        Step("flow_depth", channel.normal_depth, "discharge", *CHANNEL, when=fits),
         Step("relative_depth", np.divide, "flow_depth", "channel_diameter"),
     ]
 

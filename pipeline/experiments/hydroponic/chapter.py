@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from pipeline.calculation.expression import Symbol
+from pipeline.calculation.recalculation import broken, swept
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import Call, Values
-from pipeline.calculation.trials import broken, swept
 from pipeline.experiments.hydroponic import sketch
-from pipeline.experiments.hydroponic.calculation import uniformity
+from pipeline.experiments.hydroponic.calculation import CHANNEL, uniformity
 from pipeline.experiments.hydroponic.supplement import shared_trials
 from pipeline.experiments.hydroponic.thesis import trial_name
 from pipeline.experiments.shared import discussion, method
@@ -17,7 +17,7 @@ from pipeline.experiments.shared.naming import in_group
 from pipeline.experiments.shared.trends import LEAST_CHANGE, trend
 from pipeline.glossary import quantity
 from pipeline.inputs.readings import Array
-from pipeline.messages.text import Text, Wording, joined, number, rounded, span, text, texts_of
+from pipeline.messages.text import Text, Wording, joined, number, rounded, span, texts_of
 from pipeline.physics import channel
 from pipeline.reporting.document import Series
 from pipeline.reporting.document.citing import together
@@ -27,6 +27,7 @@ from pipeline.reporting.document.composer import (
     Composer,
     Row,
     first_few,
+    level_guide,
 )
 
 _t = texts_of("hydroponic")
@@ -55,7 +56,7 @@ def write(runs: Runs, page: Composer) -> None:
         _distributor(trials, page)
     else:
         shown = _t("length_shows", figure=page.cite("figure", "discharge-length"))
-        page.add_finding("hydroponic.delivers", span=page.range("discharge", runs["discharge"]))
+        page.add_finding("hydroponic.delivers", span=page.range_of(runs, "discharge"))
     page.summarise(shown)
     page.conclude(depth)
     flowing = runs.where(runs["discharge"] > 0)
@@ -67,26 +68,19 @@ def _method(runs: Runs, page: Composer) -> None:
     method.flow(runs, page)
     page.say(
         *method.friction_law(runs, page),
-        text("chapter.darcy", equations=method.equations(runs, page, "head_loss_darcy")),
+        method.darcy(runs, page),
         method.hazen_williams(runs, page),
         _t("distributor_method") if runs.has("distributor_velocity") else "",
     )
     if runs.has("flow_depth"):
-        carried = Call(
-            channel.manning, "wetted_angle", "channel_diameter", "channel_slope", "manning_n"
-        )
+        carried = Call(channel.manning, "wetted_angle", *CHANNEL)
         depth = Call(channel.depth_at, "wetted_angle", "channel_diameter")
         cited = [
             method.stated(Symbol(name), law.tree, page)
             for name, law in (("discharge", carried), ("flow_depth", depth))
         ]
-        page.say(
-            _t(
-                "depth_method",
-                source=page.cite_source("manning"),
-                equations=together("equation", cited),
-            )
-        )
+        source = page.cite_source("manning")
+        page.say(_t("depth_method", source=source, equations=together("equation", cited)))
     if len(runs) > len(runs.one_per("trial")):
         page.say(_t("uniformity_method", source=page.cite_source("christiansen")))
 
@@ -96,7 +90,7 @@ def _results(runs: Runs, page: Composer) -> None:
     lost = "discharge velocity reynolds head_loss_darcy head_loss_hazen_williams flow_depth"
     readings = page.table("runs", _t("runs"), runs, "trial hose length", *read, "discharge")
     table = page.table("flows", _t("flows"), runs, "trial hose", lost)
-    spans = {name: page.range(name, runs[name]) for name in ("discharge", "head_loss_darcy")}
+    spans = {name: page.range_of(runs, name) for name in ("discharge", "head_loss_darcy")}
     laminar = _t("found_laminar", laminar=(runs["regime"] == "laminar").sum(), count=len(runs))
     page.say(_t("runs_intro", table=together("table", [readings, table]), **spans), laminar)
 
@@ -136,7 +130,7 @@ def _depth(runs: Runs, page: Composer) -> Wording:
     points = page.series(wet, "discharge", "flow_depth", _t("each_hose"), "hollow", look=0)
     curve = page.theory_curve(wet, "discharge", "flow_depth", "Manning", look=0)
     figure = page.figure("depth", _t("depth_figure"), "discharge", "flow_depth", curve, points)
-    depths = page.range("flow_depth", wet["flow_depth"])
+    depths = page.range_of(wet, "flow_depth")
     page.say(_t("found_depth", span=depths, figure=figure, table=page.cite("table", "flows")))
     return _t("depth_conclusion", span=depths)
 
@@ -211,14 +205,13 @@ def _two_laws(runs: Runs, page: Composer) -> None:
     points = Series(
         page.translate(_t("each_hose")), some["reynolds"], _loss_ratio(some), "hollow", look=0
     )
-    ends = np.array([some["reynolds"].min(), some["reynolds"].max()])
-    series = [Series("", ends, np.ones(2), "guide"), points]
+    series = [level_guide(some["reynolds"]), points]
     if not any(
         np.ptp(runs[name]) for name in ("diameter", "hazen_williams_c", "kinematic_viscosity")
     ):
         curve = page.cached(swept, some)
         x, y = (broken(each, curve) for each in (curve["reynolds"], _loss_ratio(curve)))
-        series.append(Series("", x, y, "line", look=0))
+        series.append(page.line("", x, y, look=0))
     figure = page.figure("hazen-williams", _t("ratio_figure"), "reynolds", "loss_ratio", *series)
     discussion.hazen_williams([(quantity("hose").label, runs)], runs, page, figure)
 

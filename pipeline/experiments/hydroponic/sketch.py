@@ -30,7 +30,7 @@ def draw(hoses: Sequence[str], runs: Runs, page: Composer) -> Sketch:
     canvas.arrow((2, 0), (17, 0))
     if len(hoses) > 1 and runs.has("outlet_spacing"):
         canvas.dimension(places[0], places[1], 12, "")
-        canvas.write(page.range("outlet_spacing", runs["outlet_spacing"]), places[:2].mean(), 17)
+        canvas.write(page.range_of(runs, "outlet_spacing"), places[:2].mean(), 17)
     lines = {
         6: _t("distributor_part"),
         -4: canvas.size("distributor_diameter", runs["distributor_diameter"], "D"),

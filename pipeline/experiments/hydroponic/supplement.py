@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from pipeline.calculation.fitting import Estimate
 from pipeline.calculation.runs import Runs
 from pipeline.experiments.hydroponic.calculation import uniformity
@@ -58,9 +56,7 @@ def subjects(runs: Runs, page: Composer) -> Iterator[Named]:
 def outcomes(runs: Runs, page: Composer) -> Iterator[Outcome]:
     for name, trial in subjects(runs, page):
         flows = trial["discharge"]
-        yield Outcome(
-            trial, name, "discharge_mean", Estimate(flows.mean(), np.nan), is_fitted=False
-        )
+        yield Outcome(trial, name, "discharge_mean", Estimate(flows.mean()), is_fitted=False)
         if len(trial) > 1 and flows.any():
-            evenness = Estimate(uniformity(flows)[0], np.nan)
+            evenness = Estimate(uniformity(flows)[0])
             yield Outcome(trial, name, "christiansen", evenness, is_fitted=False)

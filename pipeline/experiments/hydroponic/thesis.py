@@ -16,7 +16,7 @@ def trial_name(trial: Runs, page: Composer) -> Wording:
     name = in_group(_t("trial", name=trial.first("trial")), trial)
     if np.ptp(trial["length"]):
         return name
-    return _t("trial_of_length", trial=name, length=page.amount("length", trial.first("length")))
+    return _t("trial_of_length", trial=name, length=page.amount_of(trial, "length"))
 
 
 def write(runs: Runs, page: Composer) -> None:

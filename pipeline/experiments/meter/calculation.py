@@ -6,7 +6,16 @@ from functools import partial
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.calculation.steps import AnyStep, Call, Comparison, Step, constant, equals, same
+from pipeline.calculation.steps import (
+    AnyStep,
+    Call,
+    Comparison,
+    Step,
+    constant,
+    equals,
+    positive,
+    same,
+)
 from pipeline.experiments.meter import formulas
 from pipeline.experiments.shared import assumptions, pipe_flow, sanity
 from pipeline.glossary import quantity
@@ -125,8 +134,18 @@ def _fast_venturi(meter_kind: Array, diameter: Array, reynolds: Array) -> Array:
     return np.logical_and(is_venturi, reynolds > formulas.FAST_VENTURI_FROM)
 
 
+def _standard_coefficient() -> list[Step]:
+    name, ratio = "standard_coefficient", "diameter_ratio"
+    return [
+        Step(name, formulas.orifice_coefficient, ratio=ratio, when=_of_standard_size("orifice")),
+        Step(name, formulas.nozzle_coefficient, ratio=ratio, when=_of_standard_size("nozzle")),
+        constant(name, formulas.FAST_MACHINED_VENTURI, when=Call(_fast_venturi)),
+        constant(name, formulas.MACHINED_VENTURI, when=_of_standard_size("venturi")),
+    ]
+
+
 def steps(readings: Readings) -> list[AnyStep]:
-    ratio, is_upright = "diameter_ratio", "manometer_angle" not in readings
+    is_upright = "manometer_angle" not in readings
     by_heads = [
         Step("permanent_loss", _u_tube_ends, when=pipe_flow.U_TUBE),
         Step("permanent_loss", np.subtract, "head_1", "head_3"),
@@ -135,7 +154,7 @@ def steps(readings: Readings) -> list[AnyStep]:
         *(_of_a_gas() if "isentropic_exponent" in readings else ()),
         *pipe_flow.in_bore(),
         *pipe_flow.measured_drop("head_drop", readings),
-        Step(ratio, np.divide, "throat_diameter", "diameter"),
+        Step("diameter_ratio", np.divide, "throat_diameter", "diameter"),
         Step("inlet_area", flow.area, "diameter"),
         Step("throat_area", flow.area, "throat_diameter"),
         Step("throat_velocity", np.divide, "discharge", "throat_area"),
@@ -149,22 +168,7 @@ def steps(readings: Readings) -> list[AnyStep]:
             "gravity",
         ),
         Step("discharge_coefficient", np.divide, "discharge", "ideal_discharge"),
-        Step(
-            "standard_coefficient",
-            formulas.orifice_coefficient,
-            ratio=ratio,
-            when=_of_standard_size("orifice"),
-        ),
-        Step(
-            "standard_coefficient",
-            formulas.nozzle_coefficient,
-            ratio=ratio,
-            when=_of_standard_size("nozzle"),
-        ),
-        constant("standard_coefficient", formulas.FAST_MACHINED_VENTURI, when=Call(_fast_venturi)),
-        constant(
-            "standard_coefficient", formulas.MACHINED_VENTURI, when=_of_standard_size("venturi")
-        ),
+        *_standard_coefficient(),
         Comparison("coefficient_excess", "discharge_coefficient", "standard_coefficient"),
         *(by_heads if is_upright else ()),
         Step("permanent_loss", _between_ends),
@@ -173,7 +177,7 @@ def steps(readings: Readings) -> list[AnyStep]:
             np.divide,
             "permanent_loss",
             "head_drop",
-            when=Call(np.greater, "head_drop", 0),
+            when=positive("head_drop"),
         ),
         Step(
             "indication_error",
@@ -223,8 +227,7 @@ def check_meter(runs: Runs) -> Iterator[Notice]:
     yield from sanity.warn(runs, runs["pressure_ratio"] < _LEAST_PRESSURE_RATIO, _t("too_fast"))
     odd = (runs["loss_share"] < 0) | (runs["loss_share"] > 1)
     yield from sanity.warn(runs, odd, _t("odd_loss"))
-    ratios = sanity.turns(runs, METERS, "discharge", "head_drop", least_step=0.03)
-    yield from sanity.warn(runs, (ratios > 0) & (ratios < 0.95), _t("falling"))
+    yield from sanity.warn(runs, sanity.falls_with_flow(runs, METERS, "head_drop"), _t("falling"))
 
 
 def _ideal(**wrong: str | float) -> list[AnyStep]:

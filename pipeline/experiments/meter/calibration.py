@@ -9,7 +9,7 @@ import numpy as np
 from pipeline.calculation.fitting import Estimate, fit
 from pipeline.calculation.runs import Runs
 from pipeline.experiments.meter.calculation import METERS
-from pipeline.experiments.shared import Outcome
+from pipeline.experiments.shared import Outcome, naming
 from pipeline.experiments.shared.naming import Named, in_group
 from pipeline.inputs.readings import Array
 from pipeline.messages.text import Wording, joined, text, texts_of
@@ -49,7 +49,7 @@ class Calibration:
 
     def settings(self, page: Display) -> str:
         """A settings file for a sheet that measures its flow with this meter."""
-        span = page.range(self.reading, self.runs[self.reading])
+        span = page.range_of(self.runs, self.reading)
         about = [_t("settings_intro", name=self.name, span=span)]
         about += [text("report.synthetic")] if page.options.synthetic else []
         comment = [f"# {line}" for each in about for line in wrap(page.translate(each), 78)]
@@ -77,14 +77,13 @@ def named_meters(runs: Runs, page: Composer, *, grouped: bool = True) -> list[Na
         translated(each.first("meter_type")) or _t("the_meter") for each in meters
     ]
     if len(set(names)) < len(names) and runs.has("throat_diameter"):
-        sizes = (page.amount("throat_diameter", each.first("throat_diameter")) for each in meters)
+        sizes = (page.amount_of(each, "throat_diameter") for each in meters)
         names = [joined([name, size]) for name, size in zip(names, sizes, strict=True)]
     return [(in_group(n, m) if grouped else n, m) for n, m in zip(names, meters, strict=True)]
 
 
 def subjects(runs: Runs, page: Composer) -> Iterator[Named]:
-    for group in page.limit(runs.by()):
-        yield from named_meters(group, page, grouped=False)
+    return naming.subjects(runs, page, named_meters)
 
 
 def calibrations(runs: Runs, page: Composer) -> Iterator[Calibration]:

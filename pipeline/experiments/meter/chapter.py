@@ -55,7 +55,7 @@ def write(runs: Runs, page: Composer) -> None:
         shown = _coefficients(throats, page)
     page.heading(_t("loss_heading"), 2)
     for name, meter in (each for each in meters if each[1].has("loss_share")):
-        share = page.range("loss_share", meter["loss_share"])
+        share = page.range_of(meter, "loss_share")
         page.say(
             page.add_finding("meter.loses", name=name, share=share, table=results), _why_lost(meter)
         )
@@ -103,7 +103,7 @@ def _coefficients(meters: Sequence[Named], page: Composer) -> Text:
     means: list[Wording] = []
     for name, meter in meters:
         meter = meter.having("discharge_coefficient")
-        fitted = page.cached(fitted_coefficient, meter) or Estimate(np.nan, np.nan)
+        fitted = page.cached(fitted_coefficient, meter) or Estimate(np.nan)
         mean = page.amount("fitted_coefficient", fitted)
         page.say(
             "" if means else _t("coefficient_intro", figure=figure, table=table),
@@ -191,7 +191,7 @@ def _calibration(found: Sequence[Calibration], runs: Runs, page: Composer) -> Te
             exponent=rounded(each.exponent.value, 4),
             discharge=page.unit("discharge"),
             unit=page.unit(each.reading),
-            span=page.range(each.reading, each.runs[each.reading]),
+            span=page.range_of(each.runs, each.reading),
         )
         laws.append(_t("mean_of", name=each.name, mean=exponent))
     page.summarise(_t("laws_in_short", exponents=laws[:MOST_SERIES]))
@@ -214,14 +214,14 @@ def _row(found: Calibration, page: Composer) -> Row:
 def _calibration_figure(found: Calibration, page: Composer) -> Text:
     runs, reading = found.runs, found.reading
     along = np.geomspace(runs[reading].min(), runs[reading].max(), 40)
-    fitted = page.translate(_t("fitted_line", exponent=found.exponent.value))
+    fitted = _t("fitted_line", exponent=found.exponent.value)
     return page.figure(
         "calibration",
         _t("calibration_figure", name=found.name),
         reading,
         "discharge",
         page.series(runs, reading, "discharge", text("report.measured"), look=0),
-        Series(fitted, along, found.discharge(along), "line", look=0),
+        page.line(fitted, along, found.discharge(along), look=0),
         Series(page.translate(_t("equal")), along, along, "guide")
         if reading == "indicated_discharge"
         else None,

@@ -17,6 +17,7 @@ _WALLS = {
     "orifice": ((186, 1), (186, 0), (190, 0), (190, 1)),
     "nozzle": ((170, 1), (174, 0.4), (184, 0), (204, 0), (204, 1)),
 }
+_NOTCHED_PLATE = ((140, -20), (260, -20), (260, 30), (230, 30), (200, -4), (170, 30), (140, 30))
 _VENTURI = ((150, 1), (184, 0), (204, 0), (280, 1))
 """Along the pipe, and from the throat's wall (0) to the pipe's (1)."""
 
@@ -29,16 +30,7 @@ def draw(meters: Sequence[Named], page: Composer) -> Sketch:
         if meter.has("throat_diameter"):
             _add_throat(canvas, meter, y)
         elif meter.has("weir_head"):
-            canvas.shape(
-                (140, y - 20),
-                (260, y - 20),
-                (260, y + 30),
-                (230, y + 30),
-                (200, y - 4),
-                (170, y + 30),
-                (140, y + 30),
-                fill="white",
-            )
+            canvas.shape(*((x, y + up) for x, up in _NOTCHED_PLATE), fill="white")
             canvas.shape((182, y + 16), (218, y + 16), (200, y - 4))
             canvas.write("H", 226, y + 6)
         else:
@@ -54,7 +46,7 @@ def _add_throat(canvas: Canvas, meter: Runs, y: float) -> None:
     ratio = meter.first("throat_diameter") / meter.first("diameter")
     wall = ((80, 1), *_WALLS.get(meter.first("meter_kind"), _VENTURI), (330, 1))
     xs, halves = np.array([(x, _HALF * (ratio + (1 - ratio) * out)) for x, out in wall]).T
-    canvas.shape(*zip(xs, y + halves, strict=True), *zip(xs[::-1], y - halves[::-1], strict=True))
+    canvas.duct(xs, halves, y)
     taps = ((125, 46), (197, 14), (305, 36))[: 3 if meter.has("permanent_loss") else 2]
     for number, (x, level) in enumerate(taps, 1):
         foot = float(np.interp(x, xs, halves))

@@ -13,6 +13,7 @@ from pipeline.calculation.steps import (
     Total,
     constant,
     equals,
+    positive,
     same,
     total,
 )
@@ -166,7 +167,7 @@ def steps(readings: Readings) -> list[AnyStep]:
         Step("velocity", instruments.dynamic_velocity),
         same("velocity", "point_velocity"),
         constant("direction", "reverse", when=Call(np.less, "velocity", 0)),
-        constant("direction", "forward", when=Call(np.greater, "velocity", 0)),
+        constant("direction", "forward", when=positive("velocity")),
         constant("direction", "still"),
         same("duct_diameter", "diameter", when=_BEFORE),
         same("duct_diameter", "outlet_diameter"),
@@ -224,6 +225,16 @@ MISTAKES = {
         Step("velocity", lambda dynamic_pressure, density: np.sqrt(dynamic_pressure / density))
     ]
 }
+
+
+def across_name(runs: Runs) -> str:
+    """Return the quantity that says where across the duct each reading was taken."""
+    return "radius" if runs.has("radius") else "position"
+
+
+def before_and_after(runs: Runs) -> tuple[Runs, Runs]:
+    """Split the runs into those before the elbow and those after the valve."""
+    return runs.where(runs["station"] == "before"), runs.where(runs["station"] == "after")
 
 
 def downstream(runs: Runs) -> Runs:

@@ -7,6 +7,8 @@ from pipeline.experiments.pitot import profile, sketch
 from pipeline.experiments.pitot.calculation import (
     CONTINUOUS,
     TRAVERSE,
+    across_name,
+    before_and_after,
     discharge_ratios,
     downstream,
 )
@@ -16,10 +18,10 @@ from pipeline.experiments.shared.naming import in_group
 from pipeline.experiments.shared.trends import from_to, trend
 from pipeline.glossary import quantity
 from pipeline.inputs.readings import present
-from pipeline.messages.text import Text, Wording, joined, rounded, span, text, texts_of
+from pipeline.messages.text import Text, Wording, joined, rounded, span, texts_of
 from pipeline.reporting.document import Series
 from pipeline.reporting.document.citing import together
-from pipeline.reporting.document.composer import MOST_SERIES, Composer, Row
+from pipeline.reporting.document.composer import MOST_SERIES, Composer, Row, level_guide
 
 _t = texts_of("pitot")
 
@@ -54,7 +56,7 @@ def write(runs: Runs, page: Composer) -> None:
 
 def _flow(runs: Runs, page: Composer) -> None:
     if len(before := runs.where(runs["station"] == "before")):
-        flows = {name: page.range(name, before[name]) for name in ("velocity_mean", "discharge")}
+        flows = {name: page.range_of(before, name) for name in ("velocity_mean", "discharge")}
         page.add_finding("pitot.flow", **flows)
     else:
         page.conclude(_t("nothing_upstream"))
@@ -71,8 +73,7 @@ def _method(runs: Runs, traverses: Runs, page: Composer) -> None:
         _t("discharge_method", equations=method.equations(runs, page, "discharge reynolds")),
     )
     if traverses.has("head_loss_total"):
-        darcy = method.equations(traverses, page, "head_loss_darcy")
-        page.say(*method.friction_law(traverses, page), text("chapter.darcy", equations=darcy))
+        page.say(*method.friction_law(traverses, page), method.darcy(traverses, page))
         minor = (
             "k_bend k_expansion velocity_minor head_loss_bend head_loss_expansion head_loss_total"
         )
@@ -87,7 +88,7 @@ def _method(runs: Runs, traverses: Runs, page: Composer) -> None:
 def _results(runs: Runs, page: Composer) -> Text:
     """Gives the first figure of a profile."""
     across, heads = (
-        "radius" if runs.has("radius") else "position",
+        across_name(runs),
         page.reading_columns(runs, "dynamic_head dynamic_pressure static_head"),
     )
     caption = _t("runs" if runs.has("pressure") else "plain_runs")
@@ -96,12 +97,12 @@ def _results(runs: Runs, page: Composer) -> Text:
         "traverses", _t("means"), runs.one_per(*TRAVERSE), *TRAVERSE, "velocity_mean discharge"
     )
     page.say(_t("runs_intro", table=table, means=means))
-    before, after = (runs.where(runs["station"] == station) for station in ("before", "after"))
+    before, after = before_and_after(runs)
     lines = profiles(before, "valve_gap", across, "velocity", page)
     caption = _t("velocity_figure", place=_t("before" if len(after) else "across"))
     figures = [page.figure("profile-before", caption, across, "velocity", *lines)]
     if len(before):
-        flows = {name: page.range(name, before[name]) for name in ("velocity_mean", "discharge")}
+        flows = {name: page.range_of(before, name) for name in ("velocity_mean", "discharge")}
         page.say(_t("found_flow" if len(after) else "found_plain_flow", figure=figures[0], **flows))
     for gap in list(after.by("valve_gap"))[:1]:
         place = at_gap(_t("after"), gap, page)
@@ -112,7 +113,7 @@ def _results(runs: Runs, page: Composer) -> Text:
             )
         count = (after["direction"] == "reverse").sum()
         page.say(
-            _t("found_wake", span=page.range("velocity", after["velocity"])),
+            _t("found_wake", span=page.range_of(after, "velocity")),
             _t("found_reverse", count=count) if count else "",
             _t("wake_shows", figure=together("figure", figures[1:])),
         )
@@ -122,7 +123,7 @@ def _results(runs: Runs, page: Composer) -> Text:
 def _losses(traverses: Runs, page: Composer) -> Text:
     """Gives the figure of their parts."""
     gaps = page.limit(traverses.by("valve_gap"), MOST_SERIES)
-    sizes = (page.range("valve_gap", gap["valve_gap"]) for gap in gaps)
+    sizes = (page.range_of(gap, "valve_gap") for gap in gaps)
     names = [
         in_group(size if gap.has("valve_gap") else "–", gap)
         for size, gap in zip(sizes, gaps, strict=True)
@@ -218,17 +219,16 @@ def _continuity(runs: Runs, traverses: Runs, page: Composer) -> None:
             traverses.having("probe_distance").sorted("probe_distance").by("valve_gap"), MOST_SERIES
         )
     ]
-    ends = np.array([traverses["probe_distance"].min(), traverses["probe_distance"].max()])
-    equal = Series("", ends, np.ones(2), "guide")
+    equal = level_guide(traverses["probe_distance"])
     figure = page.figure(
         "continuity", _t("continuity_figure"), "probe_distance", "discharge_ratio", equal, *series
     )
     times = span(ratios, lambda ratio: rounded(ratio, 2))
     said: list[Wording] = [_t("found_ratio", span=times)]
     if np.nanmax(np.abs(ratios - 1)) > CONTINUOUS:
-        uneven = {s: _unevenness(runs.where(runs["station"] == s)) for s in ("before", "after")}
+        before, after = map(_unevenness, before_and_after(runs))
         said += [
-            _t("believe_before" if uneven["before"] < uneven["after"] / 2 else "believe_neither"),
+            _t("believe_before" if before < after / 2 else "believe_neither"),
             page.add_finding("pitot.loss_rests_on"),
         ]
     else:

@@ -6,14 +6,13 @@ import numpy as np
 
 from pipeline.calculation.fitting import Estimate, fit
 from pipeline.calculation.runs import Runs
-from pipeline.experiments.pitot.calculation import TRAVERSE
+from pipeline.experiments.pitot.calculation import TRAVERSE, across_name, before_and_after
 from pipeline.experiments.pitot.thesis import level
 from pipeline.experiments.shared import method
 from pipeline.experiments.shared.naming import in_group
 from pipeline.experiments.shared.traverse import parabola, seventh_power
 from pipeline.inputs.readings import Array
 from pipeline.messages.text import Text, Wording, text, texts_of
-from pipeline.reporting.document import Series
 from pipeline.reporting.document.composer import MOST_GROUPS, MOST_SERIES, Composer
 
 _t = texts_of("pitot")
@@ -52,10 +51,9 @@ def write(runs: Runs, page: Composer) -> Text:
         law = (parabola if is_laminar else seventh_power)(
             traverse.first("velocity_mean"), radii, 2 * wall
         )
-        label = page.translate(_t("parabola" if is_laminar else "seventh_power"))
         series += [
             page.series(traverse, "radius", "velocity", name or text("report.measured"), look=look),
-            Series(label, radii, law, "line", look=look),
+            page.line(_t("parabola" if is_laminar else "seventh_power"), radii, law, look),
         ]
         if exponent := page.cached(fitted_exponent, traverse):
             exponents.append(page.amount("profile_exponent", exponent))
@@ -63,7 +61,7 @@ def write(runs: Runs, page: Composer) -> Text:
         shapes.add(kind if _follows_its_law(traverse) else "odd")
     figure = page.figure("profile-law", _t("law_figure"), "radius", "velocity", *series)
     page.heading(_t("law_heading"), 2)
-    reynolds = page.range("reynolds", runs["reynolds"])
+    reynolds = page.range_of(runs, "reynolds")
     equations = method.equations(runs, page, "profile_velocity")
     page.say(
         _t("law_intro", reynolds=reynolds, equations=equations, figure=figure),
@@ -79,7 +77,7 @@ def _follows_its_law(traverse: Runs) -> bool:
 
 
 def wake(runs: Runs, page: Composer) -> None:
-    before, after = (runs.where(runs["station"] == station) for station in ("before", "after"))
+    before, after = before_and_after(runs)
     said: list[Wording] = []
     if _middles(before) == {"fastest"}:
         said.append(_t("peaked", figure=page.cite("figure", "profile-before")))
@@ -96,7 +94,7 @@ def _middles(runs: Runs) -> set[str]:
     for traverse in islice(runs.by(*TRAVERSE), MOST_GROUPS):
         if traverse.has("radius") and not (traverse["radius"] < 0).any():
             return set()  # half a traverse has its axis at one end
-        speeds = traverse.sorted("radius" if traverse.has("radius") else "position")["velocity"]
+        speeds = traverse.sorted(across_name(traverse))["velocity"]
         if len(speeds) >= _FEWEST_RADII and speeds.any():
             middle, ends = speeds[len(speeds) // 2], speeds[[0, -1]]
             found.add(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.experiments.pitot.calculation import TRAVERSE
+from pipeline.experiments.pitot.calculation import TRAVERSE, before_and_after
 from pipeline.messages.text import joined, texts_of
 from pipeline.reporting.document import Sketch
 from pipeline.reporting.document.canvas import Canvas, Point
@@ -16,7 +16,7 @@ _VALVE, _END = 262, 380
 
 
 def draw(runs: Runs, page: Composer) -> Sketch:
-    canvas, after = Canvas(page), runs.where(runs["station"] == "after")
+    canvas, (before, after) = Canvas(page), before_and_after(runs)
     inlet = canvas.size("diameter", runs["diameter"])
     if not len(after):
         canvas.pipe(40, (70, 0), (330, 0))
@@ -34,10 +34,9 @@ def draw(runs: Runs, page: Composer) -> Sketch:
         *zip(145 - 35 * np.cos(turn), -35 + 35 * np.sin(turn), strict=True),
         (200, 0),
     )
-    canvas.shape((200, wide / 2), (_END, wide / 2), (_END, -wide / 2), (200, -wide / 2))
+    canvas.duct((200, _END), [wide / 2] * 2)
     canvas.arrow((110, -132), (110, -116))
     canvas.arrow((_END + 3, 0), (_END + 17, 0))
-    before = runs.where(runs["station"] == "before")
     if len(before):
         _add_traverse(canvas, before, (110, -62), (narrow / 2, 0))
         canvas.write(_t("traverse"), 102 - narrow / 2, -65, align=1)

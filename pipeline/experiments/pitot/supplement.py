@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from pipeline.calculation.fitting import Estimate
 from pipeline.calculation.runs import Runs
 from pipeline.experiments.pitot.calculation import downstream
@@ -40,10 +38,9 @@ def subjects(runs: Runs, page: Composer) -> Iterator[Named]:
 
 def outcomes(runs: Runs, page: Composer) -> Iterator[Outcome]:
     for name, gap in subjects(runs, page):
-        discharge = Estimate(gap.first("discharge"), gap.expanded_uncertainty("discharge")[0])
-        yield Outcome(gap, name, "discharge", discharge, is_fitted=False)
+        yield Outcome(gap, name, "discharge", Estimate.of(gap, "discharge"), is_fitted=False)
         if gap.has("profile_velocity") and (exponent := page.cached(fitted_exponent, gap)):
             yield Outcome(gap, name, "profile_exponent", exponent)
     for gap in page.limit(downstream(runs).having("head_loss_measured").by("valve_gap")):
         name, loss = level(gap, "valve_gap", page) or _t("after"), gap["head_loss_measured"].mean()
-        yield Outcome(gap, name, "head_loss_measured", Estimate(loss, np.nan), is_fitted=False)
+        yield Outcome(gap, name, "head_loss_measured", Estimate(loss), is_fitted=False)

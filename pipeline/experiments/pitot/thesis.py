@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 from pipeline.calculation.runs import Runs
-from pipeline.experiments.pitot.calculation import LOSSES, TRAVERSE, downstream
+from pipeline.experiments.pitot.calculation import LOSSES, TRAVERSE, across_name, downstream
 from pipeline.experiments.shared.naming import in_group
 from pipeline.glossary import quantity
-from pipeline.messages.text import Wording, joined, span, text, texts_of
+from pipeline.messages.text import Wording, joined, text, texts_of
 from pipeline.reporting.document import Series
 from pipeline.reporting.document.composer import MOST_SERIES, Composer
 
@@ -17,11 +16,7 @@ _t = texts_of("pitot")
 
 def level(runs: Runs, name: str, page: Composer) -> Wording:
     """Such as "Valve gap 2 cm"; nothing where the sheet has no such column."""
-    return (
-        joined([quantity(name).label, page.amount(name, runs.first(name))], " ")
-        if runs.has(name)
-        else ""
-    )
+    return joined([quantity(name).label, page.amount_of(runs, name)], " ") if runs.has(name) else ""
 
 
 def at_gap(words: Wording, runs: Runs, page: Composer) -> Wording:
@@ -51,7 +46,7 @@ def profiles(runs: Runs, varied: str, x: str, y: str, page: Composer) -> Iterato
 
 def write(runs: Runs, page: Composer) -> None:
     page.heading(_t("heading"))
-    across, places = "radius" if runs.has("radius") else "position", list(_places(runs, page))
+    across, places = across_name(runs), list(_places(runs, page))
     for name, place, part, _ in places:
         heads = page.reading_columns(part, "dynamic_head static_head")
         page.table(
@@ -86,5 +81,5 @@ def write(runs: Runs, page: Composer) -> None:
         terms = "probe_distance velocity_upstream velocity_minor f_theory k_bend k_expansion"
         page.table(name, caption, gap, terms, LOSSES)
     if traverses.has("head_loss_total"):
-        lost = span(traverses["head_loss_total"], partial(page.amount, "head_loss_total"))
+        lost = page.range_of(traverses, "head_loss_total")
         page.add_thesis_finding(_t("found_total", span=lost))

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.calculation.steps import AnyStep, Call, Step, same, total
+from pipeline.calculation.steps import AnyStep, Step, positive, same, total
 from pipeline.experiments.shared import assumptions, pipe_flow, sanity
 from pipeline.inputs.readings import Array, Form, Readings, present
 from pipeline.messages.problems import Answer, Ask, Notice, refusal
@@ -194,14 +194,14 @@ def steps(_: Readings) -> list[AnyStep]:
             np.divide,
             "hydraulic_power",
             "input_power",
-            when=Call(np.greater, "input_power", 0),
+            when=positive("input_power"),
         ),
         Step(
             "overall_efficiency",
             np.divide,
             "hydraulic_power",
             "electric_power",
-            when=Call(np.greater, "electric_power", 0),
+            when=positive("electric_power"),
         ),
         Step(
             "scaled_discharge",
@@ -219,7 +219,7 @@ def check_pump(runs: Runs) -> Iterator[Notice]:
     is_idle = runs.has("efficiency") and np.nanmax(runs["efficiency"]) < _LEAST_BEST_EFFICIENCY
     yield from sanity.warn(runs, np.full(len(runs), is_idle), _t("near_nought"))
     yield from sanity.warn(runs, runs["pump_head"] < 0, _t("negative"))
-    ratios = sanity.turns(runs, SPEEDS, "discharge", "pump_head", least_step=0.03)
+    ratios = sanity.turns(runs, SPEEDS, "discharge", "pump_head", least_step=sanity.DISTINCT_FLOWS)
     yield from sanity.warn(runs, ratios > _HEAD_RISE, _t("rises"))
 
 

@@ -11,7 +11,7 @@ from pipeline.experiments.pump.curves import POINTS_ON_A_CURVE, curve, speeds, s
 from pipeline.experiments.shared import method
 from pipeline.experiments.shared.naming import Named, in_group
 from pipeline.messages.text import Text, Wording, texts_of
-from pipeline.reporting.document import Series, Sketch
+from pipeline.reporting.document import Sketch
 from pipeline.reporting.document.canvas import Canvas
 from pipeline.reporting.document.citing import together
 from pipeline.reporting.document.composer import Composer
@@ -86,17 +86,13 @@ def _figure(y: str, every: Sequence[Named], page: Composer) -> Text:
             flows = np.linspace(
                 speed["discharge"].min(), speed["discharge"].max(), POINTS_ON_A_CURVE
             )
-            series.append(Series("", flows, fitted(flows), "line", look=look))
+            series.append(page.line("", flows, fitted(flows), look))
     first = every[0][1]
     if y == "pump_head" and first.has("system_head"):
         flows = np.linspace(0, max(s["discharge"].max() for _, s in every), POINTS_ON_A_CURVE)
         heads = system_head(flows, *map(first.first, SYSTEM))
         shown = heads <= 1.2 * max(speed["pump_head"].max() for _, speed in every)
-        series.append(
-            Series(
-                page.translate(_t("system")), flows[shown], heads[shown], "line", look=len(every)
-            )
-        )
+        series.append(page.line(_t("system"), flows[shown], heads[shown], look=len(every)))
     return page.figure(y, _t(f"{y}_figure"), "discharge", y, *series)
 
 

@@ -98,7 +98,7 @@ def operating_point(runs: Runs) -> dict[str, Estimate | None]:
     start = (1, heads.deriv()(met) * met, heads.deriv(2)(met) * met**2 / 2)
     place = fit(misfit, start, runs, "discharge", "pump_head", *SYSTEM)
     flow = Estimate(met, place.expanded * met if place else np.nan)
-    return {"operating_discharge": flow, "operating_head": Estimate(heads(met), np.nan)}
+    return {"operating_discharge": flow, "operating_head": Estimate(heads(met))}
 
 
 def points(runs: Runs) -> dict[str, Estimate]:

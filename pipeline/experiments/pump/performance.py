@@ -57,9 +57,7 @@ def _head(every: Sequence[Named], table: Text, page: Composer) -> Iterator[Wordi
         yield page.add_finding(
             f"pump.head_{kind}",
             changes=_changes(alike, "pump_head", page),
-            heads=[
-                _at(own, name, page.range("pump_head", own["pump_head"])) for name, own in alike
-            ],
+            heads=[_at(own, name, page.range_of(own, "pump_head")) for name, own in alike],
             table=table,
             figure=page.cite("figure", "pump-head"),
         )

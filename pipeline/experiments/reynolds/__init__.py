@@ -1,13 +1,21 @@
 """Osborne Reynolds's thread of dye in a glass tube. No thesis goes with this one."""
 
 from pipeline.experiments.reynolds import calculation, chapter
-from pipeline.experiments.shared import Experiment, Overlay, View, assumptions, naming, sanity
+from pipeline.experiments.shared import (
+    Experiment,
+    Overlay,
+    View,
+    assumptions,
+    naming,
+    pipe_flow,
+    sanity,
+)
 from pipeline.reporting.document import Chart
 
 EXPERIMENT = Experiment(
     calculation.FORM,
     assumptions=(*assumptions.FLUID_ASSUMPTIONS, calculation.assume_observed),
-    steps=calculation.steps,
+    steps=lambda readings: pipe_flow.in_bore(),
     checks=(*sanity.READING_CHECKS, calculation.check_dye),
     results=View("discharge velocity reynolds regime dye observed_regime"),
     headline=View("discharge velocity reynolds"),

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.calculation.steps import AnyStep, Step
+from pipeline.calculation.steps import Step
 from pipeline.experiments.shared import assumptions, pipe_flow, sanity
 from pipeline.inputs.readings import Array, Form, Readings, present
 from pipeline.messages.problems import Notice
@@ -41,10 +41,6 @@ def assume_observed(readings: Readings) -> Readings:
         readings = assumptions.tell(readings, _t(f"unknown_{typed}"), "warning", strange)
         readings = assumptions.assume(readings, name, found, _t("from_words"))
     return readings
-
-
-def steps(_: Readings) -> list[AnyStep]:
-    return [*pipe_flow.in_bore()]
 
 
 def sweeps(runs: Runs) -> Array:

@@ -76,7 +76,7 @@ def write(runs: Runs, page: Composer) -> None:
     table = page.table(
         "runs", _t("runs"), runs, *read, "discharge velocity reynolds regime dye observed_regime"
     )
-    span, figure = page.range("reynolds", runs["reynolds"]), _regimes(runs, page)
+    span, figure = page.range_of(runs, "reynolds"), _regimes(runs, page)
     page.say(_t("found_span", span=span, table=table, figure=figure))
     page.begin("discussion")
     page.summarise(_t("aim", span=span))

@@ -37,7 +37,7 @@ def write_default_chapter(
     if len(both := runs.having(x, y)):
         kind = "untested" if quantity(x).is_text else trend(both[x], both[y])
         is_monotonic = kind in ("rises", "falls")
-        values = from_to(both, x, y, page) if is_monotonic else page.range(y, both[y])
+        values = from_to(both, x, y, page) if is_monotonic else page.range_of(both, y)
         finding = _t(f"y_{kind if is_monotonic else 'spans'}", values=values, **labels)
         page.summarise(finding, shown)
         page.conclude(finding)

@@ -88,16 +88,15 @@ def fluid(runs: Runs, page: Composer) -> Text:
     """What flows, and where its properties come from."""
     names = [_fluid_name(word) for word in dict.fromkeys(runs["fluid"])]
     properties = [
-        _t("property", name=quantity(name).label, value=page.range(name, runs[name], 4))
+        _t("property", name=quantity(name).label, value=page.range_of(runs, name, 4))
         for name in ("density", "kinematic_viscosity")
         if runs.has(name)
     ]
     said = _t("fluid", fluid=names, properties=properties, table=page.cite("table", "inputs"))
     laws = []
     for name, source in (("density", "kell"), ("viscosity", "patek")):
-        used = runs.calculation.chosen.get(name, np.array([-1])) >= 0
         is_needed = name == "density" or "kinematic_viscosity" in runs.calculation.plan
-        if is_needed and (used & (runs.readings["fluid"] == "water")).any():
+        if is_needed and (runs.was_computed(name) & (runs["fluid"] == "water")).any():
             laws.append(_t("fluid_law", name=quantity(name).label, source=page.cite_source(source)))
     return joined([said, _t("fluid_laws", laws=laws) if laws else ""], " ")
 
@@ -122,23 +121,18 @@ def flow(runs: Runs, page: Composer, also: str = "", *, has_regimes: bool = True
 
 
 def regimes(runs: Runs, page: Composer) -> Text:
-    low, high = (page.range(name, runs[name], 4) for name in ("laminar_limit", "turbulent_limit"))
+    low, high = (page.range_of(runs, name, 4) for name in ("laminar_limit", "turbulent_limit"))
     return _t("regimes", low=low, high=high)
 
 
 def measured_drop(runs: Runs, page: Composer, name: str) -> list[Wording]:
-    inputs, steps = runs.readings.inputs, runs.calculation.plan.get(name, ())
-    used = {
-        steps[at].inputs[0] for at in np.unique(runs.calculation.chosen.get(name, [])) if at >= 0
-    }
-    is_u_tube = (
-        "manometer_density" in runs.calculation.values
-        and pipe_flow.U_TUBE(runs.calculation.values).any()
-    )
-    gauges = [_t("by_gauges")] * ("pressure_difference" in used)
-    gauges += [_t("by_u_tube" if is_u_tube else "by_piezometers")] * bool(
-        used - {"pressure_difference"}
-    )
+    inputs, used = runs.readings.inputs, {step.inputs[0] for step in _steps_taken(runs, name)}
+    gauges = [_t("by_gauges")] if "pressure_difference" in used else []
+    if used - {"pressure_difference"}:
+        is_u_tube = (
+            runs.has("manometer_density") and pipe_flow.U_TUBE(runs.calculation.values).any()
+        )
+        gauges.append(_t("by_u_tube" if is_u_tube else "by_piezometers"))
     names = f"head_difference pressure_difference vertical_head_difference {name}"
     return [
         _t("drop", gauges=gauges, equations=equations(runs, page, names)) if gauges else "",
@@ -164,6 +158,10 @@ def friction_law(runs: Runs, page: Composer) -> list[Wording]:
         cited = together("equation", [law, equations(runs, page, "relative_roughness")])
         said.append(_t("turbulent_law", source=page.cite_source(chosen), equations=cited))
     return said
+
+
+def darcy(runs: Runs, page: Composer, names: str = "head_loss_darcy") -> Text:
+    return _t("darcy", equations=equations(runs, page, names))
 
 
 def hazen_williams(runs: Runs, page: Composer) -> Wording:

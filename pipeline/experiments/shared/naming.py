@@ -1,7 +1,7 @@
 """What a report calls a group of runs."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from pipeline.calculation.runs import Runs
 from pipeline.experiments.shared.sanity import PIPES
@@ -11,11 +11,17 @@ from pipeline.reporting.document.composer import MOST_GROUPS, Composer
 from pipeline.reporting.document.display import translated
 
 Named = tuple[Wording, Runs]
+"""Some runs, such as one pipe's, with the name that the report gives them."""
+_LABELS = ("fitting", "pipe", "material")
+
+
+def names_of(named: Iterable[tuple[Wording, object]]) -> list[Wording]:
+    return [name for name, _ in named]
 
 
 def own_name(runs: Runs) -> Text:
     """The labels that the sheet gives a pipe or a fitting, if any."""
-    labels = dict.fromkeys(filter(None, map(runs.first, ("fitting", "pipe", "material"))))
+    labels = dict.fromkeys(filter(None, map(runs.first, _LABELS)))
     return joined(map(translated, labels))
 
 
@@ -25,19 +31,20 @@ def in_group(name: Wording, runs: Runs) -> Wording:
 
 
 def _bore(runs: Runs, page: Composer) -> Wording:
-    return joined(["Ø", page.amount("diameter", runs.first("diameter"), 4)], " ")
+    return joined(["Ø", page.amount_of(runs, "diameter", 4)], " ")
 
 
 def pipe_name(runs: Runs, page: Composer) -> Wording:
     """The sheet's name for a pipe, with its bore unless the name has it."""
     name = own_name(runs)
-    return in_group(joined([name, "" if "mm" in name.en else _bore(runs, page)]), runs)
+    has_bore = any("mm" in runs.first(label) for label in _LABELS)
+    return in_group(joined([name, "" if has_bore else _bore(runs, page)]), runs)
 
 
 def distinct_names(groups: list[Runs], page: Composer) -> list[Wording]:
     """Short names, with the bores only where the labels alone do not tell the groups apart."""
     names = [own_name(group) for group in groups]
-    if all(name.en for name in names) and len(set(names)) == len(names):
+    if not any(name.is_empty for name in names) and len(set(names)) == len(names):
         return list(names)
     return [pipe_name(group, page) for group in groups]
 
@@ -47,10 +54,10 @@ def named_pipes(
 ) -> list[Named]:
     """Each pipe or fitting, under a name that no other has."""
     pipes = page.limit(runs.by(*PIPES), most)
-    names = [name if (name := own_name(pipe)).en else _bore(pipe, page) for pipe in pipes]
+    names = [_bore(p, page) if (name := own_name(p)).is_empty else name for p in pipes]
     names = list(map(in_group, names, pipes)) if grouped else names
     for detail in ("diameter", "roughness", "outlet_diameter"):
-        sizes = [page.amount(detail, pipe.first(detail), 4) for pipe in pipes]
+        sizes = [page.amount_of(pipe, detail, 4) for pipe in pipes]
         alike = Counter(name for name, _ in set(zip(names, sizes, strict=True)))
         sign = quantity(detail).symbol.replace("_", "")
         names = [
@@ -60,7 +67,9 @@ def named_pipes(
     return list(zip(names, pipes, strict=True))
 
 
-def subjects(runs: Runs, page: Composer) -> Iterator[Named]:
+def subjects(
+    runs: Runs, page: Composer, named: Callable[..., list[Named]] = named_pipes
+) -> Iterator[Named]:
     """The same without the groups' names, so that one pipe has one name on every sheet."""
     for group in page.limit(runs.by()):
-        yield from named_pipes(group, page, grouped=False)
+        yield from named(group, page, grouped=False)

@@ -86,11 +86,15 @@ MOODY = (
 )
 
 
+def colebrook_accuracy(runs: Runs) -> Array:
+    is_smooth = runs["roughness"] < SMOOTH_BELOW
+    return np.where(is_smooth, friction.SMOOTH_ACCURACY, friction.ROUGH_ACCURACY)
+
+
 def friction_accuracy(runs: Runs) -> Array:
     """How far ``f_theory`` may lie from a real pipe's, as a fraction. NaN in transition."""
-    is_smooth = runs["roughness"] < SMOOTH_BELOW
     own = friction.CORRELATIONS[runs.readings.options.correlation].error
-    turbulent = np.where(is_smooth, friction.SMOOTH_ACCURACY, friction.ROUGH_ACCURACY) + own
+    turbulent = colebrook_accuracy(runs) + own
     regime = runs["regime"]
     return np.where(regime == "turbulent", turbulent, np.where(regime == "laminar", 0, np.nan))
 

@@ -20,7 +20,11 @@ PIPES = ("group", "pipe", "material", "fitting", "diameter", "outlet_diameter", 
 MOST_NOTICES = 12
 """Of one kind. A sheet with more has a fault that the first few already show."""
 
-_FEW_DIVISIONS = 5
+DISTINCT_FLOWS = 0.03
+"""Two discharges that differ by less than this fraction count as repeats of one flow."""
+
+_CLEARLY_LESS = 0.95  # a ratio of two losses that is too low to come from scatter
+_FEW_DIVISIONS = 5  # of a scale. Misreading so small a difference by one is a 20 % error.
 _FASTEST_ON_A_BENCH = 25  # m/s, of a liquid
 _USUAL_SCALES = (1, 1e-3, 1e-2, 1e-6, 1e3, 1e5, 1e-3 / 60)
 
@@ -184,14 +188,15 @@ FRICTION_CHECKS = (*READING_CHECKS, formula_ranges)
 """The checks for an experiment that works out a friction factor."""
 
 
-def falling_loss(loss: str, *also_by: str) -> Check:
-    def check(runs: Runs) -> Iterator[Notice]:
-        ratios = turns(runs, (*PIPES, "length", *also_by), "discharge", loss, least_step=0.03)
-        yield from warn(
-            runs, (ratios > 0) & (ratios < 0.95), text("sanity.falling", name=quantity(loss).label)
-        )
+def falls_with_flow(runs: Runs, groups: tuple[str, ...], loss: str) -> Array:
+    """Return whether each run lost clearly less than the next slower run of its group."""
+    ratios = turns(runs, groups, "discharge", loss, least_step=DISTINCT_FLOWS)
+    return (ratios > 0) & (ratios < _CLEARLY_LESS)
 
-    return check
+
+def falling_loss(loss: str, *also_by: str) -> Check:
+    what = text("sanity.falling", name=quantity(loss).label)
+    return lambda runs: warn(runs, falls_with_flow(runs, (*PIPES, "length", *also_by), loss), what)
 
 
 def rising_pressure(loss: str) -> Check:

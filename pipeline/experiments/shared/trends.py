@@ -16,6 +16,8 @@ Trend = Literal["untested", "steady", "rises", "falls", "mixed"]
 
 LEAST_CHANGE = 0.05
 """Of the mean. A bench's readings can differ by nearly so much by chance."""
+K_TOLERANCE = 0.1
+"""Fittings of one kind differ by this fraction in K from maker to maker."""
 _MOST_STEP_BACK = 0.15  # of the whole change: one such step is scatter, and not a turn
 _MOST_LEVELS = 8  # more are averaged, so that a logger's noise makes no turns
 

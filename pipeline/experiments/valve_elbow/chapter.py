@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pipeline.calculation.recalculation import at_discharges
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import Values
-from pipeline.calculation.trials import at_discharges
 from pipeline.experiments.shared import discussion, method
-from pipeline.experiments.shared.naming import Named, named_pipes
+from pipeline.experiments.shared.naming import Named, named_pipes, names_of
+from pipeline.experiments.shared.trends import K_TOLERANCE
 from pipeline.experiments.valve_elbow import opening, sketch
 from pipeline.experiments.valve_elbow.calculation import BOTH
 from pipeline.experiments.valve_elbow.supplement import fitted_ks
@@ -23,7 +24,6 @@ _t = texts_of("valve-elbow")
 
 
 _TOTAL = "head_loss_total_darcy"
-_NEAR_GIVEN = 0.1  # elbows of one kind differ by so much in K from maker to maker
 
 
 def write(runs: Runs, page: Composer) -> None:
@@ -34,7 +34,7 @@ def write(runs: Runs, page: Composer) -> None:
     figure = page.sketch(_t("rig_figure"), sketch.draw(pipes, runs, page))
     table = page.summary_table("pipes", _t("pipes"), rows)
     page.say(
-        _t("rig", pipes=[name for name, _ in pipes], figure=figure, table=table),
+        _t("rig", pipes=names_of(pipes), figure=figure, table=table),
         method.fluid(runs, page),
     )
     page.begin("method")
@@ -55,7 +55,7 @@ def _method(runs: Runs, page: Composer) -> None:
     method.flow(runs, page)
     page.say(
         *method.friction_law(runs, page),
-        text("chapter.darcy", equations=method.equations(runs, page, "head_loss_darcy")),
+        method.darcy(runs, page),
         _t("minor_method", equations=method.equations(runs, page, f"head_loss_minor {_TOTAL}")),
         method.hazen_williams(runs, page),
     )
@@ -68,30 +68,22 @@ def _results(pipes: Sequence[Named], runs: Runs, page: Composer) -> None:
     keys, gauges = "pipe material valve_angle", runs.numbered("pressure")
     read = method.flow_readings(runs, page)
     table = page.table("runs", _t("runs"), runs, keys, *read, "discharge velocity reynolds regime")
-    flows = {name: page.range(name, runs[name]) for name in ("discharge", "reynolds")}
+    flows = {name: page.range_of(runs, name) for name in ("discharge", "reynolds")}
     figure = page.cite("figure", "discharge-valve-angle")
     page.say(_t("runs_intro", table=table, figure=figure, **flows))
     lost = f"f_theory head_loss_darcy head_loss_minor {_TOTAL} head_loss_hazen_williams"
     table = page.table("losses", _t("losses"), runs, keys, "discharge", lost)
     points = (page.series(pipe, "reynolds", "f_theory", name, "hollow") for name, pipe in pipes)
     figure = discussion.moody_diagram("moody", _t("moody"), runs, page, *points)
-    factors = page.range("f_theory", runs["f_theory"])
-    page.say(
-        _t(
-            "losses_intro",
-            factors=factors,
-            loss=page.range(_TOTAL, runs[_TOTAL]),
-            table=table,
-            figure=figure,
-        )
-    )
+    ranges = {"factors": page.range_of(runs, "f_theory"), "loss": page.range_of(runs, _TOTAL)}
+    page.say(_t("losses_intro", table=table, figure=figure, **ranges))
     if not (drops := runs.numbered("pressure_drop")):
         return
     table = page.table("gauges", _t("gauges"), runs, keys, *gauges, *drops)
     lines = []
     for name, pipe in pipes:
-        run = pipe.sorted("discharge").where([-1])
-        label = joined([name, page.amount("discharge", run.first("discharge"))])
+        run = pipe.highest("discharge")
+        label = joined([name, page.amount_of(run, "discharge")])
         names = page.categories(f"P{split_number(gauge)[1]}" for gauge in gauges)
         lines.append(
             Series(page.translate(label), names, np.array([run.first(g) for g in gauges]), "joined")
@@ -104,7 +96,7 @@ def _results(pipes: Sequence[Named], runs: Runs, page: Composer) -> None:
 def _materials(pipes: Sequence[Named], page: Composer) -> None:
     """At one discharge: equal valve angles do not give equal flows."""
     shared = min(pipe["discharge"].max() for _, pipe in pipes)
-    at = [at_discharges(pipe.sorted("discharge").where([-1]), [shared]) for _, pipe in pipes]
+    at = [at_discharges(pipe.highest("discharge"), [shared]) for _, pipe in pipes]
     totals = np.array([values[_TOTAL][0] for values in at])
     falls = np.array([_gauged_fall(pipe, shared) for _, pipe in pipes])
     least, most = int(totals.argmin()), int(totals.argmax())
@@ -139,7 +131,7 @@ def _materials(pipes: Sequence[Named], page: Composer) -> None:
             _why_more(at[most], at[least], fields["high"]),
         ]
     else:
-        names = [name for name, _ in pipes]
+        names = names_of(pipes)
         said = [page.add_finding("valve-elbow.loses", pipes=names, table=table, **fields)]
     said += [_t("found_share", span=span(shares, number(".1f", " %"))), _t("rests_on")]
     if is_compared and falls[least] > 0 and falls[most] > 0:
@@ -205,12 +197,12 @@ def _elbows(pipes: Sequence[Named], page: Composer) -> None:
         said.append(
             _t("found_k", pipe=name, measured=measured, given=page.amount("elbow_k", given))
         )
-        if (np.abs(values - given) > np.fmax(errors, _NEAR_GIVEN * given)).any():
+        if (np.abs(values - given) > np.fmax(errors, K_TOLERANCE * given)).any():
             apart.append(name)
     figure = page.figure("elbow-k", _t("k_figure"), "elbow_name", "fitted_k", *bars)
     is_vague = any(k.is_vague for _, _, ks in fitted for k in ks.values())
     is_loose = any(
-        not k.expanded <= 2 * _NEAR_GIVEN * k.value for _, _, ks in fitted for k in ks.values()
+        not k.expanded <= 2 * K_TOLERANCE * k.value for _, _, ks in fitted for k in ks.values()
     )
     key = "k_differs" if apart else "k_unsettled" if is_loose else "k_holds"
     page.heading(_t("elbows_heading"), 2)

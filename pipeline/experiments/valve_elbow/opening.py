@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.experiments.shared.naming import Named
+from pipeline.experiments.shared.naming import Named, names_of
 from pipeline.experiments.shared.trends import by_verdict, each_from_to, levels, trend
 from pipeline.inputs.readings import Array
 from pipeline.messages.text import Wording, texts_of
@@ -35,7 +35,7 @@ def discuss(pipes: Sequence[Named], page: Composer) -> None:
             "valve-elbow.opens",
             least=page.amount(_ANGLE, np.nanmin(angles)),
             most=page.amount(_ANGLE, np.nanmax(angles)),
-            pipes=[name for name, _ in opening],
+            pipes=names_of(opening),
             flows=each_from_to(opening, _ANGLE, "discharge", page),
             reynolds=each_from_to(opening, _ANGLE, "reynolds", page),
             **cited,
@@ -43,7 +43,7 @@ def discuss(pipes: Sequence[Named], page: Composer) -> None:
         page.say(found, _t("levels_off") if all(_levels_off(p) for _, p in opening) else "")
         page.say(*_factors(opening, page), *_losses(opening, page))
     for kind, alike in flows.items():
-        names = [name for name, _ in alike]
+        names = names_of(alike)
         found = page.add_finding("valve-elbow.does_not_open", pipes=names, **cited)
         page.say(found, _t("counted_from_open") if kind == "falls" else "")
 
@@ -66,7 +66,7 @@ def _factors(pipes: Sequence[Named], page: Composer) -> list[Wording]:
         page.add_finding(
             "valve-elbow.factor_falls",
             factors=each_from_to(falling, _ANGLE, "f_theory", page),
-            pipes=[name for name, _ in falling],
+            pipes=names_of(falling),
             table=page.cite("table", "losses"),
             figure=page.cite("figure", "moody"),
         )

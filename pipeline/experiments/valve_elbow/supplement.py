@@ -8,6 +8,7 @@ from pipeline.experiments.shared import Outcome
 from pipeline.experiments.shared.naming import subjects
 from pipeline.experiments.valve_elbow.thesis import Materials
 from pipeline.glossary import split_number
+from pipeline.inputs.readings import Array
 from pipeline.messages.text import joined, texts_of
 from pipeline.reporting.document.composer import Composer, Row
 
@@ -16,17 +17,12 @@ _t = texts_of("valve-elbow")
 
 def fitted_ks(pipe: Runs) -> dict[str, Estimate]:
     """Each elbow's, as the slope of its loss against the velocity head."""
-    fitted = {
-        k: fit(
-            lambda k, run_k, head: (run_k - k) * head,
-            (1,),
-            pipe,
-            k,
-            "velocity_head",
-            is_linear=True,
-        )
-        for k in pipe.numbered("k_measured")
-    }
+
+    def misfit(k: float, run_k: Array, velocity_head: Array) -> Array:
+        return (run_k - k) * velocity_head
+
+    names = pipe.numbered("k_measured")
+    fitted = {k: fit(misfit, (1,), pipe, k, "velocity_head", is_linear=True) for k in names}
     return {name: k for name, k in fitted.items() if k}
 
 
@@ -37,11 +33,7 @@ def write(runs: Runs, page: Composer) -> None:
         return
     both.table("measured_k", *elbows, "elbow_k")
     rows: list[Row] = [
-        {
-            "material": name,
-            **dict(page.cached(fitted_ks, pipe).items()),
-            "elbow_k": pipe.first("elbow_k"),
-        }
+        {"material": name, **page.cached(fitted_ks, pipe), "elbow_k": pipe.first("elbow_k")}
         for name, pipe in both.pipes
     ]
     page.summary_table("fitted-k", _t("fitted_k"), rows)
@@ -52,7 +44,7 @@ def outcomes(runs: Runs, page: Composer) -> Iterator[Outcome]:
         for key, k in page.cached(fitted_ks, pipe).items():
             elbow = _t("elbow", number=split_number(key)[1])
             yield Outcome(pipe.having(key), joined([name, elbow]), "fitted_k", k)
-        fastest = pipe.sorted("discharge").where([-1])
+        fastest = pipe.highest("discharge")
         for key in ("discharge", "head_loss_total_darcy"):
-            estimate = Estimate(fastest.first(key), fastest.expanded_uncertainty(key)[0])
+            estimate = Estimate.of(fastest, key)
             yield Outcome(fastest, _t("at_most_flow", pipe=name), key, estimate, is_fitted=False)

@@ -189,9 +189,7 @@ def _rises(key: str, pairs: Sequence[Pair], page: Composer) -> None:
     names, angles = [], []
     for name, *two in pairs:
         names.append(page.translate(name))
-        distinct = dict.fromkeys(
-            page.amount("valve_angle", run.first("valve_angle")) for run in two
-        )
+        distinct = dict.fromkeys(page.amount_of(run, "valve_angle") for run in two)
         angles.append(page.translate(joined(distinct, " → ")))
     columns = [
         page.column("material", np.array(names, object)),

@@ -146,6 +146,17 @@ def _energy_grade(hydraulic_grade: Array, velocity: Array, gravity: Array) -> Ar
     return hydraulic_grade + flow.velocity_head(velocity, gravity)
 
 
+ENERGY_EQUATION = Step(
+    "pressure_change",
+    flow.pressure_gain,
+    velocity_1="previous_velocity",
+    velocity_2="velocity",
+    elevation_1="previous_elevation",
+    elevation_2="elevation",
+    pressure_loss="previous_pressure_loss",
+)
+
+
 def steps(readings: Readings) -> list[AnyStep]:
     return [
         *pipe_flow.FLUID,
@@ -162,15 +173,7 @@ def steps(readings: Readings) -> list[AnyStep]:
             Neighbour(f"previous_{name}", name)
             for name in ("velocity", "elevation", "pressure_loss")
         ),
-        Step(
-            "pressure_change",
-            flow.pressure_gain,
-            velocity_1="previous_velocity",
-            velocity_2="velocity",
-            elevation_1="previous_elevation",
-            elevation_2="elevation",
-            pressure_loss="previous_pressure_loss",
-        ),
+        ENERGY_EQUATION,
         Neighbour("chainage_step", "length"),
         constant("chainage_step", 0),
         Running("chainage", "chainage_step"),

@@ -3,21 +3,21 @@
 import numpy as np
 
 from pipeline.calculation.expression import Symbol
+from pipeline.calculation.recalculation import recalculated
 from pipeline.calculation.runs import Runs
-from pipeline.calculation.steps import Call, Step
-from pipeline.calculation.trials import recalculated
+from pipeline.calculation.steps import Step
 from pipeline.experiments.shared import method
 from pipeline.experiments.water_main import sketch
-from pipeline.experiments.water_main.calculation import COUNTED, FAR, deviation
+from pipeline.experiments.water_main.calculation import COUNTED, ENERGY_EQUATION, FAR, deviation
 from pipeline.experiments.water_main.thesis import (
     drop_by_cause,
     named_points,
     reach_table,
     whole_drop,
+    worst_gauge,
 )
 from pipeline.inputs.readings import Array
 from pipeline.messages.text import Text, number, span, text, texts_of
-from pipeline.physics import flow
 from pipeline.reporting.document import Series
 from pipeline.reporting.document.citing import together
 from pipeline.reporting.document.composer import MOST_POINTS, MOST_SERIES, Composer, Row
@@ -56,8 +56,7 @@ def write(runs: Runs, page: Composer) -> None:
 
 def _against_gauges(runs: Runs, table: Text, page: Composer) -> None:
     page.heading(_t("gauges_heading"), 2)
-    if len(later := runs.where(slice(1, None)).having("pressure_deviation")):
-        worst = later.sorted("pressure_deviation").where([-1])
+    if worst := worst_gauge(runs):
         percent, point = worst.first("pressure_deviation"), worst.first("point")
         is_lower = worst.first("pressure") < worst.first("pressure_predicted")
         key = "predicts" if percent <= FAR else "too_low" if is_lower else "too_high"
@@ -89,7 +88,7 @@ def _method(runs: Runs, page: Composer) -> None:
     is_tabled = any(isinstance(step, Step) and not step.arguments for step in steps)
     page.say(
         *method.friction_law(runs, page),
-        text("chapter.darcy", equations=method.equations(runs, page, "head_loss_darcy")),
+        method.darcy(runs, page),
     )
     page.say(
         _t("minor_method", equations=method.equations(runs, page, f"{formulas} head_loss_other"))
@@ -97,31 +96,17 @@ def _method(runs: Runs, page: Composer) -> None:
         else "",
         _t("by_table", source=page.cite_source("epanet")) if is_tabled else "",
     )
-    energy = Call(
-        flow.pressure_gain,
-        "previous_velocity",
-        "velocity",
-        "previous_elevation",
-        "elevation",
-        "previous_pressure_loss",
-        "density",
-        "gravity",
-    )
-    page.say(
-        _t("energy_method", equations=method.stated(Symbol("pressure_change"), energy.tree, page))
-    )
+    energy = method.stated(Symbol("pressure_change"), ENERGY_EQUATION.tree, page)
+    page.say(_t("energy_method", equations=energy))
 
 
 def _predicted(runs: Runs, carried: dict[float, float]) -> Array:
     """With each reach's loss as a weighted sum of those after some part of its outflow has left."""
     outflow = np.nan_to_num(runs["outflow"])
-    lost = sum(
-        weight
-        * recalculated(runs, {"discharge": runs["discharge"] - part * outflow}, "pressure_loss")[
-            "pressure_loss"
-        ]
-        for part, weight in carried.items()
-    )
+    lost = np.zeros(len(runs))
+    for part, weight in carried.items():
+        left = {"discharge": runs["discharge"] - part * outflow}
+        lost += weight * recalculated(runs, left, "pressure_loss")["pressure_loss"]
     spared = np.nan_to_num(runs["pressure_loss"] - lost)
     return runs["pressure_predicted"] + np.cumsum(spared) - spared
 
@@ -139,13 +124,7 @@ def _draw_off(runs: Runs, page: Composer) -> Text:
         predicted = {way: _predicted(runs, carried) for way, carried in ways.items()}
         every = len(runs) // MOST_POINTS + 1
         series[1:] = [
-            Series(
-                page.translate(_t(f"way_{way}")),
-                runs["chainage"][::every],
-                values[::every],
-                "line",
-                look=look,
-            )
+            page.line(_t(f"way_{way}"), runs["chainage"][::every], values[::every], look)
             for look, (way, values) in enumerate(predicted.items(), 1)
         ]
         _range(runs, predicted, page)
@@ -154,11 +133,7 @@ def _draw_off(runs: Runs, page: Composer) -> Text:
 
 def _outflow(runs: Runs, page: Composer) -> tuple[float, Text]:
     """Gives the percent of the inflow that leaves, and its table."""
-    gone, inflow, some = (
-        np.nansum(runs["outflow"]),
-        runs.first("discharge"),
-        runs.thinned(MOST_POINTS),
-    )
+    gone, inflow = np.nansum(runs["outflow"]), runs.first("discharge")
     percent = 100 * gone / inflow
     row: Row = {
         ("discharge", _t("inflow")): inflow,
@@ -166,6 +141,7 @@ def _outflow(runs: Runs, page: Composer) -> tuple[float, Text]:
         "share": percent,
     }
     balance = page.summary_table("balance", _t("balance"), [row])
+    some = runs.thinned(MOST_POINTS)
     flows = Series("", some["chainage"], some["discharge"], "joined")
     figure = page.figure("draw-off", _t("discharge"), "chainage", "discharge", flows)
     tables = together("table", [balance, page.cite("table", "outflow")])

@@ -2,12 +2,10 @@
 
 from itertools import pairwise
 
-import numpy as np
-
 from pipeline.calculation.runs import Runs
 from pipeline.messages.text import joined
 from pipeline.reporting.document import Sketch
-from pipeline.reporting.document.canvas import Canvas
+from pipeline.reporting.document.canvas import Canvas, stretched
 from pipeline.reporting.document.composer import Composer
 
 _LEFT, _RIGHT, _RISE = 40, 360, 60
@@ -16,10 +14,7 @@ _ROOM = 44  # that a label needs
 
 def draw(runs: Runs, page: Composer) -> Sketch:
     canvas, runs = Canvas(page), runs.thinned(200)
-    xs = _LEFT + (_RIGHT - _LEFT) * (runs["chainage"] - runs.first("chainage")) / (
-        np.ptp(runs["chainage"]) or 1
-    )
-    ys = _RISE * (runs["elevation"] - runs["elevation"].min()) / (np.ptp(runs["elevation"]) or 1)
+    xs, ys = stretched(runs["chainage"], _LEFT, _RIGHT), stretched(runs["elevation"], 0, _RISE)
     canvas.pipe(4, *zip(xs, ys, strict=True))
     canvas.arrow((_LEFT - 26, ys[0]), (_LEFT - 6, ys[0]))
     named = [0]

@@ -39,7 +39,7 @@ def write(runs: Runs, page: Composer) -> None:
     page.figure("discharge", _t("discharge"), "point", "discharge", bars)
     measured = named_points(runs, "pressure", text("report.measured"), "marks", page)
     marks = page.series(runs, "chainage", "pressure_predicted", _t("predicted"), "hollow", look=1)
-    series = (Series("", marks.x, marks.y, "line", look=1), marks, replace(measured, look=0))
+    series = (page.line("", marks.x, marks.y, look=1), marks, replace(measured, look=0))
     page.figure("pressures", _t("pressures_figure"), "chainage", "pressure", *series)
     in_metres = "head_loss_darcy head_loss_minor head_loss_total"
     in_bar = "pressure_loss_friction pressure_loss_minor pressure_loss"
@@ -49,18 +49,16 @@ def write(runs: Runs, page: Composer) -> None:
     whole_drop("drop", runs, page)
     amounts = {cause: page.amount("pressure_fall", p) for cause, p in drop_by_cause(runs).items()}
     page.add_thesis_finding(_t("found_drop", **amounts))
-    page.add_thesis_finding(_furthest(runs))
+    if worst := worst_gauge(runs):
+        percent, point = worst.first("pressure_deviation"), worst.first("point")
+        page.add_thesis_finding(_t("found_deviation", percent=percent, point=point))
     page.network = _network(runs)
 
 
-def _furthest(runs: Runs) -> Wording:
-    """Of the points after the first, whose gauge the prediction starts from."""
-    if not len(later := runs.where(slice(1, None)).having("pressure_deviation")):
-        return ""
-    worst = later.sorted("pressure_deviation").where([-1])
-    return _t(
-        "found_deviation", percent=worst.first("pressure_deviation"), point=worst.first("point")
-    )
+def worst_gauge(runs: Runs) -> Runs | None:
+    """Return the point furthest from its prediction. The first is exact, so it does not count."""
+    later = runs.where(slice(1, None)).having("pressure_deviation")
+    return later.highest("pressure_deviation") if len(later) else None
 
 
 def drop_by_cause(runs: Runs) -> dict[str, float]:

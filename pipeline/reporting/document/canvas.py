@@ -1,5 +1,6 @@
 """The parts of a rig's sketch: pipes, instruments, dimensions and words."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,11 @@ from pipeline.reporting.document.display import Display
 
 Point = tuple[float, float]
 _FLUID, _FAINT = "#cfe5f5", "#555555"
+
+
+def stretched(values: Array, low: float, high: float) -> Array:
+    """Scale values so that the least lies at ``low`` and the greatest at ``high``."""
+    return low + (high - low) * (values - values.min()) / (np.ptp(values) or 1)
 
 
 class Canvas:
@@ -51,6 +57,13 @@ class Canvas:
 
     def shape(self, *points: Point, fill: str = _FLUID) -> None:
         self._strokes.append(Stroke((*points, points[0]), 0.8, fill=fill))
+
+    def duct(
+        self, xs: Iterable[float], radii: Iterable[float], y: float = 0, fill: str = _FLUID
+    ) -> None:
+        """Draw a level duct whose radius changes along it, with its axis at this height."""
+        wall = list(zip(xs, radii, strict=True))
+        self.shape(*((x, y + r) for x, r in wall), *((x, y - r) for x, r in wall[::-1]), fill=fill)
 
     def pipe(self, bore: float, *points: Point) -> None:
         self._strokes += [Stroke(points, bore + 1.6), Stroke(points, bore, _FLUID)]

@@ -14,8 +14,8 @@ from typing import Any, Literal, TypeVar
 
 import numpy as np
 
+from pipeline.calculation.recalculation import broken, swept
 from pipeline.calculation.runs import Runs
-from pipeline.calculation.trials import broken, swept
 from pipeline.glossary import quantity
 from pipeline.inputs.options import Options
 from pipeline.inputs.readings import Array, present
@@ -290,6 +290,10 @@ class Composer(Display):
         x_error, y_error = (e if e is not None and (e > 0).any() else None for e in errors)
         return Series(self.translate(label), runs[x], runs[y], kind, x_error, y_error, look)
 
+    def line(self, label: Wording, x: Array, y: Array, look: int | None = None) -> Series:
+        """Make a line through values in SI that belong to no run, such as a fitted law's."""
+        return Series(self.translate(label), x, y, "line", look=look)
+
     def theory_curve(
         self, pipe: Runs, x: str, y: str, label: Wording = "", look: int | None = None
     ) -> Series:
@@ -306,7 +310,7 @@ class Composer(Display):
         ):
             return self.series(pipe, x, y, label, "hollow", look)
         xs, ys = (broken(values[name], values) for name in (x, y))
-        return Series(self.translate(label), xs, ys, "line", look=look)
+        return self.line(label, xs, ys, look)
 
     def figure(
         self,
@@ -375,6 +379,11 @@ class Composer(Display):
 def batches(items: Sequence[_Item], size: int = MOST_SERIES) -> list[Sequence[_Item]]:
     """As many at a time as one figure can tell apart."""
     return [items[first : first + size] for first in range(0, len(items), size)]
+
+
+def level_guide(x: Array, height: float = 1) -> Series:
+    """Make a faint level line over the range of x, such as the line at a ratio of 1."""
+    return Series("", np.array([x.min(), x.max()]), np.full(2, float(height)), "guide")
 
 
 def first_few(items: Sequence[_Item], caption: Text) -> tuple[Sequence[_Item], Text]:

@@ -126,6 +126,14 @@ class Display:
         """From the least to the greatest, each with its unit."""
         return span(values, lambda value: self.amount(name, value, figures))
 
+    def range_of(self, runs: Runs, name: str, figures: int = 3) -> Wording:
+        """Write the range of a quantity over some runs."""
+        return self.range(name, runs[name], figures)
+
+    def amount_of(self, runs: Runs, name: str, figures: int = 3) -> Wording:
+        """Write a quantity that all these runs share, such as their pipe's diameter."""
+        return self.amount(name, runs.first(name), figures)
+
     def text_column(self, title: Wording, cells: Iterable[Wording]) -> Column:
         values = np.array([*map(self.translate, cells)], object)
         return Column(Label(self.translate(title)), values, numeric=False)
@@ -138,7 +146,7 @@ class Display:
         def written(cell: Cell) -> str:
             if cell is None or isinstance(cell, Text | str):
                 return self.translate(cell or "")
-            pair = cell if isinstance(cell, Estimate) else Estimate(cell, np.nan)
+            pair = cell if isinstance(cell, Estimate) else Estimate(cell)
             return self.uncertain_column(
                 name, np.array([pair.value]), np.array([pair.expanded])
             ).values[0]

@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from pipeline.calculation.plan import leading_to
+from pipeline.calculation.recalculation import recalculated
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import Values
-from pipeline.calculation.trials import recalculated
+from pipeline.experiments.shared.pipe_flow import colebrook_accuracy
 from pipeline.experiments.shared.sanity import seeming_division
 from pipeline.glossary import quantity, split_number
 from pipeline.inputs.readings import Array
 from pipeline.physics import friction
-from pipeline.vocabulary.catalogue import SMOOTH_BELOW
 
 EARLY = 0.85  # of the laminar limit: textbooks put it from 2000 to 2300
 _LEAST_COLEBROOK = 500  # its Re. Far below, its iteration does not settle.
@@ -138,9 +138,7 @@ class Evidence:
         runs = self.runs
         if not self.is_pipe:
             return np.full((len(runs), len(runs)), _HANDBOOK_ERROR**2)
-        is_smooth = runs["roughness"] < SMOOTH_BELOW
-        accuracy = np.where(is_smooth, friction.SMOOTH_ACCURACY, friction.ROUGH_ACCURACY)
-        standard = np.where(runs["regime"] == "laminar", 0, accuracy / 2)
+        standard = np.where(runs["regime"] == "laminar", 0, colebrook_accuracy(runs) / 2)
         apart = np.subtract.outer(*[np.log(runs["reynolds"])] * 2) / _THEORY_SPAN
         return _RIG_ERROR**2 + np.outer(standard, standard) * np.exp(-(apart**2) / 2)
 

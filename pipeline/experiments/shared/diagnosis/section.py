@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pipeline.experiments.shared.diagnosis.verdict import FOLLOWS, Diagnosis, diagnosed
-from pipeline.experiments.shared.naming import Named
+from pipeline.experiments.shared.naming import Named, names_of
 from pipeline.messages.text import Text, Wording, joined, number, rounded, span, texts_of
 from pipeline.reporting.document.composer import Composer, Row
 
@@ -52,7 +52,7 @@ def departures(pipes: Sequence[Named], page: Composer, figure: Text) -> list[Wor
     _conclude(near, excused, far, page)
     if not far:
         return [_t("gist_none_departs" if excused else "gist_all_follow")]
-    names = [name for name, _ in far]
+    names = names_of(far)
     if len(far) == len(found):
         ratio = span((r for _, each in far for r in each.ratios), number(".2f"))
         return [_t("gist_all_depart", span=ratio)]
