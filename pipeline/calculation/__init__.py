@@ -1,1 +1,1 @@
-"""Steps, each declared once, and what follows from them: values, uncertainty, formula text."""
+"""Formulas declared as steps, and what is derived from them: values, uncertainties and fits."""

@@ -1,4 +1,4 @@
-"""Whether a measurement meets its theory. Timing scatter alone cannot say."""
+"""Decides whether a measurement agrees with theory. That needs the instruments' uncertainties."""
 
 from collections.abc import Iterator
 
@@ -14,7 +14,7 @@ _BORES = ("diameter", "outlet_diameter")
 
 
 def unstated(runs: Runs, comparison: Comparison) -> Iterator[tuple[str, Array]]:
-    """Each bore and instrument of no known uncertainty, with the runs whose verdict rests on it.
+    """Yield each bore and instrument of unknown uncertainty, with the runs that depend on it.
 
     Repeats show a stopwatch's error, but not a gauge's, which is the same each time.
     """
@@ -34,12 +34,15 @@ def unstated(runs: Runs, comparison: Comparison) -> Iterator[tuple[str, Array]]:
 
 
 def allowed_difference(runs: Runs, comparison: Comparison, accuracy: Array) -> Array:
-    """The expanded uncertainty joined with the theory's own accuracy. NaN: no verdict."""
+    """Return how far each run may lie from theory, or NaN where it cannot be judged.
+
+    This is its expanded uncertainty and the theory's accuracy, added in quadrature.
+    """
     judged = runs.standard_uncertainty(comparison.name) > 0
     for _, rests in unstated(runs, comparison) if judged.any() else ():
         judged &= ~rests
         if not judged.any():
             break
-    if not judged.any():  # which spares loading SciPy
+    if not judged.any():  # returning now avoids loading SciPy
         return np.full(len(runs), np.nan)
     return np.where(judged, np.hypot(runs.expanded_uncertainty(comparison.name), accuracy), np.nan)

@@ -41,7 +41,7 @@ _RULES: dict[str, tuple[Callable[..., Any], ...]] = {
 
 
 def partials(root: Expression, values: Values) -> dict[str, Array]:
-    """∂root/∂symbol for each symbol, in each run."""
+    """Return the derivative of a formula with respect to each of its symbols, in each run."""
     found: dict[str, Array] = {}
     with np.errstate(all="ignore"):
         results = evaluate(root, lambda symbol: values[symbol.name])

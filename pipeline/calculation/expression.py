@@ -34,7 +34,7 @@ class Expression(NDArrayOperatorsMixin):
         raise TypeError("A formula cannot branch. Declare one step for each case, with `when`.")
 
     def __named__(self, symbol: str) -> "Named":
-        """The hook by which ``physics`` names a term without knowing of this module."""
+        """Let ``physics`` name a term without importing this module."""
         return Named(symbol, self)
 
 
@@ -42,7 +42,7 @@ class Expression(NDArrayOperatorsMixin):
 class Symbol(Expression):
     name: str
     row: int | None = None
-    """Another run's value, where given; else the value in the run at hand."""
+    """The row of another run whose value is meant. None means the current run."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +76,7 @@ def as_expression(value: Any) -> Expression:
 
 
 def added(terms: Sequence[Expression], *, mean: bool = False) -> Expression:
+    """Return the sum of some terms, or their mean."""
     whole = reduce(operator.add, terms)
     return whole / len(terms) if mean else whole
 
@@ -87,7 +88,7 @@ def children(node: Expression) -> tuple[Expression, ...]:
 
 
 def walk(root: Expression) -> Iterator[Expression]:
-    """Each node once, after the nodes that it depends on."""
+    """Yield each node once, after the nodes that it depends on."""
     seen: set[int] = set()
 
     def visit(node: Expression) -> Iterator[Expression]:
@@ -101,7 +102,7 @@ def walk(root: Expression) -> Iterator[Expression]:
 
 
 def evaluate(root: Expression, lookup: Callable[[Symbol], Any]) -> dict[int, Any]:
-    """The value of every node, by its ``id``."""
+    """Return the value of every node, by its ``id``. ``lookup`` gives the symbols' values."""
     values: dict[int, Any] = {}
     for node in walk(root):
         operands = [values[id(child)] for child in children(node)]
@@ -115,7 +116,7 @@ def evaluate(root: Expression, lookup: Callable[[Symbol], Any]) -> dict[int, Any
 
 
 def substitute(node: Expression, leaf: Callable[[Symbol | Named], Expression]) -> Expression:
-    """A copy in which each symbol and each named term is replaced."""
+    """Return a copy in which ``leaf`` has replaced each symbol and each named term."""
     if isinstance(node, Symbol | Named):
         return leaf(node)
     if isinstance(node, Operation):

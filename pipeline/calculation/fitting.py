@@ -9,7 +9,9 @@ from pipeline.calculation.runs import Runs
 from pipeline.calculation.uncertainty import COVERAGE, coverage_factor
 from pipeline.inputs.readings import Array
 
-_LEAST_TREND = 0.02  # of residuals that are logarithms: less is real, but of no account
+_LEAST_TREND = 0.02  # in logarithmic residuals. A smaller trend may be real, but does not matter.
+_FEWEST_FOR_PARABOLA = 8  # points. Fewer are tested against a straight line.
+_SMALL_SHIFT = 1e-4  # of a shared error, so that the fit responds to it linearly
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class StraightLine:
 
 
 def straight_line(x: Array, y: Array) -> StraightLine | None:
-    """The least-squares line and Pearson's R, if the points define them."""
+    """Return the least-squares line and Pearson's R, or None if the points define no line."""
     known = np.isfinite(x) & np.isfinite(y)
     x, y = x[known], y[known]
     if len(x) < 2 or not np.ptp(x) or not np.ptp(y):
@@ -50,10 +52,10 @@ def straight_line(x: Array, y: Array) -> StraightLine | None:
 
 
 def has_trend(x: Array, residuals: Array) -> bool:
-    """Whether a line in x, or from eight points a parabola, explains residuals at 95 %."""
+    """Test whether a line or a parabola in x explains the residuals, by an F test at 95 %."""
     from scipy.special import fdtrc
 
-    degree = 2 if len(x) >= 8 else 1
+    degree = 2 if len(x) >= _FEWEST_FOR_PARABOLA else 1
     freedom = len(x) - degree - 1
     if freedom < 2 or len(np.unique(x)) <= degree + 1:
         return False
@@ -97,16 +99,15 @@ def fit(
     variance = scatter
     for source in runs.uncertainty.sources:
         if source.shared:
-            # A small fraction of the error keeps the response linear.
-            shifts = runs.uncertainty.shifts(source.name, 1e-4 * source.standard)
+            shifts = runs.uncertainty.shifts(source.name, _SMALL_SHIFT * source.standard)
             moved = [runs[n] + shifts[n][runs.rows] if n in shifts else runs[n] for n in names]
-            variance += (influence @ (residuals(*best, *moved) - left) / 1e-4) ** 2
+            variance += (influence @ (residuals(*best, *moved) - left) / _SMALL_SHIFT) ** 2
     effective = freedom * (variance / scatter) ** 2 if scatter else np.inf
     return Estimate(value, float(coverage_factor(effective) * np.sqrt(variance)))
 
 
 def _linear(misfit: Callable[[Array], Array], count: int) -> tuple[Array, Array]:
-    """The best parameters and the Jacobian, without the time that scipy takes to load."""
+    """Return the best parameters and the Jacobian of a linear fit, without loading SciPy."""
     at_zero = misfit(np.zeros(count))
     jacobian = np.column_stack([misfit(unit) - at_zero for unit in np.eye(count)])
     return np.linalg.lstsq(jacobian, -at_zero)[0], jacobian

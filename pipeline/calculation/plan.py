@@ -1,4 +1,4 @@
-"""From declared steps to values, over whole columns at once."""
+"""Puts the declared steps in order, and calculates them for all runs at once."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -21,19 +21,20 @@ class Calculation:
     """Which of a quantity's steps gave each run its value: -1 for a reading, or for none."""
 
     def step(self, name: str, row: int) -> AnyStep | None:
+        """Return the step that gave one run its value. A reading has none."""
         choice = self.chosen[name][row] if name in self.plan else -1
         return self.plan[name][choice] if choice >= 0 else None
 
 
 def swapped(steps: Iterable[AnyStep], swaps: Sequence[AnyStep]) -> list[AnyStep]:
-    """The steps, with all those of a swap's name replaced where they stood."""
+    """Return the steps, with the swaps standing in place of all steps of the same names."""
     replaced = {swap.name for swap in swaps}
     kept = [[s for s in swaps if s.name == x.name] if x.name in replaced else [x] for x in steps]
     return list(dict.fromkeys([step for group in kept for step in group] + list(swaps)))
 
 
 def make_plan(steps: Iterable[AnyStep], inputs: Values, also: Sequence[str] = ()) -> Plan:
-    """Keep the steps that these inputs can feed, in an order that can be computed."""
+    """Keep the steps whose inputs are available, in an order in which they can be computed."""
     declared: dict[str, list[AnyStep]] = {}
     for step in steps:
         if step.name not in inputs or not present(inputs[step.name]).all():
@@ -54,7 +55,7 @@ def make_plan(steps: Iterable[AnyStep], inputs: Values, also: Sequence[str] = ()
 
 
 def leading_to(plan: Plan, names: Iterable[str]) -> Plan:
-    """The part of a plan that these quantities need."""
+    """Return the part of a plan that is needed to compute these quantities."""
     needed = set(names)
     for name in reversed(list(plan)):
         if name in needed:
@@ -63,7 +64,7 @@ def leading_to(plan: Plan, names: Iterable[str]) -> Plan:
 
 
 def following_from(plan: Plan, names: Iterable[str]) -> Plan:
-    """The part of a plan that these quantities have a bearing on."""
+    """Return the part of a plan that depends on these quantities."""
     touched = set(names)
     for name, steps in plan.items():
         if any(not touched.isdisjoint(step.needs) for step in steps):

@@ -1,4 +1,4 @@
-"""What the same steps would give on other inputs."""
+"""Runs a finished calculation again with some inputs changed."""
 
 from collections.abc import Mapping
 
@@ -14,7 +14,7 @@ _CURVE_POINTS = 48
 
 
 def recalculated(runs: Runs, changes: Mapping[str, ArrayLike], *wanted: str) -> Values:
-    """These runs with some quantities given other values. A run may be among them many times.
+    """Return all values of these runs after some quantities are changed.
 
     Where some quantities are ``wanted``, only the steps from the changes to those are worked.
     """
@@ -29,17 +29,17 @@ def recalculated(runs: Runs, changes: Mapping[str, ArrayLike], *wanted: str) -> 
 
 
 def at_discharges(pipe: Runs, discharges: ArrayLike) -> Values:
-    """A pipe's first run, at each of these discharges."""
+    """Recalculate a pipe's first run at each of these discharges."""
     return recalculated(pipe.where(np.zeros(np.size(discharges), int)), {"discharge": discharges})
 
 
-def swept(pipe: Runs) -> Values:
-    """The same at its own discharges and at many between, in rising order."""
+def discharge_sweep(pipe: Runs) -> Values:
+    """Recalculate a pipe at its own discharges and at many between, in rising order."""
     own = pipe["discharge"]
     between = np.geomspace(own[own > 0].min(), own.max(), _CURVE_POINTS) if own.any() else own
     return at_discharges(pipe, np.unique([*own, *between[1:-1]]))
 
 
-def broken(column: Array, curve: Values) -> Array:
-    """A column of a sweep, with a gap where the friction law jumps."""
+def with_regime_gap(column: Array, curve: Values) -> Array:
+    """Insert NaN into a column of a sweep where the flow stops being laminar, to break its line."""
     return np.insert(column, np.flatnonzero(np.diff(curve["regime"] == "laminar")) + 1, np.nan)

@@ -16,6 +16,8 @@ from pipeline.inputs.readings import Array, Readings, blank, group_numbers, pres
 
 @dataclass(frozen=True)
 class Runs:
+    """A selection of runs. ``runs["velocity"]`` is an array with a value for each, in SI."""
+
     readings: Readings
     calculation: Calculation
     uncertainty: Uncertainty
@@ -30,7 +32,7 @@ class Runs:
         return len(self.rows)
 
     def __getitem__(self, name: str) -> Array:
-        """A quantity's values: all empty if it does not apply."""
+        """Return a quantity's values, which are all empty if the calculation lacks it."""
         values = self.calculation.values
         return values[name][self.rows] if name in values else blank(name, len(self))
 
@@ -50,7 +52,7 @@ class Runs:
         return self[name][0]
 
     def numbered(self, base: str) -> list[str]:
-        """The names ``base_1``, ``base_2`` and so on that have values, in order."""
+        """Return the names ``base_1``, ``base_2`` and so on that exist, in order."""
         found = {split_number(name): name for name in self.calculation.values}
         numbers = sorted(number for stem, number in found if stem == base and number)
         return [found[base, number] for number in numbers]
@@ -67,7 +69,7 @@ class Runs:
         return standard * self.uncertainty.factor(name)[self.rows]
 
     def where(self, kept: Any) -> "Runs":
-        """The runs picked by a mask or by positions."""
+        """Return the runs picked by a mask or by positions."""
         return replace(self, rows=self.rows[kept])
 
     def having(self, *names: str) -> "Runs":
@@ -81,21 +83,21 @@ class Runs:
         return self.sorted(name).where([-1])
 
     def thinned(self, most: int) -> "Runs":
-        """At most so many runs, evenly spread from the first to the last."""
+        """Return at most this many runs, evenly spread from the first to the last."""
         return self.where(np.linspace(0, len(self) - 1, min(most, len(self))).round().astype(int))
 
     def groups(self, *names: str) -> Rows:
-        """Runs that different people made are never in one group."""
+        """Give runs with equal values the same number. Lab groups are always kept apart."""
         by = ("group", *names) if "group" in self.readings else names
         return group_numbers([self[name] for name in by], len(self))
 
     def by(self, *names: str) -> Iterator["Runs"]:
-        """The groups that share these quantities' values, in order of first appearance."""
+        """Yield the sets of runs that share these quantities' values, in the sheet's order."""
         groups = self.groups(*names)
         order = np.argsort(groups, kind="stable")
         if len(self):
             yield from map(self.where, np.split(order, np.flatnonzero(np.diff(groups[order])) + 1))
 
     def one_per(self, *names: str) -> "Runs":
-        """The first run of each group."""
+        """Return the first run of each set that ``by`` would yield."""
         return self.where(np.unique(self.groups(*names), return_index=True)[1])

@@ -19,7 +19,7 @@ from pipeline.inputs.readings import Array, group_numbers, present
 Values = Mapping[str, Array]
 Rows = NDArray[np.intp]
 Writer = Callable[[int], Expression | None]
-"""From a run to a step's formula in that run."""
+"""Takes the row of a run, and returns a step's formula for that run."""
 
 
 @lru_cache(maxsize=256)
@@ -51,7 +51,11 @@ class Call:
 
 
 class Step(Call):
-    """One formula for one quantity, in each run where ``when`` holds."""
+    """One formula for one quantity, used in each run where ``when`` holds.
+
+    ``Step("velocity", np.divide, "discharge", "area")`` lists its inputs. ``Step("area",
+    flow.area)`` takes them from the function's parameters.
+    """
 
     def __init__(
         self,
@@ -78,6 +82,7 @@ class Comparison(Step):
 
 
 def same(name: str, other: str, when: Call | None = None) -> Step:
+    """Give a quantity the value of another."""
     return Step(name, lambda value: value, other, when=when)
 
 
@@ -99,7 +104,7 @@ def equals(name: str, word: str) -> Call:
 
 @dataclass(frozen=True, eq=False)
 class Across:
-    """A step that reaches into other runs: its group's that share its values of ``by``.
+    """A step that uses other runs: those of the same lab group with equal values of ``by``.
 
     Each is linear in its source, so it carries an uncertainty just as it carries a value.
     """
@@ -159,7 +164,7 @@ class Neighbour(Across):
     order: str | None = None
 
     def rows(self, values: Values) -> Rows:
-        """Each run's neighbour, or -1."""
+        """Return the row of each run's neighbour, or -1 where it has none."""
         groups = self.groups(values)
         sequence = np.lexsort((values[self.order], groups) if self.order else (groups,))
         if self.following:

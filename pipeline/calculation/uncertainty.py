@@ -19,8 +19,8 @@ from pipeline.inputs.readings import Array, Readings, group_numbers, present
 
 COVERAGE = 0.95
 MOST_COUPLED_RUNS = 300
-"""Steps across runs cost the square of a group's size. Past this, they get no uncertainty."""
-_ENOUGH_REPEATS = 3  # different readings, for a run to stand on its own scatter
+"""Steps across more runs than this get no uncertainty, since the work grows with the square."""
+_ENOUGH_REPEATS = 3  # different values. A run with fewer uses the scatter of similar runs.
 _ALIKE = ("pipe", "material", "fitting", "meter_type")
 
 
@@ -37,7 +37,7 @@ class Source:
 
 
 def coverage_factor(freedom: Any) -> Any:
-    """Student's t at the stated coverage, for any degrees of freedom up to infinity."""
+    """Return Student's t for the coverage, at any degrees of freedom up to infinity."""
     from scipy.special import stdtrit
 
     return stdtrit(np.minimum(freedom, 1e9), (1 + COVERAGE) / 2)
@@ -60,52 +60,60 @@ class Uncertainty:
         return all(source.kind == "repeats" for source in self.sources)
 
     def standard(self, name: str) -> Array:
-        """The combined standard uncertainty: zero where all that it rests on is exact."""
+        """Return the combined standard uncertainty, which is zero if all inputs are exact."""
         variance = self._moments[0].get(name, 0.0)
         return np.where(present(self.calculation.values[name]), np.sqrt(variance), np.nan)
 
     def factor(self, name: str) -> Array:
-        """The coverage factor, on Welch-Satterthwaite's effective degrees of freedom."""
+        """Return the coverage factor, on Welch-Satterthwaite's degrees of freedom."""
         variance, spread = (moments.get(name, np.zeros(self.size)) for moments in self._moments)
         with np.errstate(all="ignore"):
             return coverage_factor(np.where(spread > 0, variance**2 / spread, np.inf))
 
     def budget(self, name: str) -> dict[Source, Array]:
-        """Each source's part of the variance, in each run."""
+        """Return each source's part of the variance, in each run."""
         parts = {
-            source: sum(shifts.get(name, 0.0) ** 2 for shifts, _ in self._errors(source))
+            source: sum(
+                shifts.get(name, 0.0) ** 2 for shifts, _ in self._independent_errors(source)
+            )
             for source in self.sources
         }
         return {source: np.asarray(part) for source, part in parts.items() if np.any(part > 0)}
 
     def shifts(self, name: str, error: Array, plan: Plan | None = None) -> dict[str, Array]:
-        """What one error in one quantity does to all that follow from it in a plan."""
+        """Return how much an error in one quantity shifts each that depends on it."""
         shifts = {name: error}
         with np.errstate(all="ignore"):
             for result, steps in (plan or self.calculation.plan).items():
                 for index, step in enumerate(steps):
                     if any(needed in shifts for needed in step.inputs):
                         used = self.calculation.chosen[result] == index
-                        shift = np.where(used, self._carry(step, shifts), 0) if used.any() else 0
+                        shift = (
+                            np.where(used, self._propagate(step, shifts), 0) if used.any() else 0
+                        )
                         shifts[result] = shifts.get(result, np.zeros(self.size)) + shift
         return shifts
 
     @cached_property
     def _moments(self) -> tuple[dict[str, Array], dict[str, Array]]:
+        """Each quantity's variance, and the denominator of Welch-Satterthwaite's formula."""
         variance: dict[str, Any] = {}
         spread: dict[str, Any] = {}
         for source in self.sources:
-            for shifts, freedom in self._errors(source):
+            for shifts, freedom in self._independent_errors(source):
                 for name, shift in shifts.items():
                     variance[name] = variance.get(name, 0.0) + shift**2
                     spread[name] = spread.get(name, 0.0) + shift**4 / freedom
         return variance, spread
 
-    def _errors(self, source: Source) -> Iterator[tuple[dict[str, Array], Array]]:
-        """Carry a source's independent errors, one from each block of coupled runs at a time."""
-        blocks = np.arange(self.size) if self._blocks is None else self._blocks
+    def _independent_errors(self, source: Source) -> Iterator[tuple[dict[str, Array], Array]]:
+        """Yield the shifts and the degrees of freedom of each independent error of a source.
+
+        Uncoupled runs cannot affect each other, so each pass carries one error from every group.
+        """
+        blocks = np.arange(self.size) if self._coupled_groups is None else self._coupled_groups
         errors = np.arange(self.size)
-        if source.shared and self._blocks is not None:
+        if source.shared and self._coupled_groups is not None:
             errors = group_numbers([blocks, self.calculation.values[source.name]], self.size)
         turns = _rank_within(blocks, errors)
         for turn in range(turns.max() + 1):
@@ -115,8 +123,8 @@ class Uncertainty:
             yield self.shifts(source.name, np.where(now, source.standard, 0)), freedom[blocks]
 
     @cached_property
-    def _blocks(self) -> Rows | None:
-        """The groups of runs that steps tie together; None if each run is taken on its own."""
+    def _coupled_groups(self) -> Rows | None:
+        """Each run's group, where steps such as Total couple the runs; otherwise None."""
         plan, values = self.calculation.plan, self.calculation.values
         ties = [set(s.by) for steps in plan.values() for s in steps if isinstance(s, Across)]
         if not ties:
@@ -125,10 +133,12 @@ class Uncertainty:
         blocks = group_numbers([values[name] for name in common], self.size)
         return blocks if np.bincount(blocks).max() <= MOST_COUPLED_RUNS else None
 
-    def _carry(self, step: AnyStep, shifts: Mapping[str, Array]) -> Any:
+    def _propagate(self, step: AnyStep, shifts: Mapping[str, Array]) -> Any:
         values = self.calculation.values
         if isinstance(step, Across):
-            return np.nan if self._blocks is None else step.apply(shifts[step.source], values)
+            return (
+                np.nan if self._coupled_groups is None else step.apply(shifts[step.source], values)
+            )
         if step not in self._partials:
             self._partials[step] = partials(step.tree, values)
         carried: Any = 0.0
@@ -171,7 +181,7 @@ def _sources(readings: Readings, values: Mapping[str, Array]) -> Iterator[Source
 
 
 def _scatter(readings: Readings, name: str) -> tuple[Array, Array]:
-    """s/√n of an input's repeats, and its degrees of freedom.
+    """Return s/√n of an input's repeats, and its degrees of freedom.
 
     Two timings, or three that match, say little of the scatter. Such a run takes the scatter of
     all the runs like it, or of its whole group if those show none.
@@ -197,7 +207,7 @@ def _scatter(readings: Readings, name: str) -> tuple[Array, Array]:
 
 
 def _pooled_variance(groups: Rows, squares: Array, freedom: Array, means: Array) -> Array:
-    """Each run's, from its group's repeats: as one amount or as one percentage for the group.
+    """Return each run's variance, pooled over its group as an amount or as a percentage.
 
     A thumb on a stopwatch errs by as many seconds in any run, and an unsteady flow by as many
     percent. Whichever of the two makes the repeats likelier is taken.

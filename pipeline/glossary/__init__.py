@@ -13,7 +13,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
-from pipeline.messages.text import LANGUAGES, Text, joined, localized, significant
+from pipeline.messages.text import (
+    LANGUAGES,
+    Text,
+    in_each_language,
+    joined,
+    localized,
+    significant,
+    verbatim,
+)
 from pipeline.units import conversion
 
 _UNIT_IN_NAMES = {"°C": "degc", "°": "deg", "%": "percent", "³": "3", "²": "2", "/": "_", "·": "_"}
@@ -43,7 +51,7 @@ class Quantity:
     typed: bool = True
     """Whether a sheet's header may mean it."""
     experiment: str = ""
-    """The one that declares it, whose ``words.toml`` then spells it."""
+    """The experiment that declares it, if any. Only that one's sheets can have it as a header."""
 
     @property
     def column(self) -> str:
@@ -55,8 +63,8 @@ class Quantity:
 
     @property
     def spelling(self) -> Text:
-        """What a message tells a user to type for it in the settings: "Head 2", or its name."""
-        return self.label if split_number(self.name)[1] else Text(self.name, self.name)
+        """The name that a message tells a user to type in the settings, such as "Head 2"."""
+        return self.label if split_number(self.name)[1] else verbatim(self.name)
 
     @property
     def known_words(self) -> tuple[str, ...]:
@@ -66,12 +74,12 @@ class Quantity:
     def show(
         self, value: float, unit: str | None = None, figures: int = 4, *, trim: bool = False
     ) -> Text:
-        """A value in SI, written in the display unit: ``17.2 mm``."""
+        """Write a value in SI in the display unit, such as ``17.2 mm``."""
         unit = self.shown if unit is None else unit
         scale, offset = conversion(self.unit, unit) or (1, 0)
         number = significant(value * scale + offset, figures, trim=trim or self.role != "result")
         tail = unit if unit in ("", "°") else f" {unit}"
-        return Text(*(localized(number, lang) + tail for lang in LANGUAGES))
+        return in_each_language(lambda lang: localized(number, lang) + tail)
 
 
 @cache
@@ -94,7 +102,7 @@ def _from_entry(name: str, entry: dict[str, Any], path: Path, experiment: str) -
     fields = {"role": "result", "shown": entry.get("unit", ""), "typed": path.stem != "derived"}
     fields |= {key: tuple(v) if isinstance(v, list) else v for key, v in entry.items()}
     try:
-        label = Text(**{lang: fields.pop(lang) for lang in LANGUAGES})
+        label = in_each_language(fields.pop)
         return Quantity(name, label, experiment=experiment, **fields)
     except (KeyError, TypeError) as error:
         rule = f"a label in each of {LANGUAGES}, and otherwise only the fields of Quantity"
@@ -103,7 +111,7 @@ def _from_entry(name: str, entry: dict[str, Any], path: Path, experiment: str) -
 
 @cache
 def split_number(name: str) -> tuple[str, int | None]:
-    """Part ``pressure_3`` into ``("pressure", 3)``; any other name has no number."""
+    """Split ``pressure_3`` into ``("pressure", 3)``. Any other name has no number."""
     match = re.fullmatch(r"(.+)_(\d+)", name)
     if match and name not in quantities():
         base = quantities().get(match[1])

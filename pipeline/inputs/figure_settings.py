@@ -33,6 +33,7 @@ def figure_sections(
     place: Place | None,
     keys: Sequence[str] = _FIGURE_KEYS,
 ) -> dict[str, Section]:
+    """Check the ``[figure.NAME]`` or ``[table.NAME]`` sections, and merge them into the old."""
     sections = dict(old)
     for name, section in typed.items() if isinstance(typed, Mapping) else [("", typed)]:
         if not isinstance(section, Mapping):  # from --set figure.NAME.caption=...
@@ -46,7 +47,7 @@ def figure_sections(
 
 
 def plots(old: Sequence[Section], typed: object, place: Place | None) -> tuple[Section, ...]:
-    """A plot replaces an earlier file's of the same name."""
+    """Check ``[[plots]]``, and add them to the old. A new plot replaces one of the same name."""
     if isinstance(typed, str):  # from --set
         try:
             typed = tomllib.loads(f"plots = {typed}")["plots"]
@@ -86,7 +87,7 @@ def _checked(section: Section, keys: Sequence[str], place: Place | None) -> dict
 
 
 def _quantity_name(typed: str, place: Place | None) -> str:
-    """A quantity's name, or its column's in results.csv."""
+    """Return the quantity that is meant by its own name, or by its header in results.csv."""
     words = typed.strip().lower().split("_")
     for name in ("_".join(words[:count]) for count in range(len(words), 0, -1)):
         if split_number(name)[0] in quantities() and "_".join(words) in (

@@ -19,6 +19,7 @@ LAYOUTS = ("full", "chapter", "thesis")
 SKRIPSI = "skripsi"
 """The name of the built-in Word template."""
 SKRIPSI_FONT = "Times New Roman"
+_SMALLEST_FIGURE, _LARGEST_FIGURE = 0.04, 0.5  # m. Any other size is likely a wrong unit.
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Options:
     source: str = ""
     """Whose readings these are. With the word "synthetic", every output is marked so."""
     decimal_mark: str = ""
-    """Settles a sheet's 1,234 where nothing else does."""
+    """Says how to read a number such as 1,234 where the sheet does not show it."""
     friction_convention: str = ""
     """What a sheet or a course calls f: "darcy" or "fanning". Empty where nothing says."""
     lang: str = "en"
@@ -55,7 +56,7 @@ class Options:
     figure: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """Captions and axes, by what ``figures`` would call the figure."""
     table: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    """Captions, likewise."""
+    """Tables' captions, by the same kind of name."""
     plots: tuple[Mapping[str, Any], ...] = ()
     """The user's own figures."""
     word_template: str = ""
@@ -74,13 +75,13 @@ class Options:
         return None if self.word_template in ("", SKRIPSI) else Path(self.word_template)
 
     def with_template_defaults(self) -> "Options":
-        """In a skripsi, the results are the fourth chapter, and the figures have its font."""
+        """Default to chapter 4 and Times New Roman where the template is the built-in skripsi."""
         if self.word_template != SKRIPSI:
             return self
         return replace(self, chapter=self.chapter or "4", font=self.font or SKRIPSI_FONT)
 
     def updated(self, name: str, value: object, place: Place | None = None) -> "Options":
-        """A copy with one setting as a user gave it, whether as text or as a TOML value."""
+        """Return a copy with one setting changed. The value may be text or any TOML value."""
         if name == "units":
             return replace(self, units={**self.units, **_display_units(value, place)})
         if name == "figure":
@@ -119,7 +120,7 @@ PRESENTATION = {option.name for option in fields(Options)} - {
 
 
 def located(template: object, folder: Path = Path()) -> str:
-    """A Word template's whole path, from the folder that it was named in."""
+    """Return a Word template's whole path. A relative one starts from ``folder``."""
     if not isinstance(template, str | Path) or not str(template).isprintable():
         raise ValueError(template)
     typed = str(template).strip().strip('"')  # Windows's "Copy as path" adds quotes
@@ -142,7 +143,11 @@ def _counting_number(value: object) -> int:
 def _figure_size(value: object) -> float:
     match = re.fullmatch(r"([\d.]+)\s*(\S+)", str(value).strip().replace(",", "."))
     to_metres = match and conversion(match[2], "m")
-    if not (match and to_metres and 0.04 <= float(match[1]) * to_metres[0] <= 0.5):
+    if not (
+        match
+        and to_metres
+        and _SMALLEST_FIGURE <= float(match[1]) * to_metres[0] <= _LARGEST_FIGURE
+    ):
         raise ValueError(value)
     return float(match[1]) * to_metres[0]
 

@@ -22,19 +22,21 @@ from pipeline.messages.text import text
 
 @dataclass(frozen=True)
 class Reduction:
+    """One sheet's readings, with the results and notices that are worked out from them."""
+
     name: str
     readings: Readings
     sources: Mapping[str, str] = field(default_factory=dict)
     """The SHA-256 of each file that went into it."""
     stored_notices: tuple[Notice, ...] | None = None
-    """From data/processed, where the checks that need the sheet itself cannot run again."""
+    """The notices in data/processed. Some checks need the sheet, and so cannot be run again."""
 
     @property
     def experiment(self) -> Experiment:
         return EXPERIMENTS[self.readings.options.experiment]
 
     def with_options(self, changes: Mapping[str, object]) -> "Reduction":
-        """The same results, to be presented otherwise."""
+        """Return the same results with other options of presentation, such as the language."""
         options = self.readings.options
         for name, value in changes.items():
             section, dot, inner = name.partition(".")
@@ -44,7 +46,7 @@ class Reduction:
         return replace(self, readings=replace(self.readings, options=options)) if changes else self
 
     def with_trust(self, trust: Trust) -> "Reduction":
-        """No number depends on it, so what has been calculated is kept."""
+        """Return a copy with this trust. No number depends on it, so none is recalculated."""
         trusted = replace(self, readings=replace(self.readings, trust=trust))
         vars(trusted)["standard"] = Runs.of(trusted.readings, self.standard.calculation)
         return trusted
@@ -76,11 +78,12 @@ class Reduction:
 
     @cached_property
     def standard(self) -> Runs:
+        """The runs by the standard method."""
         return Runs.of(self.readings, calculate(self.plan("standard"), self.readings.values))
 
     @cached_property
     def runs(self) -> Runs:
-        """By the method that the settings chose."""
+        """The runs by the method that the settings chose."""
         method = self.readings.options.method
         if method == "standard":
             return self.standard
@@ -91,14 +94,14 @@ class Reduction:
         if self.stored_notices is not None:
             return self.stored_notices
         found = (notice for check in self.experiment.checks for notice in check(self.standard))
-        notices = dict.fromkeys((*self.readings.notices, *found, *self._chart_values()))
+        notices = dict.fromkeys((*self.readings.notices, *found, *self._unused_chart_notices()))
         return tuple(map(self.readings.numbered, notices))
 
     @property
     def warnings(self) -> list[Notice]:
         return [notice for notice in self.notices if notice.level == "warning"]
 
-    def _chart_values(self) -> list[Notice]:
+    def _unused_chart_notices(self) -> list[Notice]:
         charted = [quantity(n).label for n in self.readings.inputs if n.startswith("chart_")]
         if not charted or self.readings.options.method == "thesis":
             return []
@@ -131,7 +134,7 @@ class Reduction:
         return verdicts
 
     def names(self, view: View) -> list[str]:
-        """A view's quantities, with each numbered one that there is."""
+        """Return a view's quantities, with ``pressure`` expanded to ``pressure_1`` and so on."""
         declared = {*self.runs.calculation.values}
         return [
             each
@@ -144,7 +147,7 @@ class Reduction:
         ]
 
     def columns(self, view: View) -> dict[str, Array]:
-        """A file of data/processed, column by column."""
+        """Return the columns of one csv file in data/processed, by their headers."""
         runs, names = view.select(self.runs), self.names(view)
         columns = {"run": runs.numbers} | {quantity(name).column: runs[name] for name in names}
         for name in names:

@@ -1,4 +1,4 @@
-"""Units, at the edges only: everything in between is in the glossary's SI units."""
+"""Reads units as people type them. Inside the program, every value is in the glossary's SI unit."""
 
 import re
 import unicodedata
@@ -49,16 +49,16 @@ _REWRITES = (
 _POWER_OF_TEN = re.compile(r"^[x×*]? ?(?:10\^\(?|1e|10(?=-))([-+]?\d{1,2})\)? *")
 _FACTOR = re.compile(rf"({SPELLING})(?:(?:\^|\*\*)?(-?\d))?[ .·*()-]*")
 _MEGALITRES = re.compile(r"^M[Ll](?= ?/ ?(?:d|day|hari)$)")
-"""A waterworks' unit. Anywhere else, ML is a careless mL."""
+"""ML/day means megalitres. Anywhere else, ML is taken as mL typed in capitals."""
 _MASS = re.compile(r"(?i)(?:^|(?<=[ .·*-]))(?:k?g|gr|lbs?|oz|pounds?)(?![a-z])")
 _PLAINLY_A_UNIT = re.compile(r"[^\W\d_]{3}|\w\^?[23]|\b(?:yd|oz)\b|\b[ckmM][lL]/")
 _DAY_OR_TONNE = re.compile(r"(?i)(?:[/_]|per) ?d$|^t ?/")
-"""Elsewhere, as in t1 and "Diameter (d)", a lone letter is a symbol."""
-_LONGEST_UNIT = 30
+"""Where d is a day or t a tonne. Elsewhere, as in "Diameter (d)", a lone letter is a symbol."""
+_LONGEST_UNIT = 30  # characters. A longer text is not worth parsing.
 
 
 def tidy(typed: str) -> str:
-    """One spelling for what looks alike: full-width forms, odd spaces, dashes, superscripts."""
+    """Give one spelling to what looks alike: full-width forms, spaces, dashes, superscripts."""
     if not typed.isascii():
         typed = _SUPERSCRIPTS.sub(r"^\g<0>", typed.translate(_LOOKALIKES))
         typed = unicodedata.normalize("NFKC", typed).translate(_LOOKALIKES)
@@ -72,7 +72,7 @@ def is_unit(typed: str, *, after_number: bool = False) -> bool:
 
 @lru_cache(maxsize=4096)
 def conversion(unit: str, target: str) -> tuple[float, float] | None:
-    """The scale and offset that turn ``unit`` into ``target``; None if they are not alike."""
+    """Return the scale and offset that turn ``unit`` into ``target``, or None if none do."""
     if unit == target:
         return 1.0, 0.0
     # "Viscosity (P)" is in poise, but "Pressure (P)" only gives its symbol.
@@ -90,7 +90,7 @@ def conversion(unit: str, target: str) -> tuple[float, float] | None:
 
 
 def _as_weight(typed: str, unit: Unit) -> Unit:
-    """In kg/cm², lb·s/ft² and kg·m, the kilograms and pounds are a force."""
+    """Read a unit's mass as a weight, as is meant in kg/cm², lb·s/ft² and kg·m."""
     has_mass = _MASS.search(tidy(typed).partition("/")[0])
     return unit.times(units()["kgf"]).times(units()["kg"], -1) if has_mass else unit
 
@@ -102,7 +102,7 @@ def is_absolute(unit: str) -> bool:
 
 @lru_cache(maxsize=1024)
 def liquid_column(unit: str) -> tuple[str, str] | None:
-    """Part a unit such as mmHg into its length and its liquid."""
+    """Split a unit such as mmHg into its length and its liquid."""
     match = re.fullmatch(r"(\w+) (h2o|hg)", _rewritten(unit))
     return (match[1], "water" if match[2] == "h2o" else "mercury") if match else None
 
@@ -116,7 +116,7 @@ def _rewritten(typed: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _parse(typed: str, *, is_expected: bool = True) -> Unit | None:
-    """All that follows a slash divides, as in kg/m.s."""
+    """Read a unit, or return None. All that follows a slash divides, as in kg/m.s."""
     if len(typed) > _LONGEST_UNIT:
         return None
     typed, unit = tidy(typed), Unit()
@@ -131,7 +131,7 @@ def _parse(typed: str, *, is_expected: bool = True) -> Unit | None:
     if any(not part or _FACTOR.sub("", part) for part in parts):
         return None
     names = [name for part in parts for name, _ in _FACTOR.findall(part)]
-    if not (known := _looked_up(names, typed, is_expected=is_expected)):
+    if not (known := _look_up(names, typed, is_expected=is_expected)):
         return None
     for position, part in enumerate(parts):
         for name, exponent in _FACTOR.findall(part):
@@ -141,8 +141,8 @@ def _parse(typed: str, *, is_expected: bool = True) -> Unit | None:
     return unit
 
 
-def _looked_up(names: list[str], typed: str, *, is_expected: bool) -> dict[str, Unit] | None:
-    """The unit of each name, if they all are units. Those that the list lacks go to pint."""
+def _look_up(names: list[str], typed: str, *, is_expected: bool) -> dict[str, Unit] | None:
+    """Return the unit of each name if they all are units. Unlisted names are looked up in pint."""
     if not (lacking := [name for name in names if name not in units()]):
         return units()
     # Unless a unit is expected, L/d is a ratio and kL a coefficient. But m³/d is a unit anywhere.

@@ -1,4 +1,4 @@
-"""Bernoulli's duct: the heads at a row of taps. No thesis goes with this one."""
+"""Bernoulli's duct: the heads at a row of taps. A run is one tap at one flow."""
 
 from pipeline.experiments.bernoulli import calculation, chapter
 from pipeline.experiments.shared import Experiment, Overlay, View, assumptions, sanity

@@ -1,4 +1,4 @@
-"""Its form, its steps, its checks and its usual mistakes. A run is one tap at one flow."""
+"""The inputs, formulas and warnings of this experiment, and students' usual mistakes."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -35,11 +35,11 @@ FORM = Form(
 )
 _LEAST_RISE = 0.002  # m, what two readings to a millimetre may differ by
 _UNEVEN_PROFILE = 0.1  # of the velocity head, which the mean velocity leaves out
-_FASTEST_ON_AXIS = 2.1
+_FASTEST_ON_AXIS = 2.1  # times the mean velocity. Even laminar flow reaches only 2.
 
 
 def assume_taps(readings: Readings) -> Readings:
-    """Which runs share a flow, in what order the water meets them, and where the throat is."""
+    """Work out which runs share a flow, the order of their taps, and which tap is the throat."""
     liquid = readings["density"] > assumptions.LIGHTEST_LIQUID
     is_gas = (readings["fluid"] == "air") & ~liquid & ~present(readings["pressure"])
     assumptions.forbid(readings, is_gas, "fluid", "bernoulli.not_a_liquid")
@@ -49,9 +49,9 @@ def assume_taps(readings: Readings) -> Readings:
     taps = readings.groups("tap")
     differs = present(readings["tap"]) & (size != size[np.unique(taps, return_index=True)[1]][taps])
     assumptions.forbid(readings, differs, "tap", "bernoulli.two_bores")
-    trials = _flows(readings)
+    trials = _flow_numbers(readings)
     if "trial" not in readings or len(set(readings.groups("trial"))) != len(set(trials)):
-        readings = assumptions.restated(readings, "trial", np.full(len(readings), "", object))
+        readings = assumptions.replace_values(readings, "trial", np.full(len(readings), "", object))
         readings = assumptions.assume(readings, "trial", (trials + 1).astype(str), _t("by_flow"))
     assumptions.require(readings, "distance", where="distance" in readings)
     order, place = np.zeros(len(readings)), np.full(len(readings), "", object)
@@ -66,7 +66,7 @@ def assume_taps(readings: Readings) -> Readings:
     is_sloping = "elevation" in readings and np.nanmax(readings["elevation"]) > np.nanmin(
         readings["elevation"]
     )
-    readings = assumptions.tell(
+    readings = assumptions.add_notice(
         readings, _t("on_datum"), "warning", present(readings["static_head"]) & is_sloping
     )
     assumptions.require(readings, "elevation", where="elevation" in readings)
@@ -75,8 +75,8 @@ def assume_taps(readings: Readings) -> Readings:
     )
 
 
-def _flows(readings: Readings) -> Array:
-    """A new flow begins where its readings change, or where a tap is read again."""
+def _flow_numbers(readings: Readings) -> Array:
+    """Number each run's flow. A new one begins where its readings change or a tap is read again."""
     alike = readings.groups(*FORM.per_group)
     places = [readings[name] for name in ("tap", "distance") if name in readings]
     if not places:
@@ -115,7 +115,7 @@ def steps(_: Readings) -> list[AnyStep]:
     return [
         Step("diameter", flow.bore, "tap_area"),
         same("area", "tap_area"),
-        *pipe_flow.in_bore(),
+        *pipe_flow.without_friction(),
         Step("velocity_head", flow.velocity_head),
         Step("pressure_head", flow.pressure_head),
         same("piezometric_head", "static_head"),

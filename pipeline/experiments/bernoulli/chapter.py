@@ -1,4 +1,4 @@
-"""How nearly is the total head kept along the duct, and where is it lost?"""
+"""The chapter: how nearly is the total head kept along the duct, and where is it lost?"""
 
 from collections.abc import Iterator
 
@@ -39,7 +39,7 @@ def outcomes(runs: Runs, page: Composer) -> Iterator[Outcome]:
 def write(runs: Runs, page: Composer) -> None:
     page.begin("rig")
     every = [(in_group(name, flow), flow) for name, flow in flows(runs, page)]
-    figure = page.sketch(_t("rig_figure"), _sketch(every[0][1], page))
+    figure = page.sketch(_t("rig_figure"), _draw_sketch(every[0][1], page))
     page.say(_t("rig", figure=figure), method.fluid(runs, page))
     page.begin("method")
     method.flow(runs, page, "diameter", has_regimes=False)
@@ -64,16 +64,16 @@ def write(runs: Runs, page: Composer) -> None:
     page.summarise(_t("aim"))
     total_head.discuss([flow for _, flow in every], page)
     if runs.has("probe_ratio"):
-        total_head.probe(runs, page)
+        total_head.discuss_probe(runs, page)
     page.summarise(_t("heads_show", figure=figures[0]))
 
 
-def _along(flow: Runs) -> str:
+def _x_name(flow: Runs) -> str:
     return "distance" if flow.has("distance") else "tap_order"
 
 
 def _grade_lines(name: Wording, flow: Runs, page: Composer) -> Text:
-    x, axis = _along(flow), np.nan_to_num(flow["elevation"])
+    x, axis = _x_name(flow), np.nan_to_num(flow["elevation"])
     ends, level = flow[x][[0, -1]], np.full(2, flow.first("total_head"))
     top, bottom = (axis + side * flow["diameter"] / 2 for side in (1, -1))
     return page.figure(
@@ -90,9 +90,9 @@ def _grade_lines(name: Wording, flow: Runs, page: Composer) -> Text:
     )
 
 
-def _sketch(flow: Runs, page: Composer) -> Sketch:
+def _draw_sketch(flow: Runs, page: Composer) -> Sketch:
     canvas, flow = Canvas(page), flow.thinned(_MOST_TAPS_DRAWN)
-    xs = stretched(flow[_along(flow)], 80, 330)
+    xs = stretched(flow[_x_name(flow)], 80, 330)
     halves = 18 * flow["diameter"] / flow["diameter"].max()
     canvas.duct((55, *xs, 355), (halves[0], *halves, halves[-1]))
     canvas.arrow((28, 0), (50, 0))

@@ -13,7 +13,7 @@ from pipeline.reporting.document.composer import Composer, Row
 _t = texts_of("bernoulli")
 
 _CONSERVED = 10  # % of the throat's velocity head, which an uneven profile alone can account for
-_LEAST_VELOCITY_HEAD = 0.02  # m: a tenth of less is within the error of two readings in mm
+_LEAST_VELOCITY_HEAD = 0.02  # m. Below this, a 10 % change is within the error of reading.
 _PARTS = ("before", "after")
 
 
@@ -28,7 +28,7 @@ def recovery(flow: Runs) -> Estimate | None:
 
 
 def _departure(flow: Runs, part: str) -> float:
-    """The furthest that the total head falls within a part, in % of the throat's velocity head.
+    """Return the greatest fall of total head in a part, in % of the throat's velocity head.
 
     It is negative where the head rises further than it falls.
     """
@@ -61,7 +61,7 @@ def discuss(flows: Sequence[Runs], page: Composer) -> None:
     if len(judged) < len(flows):
         page.say(page.add_finding("bernoulli.some_too_slow" if judged else "bernoulli.too_slow"))
     for part in _PARTS:
-        page.say(*_verdict(part, judged, page))
+        page.say(*_judge_part(part, judged, page))
     whole = np.array([*map(whole_loss, flows)])
     if whole.min() > 0:
         grows = trend(np.array([flow.first("discharge") for flow in flows]), whole) == "rises"
@@ -69,7 +69,7 @@ def discuss(flows: Sequence[Runs], page: Composer) -> None:
         page.say(found, _t("grows") if grows else "")
 
 
-def _verdict(part: str, flows: Sequence[Runs], page: Composer) -> list[Wording]:
+def _judge_part(part: str, flows: Sequence[Runs], page: Composer) -> list[Wording]:
     shares = np.array([_departure(flow, part) for flow in flows])
     if not len(shares := shares[np.isfinite(shares)]):
         return []
@@ -94,7 +94,7 @@ def _verdict(part: str, flows: Sequence[Runs], page: Composer) -> list[Wording]:
     return said
 
 
-def probe(runs: Runs, page: Composer) -> None:
+def discuss_probe(runs: Runs, page: Composer) -> None:
     ends = np.array([0, runs["velocity"].max()])
     figure = page.figure(
         "probe",

@@ -1,4 +1,4 @@
-"""Its form, its steps and its checks."""
+"""The inputs that this experiment reads, its formulas, and its warnings."""
 
 import re
 from collections.abc import Iterator
@@ -45,7 +45,7 @@ def _factor_over_two_bores(
     velocity: Array,
     gravity: Array,
 ) -> Array:
-    """One f for two pipes in series. By Dupuit's rule, the wider is like a short narrow one."""
+    """Return one f for two pipes in series, taking the wider as a shorter narrow one (Dupuit)."""
     equivalent = length - wide_length + wide_length * (bore / wide_bore) ** 5
     return losses.measured_friction_factor(head_loss_measured, equivalent, bore, velocity, gravity)
 
@@ -66,8 +66,8 @@ _STRAIGHT_FACTOR = (
 
 
 def assume_bores(readings: Readings) -> Readings:
-    """A fitting's name tells its kind, and with that how its bores must lie."""
-    kinds = assumptions.each_word(catalogue.fitting_kind, readings["fitting"])
+    """Take each fitting's kind from its name, and check that its bores suit that kind."""
+    kinds = assumptions.map_words(catalogue.fitting_kind, readings["fitting"])
     widens, narrows = kinds == "expansion", kinds == "contraction"
     assumptions.require(readings, "outlet_diameter", where=widens | narrows)
     inlet, outlet = readings["diameter"], readings["outlet_diameter"]
@@ -75,11 +75,13 @@ def assume_bores(readings: Readings) -> Readings:
         # One pair of bores for the whole rig: a bend keeps the first, a contraction returns to it.
         returns = narrows & (outlet > inlet)
         keeps = ~widens & ~narrows & (kinds != "")
-        readings = assumptions.restated(readings, "diameter", np.where(returns, outlet, inlet))
-        readings = assumptions.restated(
+        readings = assumptions.replace_values(
+            readings, "diameter", np.where(returns, outlet, inlet)
+        )
+        readings = assumptions.replace_values(
             readings, "outlet_diameter", np.where(returns | keeps, inlet, outlet)
         )
-        readings = assumptions.tell(readings, _t("bores_by_name"))
+        readings = assumptions.add_notice(readings, _t("bores_by_name"))
     readings = assumptions.assume(
         readings, "outlet_diameter", readings["diameter"], _t("same_bore")
     )
@@ -88,7 +90,7 @@ def assume_bores(readings: Readings) -> Readings:
     assumptions.forbid(readings, contrary, "fitting", "fittings.bores_disagree")
     _check_lengths(readings)
     kinds = np.where(np.isin(kinds, BENDS) & present(readings["bend_radius"]), "curved", kinds)
-    straight = assumptions.each_word(partial(mentions, "straight"), readings["fitting"], bool)
+    straight = assumptions.map_words(partial(mentions, "straight"), readings["fitting"], bool)
     kinds = np.where(straight & (kinds == ""), "straight", kinds)
     readings = assumptions.assume(readings, "fitting_kind", kinds, _t("from_name"))
     return assumptions.tap_order(readings, must_fall=growth <= 0)
@@ -108,14 +110,14 @@ def _angle_in(name: str) -> float:
 
 
 def assume_handbook(readings: Readings) -> Readings:
-    """The K of the fittings that a handbook has in a table. The others' come from formulas."""
+    """Fill in K for the fittings that a handbook has in a table. Formulas give the others."""
     kinds, opening = readings["fitting_kind"], readings["valve_angle"]
-    angles = assumptions.each_word(_angle_in, readings["fitting"], float)
+    angles = assumptions.map_words(_angle_in, readings["fitting"], float)
     readings = assumptions.assume(
         readings, "bend_angle", angles, _t("from_name"), np.isin(kinds, ("curved", "mitre"))
     )
-    tabled = assumptions.each_word(catalogue.FITTINGS.get, kinds, float)
-    throttled = (opening < _FULLY_OPEN) & assumptions.each_word(_is_valve, kinds, bool)
+    tabled = assumptions.map_words(catalogue.FITTINGS.get, kinds, float)
+    throttled = (opening < _FULLY_OPEN) & assumptions.map_words(_is_valve, kinds, bool)
     tabled = np.where(throttled, np.nan, tabled)  # the table has valves fully open only
     tabled = np.where(np.isin(kinds, COCKS), fittings.plug_cock(opening), tabled)
     one_bore = _ONE_BORE(readings.values)
@@ -123,7 +125,7 @@ def assume_handbook(readings: Readings) -> Readings:
 
 
 def _is_valve(kind: str) -> bool:
-    """Beside a bend, a valve angle only tells how the flow was set."""
+    """Whether a fitting may be a valve. For any other, a valve angle only sets the flow."""
     return not kind or "valve" in kind
 
 
@@ -204,6 +206,6 @@ def has_openings(fitting: Runs) -> bool:
 
 
 def accuracy(runs: Runs) -> Array:
-    """A handbook states none for its K. The friction that is taken off has its law's."""
+    """Return the accuracy of the friction that is taken off, as a K. A handbook's K states none."""
     friction = pipe_flow.friction_accuracy(runs) * runs["head_loss_darcy"] / runs["velocity_head"]
     return np.where(present(runs["head_loss_darcy"]), friction, 0)

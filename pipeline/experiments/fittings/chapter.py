@@ -1,4 +1,4 @@
-"""What is each fitting's K, why does it differ from the others', and is it the handbook's?"""
+"""The chapter: what is each fitting's K, why do they differ, and do they match the handbook?"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from pipeline.experiments.fittings.calculation import COCKS
 from pipeline.experiments.fittings.ranking import Fitted
 from pipeline.experiments.fittings.supplement import by_opening, fitted_k, k_line, without_straight
 from pipeline.experiments.shared import method
-from pipeline.experiments.shared.diagnosis.section import departures
+from pipeline.experiments.shared.diagnosis.section import discuss_departures
 from pipeline.experiments.shared.naming import named_pipes, names_of
 from pipeline.experiments.shared.trends import K_TOLERANCE
 from pipeline.inputs.readings import present
@@ -31,12 +31,12 @@ _FEWEST_FOR_TREND = 4  # runs, so that a line through them leaves two degrees of
 
 def write(runs: Runs, page: Composer) -> None:
     page.begin("rig")
-    every, local = named_pipes(runs, page), without_straight(runs)
+    every, minor = named_pipes(runs, page), without_straight(runs)
     shown, caption = first_few(every, _t("rig_figure"))
     figure = page.sketch(caption, sketch.draw(shown, page))
     page.say(_t("rig", names=names_of(every), figure=figure), method.fluid(runs, page))
     page.begin("method")
-    _method(runs, local, page)
+    _write_method(runs, minor, page)
     page.begin("results")
     page.say(
         _t(
@@ -47,22 +47,22 @@ def write(runs: Runs, page: Composer) -> None:
         _t("coefficients_intro", table=page.cite("table", "coefficients")),
         _t("straight_intro", table=page.cite("table", "straight")),
     )
-    fittings = named_pipes(local, page)
+    fittings = named_pipes(minor, page)
     settings = by_opening(fittings, page)
     fitted = [Fitted(name, own, k) for name, own in settings if (k := page.cached(fitted_k, own))]
     table = page.cite("table", "fitted-k")
-    page.say(_t("slopes_intro", table=table, figure=_slopes(fitted, page)) if fitted else "")
+    page.say(_t("slopes_intro", table=table, figure=_slope_figures(fitted, page)) if fitted else "")
     page.begin("discussion")
     page.summarise(_t("aim"))
     if fitted:
         ranking.discuss(fitted, fittings, table, page)
-        _beside_handbook(fitted, local, page)
-        _constancy(fitted, page)
+        _compare_with_handbook(fitted, minor, page)
+        _discuss_constancy(fitted, page)
     straight = [(name, own) for name, own in every if own.has("f_measured")]
-    page.summarise(*departures(straight, page, cite("figure")))
+    page.summarise(*discuss_departures(straight, page, cite("figure")))
 
 
-def _method(runs: Runs, local: Runs, page: Composer) -> None:
+def _write_method(runs: Runs, minor: Runs, page: Composer) -> None:
     method.flow(runs, page)
     has_two_bores = (runs["diameter"] != runs["outlet_diameter"]).any()
     page.say(
@@ -76,42 +76,42 @@ def _method(runs: Runs, local: Runs, page: Composer) -> None:
     if runs.has("length"):
         laws.append(method.darcy(runs, page, "head_loss_darcy f_measured"))
     page.say(*laws)
-    if not len(local):
+    if not len(minor):
         return
     page.say(
-        _t("reference_with_friction" if local.has("length") else "reference"),
+        _t("reference_with_friction" if minor.has("length") else "reference"),
         _t(
             "k_method",
-            equations=method.equations(local, page, "head_loss_minor velocity_head k_measured"),
+            equations=method.equations(minor, page, "head_loss_minor velocity_head k_measured"),
         ),
-        _t("length_method", equations=method.equations(local, page, "equivalent_length")),
+        _t("length_method", equations=method.equations(minor, page, "equivalent_length")),
     )
-    _describe_handbook(local, page)
+    _describe_handbook(minor, page)
 
 
-def _describe_handbook(local: Runs, page: Composer) -> None:
+def _describe_handbook(minor: Runs, page: Composer) -> None:
     """Say where the handbook's values come from: formulas, a table, or the plug cock's curve."""
-    kinds, origin = local["fitting_kind"], local.readings.inputs.get("handbook_k")
+    kinds, origin = minor["fitting_kind"], minor.readings.inputs.get("handbook_k")
     is_tabled = (
         origin
         and origin.origin.kind == "assumed"
-        and present(local.readings["handbook_k"][local.rows]).any()
+        and present(minor.readings["handbook_k"][minor.rows]).any()
     )
-    is_cock = np.isin(kinds, COCKS) & present(local["handbook_k"]) & present(local["valve_angle"])
-    computed = local.was_computed("handbook_k")
+    is_cock = np.isin(kinds, COCKS) & present(minor["handbook_k"]) & present(minor["valve_angle"])
+    computed = minor.was_computed("handbook_k")
     page.say(
-        _t("handbook_formulas", equations=method.equations(local, page, "handbook_k")),
+        _t("handbook_formulas", equations=method.equations(minor, page, "handbook_k")),
         _t("by_crane", source=page.cite_source("crane"))
-        if (computed & (local["diameter"] != local["outlet_diameter"])).any()
+        if (computed & (minor["diameter"] != minor["outlet_diameter"])).any()
         else "",
         _t("by_table", source=page.cite_source("epanet"))
-        if is_tabled and (~computed & ~is_cock & present(local["handbook_k"])).any()
+        if is_tabled and (~computed & ~is_cock & present(minor["handbook_k"])).any()
         else "",
         _t("by_cock") if is_tabled and is_cock.any() else "",
     )
 
 
-def _slopes(fitted: Sequence[Fitted], page: Composer) -> Text:
+def _slope_figures(fitted: Sequence[Fitted], page: Composer) -> Text:
     figures = []
     for batch in batches([each for each in fitted if len(each.runs) > 1]):
         series = []
@@ -124,7 +124,7 @@ def _slopes(fitted: Sequence[Fitted], page: Composer) -> Text:
     return together("figure", figures)
 
 
-def _beside_handbook(fitted: Sequence[Fitted], runs: Runs, page: Composer) -> None:
+def _compare_with_handbook(fitted: Sequence[Fitted], runs: Runs, page: Composer) -> None:
     figures = [_k_figure(batch, page) for batch in batches(fitted, _MOST_BARS)]
     rows: list[Row] = []
     near, said, verdicts = [], [], defaultdict(list)
@@ -135,7 +135,7 @@ def _beside_handbook(fitted: Sequence[Fitted], runs: Runs, page: Composer) -> No
         rows.append(
             {"fitting": name, "fitted_k": k, "handbook_k": handbook, ("share", _t("gap")): shown}
         )
-        verdicts[verdict := _against_handbook(k, handbook)].append(name)
+        verdicts[verdict := _handbook_verdict(k, handbook)].append(name)
         if verdict == "near":
             near.append(_t("with_k", name=name, k=page.amount("fitted_k", k)))
         elif verdict in ("above", "below"):
@@ -165,7 +165,7 @@ def _beside_handbook(fitted: Sequence[Fitted], runs: Runs, page: Composer) -> No
     page.summarise(_t("k_shows", figure=together("figure", figures)))
 
 
-def _against_handbook(k: Estimate, handbook: float) -> str:
+def _handbook_verdict(k: Estimate, handbook: float) -> str:
     if k.is_vague:
         return "vague"
     if not np.isfinite(k.value / handbook):
@@ -195,7 +195,7 @@ def _k_figure(fitted: Sequence[Fitted], page: Composer) -> Text:
     )
 
 
-def _constancy(fitted: Sequence[Fitted], page: Composer) -> None:
+def _discuss_constancy(fitted: Sequence[Fitted], page: Composer) -> None:
     tested = [
         (name, own)
         for name, own, _ in fitted

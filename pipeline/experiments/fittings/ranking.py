@@ -9,7 +9,7 @@ from pipeline.calculation.fitting import Estimate
 from pipeline.calculation.runs import Runs
 from pipeline.experiments.fittings.calculation import has_openings
 from pipeline.experiments.shared.naming import Named, names_of
-from pipeline.experiments.shared.trends import LEAST_CHANGE, by_verdict, each_from_to, trend
+from pipeline.experiments.shared.trends import LEAST_CHANGE, each_from_to, group_by_verdict, trend
 from pipeline.messages.text import Text, Wording, texts_of
 from pipeline.reporting.document.composer import Composer
 
@@ -37,7 +37,7 @@ class Fitted(NamedTuple):
         return float(self.runs.first("handbook_k"))
 
     def exceeds(self, other: "Fitted") -> bool:
-        """By more than their intervals, and than what single runs could differ by chance."""
+        """Whether this K is higher by more than both intervals, and by more than chance allows."""
         reach = np.hypot(*np.nan_to_num([self.k.expanded, other.k.expanded]))
         return bool(self.k.value - other.k.value > max(reach, LEAST_CHANGE * abs(self.k.value)))
 
@@ -57,17 +57,17 @@ def discuss(
         "table": table,
     }
     key = "only" if len(fitted) == 1 else "ranked" if most.exceeds(least) else "unranked"
-    page.say(page.add_finding(f"fittings.{key}", **fields), *_contrasts(fitted, page))
+    page.say(page.add_finding(f"fittings.{key}", **fields), *_explain_order(fitted, page))
     for each in fitted:
         widens = each.runs.first("outlet_diameter") > each.runs.first("diameter")
         if widens and each.k.value > 0 and (each.runs["head_drop"] < 0).all():
             page.say(_t("head_rises", name=each.name))
             break
-    page.say(*_openings([each for each in fittings if has_openings(each[1])], page))
+    page.say(*_discuss_openings([each for each in fittings if has_openings(each[1])], page))
 
 
-def _contrasts(fitted: Sequence[Fitted], page: Composer) -> Iterator[Wording]:
-    """The handbook's values, not the measured ones, choose each pair and the order to expect."""
+def _explain_order(fitted: Sequence[Fitted], page: Composer) -> Iterator[Wording]:
+    """Explain the order of pairs of fittings. The handbook's values choose each pair."""
     known = [each for each in fitted if np.isfinite(each.handbook)]
     for reason, more, less in _CONTRASTS:
         highs, lows = (
@@ -84,11 +84,11 @@ def _contrasts(fitted: Sequence[Fitted], page: Composer) -> Iterator[Wording]:
             yield page.add_finding("fittings.reversed", high=high.name, low=low.name)
 
 
-def _openings(valves: Sequence[Named], page: Composer) -> Iterator[Wording]:
+def _discuss_openings(valves: Sequence[Named], page: Composer) -> Iterator[Wording]:
     def verdict(valve: Runs) -> str:
         return "opens" if trend(valve["valve_angle"], valve["k_measured"]) == "falls" else "odd"
 
-    for kind, alike in by_verdict(valves, verdict).items():
+    for kind, alike in group_by_verdict(valves, verdict).items():
         yield page.add_finding(
             f"fittings.valve_{kind}",
             names=names_of(alike),

@@ -24,7 +24,7 @@ def without_straight(runs: Runs) -> Runs:
 
 
 def by_opening(fittings: Iterable[Named], page: Composer) -> Iterator[Named]:
-    """Each fitting, and each opening of a valve."""
+    """Yield each fitting, with a valve split into one for each of its openings."""
     for name, fitting in fittings:
         if not has_openings(fitting):
             yield name, fitting
@@ -38,7 +38,7 @@ def subjects(runs: Runs, page: Composer) -> Iterator[Named]:
 
 
 def fitted_k(runs: Runs) -> Estimate | None:
-    """The slope of the loss against the velocity head."""
+    """Fit K as the slope of the loss against the velocity head."""
     names = ("head_loss_minor", "velocity_head")
     return fit(lambda k, loss, head: loss - k * head, (1,), runs, *names, is_linear=True)
 
@@ -73,7 +73,7 @@ def write(runs: Runs, page: Composer) -> None:
     fittings = page.limit(runs.by(*sanity.PIPES))
     settings = list(by_opening(zip(distinct_names(fittings, page), fittings, strict=True), page))
     page.summary_table(
-        "fitted-k", _t("fitted"), [_fitted(name, group, page) for name, group in settings]
+        "fitted-k", _t("fitted"), [_add_fit(name, group, page) for name, group in settings]
     )
     varied = [
         page.series(group, "reynolds", "k_measured", name)
@@ -88,12 +88,12 @@ def write(runs: Runs, page: Composer) -> None:
 
 def _opening_figure(valve: Runs, page: Composer) -> None:
     axes, name = ("valve_angle", "k_measured"), translated(valve.first("fitting"))
-    series = (page.series(valve, *axes, text("report.measured")), _handbook(valve, page))
+    series = (page.series(valve, *axes, text("report.measured")), _handbook_series(valve, page))
     page.figure(f"opening-{name}", joined([_t("opening_figure"), name]), *axes, *series, log="y")
 
 
-def _handbook(valve: Runs, page: Composer) -> Series:
-    """A curve where the handbook's is a plug cock's, and otherwise its value at each opening."""
+def _handbook_series(valve: Runs, page: Composer) -> Series:
+    """Plot the handbook's K: a curve for a plug cock, and otherwise a mark at each opening."""
     angles = valve["valve_angle"]
     if not np.allclose(valve["handbook_k"], plug_cock(angles), equal_nan=True):
         return page.series(valve, "valve_angle", "handbook_k", _t("plug_cock"), "hollow")
@@ -101,8 +101,8 @@ def _handbook(valve: Runs, page: Composer) -> Series:
     return page.line(_t("plug_cock"), between, plug_cock(between))
 
 
-def _fitted(name: Wording, runs: Runs, page: Composer) -> Row:
-    """Its figure, and its row of the table."""
+def _add_fit(name: Wording, runs: Runs, page: Composer) -> Row:
+    """Add the figure of one fitting's fit, and return its row of the table."""
     k, handbook = page.cached(fitted_k, runs), runs.first("handbook_k")
     if k and len(runs) > 1:
         page.figure(

@@ -1,4 +1,4 @@
-"""Does each pipe lose what theory says, and what do its runs say of its wall?"""
+"""The chapter: does each pipe lose what theory says, and how rough is its wall?"""
 
 from collections.abc import Sequence
 
@@ -7,9 +7,9 @@ import numpy as np
 from pipeline.calculation.runs import Runs
 from pipeline.experiments.friction import loss_trends, roughness_section, sketch
 from pipeline.experiments.friction.thesis import regimes
-from pipeline.experiments.friction.wall_fits import wall_of
+from pipeline.experiments.friction.wall_fits import fit_wall
 from pipeline.experiments.shared import discussion, method
-from pipeline.experiments.shared.diagnosis.section import departures
+from pipeline.experiments.shared.diagnosis.section import discuss_departures
 from pipeline.experiments.shared.naming import Named, named_pipes
 from pipeline.messages.text import Text, Wording, texts_of
 from pipeline.reporting.document import Series
@@ -29,27 +29,27 @@ _t = texts_of("friction")
 def write(runs: Runs, page: Composer) -> None:
     page.begin("rig")
     pipes = named_pipes(runs, page)
-    table = page.summary_table("pipes", _t("pipes"), [_described(*each) for each in pipes])
+    table = page.summary_table("pipes", _t("pipes"), [_pipe_row(*each) for each in pipes])
     shown, caption = first_few(pipes, _t("rig_figure"))
     figure = page.sketch(caption, sketch.draw(shown, runs, page))
     page.say(_t("rig", count=len(pipes), figure=figure, table=table), method.fluid(runs, page))
     page.begin("method")
-    _method(runs, page)
+    _write_method(runs, page)
     page.begin("results")
-    _results(pipes, runs, page)
+    _write_results(pipes, runs, page)
     page.begin("discussion")
     page.summarise(_t("aim", count=len(pipes), reynolds=page.range_of(runs, "reynolds")))
-    page.summarise(*departures(pipes, page, _ratio_figure(pipes, runs, page)))
-    walls = [(name, page.cached(wall_of, pipe)) for name, pipe in pipes]
-    loss_trends.with_velocity(walls, page)
-    loss_trends.with_bore_and_wall(pipes, page)
+    page.summarise(*discuss_departures(pipes, page, _ratio_figure(pipes, runs, page)))
+    walls = [(name, page.cached(fit_wall, pipe)) for name, pipe in pipes]
+    loss_trends.discuss_velocity(walls, page)
+    loss_trends.discuss_bore_and_wall(pipes, page)
     roughness_section.write(walls, page)
     discussion.correlations(pipes, page)
     discussion.hazen_williams(pipes, runs, page, cite("figure"))
     page.summarise(_t("moody_shows", figure=page.cite("figure", "moody")))
 
 
-def _described(name: Wording, pipe: Runs) -> Row:
+def _pipe_row(name: Wording, pipe: Runs) -> Row:
     return {
         "pipe": name,
         **{size: pipe.first(size) for size in ("diameter", "roughness")},
@@ -59,7 +59,7 @@ def _described(name: Wording, pipe: Runs) -> Row:
     }
 
 
-def _method(runs: Runs, page: Composer) -> None:
+def _write_method(runs: Runs, page: Composer) -> None:
     method.flow(runs, page)
     page.say(
         *method.measured_drop(runs, page, "head_loss_measured"),
@@ -73,7 +73,7 @@ def _method(runs: Runs, page: Composer) -> None:
     page.say(_t("fits_method"))
 
 
-def _results(pipes: Sequence[Named], runs: Runs, page: Composer) -> None:
+def _write_results(pipes: Sequence[Named], runs: Runs, page: Composer) -> None:
     taps = [*runs.numbered("head"), *runs.numbered("pressure")]
     differences = [] if taps else ["head_difference", "pressure_difference"]
     read = [

@@ -17,40 +17,42 @@ _t = texts_of("friction")
 
 Walls = Sequence[tuple[Wording, Wall]]
 _EXPECTED = {"laminar": (1, 1), "turbulent": (1.75, 2)}
-_TELLS_REGIMES_APART = 0.5  # the widest half interval of an exponent that says something
-_CLEARLY = 1.1  # times: sound runs lie so far from theory, so a smaller ratio shows nothing
+_WIDEST_USEFUL_INTERVAL = 0.5  # an exponent less sure than ±0.5 cannot tell the regimes apart
+_CLEAR_RATIO = 1.1  # sound runs lie up to 10 % from theory, so a smaller ratio shows nothing
 _ROUGHER_BY = 0.002  # in ε/D, which raises f by a tenth from Re 10,000 on
 
 
-def with_velocity(walls: Walls, page: Composer) -> None:
+def discuss_velocity(walls: Walls, page: Composer) -> None:
     shown, caption = first_few(walls, _t("slopes_figure"))
     figure = page.figure(
-        "slopes", caption, "velocity", "head_loss_measured", *_slopes(shown, page), log="xy"
+        "slopes", caption, "velocity", "head_loss_measured", *_slope_series(shown, page), log="xy"
     )
-    said = [sentence for regime in _EXPECTED for sentence in _exponents(regime, walls, page)]
+    said = [
+        sentence for regime in _EXPECTED for sentence in _exponent_findings(regime, walls, page)
+    ]
     if said:
         page.heading(_t("slopes_heading"), 2)
         page.say(_t("slopes_intro", figure=figure, table=page.cite("table", "fits")), *said)
-        page.say(*_why_turbulent(walls, page))
+        page.say(*_explain_turbulent_slope(walls, page))
 
 
-def _kind(regime: str, wall: Wall) -> str:
+def _exponent_verdict(regime: str, wall: Wall) -> str:
     if not (n := wall.exponents[regime]):
         return ""
     if np.isnan(n.expanded):
         return "bare"
-    if n.expanded > _TELLS_REGIMES_APART:
+    if n.expanded > _WIDEST_USEFUL_INTERVAL:
         return "vague"
     low, high = _EXPECTED[regime]
     return "meets" if low - n.expanded <= n.value <= high + n.expanded else "misses"
 
 
-def _exponents(regime: str, walls: Walls, page: Composer) -> Iterator[Wording]:
+def _exponent_findings(regime: str, walls: Walls, page: Composer) -> Iterator[Wording]:
     for kind in ("meets", "misses", "vague", "bare"):
         alike = [
             (name, n)
             for name, wall in walls
-            if (n := wall.exponents[regime]) and _kind(regime, wall) == kind
+            if (n := wall.exponents[regime]) and _exponent_verdict(regime, wall) == kind
         ]
         if alike:
             yield page.add_finding(
@@ -64,11 +66,11 @@ def _exponents(regime: str, walls: Walls, page: Composer) -> Iterator[Wording]:
             yield _t("laminar_why") if (regime, kind) == ("laminar", "meets") else ""
 
 
-def _why_turbulent(walls: Walls, page: Composer) -> Iterator[Wording]:
-    """f goes as V to the power n − 2, so it falls only where n is surely below 2."""
+def _explain_turbulent_slope(walls: Walls, page: Composer) -> Iterator[Wording]:
+    """Say that f falls with Re only where n is surely below 2, since f goes as V^(n − 2)."""
     falling, level = [], []
     for name, wall in walls:
-        if (n := wall.exponents["turbulent"]) and _kind("turbulent", wall) == "meets":
+        if (n := wall.exponents["turbulent"]) and _exponent_verdict("turbulent", wall) == "meets":
             if n.value + n.expanded < 2:
                 falling.append(name)
             elif wall.pipe.first("relative_roughness") > _ROUGHER_BY:
@@ -79,7 +81,7 @@ def _why_turbulent(walls: Walls, page: Composer) -> Iterator[Wording]:
         yield _t("factor_level", pipes=level)
 
 
-def _slopes(walls: Walls, page: Composer) -> Iterator[Series]:
+def _slope_series(walls: Walls, page: Composer) -> Iterator[Series]:
     for look, (name, wall) in enumerate(walls):
         slopes = []
         for regime, runs in (("laminar", wall.laminar), ("turbulent", wall.turbulent)):
@@ -95,15 +97,15 @@ def _slopes(walls: Walls, page: Composer) -> Iterator[Series]:
         yield page.series(drawn, "velocity", "head_loss_measured", label, look=look)
 
 
-def with_bore_and_wall(pipes: Sequence[Named], page: Composer) -> None:
+def discuss_bore_and_wall(pipes: Sequence[Named], page: Composer) -> None:
     said = []
-    if bores := _compared(pipes, _by_bore):
-        key = "narrower_loses" if min(bores.values()) > _CLEARLY else "bore_unclear"
+    if bores := _pair_ratios(pipes, _bore_ratio):
+        key = "narrower_loses" if min(bores.values()) > _CLEAR_RATIO else "bore_unclear"
         said.append(
             page.add_finding(f"friction.{key}", figure=page.cite("figure", "head-discharge"))
         )
-    if walls := _compared(pipes, _by_wall):
-        key = "rougher_loses" if min(walls.values()) > _CLEARLY else "wall_unclear"
+    if walls := _pair_ratios(pipes, _wall_ratio):
+        key = "rougher_loses" if min(walls.values()) > _CLEAR_RATIO else "wall_unclear"
         rough = list(dict.fromkeys(name for name, _ in walls))
         said.append(
             page.add_finding(f"friction.{key}", pipes=rough, figure=page.cite("figure", "moody"))
@@ -113,24 +115,24 @@ def with_bore_and_wall(pipes: Sequence[Named], page: Composer) -> None:
         page.say(*said)
 
 
-def _compared(
+def _pair_ratios(
     pipes: Sequence[Named], ratio: Callable[[Runs, Runs], float]
 ) -> dict[tuple[Wording, Wording], float]:
     ratios = {(a, b): ratio(one, other) for (a, one), (b, other) in permutations(pipes, 2)}
     return {pair: value for pair, value in ratios.items() if np.isfinite(value)}
 
 
-def _by_bore(narrow: Runs, wide: Runs) -> float:
-    """Of the losses per metre at one discharge, between pipes of one wall."""
-    is_narrower = _CLEARLY * narrow.first("diameter") < wide.first("diameter")
+def _bore_ratio(narrow: Runs, wide: Runs) -> float:
+    """Return the ratio of the losses per metre at one discharge, for pipes with equal walls."""
+    is_narrower = _CLEAR_RATIO * narrow.first("diameter") < wide.first("diameter")
     if not is_narrower or narrow.first("roughness") != wide.first("roughness"):
         return np.nan
     a, b = (pipe["head_loss_measured"] / pipe["length"] for pipe in (narrow, wide))
     return ratio_at_same(narrow["discharge"], a, wide["discharge"], b)
 
 
-def _by_wall(rough: Runs, smooth: Runs) -> float:
-    """Of the friction factors at one Reynolds number, in turbulent flow."""
+def _wall_ratio(rough: Runs, smooth: Runs) -> float:
+    """Return the ratio of two pipes' turbulent friction factors at one Reynolds number."""
     step = rough.first("relative_roughness") - smooth.first("relative_roughness")
     if step < _ROUGHER_BY or rough.first("roughness") <= smooth.first("roughness"):
         return np.nan

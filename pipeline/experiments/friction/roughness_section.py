@@ -6,7 +6,7 @@ import numpy as np
 
 from pipeline.calculation.expression import Symbol
 from pipeline.calculation.steps import Call
-from pipeline.experiments.friction.wall_fits import Wall, finding, tabled_roughness
+from pipeline.experiments.friction.wall_fits import Wall, roughness_verdict, tabled_roughness
 from pipeline.experiments.shared import method
 from pipeline.experiments.shared.diagnosis.roughness import FULLY_ROUGH
 from pipeline.messages.text import Text, Wording, rounded, texts_of
@@ -24,7 +24,7 @@ from pipeline.reporting.document.composer import (
 _t = texts_of("friction")
 
 _Walls = Sequence[tuple[Wording, Wall]]
-_GIVEN = ("rough", "supposed")
+_WITH_ROUGHNESS = ("rough", "supposed")
 _FULLY_ROUGH_RUNS = ("count", _t("fully_rough_runs"))
 _SECOND_ROUGHNESS = (_FULLY_ROUGH_RUNS, "fully_rough_roughness")  # the chapter gives only one
 
@@ -38,18 +38,21 @@ def write(walls: _Walls, page: Composer) -> None:
     page.heading(_t("roughness_heading"), 2)
     page.say(_t("roughness_intro", table=table))
     for name, wall in walls:
-        page.say(*_discussed(name, wall, page), tone="item")
-    if any(finding(w.pipe, page) in _GIVEN and w.roughness.is_of_grains for _, w in walls):
-        law = method.stated(Symbol("f_theory"), Call(friction.fully_rough).tree, page)
+        page.say(*_discuss_pipe(name, wall, page), tone="item")
+    if any(
+        roughness_verdict(w.pipe, page) in _WITH_ROUGHNESS and w.roughness.is_of_grains
+        for _, w in walls
+    ):
+        law = method.add_equation(Symbol("f_theory"), Call(friction.fully_rough).tree, page)
         source = page.cite_source("nikuradse")
         page.say(_t("fully_rough_law", source=source, least=FULLY_ROUGH, equations=law))
     page.say(_t("residuals_show", figure=figure))
     _conclude(walls, page)
 
 
-def _discussed(name: Wording, wall: Wall, page: Composer) -> list[Wording]:
-    kind, roughness = finding(wall.pipe, page), wall.roughness
-    if kind not in _GIVEN:
+def _discuss_pipe(name: Wording, wall: Wall, page: Composer) -> list[Wording]:
+    kind, roughness = roughness_verdict(wall.pipe, page), wall.roughness
+    if kind not in _WITH_ROUGHNESS:
         return [_t(f"found_{kind}", pipe=name, percent=rounded(abs(_from_smooth(wall)), 2))]
     stated = page.amount_of(wall.turbulent, "roughness")
     key = "found_rough" if len(wall.turbulent) > 1 else "found_rough_alone"
@@ -62,8 +65,8 @@ def _discussed(name: Wording, wall: Wall, page: Composer) -> list[Wording]:
 
 
 def _conclude(walls: _Walls, page: Composer) -> None:
-    """A roughness that is only one of several explanations is no conclusion."""
-    found = [(name, wall, finding(wall.pipe, page)) for name, wall in walls]
+    """Add the conclusions. A roughness that is only one of several explanations is left out."""
+    found = [(name, wall, roughness_verdict(wall.pipe, page)) for name, wall in walls]
     smooth = [name for name, _, kind in found if kind == "smooth"]
     heights = [
         _t("roughness_of", pipe=name, roughness=_height(wall, page))

@@ -43,7 +43,7 @@ def draw(shown: Sequence[Named], runs: Runs, page: Composer) -> Sketch:
 
 
 def _tap_places(pipe: Runs) -> Array:
-    """From 0 at the first tap to 1 at the last."""
+    """Return the taps' positions, from 0 at the first to 1 at the last."""
     taps = tap_row("head", pipe.readings.inputs) or tap_row("pressure", pipe.readings.inputs)
     places = np.sort([pipe.first(f"tap_position_{tap}") for tap in taps])
     places = places[present(places)]

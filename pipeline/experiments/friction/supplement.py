@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pipeline.calculation.recalculation import swept
+from pipeline.calculation.recalculation import discharge_sweep
 from pipeline.calculation.runs import Runs
 from pipeline.experiments.friction.thesis import file_name
-from pipeline.experiments.friction.wall_fits import tabled_roughness, wall_of
+from pipeline.experiments.friction.wall_fits import fit_wall, tabled_roughness
 from pipeline.experiments.shared import discussion, pipe_flow
 from pipeline.experiments.shared.naming import named_pipes, pipe_name
 from pipeline.messages.text import text, texts_of
@@ -35,7 +35,7 @@ def write(runs: Runs, page: Composer) -> None:
         discussion.moody_diagram("moody", _t("moody"), runs, page, *points)
     for _, pipe in pipes:
         _loss_figure(pipe, page)
-    rows = [_fits(pipe, page) for _, pipe in pipes]
+    rows = [_fits_row(pipe, page) for _, pipe in pipes]
     page.summary_table("fits", _t("fits"), rows, csv_only=["fully_rough_roughness"])
 
 
@@ -45,9 +45,9 @@ def _loss_figure(pipe: Runs, page: Composer) -> None:
     hazen = page.theory_curve(
         pipe, "velocity", "head_loss_hazen_williams", "Hazen-Williams", look=2
     )
-    if not pipe.has("hazen_williams_c") and (c := page.cached(wall_of, pipe).c):
+    if not pipe.has("hazen_williams_c") and (c := page.cached(fit_wall, pipe).c):
         is_alike = not np.ptp(pipe["length"])
-        drawn = page.cached(swept, pipe.thinned(100)) if is_alike else pipe.thinned(100)
+        drawn = page.cached(discharge_sweep, pipe.thinned(100)) if is_alike else pipe.thinned(100)
         loss = losses.hazen_williams(
             drawn["discharge"], c.value, drawn["length"], drawn["diameter"]
         )
@@ -57,8 +57,8 @@ def _loss_figure(pipe: Runs, page: Composer) -> None:
     page.figure(name, caption, "velocity", "head_loss", measured, darcy, hazen)
 
 
-def _fits(pipe: Runs, page: Composer) -> Row:
-    wall = page.cached(wall_of, pipe)
+def _fits_row(pipe: Runs, page: Composer) -> Row:
+    wall = page.cached(fit_wall, pipe)
     return {
         "pipe": pipe_name(pipe, page),
         **{

@@ -1,4 +1,4 @@
-"""The thesis's own tables and figures, in its order."""
+"""The tables and figures of the thesis that this experiment follows, in the thesis's order."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ import numpy as np
 from pipeline.calculation.fitting import straight_line
 from pipeline.calculation.runs import Runs
 from pipeline.experiments.shared import pipe_flow, sanity
-from pipeline.experiments.shared.naming import own_name, pipe_name
+from pipeline.experiments.shared.naming import pipe_name, sheet_label
 from pipeline.glossary import quantity
 from pipeline.inputs.readings import Array, present
 from pipeline.messages.text import Text, number, span, text, texts_of
@@ -17,7 +17,7 @@ from pipeline.vocabulary.catalogue import SMOOTH_BELOW
 
 _t = texts_of("friction")
 
-_GOOD_CORRELATION = 0.6
+_GOOD_CORRELATION = 0.6  # the R above which the thesis calls a correlation good
 
 
 def write(runs: Runs, page: Composer) -> None:
@@ -25,13 +25,13 @@ def write(runs: Runs, page: Composer) -> None:
     ratios = runs["velocity_from_head"] * runs["area"] / runs["discharge"]
     if present(ratios).any():
         page.say(_t("found_velocity", span=span(ratios, number())))
-    smooth = _results_of("smooth", runs.where(is_smooth), page)
-    rough = _results_of("rough", runs.where(~is_smooth), page)
+    smooth = _write_wall_results("smooth", runs.where(is_smooth), page)
+    rough = _write_wall_results("rough", runs.where(~is_smooth), page)
     page.heading(_t("comparison_heading"))
     for pipe in page.limit(rough, MOST_SERIES) if smooth else ():
         for name in ("velocity", "head_loss_darcy"):
             caption = _t(f"compare_{name}", pipe=pipe_name(pipe, page))
-            series = _paired(page.limit(smooth, MOST_SERIES), pipe, name, page)
+            series = _paired_series(page.limit(smooth, MOST_SERIES), pipe, name, page)
             page.figure(f"smooth-rough-{name}", caption, f"smooth_{name}", f"rough_{name}", *series)
     page.add_thesis_finding(regimes(runs))
 
@@ -42,8 +42,8 @@ def regimes(runs: Runs) -> Text:
     return _t("found_regimes", span=span(runs["reynolds"], number(".0f")), regimes=found)
 
 
-def _results_of(wall: str, runs: Runs, page: Composer) -> list[Runs]:
-    """The thesis's series of tables and figures for one kind of wall. Gives its pipes."""
+def _write_wall_results(wall: str, runs: Runs, page: Composer) -> list[Runs]:
+    """Add the thesis's tables and figures for the smooth or the rough pipes, and return those."""
 
     def table(name: str, *columns: str | Column) -> None:
         page.table(f"{name}-{wall}", _t(name, wall=_t(wall)), runs, "pipe", *columns)
@@ -80,7 +80,7 @@ def _results_of(wall: str, runs: Runs, page: Composer) -> list[Runs]:
 
 
 def file_name(pipe: Runs) -> str:
-    return own_name(pipe).en or f"{pipe.first('diameter') * 1000:g} mm"
+    return sheet_label(pipe).en or f"{pipe.first('diameter') * 1000:g} mm"
 
 
 def _least_squares(x: Array, y: Array, label: str, look: int) -> Series | None:
@@ -105,8 +105,10 @@ def _loss_figure(pipe: Runs, page: Composer) -> None:
         page.say(_t("line", pipe=name, figure=figure, strength=strength, **vars(line)))
 
 
-def _paired(smooth: list[Runs], rough: Runs, name: str, page: Composer) -> Iterator[Series | None]:
-    """Each smooth pipe against the rough one, their runs paired in order of discharge."""
+def _paired_series(
+    smooth: list[Runs], rough: Runs, name: str, page: Composer
+) -> Iterator[Series | None]:
+    """Plot each smooth pipe against the rough one, with their runs paired in order of discharge."""
     for look, pipe in enumerate(smooth):
         count = min(len(pipe), len(rough), 200)
         x, y = (runs.sorted("discharge").thinned(count)[name] for runs in (pipe, rough))

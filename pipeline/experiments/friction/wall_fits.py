@@ -1,4 +1,4 @@
-"""What the runs say of each pipe's wall: the exponent of its loss, its C and its roughness."""
+"""What is fitted to each pipe's runs: the exponent of its loss, its C and its roughness."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -27,22 +27,22 @@ class Wall:
     roughness: Roughness
 
 
-def wall_of(pipe: Runs) -> Wall:
+def fit_wall(pipe: Runs) -> Wall:
     # A run that has turned turbulent early would steepen the laminar slope.
-    slow = diagnosis.diagnosed(pipe.where(pipe["regime"] == "laminar"))
+    slow = diagnosis.diagnose(pipe.where(pipe["regime"] == "laminar"))
     laminar, roughness = slow.runs.where(~slow.turbulent_early), roughness_of(pipe)
     turbulent = roughness.turbulent
-    exponents = {"laminar": _exponent(laminar), "turbulent": _exponent(turbulent)}
-    return Wall(pipe, laminar, turbulent, exponents, _c(turbulent), roughness)
+    exponents = {"laminar": _fit_exponent(laminar), "turbulent": _fit_exponent(turbulent)}
+    return Wall(pipe, laminar, turbulent, exponents, _fit_hazen_williams_c(turbulent), roughness)
 
 
-def finding(pipe: Runs, page: Composer) -> str:
-    """What the report may say of the roughness: its ``kind``, unless that would mislead.
+def roughness_verdict(pipe: Runs, page: Composer) -> str:
+    """Return the ``kind`` of the fitted roughness, unless reporting that would mislead.
 
     It is "hidden" where the pipe departs from theory in a way that no roughness explains, and
     "supposed" where other causes would explain it as well.
     """
-    kind, found = page.cached(wall_of, pipe).roughness.kind, page.cached(diagnosis.diagnosed, pipe)
+    kind, found = page.cached(fit_wall, pipe).roughness.kind, page.cached(diagnosis.diagnose, pipe)
     if kind != "rough" or not found.departs:
         return kind
     is_wall = [cause.kind in ("roughness", "grains") for cause in found.causes]
@@ -52,19 +52,19 @@ def finding(pipe: Runs, page: Composer) -> str:
 
 
 def tabled_roughness(pipe: Runs, page: Composer) -> Estimate | Text | None:
-    """The pipe's one roughness, or why it has none."""
-    kind = finding(pipe, page)
+    """Return the pipe's roughness for a table, or the words that say why it has none."""
+    kind = roughness_verdict(pipe, page)
     if kind in ("rough", "supposed", "untested"):
-        return page.cached(wall_of, pipe).roughness.height
+        return page.cached(fit_wall, pipe).roughness.height
     return text(f"friction.tabled_{kind}")
 
 
 def outcomes(runs: Runs, page: Composer) -> Iterator[Outcome]:
     for name, pipe in subjects(runs, page):
-        if len(used := diagnosis.diagnosed(pipe).runs):
+        if len(used := diagnosis.diagnose(pipe).runs):
             ratio = float(np.mean(used["f_measured"] / used["f_theory"]))
             yield Outcome(used, name, "theory_ratio", Estimate(ratio), is_fitted=False)
-        wall = page.cached(wall_of, pipe)
+        wall = page.cached(fit_wall, pipe)
         rough = wall.roughness
         can_be = rough.kind not in ("below", "impossible")
         for key, used, estimate in (
@@ -78,14 +78,14 @@ def outcomes(runs: Runs, page: Composer) -> Iterator[Outcome]:
                 yield Outcome(used, name, key, estimate)
 
 
-def _exponent(runs: Runs) -> Estimate | None:
+def _fit_exponent(runs: Runs) -> Estimate | None:
     def misfit(n: float, offset: float, velocity: Array, loss: Array, length: Array) -> Array:
         return n * np.log(velocity) + offset - np.log(loss / length)
 
     return fit(misfit, (1.5, 0), runs, "velocity", "head_loss_measured", "length", is_linear=True)
 
 
-def _c(runs: Runs) -> Estimate | None:
+def _fit_hazen_williams_c(runs: Runs) -> Estimate | None:
     def misfit(c: float, discharge: Array, length: Array, diameter: Array, loss: Array) -> Array:
         return np.log(losses.hazen_williams(discharge, c, length, diameter) / loss)
 

@@ -1,4 +1,4 @@
-"""Its form, its steps and its checks."""
+"""The inputs that this experiment reads, its formulas, and its warnings."""
 
 from collections.abc import Callable, Iterator
 
@@ -15,6 +15,8 @@ from pipeline.physics import channel, flow, losses
 
 _t = texts_of("hydroponic")
 
+_ODD_HOSE = 0.25  # so far from the median of its trial, a hose is likely blocked or mistimed
+_CLEARLY_MORE = 1.1  # a ratio of two discharges that is too high to come from scatter
 _DISTRIBUTOR = ("distributor_diameter", "outlet_spacing")
 CHANNEL = ("channel_diameter", "channel_slope", "manning_n")
 FORM = Form(
@@ -38,7 +40,7 @@ def assume_trials(readings: Readings) -> Readings:
     for part, names in (("distributor", _DISTRIBUTOR), ("channel", CHANNEL)):
         if lacking := [name for name in names if name not in readings]:
             begun = len(lacking) < len(names)
-            readings = assumptions.tell(
+            readings = assumptions.add_notice(
                 readings, _t(f"no_{part}", names=lacking), "warning" if begun else "note"
             )
     return assumptions.assume(readings, "inlet_head", 0.0, _t("inlet_datum"))
@@ -93,16 +95,16 @@ def check_hoses(runs: Runs) -> Iterator[Notice]:
         yield from sanity.warn(runs, overfull, _t("overfull", capacity=capacity))
     alike = runs.groups("trial", "length", "diameter")
     usual = ndimage.median(runs["discharge"], alike, np.arange(alike.max() + 1))[alike]
-    odd = np.abs(runs["discharge"] - usual) > 0.25 * usual
+    odd = np.abs(runs["discharge"] - usual) > _ODD_HOSE * usual
     yield from sanity.warn(runs, odd, _t("odd_hose"), at="time")
     outlets = runs.groups("trial", "hose")
     yield from sanity.warn(runs, np.bincount(outlets)[outlets] > 1, _t("hose_twice"))
-    faster = sanity.turns(runs, ("hose", "diameter"), "length", "discharge") > 1.1
+    faster = sanity.step_ratios(runs, ("hose", "diameter"), "length", "discharge") > _CLEARLY_MORE
     yield from sanity.warn(runs, faster, _t("longer_faster"))
 
 
 def uniformity(discharges: Array) -> tuple[float, float]:
-    """Christiansen's and the low-quarter uniformity, in percent.
+    """Return Christiansen's and the low-quarter uniformity, in percent.
 
     A quarter of six hoses is the lowest one and half of the next.
     """

@@ -1,16 +1,16 @@
-"""How evenly do the hoses deliver, and where is the head lost?"""
+"""The chapter: how evenly do the hoses deliver, and where is the head lost?"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from pipeline.calculation.expression import Symbol
-from pipeline.calculation.recalculation import broken, swept
+from pipeline.calculation.recalculation import discharge_sweep, with_regime_gap
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import Call, Values
 from pipeline.experiments.hydroponic import sketch
 from pipeline.experiments.hydroponic.calculation import CHANNEL, uniformity
-from pipeline.experiments.hydroponic.supplement import shared_trials
+from pipeline.experiments.hydroponic.supplement import multi_hose_trials
 from pipeline.experiments.hydroponic.thesis import trial_name
 from pipeline.experiments.shared import discussion, method
 from pipeline.experiments.shared.naming import in_group
@@ -42,18 +42,18 @@ def write(runs: Runs, page: Composer) -> None:
     counts = {"hoses": len(set(runs["hose"])), "trials": len(runs.one_per("trial"))}
     page.say(_t("rig", figure=figure, **counts), method.fluid(runs, page))
     page.begin("method")
-    _method(runs, page)
+    _write_method(runs, page)
     page.begin("results")
-    _results(runs, page)
+    _write_results(runs, page)
     page.begin("discussion")
     page.summarise(_t("aim"))
-    _lengths(runs, page)
+    _discuss_lengths(runs, page)
     page.begin("results")
-    depth = _depth(runs, page)
+    depth = _report_depth(runs, page)
     page.begin("discussion")
-    if trials := shared_trials(runs, page):
-        shown = _t("evenness_shows", figure=_uniformity(trials, page))
-        _distributor(trials, page)
+    if trials := multi_hose_trials(runs, page):
+        shown = _t("evenness_shows", figure=_discuss_uniformity(trials, page))
+        _discuss_distributor(trials, page)
     else:
         shown = _t("length_shows", figure=page.cite("figure", "discharge-length"))
         page.add_finding("hydroponic.delivers", span=page.range_of(runs, "discharge"))
@@ -61,10 +61,10 @@ def write(runs: Runs, page: Composer) -> None:
     page.conclude(depth)
     flowing = runs.where(runs["discharge"] > 0)
     if len(flowing):
-        _two_laws(flowing, page)
+        _compare_hazen_williams(flowing, page)
 
 
-def _method(runs: Runs, page: Composer) -> None:
+def _write_method(runs: Runs, page: Composer) -> None:
     method.flow(runs, page)
     page.say(
         *method.friction_law(runs, page),
@@ -76,7 +76,7 @@ def _method(runs: Runs, page: Composer) -> None:
         carried = Call(channel.manning, "wetted_angle", *CHANNEL)
         depth = Call(channel.depth_at, "wetted_angle", "channel_diameter")
         cited = [
-            method.stated(Symbol(name), law.tree, page)
+            method.add_equation(Symbol(name), law.tree, page)
             for name, law in (("discharge", carried), ("flow_depth", depth))
         ]
         source = page.cite_source("manning")
@@ -85,7 +85,7 @@ def _method(runs: Runs, page: Composer) -> None:
         page.say(_t("uniformity_method", source=page.cite_source("christiansen")))
 
 
-def _results(runs: Runs, page: Composer) -> None:
+def _write_results(runs: Runs, page: Composer) -> None:
     read = method.flow_readings(runs, page)
     lost = "discharge velocity reynolds head_loss_darcy head_loss_hazen_williams flow_depth"
     readings = page.table("runs", _t("runs"), runs, "trial hose length", *read, "discharge")
@@ -95,7 +95,7 @@ def _results(runs: Runs, page: Composer) -> None:
     page.say(_t("runs_intro", table=together("table", [readings, table]), **spans), laminar)
 
 
-def _lengths(runs: Runs, page: Composer) -> None:
+def _discuss_lengths(runs: Runs, page: Composer) -> None:
     if len(lengths := np.unique(runs["length"])) < 2:
         return
     hoses, caption = first_few(list(runs.by("hose")), _t("length_figure"))
@@ -123,8 +123,8 @@ def _lengths(runs: Runs, page: Composer) -> None:
     )
 
 
-def _depth(runs: Runs, page: Composer) -> Wording:
-    """Gives its conclusion."""
+def _report_depth(runs: Runs, page: Composer) -> Wording:
+    """Add the depth in the planting pipe, and return a sentence for the conclusions."""
     if not len(wet := runs.having("flow_depth")):
         return ""
     points = page.series(wet, "discharge", "flow_depth", _t("each_hose"), "hollow", look=0)
@@ -135,8 +135,8 @@ def _depth(runs: Runs, page: Composer) -> Wording:
     return _t("depth_conclusion", span=depths)
 
 
-def _uniformity(trials: Sequence[Runs], page: Composer) -> Text:
-    """Gives its figure."""
+def _discuss_uniformity(trials: Sequence[Runs], page: Composer) -> Text:
+    """Discuss how evenly the hoses deliver, and return the citation of its figure."""
     shown, caption = first_few(trials, _t("evenness_figure"))
     series = [
         Series(
@@ -163,8 +163,12 @@ def _uniformity(trials: Sequence[Runs], page: Composer) -> Text:
     return figure
 
 
-def _distributor(trials: Sequence[Runs], page: Composer) -> None:
-    """A hose's flow rises no faster than its head, so a small loss explains only a small fall."""
+def _discuss_distributor(trials: Sequence[Runs], page: Composer) -> None:
+    """Say whether the distributor's loss explains the fall in discharge along the row.
+
+    A hose's flow changes by no greater a share than its head, so a small loss explains only a small
+    fall.
+    """
     trials = [t for t in trials if t.has("distributor_loss") and t.first("discharge") > 0]
     if not trials:
         return
@@ -198,7 +202,7 @@ def _distributor(trials: Sequence[Runs], page: Composer) -> None:
     page.say(*said)
 
 
-def _two_laws(runs: Runs, page: Composer) -> None:
+def _compare_hazen_williams(runs: Runs, page: Composer) -> None:
     if not runs.has("head_loss_hazen_williams"):
         return
     some = runs.thinned(100)
@@ -209,8 +213,8 @@ def _two_laws(runs: Runs, page: Composer) -> None:
     if not any(
         np.ptp(runs[name]) for name in ("diameter", "hazen_williams_c", "kinematic_viscosity")
     ):
-        curve = page.cached(swept, some)
-        x, y = (broken(each, curve) for each in (curve["reynolds"], _loss_ratio(curve)))
+        curve = page.cached(discharge_sweep, some)
+        x, y = (with_regime_gap(each, curve) for each in (curve["reynolds"], _loss_ratio(curve)))
         series.append(page.line("", x, y, look=0))
     figure = page.figure("hazen-williams", _t("ratio_figure"), "reynolds", "loss_ratio", *series)
     discussion.hazen_williams([(quantity("hose").label, runs)], runs, page, figure)

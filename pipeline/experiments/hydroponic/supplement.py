@@ -15,14 +15,14 @@ from pipeline.reporting.document.composer import MOST_SERIES, Composer, Row
 _t = texts_of("hydroponic")
 
 
-def shared_trials(runs: Runs, page: Composer) -> list[Runs]:
-    """Those in which several hoses share some flow."""
+def multi_hose_trials(runs: Runs, page: Composer) -> list[Runs]:
+    """Return the trials that have several hoses and some flow."""
     trials = page.limit(runs.by("trial"))
     return [trial for trial in trials if len(trial) > 1 and trial["discharge"].any()]
 
 
 def write(runs: Runs, page: Composer) -> None:
-    trials = shared_trials(runs, page)
+    trials = multi_hose_trials(runs, page)
     rows: list[Row] = [
         {
             "group": trial.first("group"),

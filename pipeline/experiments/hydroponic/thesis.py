@@ -1,4 +1,4 @@
-"""The thesis's own tables and figures, in its order."""
+"""The tables and figures of the thesis that this experiment follows, in the thesis's order."""
 
 import numpy as np
 

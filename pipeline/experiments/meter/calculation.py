@@ -1,4 +1,4 @@
-"""Its form, its steps, its checks and its usual mistakes."""
+"""The inputs, formulas and warnings of this experiment, and students' usual mistakes."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -49,13 +49,14 @@ FORM = Form(
     beside=(*_READ_DIRECTLY, "notch_angle"),
 )
 _AIR_EXPONENT = 1.4
-_LEAST_PRESSURE_RATIO = 0.75
+_LEAST_PRESSURE_RATIO = 0.75  # the expansibility formulas hold only above this
+_STANDARD_ACCURACY = 0.01  # ISO 5167 states about 1 % for each of the three kinds
 _LEAST_COEFFICIENTS = {"venturi": 0.8, "nozzle": 0.8, "orifice": 0.5, "": 0.5}
 _GAS = ("diameter_ratio", "pressure_ratio", "isentropic_exponent")
 
 
 def assume_meter(readings: Readings) -> Readings:
-    """A throat needs its bores, and for a gas its kind too."""
+    """Check that a meter with a throat has both bores, and for a gas its kind too."""
     for area, bore in _AREAS.items():
         readings = assumptions.assume(readings, bore, flow.bore(readings[area]), _t("from_area"))
     has_drop = np.any([present(readings[way[0]]) for way in pipe_flow.HEAD_DROP], axis=0)
@@ -70,7 +71,7 @@ def assume_meter(readings: Readings) -> Readings:
     readings = assumptions.assume(
         readings, "atmospheric_pressure", catalogue.ATMOSPHERE, where=is_gas
     )
-    kinds = assumptions.each_word(
+    kinds = assumptions.map_words(
         partial(dialects()["meter"].first_word, KINDS), readings["meter_type"]
     )
     return assumptions.tap_order(assumptions.assume(readings, "meter_kind", kinds, _t("from_name")))
@@ -82,8 +83,8 @@ def _pressure_ratio(
     return 1 - flow.head_pressure(head_drop, density, gravity) / inlet_pressure
 
 
-def _of_a_gas() -> list[AnyStep]:
-    """Its density and its discharge are those at the inlet."""
+def _gas_steps() -> list[AnyStep]:
+    """Return the steps for a gas, whose density and discharge are those at the inlet."""
     return [
         Step("inlet_pressure", np.add, "atmospheric_pressure", "pressure_1"),
         same("inlet_pressure", "atmospheric_pressure"),
@@ -111,11 +112,13 @@ def _of_a_gas() -> list[AnyStep]:
     ]
 
 
-def _between_ends(pressure_1: Array, pressure_3: Array, density: Array, gravity: Array) -> Array:
+def _loss_by_gauges(pressure_1: Array, pressure_3: Array, density: Array, gravity: Array) -> Array:
     return flow.pressure_head(pressure_1 - pressure_3, density, gravity)
 
 
-def _u_tube_ends(head_1: Array, head_3: Array, manometer_density: Array, density: Array) -> Array:
+def _loss_by_u_tube(
+    head_1: Array, head_3: Array, manometer_density: Array, density: Array
+) -> Array:
     return instruments.u_tube_head(head_1 - head_3, manometer_density, density)
 
 
@@ -147,18 +150,18 @@ def _standard_coefficient() -> list[Step]:
 def steps(readings: Readings) -> list[AnyStep]:
     is_upright = "manometer_angle" not in readings
     by_heads = [
-        Step("permanent_loss", _u_tube_ends, when=pipe_flow.U_TUBE),
+        Step("permanent_loss", _loss_by_u_tube, when=pipe_flow.U_TUBE),
         Step("permanent_loss", np.subtract, "head_1", "head_3"),
     ]
     return [
-        *(_of_a_gas() if "isentropic_exponent" in readings else ()),
-        *pipe_flow.in_bore(),
+        *(_gas_steps() if "isentropic_exponent" in readings else ()),
+        *pipe_flow.without_friction(),
         *pipe_flow.measured_drop("head_drop", readings),
         Step("diameter_ratio", np.divide, "throat_diameter", "diameter"),
         Step("inlet_area", flow.area, "diameter"),
         Step("throat_area", flow.area, "throat_diameter"),
         Step("throat_velocity", np.divide, "discharge", "throat_area"),
-        *_ideal(),
+        *_ideal_discharge_step(),
         Step(
             "ideal_discharge",
             instruments.v_notch_discharge,
@@ -171,7 +174,7 @@ def steps(readings: Readings) -> list[AnyStep]:
         *_standard_coefficient(),
         Comparison("coefficient_excess", "discharge_coefficient", "standard_coefficient"),
         *(by_heads if is_upright else ()),
-        Step("permanent_loss", _between_ends),
+        Step("permanent_loss", _loss_by_gauges),
         Step(
             "loss_share",
             np.divide,
@@ -189,7 +192,7 @@ def steps(readings: Readings) -> list[AnyStep]:
 
 
 def in_standard(runs: Runs) -> Array:
-    """The runs within the sizes and flows for which the standard gives its value."""
+    """Return whether each run is within the sizes and flows that ISO 5167 covers."""
     holds = np.isin(runs["meter_kind"], KINDS) & present(runs["diameter_ratio"] * runs["reynolds"])
     for kind in KINDS:
         for limit in formulas.limits(kind, runs["diameter_ratio"]):
@@ -199,7 +202,7 @@ def in_standard(runs: Runs) -> Array:
 
 
 def broken_limits(meter: Runs) -> Iterator[Text]:
-    """Each limit of the standard that some of one meter's runs lie beyond."""
+    """Describe each limit of the standard that some of one meter's runs lie beyond."""
     for limit in formulas.limits(meter.first("meter_kind"), meter["diameter_ratio"]):
         entry, values = quantity(limit.name), meter[limit.name]
         for key, beyond, bound in (
@@ -214,13 +217,12 @@ def broken_limits(meter: Runs) -> Iterator[Text]:
 
 
 def accuracy(runs: Runs) -> Array:
-    """The standard states about 1 % for each of the three."""
-    return np.where(in_standard(runs), 0.01 * runs["standard_coefficient"], np.nan)
+    return np.where(in_standard(runs), _STANDARD_ACCURACY * runs["standard_coefficient"], np.nan)
 
 
 def check_meter(runs: Runs) -> Iterator[Notice]:
     coefficient = runs["discharge_coefficient"]
-    least = assumptions.each_word(_LEAST_COEFFICIENTS.get, runs["meter_kind"], float)
+    least = assumptions.map_words(_LEAST_COEFFICIENTS.get, runs["meter_kind"], float)
     yield from sanity.warn(runs, coefficient > 1, _t("above_one"))
     yield from sanity.warn(runs, coefficient < least, _t("too_low"))
     yield from sanity.warn(runs, runs["head_drop"] <= 0, _t("no_drop"))
@@ -230,22 +232,22 @@ def check_meter(runs: Runs) -> Iterator[Notice]:
     yield from sanity.warn(runs, sanity.falls_with_flow(runs, METERS, "head_drop"), _t("falling"))
 
 
-def _ideal(**wrong: str | float) -> list[AnyStep]:
+def _ideal_discharge_step(**wrong: str | float) -> list[AnyStep]:
     names = {"throat_area": "throat_area", "head": "head_drop", "ratio": "diameter_ratio"} | wrong
     return [Step("ideal_discharge", formulas.ideal_discharge, *names.values(), "gravity")]
 
 
-def _squared_only(
+def _with_ratio_squared(
     throat_area: Array, head_drop: Array, diameter_ratio: Array, gravity: Array
 ) -> Array:
     return formulas.ideal_discharge(throat_area, head_drop, np.sqrt(diameter_ratio), gravity)
 
 
 MISTAKES: dict[str, list[AnyStep]] = {
-    "approach_forgotten": _ideal(ratio=0),
-    "ratio_squared": [Step("ideal_discharge", _squared_only)],
-    "pipe_area_for_throat": _ideal(throat_area="area"),
-    "mercury_as_water": _ideal(head="head_difference"),
+    "approach_forgotten": _ideal_discharge_step(ratio=0),
+    "ratio_squared": [Step("ideal_discharge", _with_ratio_squared)],
+    "pipe_area_for_throat": _ideal_discharge_step(throat_area="area"),
+    "mercury_as_water": _ideal_discharge_step(head="head_difference"),
     "coefficient_inverted": [
         Step("discharge_coefficient", np.divide, "ideal_discharge", "discharge")
     ],

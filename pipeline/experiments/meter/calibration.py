@@ -1,4 +1,4 @@
-"""The true discharge as a power of what a meter shows, and the settings that say so."""
+"""Fits the true discharge as a power of a meter's reading, and writes that as a settings file."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -20,7 +20,8 @@ _t = texts_of("meter")
 
 _DROPS = ("head_difference", "pressure_difference")
 _IDEAL_EXPONENTS = {**dict.fromkeys(_DROPS, 0.5), "indicated_discharge": 1, "weir_head": 2.5}
-_FEWEST_RUNS = 3
+_FEWEST_RUNS = 3  # a line through two runs would leave no scatter to judge it by
+_LEAST_SPAN = 0.01  # in ln of the reading. Runs that are closer together give no slope.
 
 
 @dataclass(frozen=True)
@@ -43,12 +44,12 @@ class Calibration:
         return self.scale * readings**self.exponent.value
 
     def shown_scale(self, page: Display) -> float:
-        """For the reading and the discharge in their display units."""
+        """Return the scale for a reading and a discharge in their display units."""
         one = 1 / page.in_display_unit(self.reading, np.ones(1))
         return float(page.in_display_unit("discharge", self.discharge(one))[0])
 
     def settings(self, page: Display) -> str:
-        """A settings file for a sheet that measures its flow with this meter."""
+        """Return a settings file for a sheet that measures its flow with this meter."""
         span = page.range_of(self.runs, self.reading)
         about = [_t("settings_intro", name=self.name, span=span)]
         about += [text("report.synthetic")] if page.options.synthetic else []
@@ -64,7 +65,7 @@ class Calibration:
 
 
 def attach_settings(found: Sequence[Calibration], page: Composer) -> None:
-    """A file for each meter, since a sheet can have only one column of discharge."""
+    """Attach a settings file for each meter, since a sheet has only one column of discharge."""
     for number, each in enumerate(found, 1):
         file = f"calibration-{number}.toml" if len(found) > 1 else "calibration.toml"
         page.attach(file, each.settings(page))
@@ -87,20 +88,20 @@ def subjects(runs: Runs, page: Composer) -> Iterator[Named]:
 
 
 def calibrations(runs: Runs, page: Composer) -> Iterator[Calibration]:
-    """One for each throat, and one for each instrument that was read beside them."""
+    """Yield a calibration for each throat, and for each rotameter or weir read beside them."""
     meters = named_meters(runs, page)
     for name, meter in meters:
-        yield from (each for drop in _DROPS for each in _calibrated(name, meter, drop))
+        yield from (each for drop in _DROPS for each in _fit_calibration(name, meter, drop))
     for name, meter in meters[:1] if runs.has("head_drop") else meters:
         for reading in ("indicated_discharge", "weir_head"):
             own = _t(f"{reading}_meter") if runs.has("head_drop") else name
-            yield from _calibrated(own, meter, reading)
+            yield from _fit_calibration(own, meter, reading)
 
 
-def _calibrated(name: Wording, runs: Runs, reading: str) -> Iterator[Calibration]:
+def _fit_calibration(name: Wording, runs: Runs, reading: str) -> Iterator[Calibration]:
     runs = runs.where((runs[reading] > 0) & (runs["discharge"] > 0))
     x, y = np.log(runs[reading]), np.log(runs["discharge"])
-    if len(runs) < _FEWEST_RUNS or np.ptp(x) < 0.01:
+    if len(runs) < _FEWEST_RUNS or np.ptp(x) < _LEAST_SPAN:
         return
     slope, level = np.polyfit(x, y, 1)
     furthest = x[np.argmax(np.abs(x - x.mean()))]
@@ -118,7 +119,7 @@ def _calibrated(name: Wording, runs: Runs, reading: str) -> Iterator[Calibration
 
 
 def fitted_coefficient(runs: Runs) -> Estimate | None:
-    """The mean over the runs."""
+    """Return the mean discharge coefficient, with its interval."""
     return fit(lambda mean, each: each - mean, (1,), runs, "discharge_coefficient")
 
 

@@ -1,4 +1,4 @@
-"""What does the meter pass for what it shows, and how well can it then measure a flow?"""
+"""The chapter: what discharge goes with each reading of the meter, and how sure is it?"""
 
 from collections.abc import Sequence
 
@@ -26,7 +26,7 @@ from pipeline.reporting.document.composer import MOST_SERIES, Composer, Row, fir
 _t = texts_of("meter")
 
 _USUAL_COEFFICIENTS = {"venturi": (0.9, 1), "nozzle": (0.9, 1), "orifice": (0.55, 0.75)}
-_DIFFUSER_LOSES = 0.35  # of the fall at the throat, at most. An orifice loses more than that.
+_DIFFUSER_LOSES = 0.35  # a venturi loses less than this share of its drop, and an orifice more
 _NEAR_IDEAL = 0.06  # of an exponent: a coefficient that drifts by a few percent moves it so far
 _TAPS = "head_1 head_2 head_3 head_difference pressure_1 pressure_2 pressure_3 pressure_difference"
 
@@ -37,7 +37,7 @@ def write(runs: Runs, page: Composer) -> None:
     figure = page.sketch(_t("rig_figure"), sketch.draw(meters, page))
     page.say(_t("rig", figure=figure), method.fluid(runs, page))
     page.begin("method")
-    _method(runs, page)
+    _write_method(runs, page)
     page.begin("results")
     read = page.reading_columns(runs, f"discharge {_TAPS} indicated_discharge weir_head")
     readings = page.table(
@@ -52,20 +52,21 @@ def write(runs: Runs, page: Composer) -> None:
     page.summarise(_t("aim"))
     shown = cite("figure")
     if throats := [each for each in meters if each[1].has("discharge_coefficient")]:
-        shown = _coefficients(throats, page)
+        shown = _discuss_coefficients(throats, page)
     page.heading(_t("loss_heading"), 2)
     for name, meter in (each for each in meters if each[1].has("loss_share")):
         share = page.range_of(meter, "loss_share")
         page.say(
-            page.add_finding("meter.loses", name=name, share=share, table=results), _why_lost(meter)
+            page.add_finding("meter.loses", name=name, share=share, table=results),
+            _explain_loss(meter),
         )
-    points = _calibration(list(calibrations(runs, page)), runs, page)
+    points = _discuss_calibration(list(calibrations(runs, page)), runs, page)
     page.summarise(
         _t("coefficient_shows", figure=shown) if throats else _t("points_show", figure=points)
     )
 
 
-def _method(runs: Runs, page: Composer) -> None:
+def _write_method(runs: Runs, page: Composer) -> None:
     method.flow(runs, page, has_regimes=False)
     ideal = "diameter_ratio throat_area ideal_discharge discharge_coefficient"
     page.say(
@@ -80,8 +81,8 @@ def _method(runs: Runs, page: Composer) -> None:
     )
 
 
-def _coefficients(meters: Sequence[Named], page: Composer) -> Text:
-    """Gives their figure."""
+def _discuss_coefficients(meters: Sequence[Named], page: Composer) -> Text:
+    """Discuss each meter's coefficient, and return the citation of their figure."""
     shown, caption = first_few(meters, _t("coefficient_figure"))
     x = "reynolds" if all(meter.has("reynolds") for _, meter in shown) else "discharge"
     series = []
@@ -108,16 +109,16 @@ def _coefficients(meters: Sequence[Named], page: Composer) -> Text:
         page.say(
             "" if means else _t("coefficient_intro", figure=figure, table=table),
             page.add_finding("meter.found_coefficient", name=name, mean=mean),
-            _why_below_one(meter, fitted.value),
-            _drift(meter),
-            _beside_standard(meter, page),
+            _explain_coefficient(meter, fitted.value),
+            _describe_drift(meter),
+            _compare_with_standard(meter, page),
         )
         means.append(_t("mean_of", name=name, mean=mean))
     page.summarise(_t("means_in_short", means=means[: len(shown)]))
     return figure
 
 
-def _why_below_one(meter: Runs, coefficient: float) -> Wording:
+def _explain_coefficient(meter: Runs, coefficient: float) -> Wording:
     if coefficient > 1:
         return _t("why_above_one")
     if (kind := meter.first("meter_kind")) not in _USUAL_COEFFICIENTS:
@@ -128,7 +129,7 @@ def _why_below_one(meter: Runs, coefficient: float) -> Wording:
     return _t("why_contracts" if kind == "orifice" else "why_guided")
 
 
-def _drift(meter: Runs) -> Wording:
+def _describe_drift(meter: Runs) -> Wording:
     flows, coefficients = np.log(meter["discharge"]), np.log(meter["discharge_coefficient"])
     if not has_trend(flows, coefficients):
         return ""
@@ -137,7 +138,7 @@ def _drift(meter: Runs) -> Wording:
     return _t("drifts_up" if is_guided and rises else "drifts")
 
 
-def _why_lost(meter: Runs) -> Wording:
+def _explain_loss(meter: Runs) -> Wording:
     kind, shares = meter.first("meter_kind"), meter.having("loss_share")["loss_share"]
     if kind == "venturi" and 0 < shares.min() <= shares.max() < _DIFFUSER_LOSES:
         return _t("why_regained")
@@ -146,7 +147,7 @@ def _why_lost(meter: Runs) -> Wording:
     return ""
 
 
-def _beside_standard(meter: Runs, page: Composer) -> Wording:
+def _compare_with_standard(meter: Runs, page: Composer) -> Wording:
     if not meter.has("meter_kind") or not meter.has("throat_diameter"):
         return _t("unnamed") if meter.has("throat_diameter") else ""
     kind, holds = meter.first("meter_kind"), in_standard(meter)
@@ -159,8 +160,8 @@ def _beside_standard(meter: Runs, page: Composer) -> Wording:
     return said if holds.all() else joined([said, _t("rest_not_standard", limits=limits)], " ")
 
 
-def _calibration(found: Sequence[Calibration], runs: Runs, page: Composer) -> Text:
-    """Gives its figures."""
+def _discuss_calibration(found: Sequence[Calibration], runs: Runs, page: Composer) -> Text:
+    """Discuss each calibration, and return the citation of their figures."""
     page.heading(_t("calibration_heading"), 2)
     if not found:
         reading = next(filter(runs.has, ("head_drop", "indicated_discharge", "weir_head")))

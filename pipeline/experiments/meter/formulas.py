@@ -27,7 +27,7 @@ def orifice_expansibility(ratio: Values, pressure_ratio: Values, exponent: Value
 
 @formula
 def nozzle_expansibility(ratio: Values, pressure_ratio: Values, exponent: Values) -> Values:
-    """Of an isentropic expansion, which a venturi has too."""
+    """The expansibility of an isentropic expansion, in a nozzle or a venturi."""
     squared = named("r", pressure_ratio ** (2 / exponent))
     work = (1 - pressure_ratio ** ((exponent - 1) / exponent)) / (1 - pressure_ratio)
     approach = (1 - ratio**4) / (1 - ratio**4 * squared)
@@ -36,7 +36,7 @@ def nozzle_expansibility(ratio: Values, pressure_ratio: Values, exponent: Values
 
 @formula
 def orifice_coefficient(ratio: Values, reynolds: Values, diameter: Values) -> Values:
-    """Reader-Harris and Gallagher's, for corner tappings."""
+    """The discharge coefficient by Reader-Harris and Gallagher, for corner tappings."""
     limit = named("b", 0.5961 + 0.0261 * ratio**2 - 0.216 * ratio**8)
     factor = named("a", 0.0188 + 0.0063 * (19_000 * ratio / reynolds) ** 0.8)
     slope = 0.000521 * (1e6 * ratio / reynolds) ** 0.7
@@ -46,7 +46,7 @@ def orifice_coefficient(ratio: Values, reynolds: Values, diameter: Values) -> Va
 
 @formula
 def nozzle_coefficient(ratio: Values, reynolds: Values) -> Values:
-    """Of the ISA 1932 nozzle."""
+    """The discharge coefficient of the ISA 1932 nozzle."""
     slope = 0.00175 * ratio**2 - 0.0033 * ratio**4.15
     return 0.99 - 0.2262 * ratio**4.1 - slope * (1e6 / reynolds) ** 1.15
 

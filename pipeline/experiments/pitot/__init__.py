@@ -13,7 +13,7 @@ EXPERIMENT = Experiment(
     calculation.FORM,
     assumptions=(
         assumptions.constants,
-        calculation.assume_across,
+        calculation.assume_wall_distance,
         calculation.assume_gas,
         calculation.assume_stations,
         assumptions.roughness,

@@ -1,4 +1,4 @@
-"""Its form, its steps and its checks."""
+"""The inputs that this experiment reads, its formulas, and its warnings."""
 
 from collections.abc import Iterator
 
@@ -55,30 +55,32 @@ _PROFILE = (
     Step("profile_velocity", parabola, when=pipe_flow.LAMINAR),
     Step("profile_velocity", seventh_power),
 )
-CONTINUOUS = 0.3
-"""Two traverses of one flow may differ by so much of it."""
+CONTINUITY_TOLERANCE = 0.3
+"""The discharges from two traverses of one flow may differ by this fraction."""
+_AT_THE_WALL = 1.001  # radii. A probe at the wall may seem a little beyond it through rounding.
 _COMPRESSIBLE = 100  # m/s, about Mach 0.3
+_PAST_THE_AXIS = 0.501  # diameters. A greater distance cannot be a radius.
 
 
-def assume_across(readings: Readings) -> Readings:
-    """With no duct beyond an elbow, a bare "distance" runs across the pipe and not along it."""
+def assume_wall_distance(readings: Readings) -> Readings:
+    """In a plain traverse, take a bare "distance" as measured from the wall."""
     of_the_duct = ("station", "valve_gap", "outlet_diameter", "length", "bend_radius", "radius")
     if "probe_distance" not in readings or any(name in readings for name in of_the_duct):
         return readings
-    is_from_wall = (readings["probe_distance"] > 0.501 * readings["diameter"]).any()
+    is_from_wall = (readings["probe_distance"] > _PAST_THE_AXIS * readings["diameter"]).any()
     unclear = np.full(len(readings), not is_from_wall)
     assumptions.forbid(readings, unclear, "probe_distance", "pitot.which_distance")
     readings = readings.renamed("probe_distance", "wall_distance")
-    return assumptions.tell(readings, _t("taken_from_wall"), "warning")
+    return assumptions.add_notice(readings, _t("taken_from_wall"), "warning")
 
 
 def assume_gas(readings: Readings) -> Readings:
-    """The duct with its elbow carries a gas. A plain traverse may be in a liquid."""
+    """Check the fluid. The duct with its elbow carries a gas, but a plain traverse may not."""
     if "fluid" not in readings and (readings["density"] > assumptions.LIGHTEST_LIQUID).all():
         readings = assumptions.assume(readings, "fluid", "water", _t("by_density"))
     is_plain = "probe_distance" not in readings and "after" not in readings["station"]
     is_unsaid = is_plain and "fluid" not in readings and "density" not in readings
-    readings = assumptions.tell(
+    readings = assumptions.add_notice(
         readings, _t("taken_as_air"), "warning", is_unsaid and "point_velocity" not in readings
     )
     readings = assumptions.fluid(readings, usual="air")
@@ -101,10 +103,12 @@ def assume_stations(readings: Readings) -> Readings:
     )
     # "As above" does not carry a distance from the valve back to before the elbow.
     distances = np.where(after, readings["probe_distance"], np.nan)
-    readings = assumptions.restated(readings, "probe_distance", distances)
+    readings = assumptions.replace_values(readings, "probe_distance", distances)
     bores = np.where(after, readings["outlet_diameter"], readings["diameter"])
     from_axis = bores / 2 - readings["wall_distance"]
-    assumptions.forbid(readings, from_axis < -0.5005 * bores, "wall_distance", "pitot.outside_duct")
+    assumptions.forbid(
+        readings, from_axis < -_AT_THE_WALL * bores / 2, "wall_distance", "pitot.outside_duct"
+    )
     readings = assumptions.assume(readings, "radius", from_axis, _t("from_wall"))
     for name in ("valve_gap", "radius"):
         assumptions.require(readings, name, where=name in readings)
@@ -112,7 +116,7 @@ def assume_stations(readings: Readings) -> Readings:
     assumptions.require(readings, "outlet_diameter", "length", "bend_radius", where=after)
     inlet, outlet = readings["diameter"], readings["outlet_diameter"]
     assumptions.forbid(readings, outlet < inlet, "outlet_diameter", "pitot.no_expansion")
-    outside = np.abs(readings["radius"]) > 1.001 * np.where(after, outlet, inlet) / 2
+    outside = np.abs(readings["radius"]) > _AT_THE_WALL * np.where(after, outlet, inlet) / 2
     assumptions.forbid(readings, outside, "radius", "pitot.outside_duct")
     readings = assumptions.assume(
         readings, "position", readings.counts(*TRAVERSE), where="radius" not in readings
@@ -132,7 +136,7 @@ def _measured_loss(
     return flow.pressure_head(total_pressure_upstream - total_pressure_mean, density, gravity)
 
 
-def _upstream(name: str, mean: str) -> list[AnyStep]:
+def _upstream_steps(name: str, mean: str) -> list[AnyStep]:
     """Give all the runs of a gap the value of its traverse before the elbow."""
     return [
         same(f"{name}_before", mean, when=_BEFORE),
@@ -140,7 +144,7 @@ def _upstream(name: str, mean: str) -> list[AnyStep]:
     ]
 
 
-def _in_a_gas(dynamic: str, static: str) -> list[Step]:
+def _gas_steps(dynamic: str, static: str) -> list[Step]:
     return [
         Step("velocity", instruments.pitot_velocity, head=dynamic),
         Step("pressure", flow.head_pressure, head=static, density="manometer_density"),
@@ -148,8 +152,8 @@ def _in_a_gas(dynamic: str, static: str) -> list[Step]:
     ]
 
 
-def _in_a_liquid(dynamic: str) -> list[Step]:
-    """Here the flowing liquid stands over the manometer's, or is itself what is read."""
+def _liquid_steps(dynamic: str) -> list[Step]:
+    """Return the steps for a liquid, which is read on a U-tube or on piezometers."""
     return [
         Step("head_drop", instruments.u_tube_head, deflection=dynamic, when=pipe_flow.U_TUBE),
         same("head_drop", dynamic),
@@ -159,11 +163,13 @@ def _in_a_liquid(dynamic: str) -> list[Step]:
 
 def steps(readings: Readings) -> list[AnyStep]:
     plain_mean = Total("velocity_mean", "velocity", TRAVERSE, mean=True)
-    dynamic, static = (pipe_flow.upright(readings, f"{n}_head") for n in ("dynamic", "static"))
+    dynamic, static = (
+        pipe_flow.vertical_name(readings, f"{n}_head") for n in ("dynamic", "static")
+    )
     return [
         *pipe_flow.FLUID,
-        *pipe_flow.uprighting("dynamic_head", "static_head"),
-        *(_in_a_liquid(dynamic) if _is_liquid(readings).any() else _in_a_gas(dynamic, static)),
+        *pipe_flow.vertical_heights("dynamic_head", "static_head"),
+        *(_liquid_steps(dynamic) if _is_liquid(readings).any() else _gas_steps(dynamic, static)),
         Step("velocity", instruments.dynamic_velocity),
         same("velocity", "point_velocity"),
         constant("direction", "reverse", when=Call(np.less, "velocity", 0)),
@@ -176,7 +182,7 @@ def steps(readings: Readings) -> list[AnyStep]:
             "discharge",
             lambda velocity_mean, duct_diameter: velocity_mean * flow.area(duct_diameter),
         ),
-        *_upstream("velocity", "velocity_mean"),
+        *_upstream_steps("velocity", "velocity_mean"),
         same("velocity_downstream", "velocity_mean", when=_AFTER),
         Step("reynolds", flow.reynolds, velocity="velocity_upstream"),
         Step("relative_roughness", np.divide, "roughness", "diameter"),
@@ -194,7 +200,7 @@ def steps(readings: Readings) -> list[AnyStep]:
         Step("head_loss_expansion", losses.minor_loss, k="k_expansion", velocity="velocity_minor"),
         total("head_loss_total", "head_loss_darcy", "head_loss_bend", "head_loss_expansion"),
         Total("total_pressure_mean", "total_pressure", TRAVERSE, mean=True),
-        *_upstream("total_pressure", "total_pressure_mean"),
+        *_upstream_steps("total_pressure", "total_pressure_mean"),
         Step("head_loss_measured", _measured_loss, when=_AFTER),
         Comparison("head_loss_excess", "head_loss_measured", "head_loss_total"),
         *(() if "after" in readings["station"] else _PROFILE),
@@ -238,12 +244,12 @@ def before_and_after(runs: Runs) -> tuple[Runs, Runs]:
 
 
 def downstream(runs: Runs) -> Runs:
-    """One run for each traverse after the valve."""
+    """Return one run for each traverse after the valve."""
     return runs.where(runs["station"] == "after").one_per(*TRAVERSE)
 
 
 def discharge_ratios(traverses: Runs) -> Array:
-    """The discharge after the valve over that before the elbow, which should be 1."""
+    """Return the discharge after the valve over that before the elbow, which should be 1."""
     inflow = traverses["velocity_upstream"] * flow.area(traverses["diameter"])
     return traverses["discharge"] / np.where(inflow > 0, inflow, np.nan)
 
@@ -259,6 +265,6 @@ def check_duct(runs: Runs) -> Iterator[Notice]:
     yield from sanity.warn(traverses, inflow == 0, _t("no_flow"))
     yield from sanity.warn(traverses, traverses["head_loss_measured"] < 0, _t("gain"))
     ratios = discharge_ratios(traverses)
-    if (apart := np.abs(ratios - 1) > CONTINUOUS).any():
+    if (apart := np.abs(ratios - 1) > CONTINUITY_TOLERANCE).any():
         what = _t("continuity", span=span(ratios[apart], lambda ratio: rounded(ratio, 2)))
         yield from sanity.warn(traverses, apart, what)

@@ -1,18 +1,18 @@
-"""How much air flows, what does it lose, and how far can the traverses be trusted?"""
+"""The chapter: how much air flows, what does it lose, and can the traverses be trusted?"""
 
 import numpy as np
 
 from pipeline.calculation.runs import Runs
 from pipeline.experiments.pitot import profile, sketch
 from pipeline.experiments.pitot.calculation import (
-    CONTINUOUS,
+    CONTINUITY_TOLERANCE,
     TRAVERSE,
     across_name,
     before_and_after,
     discharge_ratios,
     downstream,
 )
-from pipeline.experiments.pitot.thesis import at_gap, level, profiles
+from pipeline.experiments.pitot.thesis import at_gap, profiles, setting_label
 from pipeline.experiments.shared import method
 from pipeline.experiments.shared.naming import in_group
 from pipeline.experiments.shared.trends import from_to, trend
@@ -37,24 +37,24 @@ def write(runs: Runs, page: Composer) -> None:
     figure = page.sketch(_t("rig_figure"), sketch.draw(runs, page))
     page.say(_t("rig" if len(traverses) else "plain_rig", figure=figure), method.fluid(runs, page))
     page.begin("method")
-    _method(runs, traverses, page)
+    _write_method(runs, traverses, page)
     page.begin("results")
-    shown = _results(runs, page)
+    shown = _write_results(runs, page)
     page.begin("discussion")
     page.summarise(_t("aim" if len(traverses) else "plain_aim"))
-    _flow(runs, page)
+    _report_flow(runs, page)
     if len(flowing := traverses.having("head_loss_total")):
-        profile.wake(runs, page)
-        parts = _losses(flowing, page)
-        _by_gap(runs, flowing, page)
-        _continuity(runs, flowing, page)
+        profile.discuss_wake(runs, page)
+        parts = _discuss_losses(flowing, page)
+        _discuss_gap(runs, flowing, page)
+        _discuss_continuity(runs, flowing, page)
         page.summarise(_t("parts_show", figure=parts))
     else:
         shown = profile.write(runs, page) if runs.has("profile_velocity") else shown
         page.summarise(_t("profile_in_short", figure=shown))
 
 
-def _flow(runs: Runs, page: Composer) -> None:
+def _report_flow(runs: Runs, page: Composer) -> None:
     if len(before := runs.where(runs["station"] == "before")):
         flows = {name: page.range_of(before, name) for name in ("velocity_mean", "discharge")}
         page.add_finding("pitot.flow", **flows)
@@ -62,7 +62,7 @@ def _flow(runs: Runs, page: Composer) -> None:
         page.conclude(_t("nothing_upstream"))
 
 
-def _method(runs: Runs, traverses: Runs, page: Composer) -> None:
+def _write_method(runs: Runs, traverses: Runs, page: Composer) -> None:
     point = "vertical_dynamic_head vertical_static_head head_drop dynamic_pressure"
     point += " velocity pressure total_pressure"
     key = "pressure_method" if runs.has("pressure") else "point_method"
@@ -85,8 +85,8 @@ def _method(runs: Runs, traverses: Runs, page: Composer) -> None:
         )
 
 
-def _results(runs: Runs, page: Composer) -> Text:
-    """Gives the first figure of a profile."""
+def _write_results(runs: Runs, page: Composer) -> Text:
+    """Add the results, and return the citation of the profiles' figures."""
     across, heads = (
         across_name(runs),
         page.reading_columns(runs, "dynamic_head dynamic_pressure static_head"),
@@ -120,8 +120,8 @@ def _results(runs: Runs, page: Composer) -> Text:
     return together("figure", figures)
 
 
-def _losses(traverses: Runs, page: Composer) -> Text:
-    """Gives the figure of their parts."""
+def _discuss_losses(traverses: Runs, page: Composer) -> Text:
+    """Discuss the parts of the loss, and return the citation of their figure."""
     gaps = page.limit(traverses.by("valve_gap"), MOST_SERIES)
     sizes = (page.range_of(gap, "valve_gap") for gap in gaps)
     names = [
@@ -172,7 +172,7 @@ def _losses(traverses: Runs, page: Composer) -> Text:
     return figure
 
 
-def _by_gap(runs: Runs, traverses: Runs, page: Composer) -> None:
+def _discuss_gap(runs: Runs, traverses: Runs, page: Composer) -> None:
     before = runs.where(runs["station"] == "before")
     cited = together("table", [page.cite("table", name) for name in ("traverses", "loss-parts")])
     names = ("discharge", "head_loss_total", "head_loss_measured")
@@ -196,7 +196,7 @@ def _by_gap(runs: Runs, traverses: Runs, page: Composer) -> None:
     page.say(*said)
 
 
-def _continuity(runs: Runs, traverses: Runs, page: Composer) -> None:
+def _discuss_continuity(runs: Runs, traverses: Runs, page: Composer) -> None:
     ratios = discharge_ratios(traverses)
     if not present(ratios).any():
         return
@@ -210,7 +210,7 @@ def _continuity(runs: Runs, traverses: Runs, page: Composer) -> None:
     )
     series = [
         Series(
-            page.translate(in_group(level(gap, "valve_gap", page), gap)),
+            page.translate(in_group(setting_label(gap, "valve_gap", page), gap)),
             gap["probe_distance"],
             discharge_ratios(gap),
             "joined",
@@ -225,7 +225,7 @@ def _continuity(runs: Runs, traverses: Runs, page: Composer) -> None:
     )
     times = span(ratios, lambda ratio: rounded(ratio, 2))
     said: list[Wording] = [_t("found_ratio", span=times)]
-    if np.nanmax(np.abs(ratios - 1)) > CONTINUOUS:
+    if np.nanmax(np.abs(ratios - 1)) > CONTINUITY_TOLERANCE:
         before, after = map(_unevenness, before_and_after(runs))
         said += [
             _t("believe_before" if before < after / 2 else "believe_neither"),
@@ -238,5 +238,5 @@ def _continuity(runs: Runs, traverses: Runs, page: Composer) -> None:
 
 
 def _unevenness(runs: Runs) -> float:
-    """The scatter of the velocities about their traverses' means, over their size."""
+    """Return the scatter of the velocities about their traverses' means, as a fraction."""
     return float(np.std(runs["velocity"] - runs["velocity_mean"]) / np.abs(runs["velocity"]).mean())

@@ -7,7 +7,7 @@ import numpy as np
 from pipeline.calculation.fitting import Estimate, fit
 from pipeline.calculation.runs import Runs
 from pipeline.experiments.pitot.calculation import TRAVERSE, across_name, before_and_after
-from pipeline.experiments.pitot.thesis import level
+from pipeline.experiments.pitot.thesis import setting_label
 from pipeline.experiments.shared import method
 from pipeline.experiments.shared.naming import in_group
 from pipeline.experiments.shared.traverse import parabola, seventh_power
@@ -18,12 +18,14 @@ from pipeline.reporting.document.composer import MOST_GROUPS, MOST_SERIES, Compo
 _t = texts_of("pitot")
 
 _FEWEST_RADII = 3
-_FOLLOWS_LAW = 0.07  # of the mean velocity: powers of 1/5 to 1/10 lie so near the seventh
+_FOLLOWS_LAW = 0.07  # of the mean velocity. Powers of 1/5 to 1/10 lie this near to 1/7.
+_FLAT_PROFILE = 0.01  # a power 1/n below this would give a meaningless n
+_OFF_THE_WALL = 0.999  # radii. The law gives zero at the wall, whatever its n.
 
 
 def fitted_exponent(traverse: Runs) -> Estimate | None:
-    """The n of v = v₀·(1 − r/R)^(1/n), in flow that is not laminar."""
-    inside = np.abs(traverse["radius"]) < 0.999 * traverse["diameter"] / 2
+    """Fit the n of v = v₀·(1 − r/R)^(1/n), in flow that is not laminar."""
+    inside = np.abs(traverse["radius"]) < _OFF_THE_WALL * traverse["diameter"] / 2
     traverse = traverse.where(
         inside & (traverse["velocity"] > 0) & (traverse["regime"] != "laminar")
     )
@@ -35,16 +37,16 @@ def fitted_exponent(traverse: Runs) -> Estimate | None:
 
     start = (1 / 7, traverse["velocity"].max())
     power = fit(misfit, start, traverse, "velocity", "radius", "diameter")
-    if not power or power.value < 0.01:
+    if not power or power.value < _FLAT_PROFILE:
         return None
     return Estimate(1 / power.value, power.expanded / power.value**2)
 
 
 def write(runs: Runs, page: Composer) -> Text:
-    """Gives its figure."""
+    """Compare each profile with the law of its regime, and return the citation of the figure."""
     series, exponents, shapes = [], [], set()
     for look, traverse in enumerate(page.limit(runs.by("valve_gap"), MOST_SERIES // 2)):
-        name = page.translate(in_group(level(traverse, "valve_gap", page), traverse))
+        name = page.translate(in_group(setting_label(traverse, "valve_gap", page), traverse))
         is_laminar, wall = traverse.first("regime") == "laminar", traverse.first("diameter") / 2
         first, last = -int((traverse["radius"] < 0).any()), int((traverse["radius"] > 0).any())
         radii = wall * np.sin(np.linspace(first, last, 81) * np.pi / 2)  # closer near the wall
@@ -76,20 +78,20 @@ def _follows_its_law(traverse: Runs) -> bool:
     return bool(np.sqrt(np.nanmean(apart**2)) <= _FOLLOWS_LAW * traverse.first("velocity_mean"))
 
 
-def wake(runs: Runs, page: Composer) -> None:
+def discuss_wake(runs: Runs, page: Composer) -> None:
     before, after = before_and_after(runs)
     said: list[Wording] = []
-    if _middles(before) == {"fastest"}:
+    if _profile_shapes(before) == {"fastest"}:
         said.append(_t("peaked", figure=page.cite("figure", "profile-before")))
-    if _middles(after) == {"slowest"}:
+    if _profile_shapes(after) == {"slowest"}:
         said.append(page.add_finding("pitot.hollow", figure=page.cite("figure", "velocity-wake")))
         said.append(_t("turns_back") if (after["direction"] == "reverse").any() else "")
     page.heading(_t("shape_heading"), 2)
     page.say(*said)
 
 
-def _middles(runs: Runs) -> set[str]:
-    """How the middle of each traverse that has a flow stands beside its two ends."""
+def _profile_shapes(runs: Runs) -> set[str]:
+    """Return whether the traverses' middles are "fastest", "slowest" or neither ("")."""
     found = set()
     for traverse in islice(runs.by(*TRAVERSE), MOST_GROUPS):
         if traverse.has("radius") and not (traverse["radius"] < 0).any():

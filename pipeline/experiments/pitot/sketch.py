@@ -77,7 +77,7 @@ def draw(runs: Runs, page: Composer) -> Sketch:
 
 
 def _add_traverse(canvas: Canvas, runs: Runs, middle: Point, radius: Point) -> None:
-    """A line from wall to wall, with a dot for each position of the probe."""
+    """Draw a line from wall to wall, with a dot for each position of the probe."""
     traverse, centre, reach = (
         next(runs.by(*TRAVERSE)).thinned(15),
         np.array(middle),

@@ -6,7 +6,7 @@ from pipeline.calculation.fitting import Estimate
 from pipeline.calculation.runs import Runs
 from pipeline.experiments.pitot.calculation import downstream
 from pipeline.experiments.pitot.profile import fitted_exponent
-from pipeline.experiments.pitot.thesis import level
+from pipeline.experiments.pitot.thesis import setting_label
 from pipeline.experiments.shared import Outcome
 from pipeline.experiments.shared.naming import Named, in_group
 from pipeline.messages.text import joined, texts_of
@@ -22,7 +22,7 @@ def write(runs: Runs, page: Composer) -> None:
     series = []
     for look, gap in enumerate(page.limit(traverses.by("valve_gap"), MOST_SERIES // 2)):
         measured, computed = (
-            in_group(joined([level(gap, "valve_gap", page), _t(way)]), gap)
+            in_group(joined([setting_label(gap, "valve_gap", page), _t(way)]), gap)
             for way in ("measured_way", "theory_way")
         )
         series.append(page.series(gap, "probe_distance", "head_loss_measured", measured, look=look))
@@ -31,9 +31,9 @@ def write(runs: Runs, page: Composer) -> None:
 
 
 def subjects(runs: Runs, page: Composer) -> Iterator[Named]:
-    """Each gap's traverse before the elbow."""
+    """Yield each gap's traverse before the elbow."""
     for gap in page.limit(runs.where(runs["station"] == "before").by("valve_gap")):
-        yield level(gap, "valve_gap", page) or _t("before"), gap
+        yield setting_label(gap, "valve_gap", page) or _t("before"), gap
 
 
 def outcomes(runs: Runs, page: Composer) -> Iterator[Outcome]:
@@ -42,5 +42,8 @@ def outcomes(runs: Runs, page: Composer) -> Iterator[Outcome]:
         if gap.has("profile_velocity") and (exponent := page.cached(fitted_exponent, gap)):
             yield Outcome(gap, name, "profile_exponent", exponent)
     for gap in page.limit(downstream(runs).having("head_loss_measured").by("valve_gap")):
-        name, loss = level(gap, "valve_gap", page) or _t("after"), gap["head_loss_measured"].mean()
+        name, loss = (
+            setting_label(gap, "valve_gap", page) or _t("after"),
+            gap["head_loss_measured"].mean(),
+        )
         yield Outcome(gap, name, "head_loss_measured", Estimate(loss), is_fitted=False)

@@ -1,4 +1,4 @@
-"""The thesis's own tables and figures, in its order."""
+"""The tables and figures of the thesis that this experiment follows, in the thesis's order."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,29 +14,29 @@ from pipeline.reporting.document.composer import MOST_SERIES, Composer
 _t = texts_of("pitot")
 
 
-def level(runs: Runs, name: str, page: Composer) -> Wording:
-    """Such as "Valve gap 2 cm"; nothing where the sheet has no such column."""
+def setting_label(runs: Runs, name: str, page: Composer) -> Wording:
+    """Return a label such as "Valve gap 2 cm", or "" where the sheet has no such column."""
     return joined([quantity(name).label, page.amount_of(runs, name)], " ") if runs.has(name) else ""
 
 
 def at_gap(words: Wording, runs: Runs, page: Composer) -> Wording:
-    named = level(runs, "valve_gap", page)
+    named = setting_label(runs, "valve_gap", page)
     return joined([words, named and text("report.lower", words=named)])
 
 
 def _places(runs: Runs, page: Composer) -> Iterator[tuple[str, Wording, Runs, str]]:
-    """Before the elbow, by gap; then after the valve for each gap, by distance."""
+    """Yield each place's file name, wording and runs, and the quantity that parts its traverses."""
     after = runs["station"] == "after"
     yield "before", _t("before"), runs.where(~after), "valve_gap"
     for gap in page.limit(runs.where(after).by("valve_gap")):
-        name = f"after-{level(gap, 'valve_gap', page)}"
+        name = f"after-{setting_label(gap, 'valve_gap', page)}"
         yield name, at_gap(_t("after"), gap, page), gap, "probe_distance"
 
 
 def profiles(runs: Runs, varied: str, x: str, y: str, page: Composer) -> Iterator[Series]:
     for traverse in page.limit(runs.by(varied), MOST_SERIES):
         series = page.series(
-            traverse, x, y, in_group(level(traverse, varied, page), traverse), "joined"
+            traverse, x, y, in_group(setting_label(traverse, varied, page), traverse), "joined"
         )
         if y == "velocity" and (lowest := series.y.min(initial=0)) < 0:
             reverse = page.translate(text("choice.reverse"))
@@ -77,7 +77,10 @@ def write(runs: Runs, page: Composer) -> None:
         "velocity direction pressure",
     )
     for gap in page.limit(traverses.by("valve_gap")):
-        name, caption = f"losses-{level(gap, 'valve_gap', page)}", at_gap(_t("losses"), gap, page)
+        name, caption = (
+            f"losses-{setting_label(gap, 'valve_gap', page)}",
+            at_gap(_t("losses"), gap, page),
+        )
         terms = "probe_distance velocity_upstream velocity_minor f_theory k_bend k_expansion"
         page.table(name, caption, gap, terms, LOSSES)
     if traverses.has("head_loss_total"):

@@ -1,4 +1,4 @@
-"""Its form, its steps, its checks and its usual mistakes."""
+"""The inputs, formulas and warnings of this experiment, and students' usual mistakes."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -19,7 +19,7 @@ SPEEDS = ("nominal_speed",)
 SYSTEM = ("static_lift", "system_discharge", "system_head")
 _AS_VACUUM = {"suction_pressure": "vacuum_pressure", "suction_head": "vacuum_head"}
 _SUCTIONS = ("suction_pressure", "vacuum_pressure", "suction_head", "vacuum_head")
-_LEAST_BEST_EFFICIENCY = 0.02
+_LEAST_BEST_EFFICIENCY = 0.02  # a lower peak suggests a wrong unit of power
 FORM = Form(
     "pump",
     columns=("discharge", "suction_pressure", "delivery_pressure", "speed", "torque"),
@@ -50,13 +50,13 @@ FORM = Form(
     zero_flow=False,
     still_runs=True,
 )
-_SAME_SPEED = 1.08  # an induction motor slips by less from no load to full
-_HEAD_RISE = 1.1
+_SAME_SPEED = 1.08  # an induction motor's speed changes by less between no load and full load
+_HEAD_RISE = 1.1  # a ratio of two heads that is too high to come from scatter
 
 
 def assume_gauges(readings: Readings) -> Readings:
-    """Which way the suction gauge counts. A true suction pressure falls as the flow rises."""
-    told = readings["suction_gauge"][0]
+    """Decide whether the suction gauge shows a vacuum or a signed pressure, or else ask."""
+    stated = readings["suction_gauge"][0]
     assumptions.forbid(
         readings,
         ~np.isin(readings["suction_gauge"], ("", "vacuum", "signed")),
@@ -65,12 +65,14 @@ def assume_gauges(readings: Readings) -> Readings:
     )
     for signed, vacuum in _AS_VACUUM.items():
         if vacuum in readings and (
-            told == "signed" or (np.nanmax(readings[vacuum]) <= 0 and not told)
+            stated == "signed" or (np.nanmax(readings[vacuum]) <= 0 and not stated)
         ):
-            readings = assumptions.tell(readings.renamed(vacuum, signed), _t("vacuum_is_signed"))
-        elif signed in readings and told == "vacuum":
+            readings = assumptions.add_notice(
+                readings.renamed(vacuum, signed), _t("vacuum_is_signed")
+            )
+        elif signed in readings and stated == "vacuum":
             readings = readings.renamed(signed, vacuum)
-        elif signed in readings and not told and _may_be_vacuum(readings, signed):
+        elif signed in readings and not stated and _may_be_vacuum(readings, signed):
             answers = tuple(
                 Answer(_t(f"{way}_answer"), {"suction_gauge": way}) for way in ("vacuum", "signed")
             )
@@ -80,6 +82,7 @@ def assume_gauges(readings: Readings) -> Readings:
 
 
 def _may_be_vacuum(readings: Readings, name: str) -> bool:
+    """Whether positive readings do not fall as the flow rises, as a true pressure would."""
     values = readings[name]
     if not np.nanmin(values) >= 0 < np.nanmax(values):
         return False
@@ -102,7 +105,7 @@ def assume_rig(readings: Readings) -> Readings:
         "diameter",
         where=present(readings["outlet_diameter"]) | present(readings["metered_velocity"]),
     )
-    readings = assumptions.tell(
+    readings = assumptions.add_notice(
         readings, _t("no_bores"), "warning", gauged & ~present(readings["diameter"])
     )
     readings = assumptions.assume(
@@ -115,7 +118,7 @@ def assume_rig(readings: Readings) -> Readings:
     )
     assumptions.require(readings, "voltage", where=has_current & ~_has_power(readings))
     is_apparent = has_current & ~_has_power(readings) & ~present(readings["power_factor"])
-    readings = assumptions.tell(readings, _t("no_power_factor"), "warning", is_apparent)
+    readings = assumptions.add_notice(readings, _t("no_power_factor"), "warning", is_apparent)
     readings = assumptions.assume(readings, "power_factor", 1, where=present(readings["current"]))
     if any(name in readings for name in SYSTEM):
         assumptions.require(readings, *SYSTEM)
@@ -133,7 +136,7 @@ def _has_power(readings: Readings) -> Array:
 
 
 def _with_speeds(readings: Readings) -> Readings:
-    """Speeds that lie close together are one setting's."""
+    """Group speeds that lie close together under one nominal speed."""
     speeds = np.unique(readings["speed"][present(readings["speed"])])
     if not len(speeds):
         return readings
@@ -166,7 +169,7 @@ def _hydraulic_power(density: Array, gravity: Array, discharge: Array, pump_head
 
 def steps(_: Readings) -> list[AnyStep]:
     return [
-        *pipe_flow.in_bore(),
+        *pipe_flow.without_friction(),
         same("inlet_velocity", "velocity"),
         Step("outlet_velocity", flow.mean_velocity, diameter="outlet_diameter"),
         Step("suction_level", flow.pressure_head, pressure="suction_pressure"),
@@ -219,7 +222,9 @@ def check_pump(runs: Runs) -> Iterator[Notice]:
     is_idle = runs.has("efficiency") and np.nanmax(runs["efficiency"]) < _LEAST_BEST_EFFICIENCY
     yield from sanity.warn(runs, np.full(len(runs), is_idle), _t("near_nought"))
     yield from sanity.warn(runs, runs["pump_head"] < 0, _t("negative"))
-    ratios = sanity.turns(runs, SPEEDS, "discharge", "pump_head", least_step=sanity.DISTINCT_FLOWS)
+    ratios = sanity.step_ratios(
+        runs, SPEEDS, "discharge", "pump_head", least_step=sanity.DISTINCT_FLOWS
+    )
     yield from sanity.warn(runs, ratios > _HEAD_RISE, _t("rises"))
 
 

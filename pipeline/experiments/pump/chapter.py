@@ -1,4 +1,4 @@
-"""What head does the pump give, at what cost, and where does it work best?"""
+"""The chapter: what head does the pump give, for what power, and where does it work best?"""
 
 from collections.abc import Sequence
 
@@ -27,10 +27,10 @@ _READ = (
 
 def write(runs: Runs, page: Composer) -> None:
     page.begin("rig")
-    figure = page.sketch(_t("rig_figure"), _sketch(runs, page))
+    figure = page.sketch(_t("rig_figure"), _draw_sketch(runs, page))
     page.say(_t("rig", figure=figure), method.fluid(runs, page))
     page.begin("method")
-    _method(runs, page)
+    _write_method(runs, page)
     page.begin("results")
     read = [*method.flow_readings(runs, page), *page.reading_columns(runs, _READ)]
     readings = page.table("readings", _t("readings"), runs, *read)
@@ -54,7 +54,7 @@ def write(runs: Runs, page: Composer) -> None:
     page.summarise(_t("head_shows", figure=figures[0]))
 
 
-def _method(runs: Runs, page: Composer) -> None:
+def _write_method(runs: Runs, page: Composer) -> None:
     method.flow(runs, page, has_regimes=False)
     heads = "suction_level delivery_level gauge_rise outlet_velocity velocity_head_rise pump_head"
     powers = "hydraulic_power shaft_power electric_power efficiency"
@@ -63,13 +63,13 @@ def _method(runs: Runs, page: Composer) -> None:
         if runs.has("stated_head")
         else method.sentence("pump.head_method", runs, page, heads),
         method.sentence("pump.power_method", runs, page, powers),
-        _whose(runs),
+        _describe_efficiency(runs),
         _t("fit_method"),
     )
 
 
-def _whose(runs: Runs) -> Wording:
-    """Whether the efficiency is the pump's or the whole set's."""
+def _describe_efficiency(runs: Runs) -> Wording:
+    """Say whether the efficiency is the pump's own, or that of the pump with its motor."""
     if not runs.has("efficiency"):
         return _t("no_power")
     if runs.has("shaft_power"):
@@ -96,7 +96,7 @@ def _figure(y: str, every: Sequence[Named], page: Composer) -> Text:
     return page.figure(y, _t(f"{y}_figure"), "discharge", y, *series)
 
 
-def _sketch(runs: Runs, page: Composer) -> Sketch:
+def _draw_sketch(runs: Runs, page: Composer) -> Sketch:
     canvas = Canvas(page)
     canvas.pipe(12, (60, 0), (190, 0))
     canvas.pipe(9, (214, 0), (214, 60), (350, 60))

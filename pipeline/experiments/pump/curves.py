@@ -28,7 +28,7 @@ def speeds(runs: Runs, page: Composer) -> Iterator[Named]:
 
 
 def curve(runs: Runs, name: str, along: str = "discharge") -> Polynomial | None:
-    """A parabola. The efficiency's goes through zero, and is a cubic where the runs allow."""
+    """Fit a parabola. The efficiency's goes through zero, and is a cubic from five flows on."""
     runs = runs.having(name, along)
     x = runs[along]
     flows = len(np.unique(x[x > 0] if name == "efficiency" else x))
@@ -39,12 +39,12 @@ def curve(runs: Runs, name: str, along: str = "discharge") -> Polynomial | None:
 
 
 def system_head(discharge: Array, static_lift: Array, at_discharge: Array, at_head: Array) -> Array:
-    """The lift, and a loss that grows with the square of the flow through one stated point."""
+    """Return the lift plus a loss that grows as Q², through one stated point."""
     return static_lift + (at_head - static_lift) * (discharge / at_discharge) ** 2
 
 
 def _root_within(polynomial: Polynomial, runs: Runs) -> float | None:
-    """The flow at which it passes from above zero to below, if that was within the runs."""
+    """Return the flow at which a curve falls through zero, if that is within the runs' range."""
     roots = (
         root.real for root in map(complex, polynomial.roots().tolist()) if abs(root.imag) < 1e-12
     )
@@ -88,24 +88,24 @@ def operating_point(runs: Runs) -> dict[str, Estimate | None]:
     system = [runs.first(name) for name in SYSTEM]
     flows = np.linspace(0, runs["discharge"].max(), 3)
     surplus = Polynomial.fit(flows, heads(flows) - system_head(flows, *system), 2)
-    if not (met := _root_within(surplus, runs)):
+    if not (crossing := _root_within(surplus, runs)):
         return {}
 
     def misfit(place: float, slope: float, bend: float, q: Array, h: Array, *rig: Array) -> Array:
-        beyond = q / met - place
-        return h - system_head(np.array(place * met), *rig) - slope * beyond - bend * beyond**2
+        beyond = q / crossing - place
+        return h - system_head(np.array(place * crossing), *rig) - slope * beyond - bend * beyond**2
 
-    start = (1, heads.deriv()(met) * met, heads.deriv(2)(met) * met**2 / 2)
+    start = (1, heads.deriv()(crossing) * crossing, heads.deriv(2)(crossing) * crossing**2 / 2)
     place = fit(misfit, start, runs, "discharge", "pump_head", *SYSTEM)
-    flow = Estimate(met, place.expanded * met if place else np.nan)
-    return {"operating_discharge": flow, "operating_head": Estimate(heads(met))}
+    flow = Estimate(crossing, place.expanded * crossing if place else np.nan)
+    return {"operating_discharge": flow, "operating_head": Estimate(heads(crossing))}
 
 
-def points(runs: Runs) -> dict[str, Estimate]:
+def key_points(runs: Runs) -> dict[str, Estimate]:
     found = {"shutoff_head": shutoff_head(runs), **best_point(runs), **operating_point(runs)}
     return {name: estimate for name, estimate in found.items() if estimate}
 
 
 def outcomes(runs: Runs, page: Composer) -> Iterator[Outcome]:
     for name, speed in speeds(runs, page):
-        yield from (Outcome(speed, name, *each) for each in page.cached(points, speed).items())
+        yield from (Outcome(speed, name, *each) for each in page.cached(key_points, speed).items())

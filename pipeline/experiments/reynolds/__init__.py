@@ -15,7 +15,7 @@ from pipeline.reporting.document import Chart
 EXPERIMENT = Experiment(
     calculation.FORM,
     assumptions=(*assumptions.FLUID_ASSUMPTIONS, calculation.assume_observed),
-    steps=lambda readings: pipe_flow.in_bore(),
+    steps=lambda readings: pipe_flow.without_friction(),
     checks=(*sanity.READING_CHECKS, calculation.check_dye),
     results=View("discharge velocity reynolds regime dye observed_regime"),
     headline=View("discharge velocity reynolds"),

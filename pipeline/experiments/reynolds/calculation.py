@@ -1,4 +1,4 @@
-"""Its form, its steps, its checks and its usual mistakes."""
+"""The inputs, formulas and warnings of this experiment, and students' usual mistakes."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -24,27 +24,27 @@ FORM = Form(
     needs=(pipe_flow.FLOW, pipe_flow.DIAMETER),
     sparse=("dye",),
 )
-_NEVER_TURBULENT = 1700
-_RARELY_LAMINAR = 13_000
+_NEVER_TURBULENT = 1700  # Re, below which turbulence in a pipe dies out
+_RARELY_LAMINAR = 13_000  # Re, which a teaching rig hardly reaches in laminar flow
 _FEWEST_IN_A_SWEEP = 3
 
 
 def assume_observed(readings: Readings) -> Readings:
-    """The regime that each note on the dye tells of, and which way the flow was being changed."""
+    """Read the observed regime from each note on the dye, and whether the flow was rising."""
     for name, typed, kinds in (
         ("observed_regime", "dye", ("transitional", "turbulent", "laminar")),
         ("sweep", "flow_change", ("rising", "falling")),
     ):
         word = partial(dialects()["reynolds"].first_word, kinds)
-        found = assumptions.each_word(word, readings[typed])
+        found = assumptions.map_words(word, readings[typed])
         strange = present(readings[typed]) & ~present(found)
-        readings = assumptions.tell(readings, _t(f"unknown_{typed}"), "warning", strange)
+        readings = assumptions.add_notice(readings, _t(f"unknown_{typed}"), "warning", strange)
         readings = assumptions.assume(readings, name, found, _t("from_words"))
     return readings
 
 
 def sweeps(runs: Runs) -> Array:
-    """As the sheet says; or by the order of the runs, if the flow goes one way and then back."""
+    """Return "rising" or "falling" for each run: from the sheet, or from one turn in the flows."""
     if runs.has("sweep"):
         return runs["sweep"]
     rises = np.diff(runs["discharge"]) > 0

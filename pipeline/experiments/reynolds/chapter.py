@@ -1,4 +1,4 @@
-"""At what Reynolds number does the dye's thread break up?"""
+"""The chapter: at what Reynolds number does the thread of dye break up?"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -66,7 +66,7 @@ def outcomes(runs: Runs, page: Composer) -> Iterator[Outcome]:
 
 def write(runs: Runs, page: Composer) -> None:
     page.begin("rig")
-    figure = page.sketch(_t("rig_figure"), _sketch(runs, page))
+    figure = page.sketch(_t("rig_figure"), _draw_sketch(runs, page))
     page.say(_t("rig", figure=figure), method.fluid(runs, page))
     page.begin("method")
     method.flow(runs, page)
@@ -76,24 +76,24 @@ def write(runs: Runs, page: Composer) -> None:
     table = page.table(
         "runs", _t("runs"), runs, *read, "discharge velocity reynolds regime dye observed_regime"
     )
-    span, figure = page.range_of(runs, "reynolds"), _regimes(runs, page)
+    span, figure = page.range_of(runs, "reynolds"), _regimes_figure(runs, page)
     page.say(_t("found_span", span=span, table=table, figure=figure))
     page.begin("discussion")
     page.summarise(_t("aim", span=span))
     if len(seen := runs.having("observed_regime")):
-        _critical(named_pipes(runs, page), page)
-        _against_limits(seen, table, page)
+        _discuss_critical_reynolds(named_pipes(runs, page), page)
+        _compare_with_limits(seen, table, page)
     else:
-        page.say(page.add_finding("reynolds.nothing_seen", regimes=_predicted(runs)))
+        page.say(page.add_finding("reynolds.nothing_seen", regimes=_predicted_regimes(runs)))
         page.advise(_t("add_dye"))
     page.summarise(_t("regimes_show", figure=figure))
 
 
-def _predicted(runs: Runs) -> list[Text]:
+def _predicted_regimes(runs: Runs) -> list[Text]:
     return [text(f"choice.{each}") for each in quantity("regime").choices if each in runs["regime"]]
 
 
-def _regimes(runs: Runs, page: Composer) -> Text:
+def _regimes_figure(runs: Runs, page: Composer) -> Text:
     by = "observed_regime" if runs.has("observed_regime") else "regime"
     series = [
         page.series(
@@ -108,7 +108,7 @@ def _regimes(runs: Runs, page: Composer) -> Text:
     return page.figure("regimes", _t("regimes_figure"), "reynolds", "discharge", *series, band=band)
 
 
-def _critical(pipes: list[Named], page: Composer) -> None:
+def _discuss_critical_reynolds(pipes: list[Named], page: Composer) -> None:
     by_pipe = [list(brackets(name, pipe)) for name, pipe in pipes]
     found = [each for own in by_pipe for each in own]
     rows: list[Row] = [
@@ -137,7 +137,7 @@ def _critical(pipes: list[Named], page: Composer) -> None:
         page.summarise(_t("no_change_in_short"))
 
 
-def _against_limits(seen: Runs, table: Text, page: Composer) -> None:
+def _compare_with_limits(seen: Runs, table: Text, page: Composer) -> None:
     is_laminar, should_be = (seen[name] == "laminar" for name in ("observed_regime", "regime"))
     alike = int((seen["regime"] == seen["observed_regime"]).sum())
     page.heading(_t("limits_heading"), 2)
@@ -148,7 +148,7 @@ def _against_limits(seen: Runs, table: Text, page: Composer) -> None:
     )
 
 
-def _sketch(runs: Runs, page: Composer) -> Sketch:
+def _draw_sketch(runs: Runs, page: Composer) -> Sketch:
     canvas = Canvas(page)
     canvas.shape((40, -30), (120, -30), (120, 45), (40, 45))
     canvas.pipe(14, (121, 0), (350, 0))

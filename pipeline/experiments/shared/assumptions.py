@@ -1,4 +1,4 @@
-"""What is taken for granted where a sheet is silent. Each assumption is stated in the report."""
+"""Fills in what a sheet leaves out, or refuses the sheet. The report lists each assumption."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -17,11 +17,11 @@ from pipeline.vocabulary import catalogue, mentions
 
 Assumption = Callable[[Readings], Readings]
 
-_LIGHTEST_WATER = 600  # kg/m³, below any liquid that might be run in its place
-LIGHTEST_LIQUID = 50  # kg/m³, with room to spare on both sides
+_LIGHTEST_WATER = 600  # kg/m³. Any liquid that might be used in place of water is denser.
+LIGHTEST_LIQUID = 50  # kg/m³. Gases are far lighter than this, and liquids far denser.
 _DEFAULTS = {"gravity": 9.80665, "laminar_limit": 2300.0, "turbulent_limit": 4000.0}
-_ROOM_TEMPERATURE = 20.0
-_PLUMB = 90.0
+_ROOM_TEMPERATURE = 20.0  # °C
+_VERTICAL = 90.0  # degrees from the horizontal
 _TAPS = {
     "head_difference": ("head_1", "head_2"),
     "pressure_difference": ("pressure_1", "pressure_2"),
@@ -51,7 +51,7 @@ def assume(
     return readings.with_input(name, Reading(repeats, origin, reading.cells))
 
 
-def restated(readings: Readings, name: str, values: Array) -> Readings:
+def replace_values(readings: Readings, name: str, values: Array) -> Readings:
     """Replace an input's values, keeping where they came from."""
     if name not in readings:
         return readings
@@ -59,7 +59,7 @@ def restated(readings: Readings, name: str, values: Array) -> Readings:
     return readings.with_input(name, replace(readings.inputs[name], repeats=repeats))
 
 
-def tell(
+def add_notice(
     readings: Readings,
     what: Text,
     level: Literal["warning", "note"] = "note",
@@ -87,7 +87,7 @@ def require(readings: Readings, *names: str, where: ArrayLike = True) -> None:
 
 
 def forbid(readings: Readings, rows: Array, name: str, key: str, ask: str = "") -> None:
-    """Refuse the sheet at the first of these runs. The wording may quote the input's ``value``."""
+    """Refuse the sheet if any of these rows is true. The message may quote the ``value``."""
     if rows.any():
         row, entry = int(np.argmax(rows)), quantity(name)
         value = readings[name][row]
@@ -95,7 +95,8 @@ def forbid(readings: Readings, rows: Array, name: str, key: str, ask: str = "") 
         raise refusal(reason, readings.place(name, row), Ask("setting", ask) if ask else None)
 
 
-def each_word(function: Callable[[str], Any], words: Array, dtype: type = object) -> Array:
+def map_words(function: Callable[[str], Any], words: Array, dtype: type = object) -> Array:
+    """Apply a function to a column of text, calling it once for each different word."""
     listed = words.tolist()
     found = {word: function(word) for word in set(listed)}
     return np.array(list(map(found.get, listed)), dtype)
@@ -110,8 +111,8 @@ def constants(readings: Readings) -> Readings:
 
 
 def fluid(readings: Readings, usual: str = "water") -> Readings:
-    """Water and air have their properties from the temperature. Any other fluid must give them."""
-    readings = _named_fluid(readings, usual)
+    """Check the fluid. Water and air need only a temperature. Others need their properties."""
+    readings = _assume_fluid_name(readings, usual)
     water, air = readings["fluid"] == "water", readings["fluid"] == "air"
     no_density = ~present(readings["density"])
     no_viscosity = ~present(readings["viscosity"]) & ~present(readings["kinematic_viscosity"])
@@ -119,13 +120,15 @@ def fluid(readings: Readings, usual: str = "water") -> Readings:
     require(readings, "kinematic_viscosity", where=~water & ~air & no_viscosity)
     density = readings["density"]
     is_odd = water & (density < _LIGHTEST_WATER) & (no_viscosity | (density > LIGHTEST_LIQUID))
-    readings = tell(readings, text("assume.too_light"), "warning", is_odd)
+    readings = add_notice(readings, text("assume.too_light"), "warning", is_odd)
     derived = no_viscosity | no_density
     unknown = derived & ~present(readings["temperature"])
     matters = unknown & no_viscosity
-    readings = tell(readings, text("assume.temperature_warning"), "warning", matters & water)
-    readings = tell(readings, text("assume.temperature_note"), "warning", matters & ~water)
-    readings = tell(readings, text("assume.temperature_note"), "note", unknown & ~no_viscosity)
+    readings = add_notice(readings, text("assume.temperature_warning"), "warning", matters & water)
+    readings = add_notice(readings, text("assume.temperature_note"), "warning", matters & ~water)
+    readings = add_notice(
+        readings, text("assume.temperature_note"), "note", unknown & ~no_viscosity
+    )
     readings = assume(readings, "temperature", _ROOM_TEMPERATURE, where=unknown)
     coldest, hottest = np.where(water, 0, -100), np.where(water, 100, 1500)
     beyond = (readings["temperature"] < coldest) | (readings["temperature"] > hottest)
@@ -137,28 +140,30 @@ FLUID_ASSUMPTIONS: tuple[Assumption, ...] = (constants, fluid)
 """What almost every experiment assumes."""
 
 
-def _named_fluid(readings: Readings, usual: str) -> Readings:
-    """In Indonesian, "air" is water. A density, where there is one, tells which was meant."""
-    names, density = each_word(catalogue.fluid_name, readings["fluid"]), readings["density"]
+def _assume_fluid_name(readings: Readings, usual: str) -> Readings:
+    """Name the fluid. "Air" is Indonesian for water, so a given density decides which is meant."""
+    names, density = map_words(catalogue.fluid_name, readings["fluid"]), readings["density"]
     names = np.where((names == "air") & (density > LIGHTEST_LIQUID), "water", names)
     if usual == "air":
         names = np.where((names == "water") & (density < LIGHTEST_LIQUID), "air", names)
     else:
-        is_bare = each_word(lambda typed: typed.strip().lower() == "air", readings["fluid"], bool)
-        readings = tell(readings, text("assume.not_water"), "warning", (names == "air") & is_bare)
-    return assume(restated(readings, "fluid", names), "fluid", usual)
+        is_bare = map_words(lambda typed: typed.strip().lower() == "air", readings["fluid"], bool)
+        readings = add_notice(
+            readings, text("assume.not_water"), "warning", (names == "air") & is_bare
+        )
+    return assume(replace_values(readings, "fluid", names), "fluid", usual)
 
 
 def roughness(readings: Readings) -> Readings:
-    """ε from the material, where it is not given. With no material either, a smooth pipe."""
+    """Take ε from the material where it is not given. With no material, assume a smooth pipe."""
     readings = _from_material(readings, "roughness")
     lacking, labels = ~present(readings["roughness"]), _material_labels(readings)
-    smooth = each_word(lambda word: mentions("smooth", word), labels, bool)
-    rough = each_word(lambda word: mentions("rough", word), labels, bool)
-    strange = lacking & ~smooth & present(readings["material"])
-    forbid(readings, strange, "material", "assume.unknown_material", ask="roughness")
-    readings = tell(readings, text("assume.smooth"), "note", lacking)
-    readings = tell(readings, text("assume.rough"), "warning", lacking & rough)
+    smooth = map_words(lambda word: mentions("smooth", word), labels, bool)
+    rough = map_words(lambda word: mentions("rough", word), labels, bool)
+    unknown = lacking & ~smooth & present(readings["material"])
+    forbid(readings, unknown, "material", "assume.unknown_material", ask="roughness")
+    readings = add_notice(readings, text("assume.smooth"), "note", lacking)
+    readings = add_notice(readings, text("assume.rough"), "warning", lacking & rough)
     readings = assume(readings, "roughness", 0.0, text("assume.smooth_origin"))
     forbid(
         readings, readings["roughness"] >= readings["diameter"] / 2, "roughness", "assume.too_rough"
@@ -175,7 +180,7 @@ def _material_labels(readings: Readings) -> Array:
 
 
 def _from_material(readings: Readings, name: str) -> Readings:
-    found = each_word(
+    found = map_words(
         lambda word: next(iter(catalogue.materials(word)), None), _material_labels(readings)
     )
     names = sorted({material.name for material in found if material})
@@ -184,24 +189,27 @@ def _from_material(readings: Readings, name: str) -> Readings:
 
 
 def manometer(readings: Readings) -> Readings:
-    """The manometer's liquid. A gas is read on water unless the sheet says otherwise."""
+    """Fill in the manometer's liquid. For a gas it is water, unless the sheet says otherwise."""
     if not any("head" in name for name in readings.inputs):
         return readings
     if "manometer_angle" in readings:
-        readings = _inclined(readings)
+        readings = _assume_angle(readings)
     no_density = ~present(readings["manometer_density"])
-    liquids = each_word(catalogue.fluid_name, readings["manometer_fluid"])
+    liquids = map_words(catalogue.fluid_name, readings["manometer_fluid"])
     unnamed = (readings["fluid"] == "air") & (liquids == "") & no_density
     # "Air" in a manometer is Indonesian for water, or else the top of an inverted tube.
     liquids = np.where((liquids == "air") | unnamed, "water", liquids)
-    readings = assume(restated(readings, "manometer_fluid", liquids), "manometer_fluid", liquids)
+    readings = assume(
+        replace_values(readings, "manometer_fluid", liquids), "manometer_fluid", liquids
+    )
     piezometers = liquids == readings["fluid"]
-    if len(set(liquids)) > 1:  # after a change of instrument, a given density is the other liquid's
+    # Where the runs use several manometers, a given density is that of the least usual liquid.
+    if len(set(liquids)) > 1:
         has_third = not {*liquids} <= {"", "water", "mercury"}
         is_known = piezometers | ((liquids == "mercury") & has_third)
         no_density |= is_known
         densities = np.where(is_known, np.nan, readings["manometer_density"])
-        readings = restated(readings, "manometer_density", densities)
+        readings = replace_values(readings, "manometer_density", densities)
     u_tube = (liquids != "") & ~piezometers
     mercury = (liquids == "mercury") & no_density
     readings = assume(readings, "temperature", _ROOM_TEMPERATURE, where=mercury)
@@ -212,37 +220,41 @@ def manometer(readings: Readings) -> Readings:
     return readings
 
 
-def _inclined(readings: Readings) -> Readings:
-    """A sheet that tells of a slope may yet hold vertical heights, so its word gets a warning."""
+def _assume_angle(readings: Readings) -> Readings:
+    """Note an inclined manometer. Warn if only the sheet says so: its heights may be vertical."""
     angle, is_set = readings["manometer_angle"], readings.inputs["manometer_angle"].origin.is_set
     what = text("assume.inclined", angle=quantity("manometer_angle").show(np.nanmin(angle)))
-    readings = tell(readings, what, "note" if is_set else "warning", angle < _PLUMB)
-    return assume(readings, "manometer_angle", _PLUMB)
+    readings = add_notice(readings, what, "note" if is_set else "warning", angle < _VERTICAL)
+    return assume(readings, "manometer_angle", _VERTICAL)
 
 
 def tap_order(readings: Readings, must_fall: ArrayLike = True) -> Readings:
-    """Turn the taps round on a pipe where the head rises along the flow in most runs."""
+    """Swap the two taps of a pipe in which the head rises along the flow in most runs."""
     if tap_row("head", readings.inputs) or tap_row("pressure", readings.inputs):
-        return readings  # their positions give their order
+        return readings  # the order of a row of taps follows from their positions
     groups = readings.groups("pipe", "material", "fitting", "diameter")
     for difference, (first, second) in _TAPS.items():
         drop = np.where(
             present(readings[difference]), readings[difference], readings[first] - readings[second]
         )
-        telling = np.where(must_fall, drop, 0)
-        rising, falling = (np.bincount(groups, rows)[groups] for rows in (telling < 0, telling > 0))
+        should_fall = np.where(must_fall, drop, 0)
+        rising, falling = (
+            np.bincount(groups, rows)[groups] for rows in (should_fall < 0, should_fall > 0)
+        )
         # An expansion's head may rightly rise, so it is turned only along with all the rest.
         turned = present(drop) & ((rising > 2 * falling) | (rising.any() and not falling.any()))
         if turned.any():
-            readings = _turned(readings, difference, first, second, turned)
-            readings = tell(readings, text("assume.taps_turned"), "warning", turned)
+            readings = _swap_taps(readings, difference, first, second, turned)
+            readings = add_notice(readings, text("assume.taps_turned"), "warning", turned)
     return readings
 
 
-def _turned(readings: Readings, difference: str, first: str, second: str, rows: Array) -> Readings:
+def _swap_taps(
+    readings: Readings, difference: str, first: str, second: str, rows: Array
+) -> Readings:
     old = readings.inputs
     if difference in old:
-        readings = restated(
+        readings = replace_values(
             readings, difference, np.where(rows[:, None], -1, 1) * old[difference].repeats
         )
     for name, other in ((first, second), (second, first)) if first in old else ():

@@ -38,7 +38,7 @@ def moody_diagram(name: str, caption: Wording, runs: Runs, page: Composer, *poin
 
 
 def correlations(pipes: Sequence[Named], page: Composer) -> Wording:
-    """The explicit correlations against Colebrook's. Gives a sentence for the summary."""
+    """Compare the explicit correlations with Colebrook's. Return a sentence for the summary."""
     pipes = [(name, pipe.having("f_colebrook")) for name, pipe in pipes if pipe.has("f_colebrook")]
     if not pipes:
         return ""
@@ -103,8 +103,8 @@ def correlations(pipes: Sequence[Named], page: Composer) -> Wording:
     return _t("closest_in_short", **closest)
 
 
-def _extremes(runs: Runs) -> Row:
-    """Its least and greatest difference from Darcy-Weisbach, for a table."""
+def _gap_range(runs: Runs) -> Row:
+    """Return a table's cells for the least and the greatest difference from Darcy-Weisbach."""
     gaps = _gaps(runs)
     if not len(gaps):
         return {}
@@ -115,16 +115,17 @@ def _extremes(runs: Runs) -> Row:
 
 
 def _gaps(runs: Runs) -> Array:
+    """Return how far Hazen-Williams lies above Darcy-Weisbach in each run, in percent."""
     gaps = 100 * (runs["head_loss_hazen_williams"] / runs["head_loss_darcy"] - 1)
     return gaps[present(gaps)]
 
 
 def hazen_williams(pipes: Sequence[Named], runs: Runs, page: Composer, figure: Text) -> None:
-    """How far it lies from Darcy-Weisbach, and which of the two to believe."""
+    """Say how far Hazen-Williams lies from Darcy-Weisbach, and which of the two to believe."""
     if not len(_gaps(runs)):
         return
     rows: list[Row] = [
-        {"pipe": name, "hazen_williams_c": pipe.first("hazen_williams_c"), **_extremes(pipe)}
+        {"pipe": name, "hazen_williams_c": pipe.first("hazen_williams_c"), **_gap_range(pipe)}
         for name, pipe in pipes
     ]
     table = page.summary_table("hazen-williams", _t("gaps_table"), rows)
@@ -133,7 +134,7 @@ def hazen_williams(pipes: Sequence[Named], runs: Runs, page: Composer, figure: T
     page.heading(_t("hazen_williams_heading"), 2)
     page.say(
         _t("gaps", span=apart, figure=figure, table=table),
-        _why_apart(gaps, runs.having("head_loss_hazen_williams", "head_loss_darcy")),
+        _explain_gap(gaps, runs.having("head_loss_hazen_williams", "head_loss_darcy")),
         page.add_finding(
             "chapter.believe_darcy" if outside.any() else "chapter.both_hold",
             span=apart,
@@ -143,7 +144,7 @@ def hazen_williams(pipes: Sequence[Named], runs: Runs, page: Composer, figure: T
     )
 
 
-def _why_apart(gaps: Array, runs: Runs) -> Wording:
+def _explain_gap(gaps: Array, runs: Runs) -> Wording:
     if (runs["regime"] == "laminar").all():
         ratios = runs["head_loss_hazen_williams"] / runs["head_loss_darcy"]
         return _t("apart_laminar") if trend(runs["reynolds"], ratios) == "rises" else ""

@@ -19,8 +19,8 @@ from pipeline.reporting.document.printed_formulas import TERMS, in_symbols, tidi
 _t = texts_of("chapter")
 
 
-def stated(left: Expression, right: Expression, page: Composer) -> Text:
-    """One formula in the quantities' names, and after it each of its named terms."""
+def add_equation(left: Expression, right: Expression, page: Composer) -> Text:
+    """Add a numbered equation, and one for each of its named terms. Return their citation."""
     right = tidied(right)
     terms = [node for node in tree.walk(right) if isinstance(node, Named)]
     names = [n.name for side in (left, right) for n in tree.walk(side) if isinstance(n, Symbol)]
@@ -31,19 +31,19 @@ def stated(left: Expression, right: Expression, page: Composer) -> Text:
 
 
 def equations(runs: Runs, page: Composer, names: str) -> Text:
-    """Each formula that gave some run one of these quantities.
+    """Add each formula that gave some run one of these quantities. Return their citation.
 
-    A step that only gives a value another name, such as h_L = Δh, is no equation. The formulas
-    after it are written with the first name.
+    A step that only renames a value, such as h_L = Δh, gets no equation. Later formulas are written
+    with the original name.
     """
     cited = []
     for name in names.split():
         for step in _steps_taken(runs, name):
-            if isinstance(step, Step) and not _is_told_in_words(step):
+            if isinstance(step, Step) and not _needs_no_equation(step):
                 arguments = (
-                    _first_name(runs, a) if isinstance(a, str) else a for a in step.arguments
+                    _original_name(runs, a) if isinstance(a, str) else a for a in step.arguments
                 )
-                cited.append(stated(Symbol(name), Call(step.function, *arguments).tree, page))
+                cited.append(add_equation(Symbol(name), Call(step.function, *arguments).tree, page))
     return together("equation", cited)
 
 
@@ -53,22 +53,22 @@ def _steps_taken(runs: Runs, name: str) -> list[AnyStep]:
     return [plan[name][at] for at in taken if at >= 0]
 
 
-def _first_name(runs: Runs, name: str) -> str:
+def _original_name(runs: Runs, name: str) -> str:
     match _steps_taken(runs, name):
         # ``friction_law`` writes each regime's law for f itself.
         case [Step(tree=Symbol(name=earlier))] if name != "f_theory":
-            return _first_name(runs, earlier)
+            return _original_name(runs, earlier)
     return name
 
 
 def sentence(key: str, runs: Runs, page: Composer, names: str) -> Wording:
-    """A sentence that cites these quantities' ``equations``; none if the runs took no such step."""
+    """Return a sentence that cites these quantities' equations, or "" if no run used any."""
     if not any(_steps_taken(runs, name) for name in names.split()):
         return ""
     return text(key, equations=equations(runs, page, names))
 
 
-def _is_told_in_words(step: Step) -> bool:
+def _needs_no_equation(step: Step) -> bool:
     test = (step.when.function, *step.when.arguments[1:]) if step.when else ()
     is_at_rest = test == (np.equal, 0)
     is_bare = not step.arguments or isinstance(step.tree, Symbol)
@@ -85,7 +85,7 @@ def flow_readings(runs: Runs, page: Composer) -> list[Column]:
 
 
 def fluid(runs: Runs, page: Composer) -> Text:
-    """What flows, and where its properties come from."""
+    """Return the sentences that name the fluid, and say where its properties come from."""
     names = [_fluid_name(word) for word in dict.fromkeys(runs["fluid"])]
     properties = [
         _t("property", name=quantity(name).label, value=page.range_of(runs, name, 4))
@@ -106,7 +106,7 @@ def _fluid_name(word: str) -> Wording:
 
 
 def flow(runs: Runs, page: Composer, also: str = "", *, has_regimes: bool = True) -> None:
-    """From the flow's readings to the Reynolds number."""
+    """Add the paragraph that leads from the flow's readings to the Reynolds number."""
     timings = runs.readings.inputs.get("time")
     page.say(
         _t(
@@ -126,6 +126,7 @@ def regimes(runs: Runs, page: Composer) -> Text:
 
 
 def measured_drop(runs: Runs, page: Composer, name: str) -> list[Wording]:
+    """Return the sentences that say how the fall of head between the taps was read."""
     inputs, used = runs.readings.inputs, {step.inputs[0] for step in _steps_taken(runs, name)}
     gauges = [_t("by_gauges")] if "pressure_difference" in used else []
     if used - {"pressure_difference"}:
@@ -142,19 +143,19 @@ def measured_drop(runs: Runs, page: Composer, name: str) -> list[Wording]:
 
 
 def friction_law(runs: Runs, page: Composer) -> list[Wording]:
-    """The laws of the regimes that the runs were in."""
+    """Return a sentence on the friction law of each regime that the runs were in."""
     factor = Symbol("f_theory")
     said: list[Wording] = []
     if (runs["regime"] == "laminar").any():
-        law = stated(factor, Call(friction.laminar).tree, page)
+        law = add_equation(factor, Call(friction.laminar).tree, page)
         said.append(_t("laminar_law", equations=law))
     if np.isin(runs["regime"], ("transitional", "turbulent")).any():
         chosen = runs.readings.options.correlation
         if chosen == "colebrook":
             right = Call(friction.colebrook_pass, friction_factor="f_theory").tree
-            law = stated(1 / np.sqrt(factor), right, page)
+            law = add_equation(1 / np.sqrt(factor), right, page)
         else:
-            law = stated(factor, Call(friction.CORRELATIONS[chosen].function).tree, page)
+            law = add_equation(factor, Call(friction.CORRELATIONS[chosen].function).tree, page)
         cited = together("equation", [law, equations(runs, page, "relative_roughness")])
         said.append(_t("turbulent_law", source=page.cite_source(chosen), equations=cited))
     return said

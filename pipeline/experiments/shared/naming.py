@@ -1,4 +1,4 @@
-"""What a report calls a group of runs."""
+"""The names that a report gives to pipes, fittings and lab groups."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -19,13 +19,14 @@ def names_of(named: Iterable[tuple[Wording, object]]) -> list[Wording]:
     return [name for name, _ in named]
 
 
-def own_name(runs: Runs) -> Text:
-    """The labels that the sheet gives a pipe or a fitting, if any."""
+def sheet_label(runs: Runs) -> Text:
+    """Return the labels that the sheet gives a pipe or a fitting, if any."""
     labels = dict.fromkeys(filter(None, map(runs.first, _LABELS)))
     return joined(map(translated, labels))
 
 
 def in_group(name: Wording, runs: Runs) -> Wording:
+    """Put the lab group before a name, as in "Group 2, PVC", if the sheet has groups."""
     group = joined([quantity("group").label, runs.first("group")], " ") if runs.has("group") else ""
     return joined([group, name])
 
@@ -35,15 +36,15 @@ def _bore(runs: Runs, page: Composer) -> Wording:
 
 
 def pipe_name(runs: Runs, page: Composer) -> Wording:
-    """The sheet's name for a pipe, with its bore unless the name has it."""
-    name = own_name(runs)
+    """Return the sheet's name for a pipe, with its bore unless the name has it."""
+    name = sheet_label(runs)
     has_bore = any("mm" in runs.first(label) for label in _LABELS)
     return in_group(joined([name, "" if has_bore else _bore(runs, page)]), runs)
 
 
 def distinct_names(groups: list[Runs], page: Composer) -> list[Wording]:
-    """Short names, with the bores only where the labels alone do not tell the groups apart."""
-    names = [own_name(group) for group in groups]
+    """Return short names, with the bores only if the labels alone do not tell them apart."""
+    names = [sheet_label(group) for group in groups]
     if not any(name.is_empty for name in names) and len(set(names)) == len(names):
         return list(names)
     return [pipe_name(group, page) for group in groups]
@@ -52,9 +53,9 @@ def distinct_names(groups: list[Runs], page: Composer) -> list[Wording]:
 def named_pipes(
     runs: Runs, page: Composer, most: int = MOST_GROUPS, *, grouped: bool = True
 ) -> list[Named]:
-    """Each pipe or fitting, under a name that no other has."""
+    """Split runs by pipe or fitting, and give each a name that no other has."""
     pipes = page.limit(runs.by(*PIPES), most)
-    names = [_bore(p, page) if (name := own_name(p)).is_empty else name for p in pipes]
+    names = [_bore(p, page) if (name := sheet_label(p)).is_empty else name for p in pipes]
     names = list(map(in_group, names, pipes)) if grouped else names
     for detail in ("diameter", "roughness", "outlet_diameter"):
         sizes = [page.amount_of(pipe, detail, 4) for pipe in pipes]
@@ -70,6 +71,6 @@ def named_pipes(
 def subjects(
     runs: Runs, page: Composer, named: Callable[..., list[Named]] = named_pipes
 ) -> Iterator[Named]:
-    """The same without the groups' names, so that one pipe has one name on every sheet."""
+    """Yield each pipe without its lab group's name, so that it has one name on every sheet."""
     for group in page.limit(runs.by()):
         yield from named(group, page, grouped=False)

@@ -26,7 +26,7 @@ FLOW: Need = (
     ("metered_velocity",),
 )
 FLOW_READINGS = "volume mass level_rise hanging_mass notch_head metered_velocity"
-"""What a table of readings shows of the flow, besides a time and a discharge."""
+"""The flow readings that a table shows, besides the time and the discharge."""
 HEAD_DROP: Need = (
     ("head_1", "head_2"),
     ("pressure_1", "pressure_2"),
@@ -49,9 +49,9 @@ SIX_FACTORS = " ".join(f"f_{name}" for name in ("colebrook", *EXPLICIT))
 
 LAMINAR = Call(np.less, "reynolds", "laminar_limit")
 NOT_LAMINAR = Call(np.greater_equal, "reynolds", "laminar_limit")
-# A "manometer fluid" as dense as the flowing one means plain piezometers.
+_SAME_DENSITY = 0.05  # a "manometer fluid" this near to the flowing one means plain piezometers
 U_TUBE = Call(
-    lambda manometer_density, density: np.absolute(manometer_density / density - 1) > 0.05
+    lambda manometer_density, density: np.absolute(manometer_density / density - 1) > _SAME_DENSITY
 )
 _WATER, _AIR = equals("fluid", "water"), equals("fluid", "air")
 _MERCURY = equals("manometer_fluid", "mercury")
@@ -92,7 +92,7 @@ def colebrook_accuracy(runs: Runs) -> Array:
 
 
 def friction_accuracy(runs: Runs) -> Array:
-    """How far ``f_theory`` may lie from a real pipe's, as a fraction. NaN in transition."""
+    """Return how far ``f_theory`` may lie from a real pipe's, as a fraction; NaN in transition."""
     own = friction.CORRELATIONS[runs.readings.options.correlation].error
     turbulent = colebrook_accuracy(runs) + own
     regime = runs["regime"]
@@ -104,7 +104,7 @@ def correlation_error(factor: Array, f_colebrook: Array) -> Array:
 
 
 def at_rest(loss: str, speed: str, length: str) -> Step:
-    """Still water has no friction factor, and loses nothing over any length."""
+    """Make a loss zero in still water, which has no friction factor to calculate it from."""
     return Step(loss, lambda length: 0 * length, length, when=Call(np.equal, speed, 0))
 
 
@@ -115,23 +115,23 @@ def hazen_williams(form: Callable[..., Array] = losses.hazen_williams) -> Step:
 HAZEN_WILLIAMS_INPUTS = hazen_williams().inputs
 
 
-def upright(readings: Readings, name: str) -> str:
-    """The name of a manometer's reading as a vertical height."""
+def vertical_name(readings: Readings, name: str) -> str:
+    """Return the quantity that holds a manometer's reading as a vertical height."""
     return f"vertical_{name}" if "manometer_angle" in readings else name
 
 
-def uprighting(*names: str) -> list[Step]:
-    """The steps that ``upright`` relies on."""
+def vertical_heights(*names: str) -> list[Step]:
+    """Return the steps that turn an inclined manometer's readings into vertical heights."""
     return [Step(f"vertical_{n}", instruments.vertical_height, n, "manometer_angle") for n in names]
 
 
 def measured_drop(name: str, readings: Readings) -> list[Step]:
-    """The fall of piezometric head between two taps, whatever instrument read it."""
-    deflection = upright(readings, "head_difference")
+    """Return the steps to the fall of piezometric head between the taps, for any instrument."""
+    deflection = vertical_name(readings, "head_difference")
     return [
         _between_taps("head", readings),
         _between_taps("pressure", readings),
-        *uprighting("head_difference"),
+        *vertical_heights("head_difference"),
         Step(name, instruments.u_tube_head, deflection=deflection, when=U_TUBE),
         same(name, deflection),
         Step(name, flow.pressure_head, pressure="pressure_difference"),
@@ -139,7 +139,7 @@ def measured_drop(name: str, readings: Readings) -> list[Step]:
 
 
 def _between_taps(base: str, readings: Readings) -> Step:
-    """Two taps give their difference, and a row of them the fall of its grade line."""
+    """Take the difference of two taps, or the fall of the line through a row of taps."""
     if taps := tap_row(base, readings.inputs):
         pairs = (name for tap in taps for name in (f"tap_position_{tap}", f"{base}_{tap}"))
         return Step(f"{base}_difference", instruments.grade_line_fall, "length", *pairs)
@@ -147,7 +147,7 @@ def _between_taps(base: str, readings: Readings) -> Step:
 
 
 def friction_factor(readings: Readings, *, six: bool = False) -> list[Step]:
-    """The regime and ``f_theory``, from ``reynolds`` and ``relative_roughness``."""
+    """Return the steps to the regime and ``f_theory``. ``six`` adds the other correlations."""
     chosen = readings.options.correlation
     names = dict.fromkeys(("colebrook", *EXPLICIT, chosen) if six else (chosen,))
     return [
@@ -159,17 +159,17 @@ def friction_factor(readings: Readings, *, six: bool = False) -> list[Step]:
 
 
 def pipe(readings: Readings, diameter: str = "diameter", *, six: bool = False) -> list[Step]:
-    """From discharge to friction factor, in the pipe that the experiment is about."""
+    """Return the steps from the discharge to the friction factor, in the experiment's main pipe."""
     return [*_kinematics("", "discharge", diameter), *friction_factor(readings, six=six)]
 
 
-def in_bore() -> list[Step]:
-    """From the flow's readings to the regime, with no friction."""
+def without_friction() -> list[Step]:
+    """Return the steps from the readings to the fluid, the velocity, Re and the regime."""
     return [*FLUID, *DISCHARGE, *_kinematics("", "discharge", "diameter"), *REGIME]
 
 
 def second_pipe(readings: Readings, prefix: str, discharge: str, diameter: str) -> list[Step]:
-    """The same for another pipe of the rig, whose quantities' names begin with ``prefix``."""
+    """Return steps like ``pipe`` for another pipe, whose quantities begin with ``prefix``."""
     factor, reynolds = f"{prefix}f_theory", f"{prefix}reynolds"
     chosen = friction.CORRELATIONS[readings.options.correlation].function
     return [

@@ -18,7 +18,7 @@ Check = Callable[[Runs], Iterable[Notice]]
 PIPES = ("group", "pipe", "material", "fitting", "diameter", "outlet_diameter", "roughness")
 """Runs that agree in these were made on the same pipe or fitting, by the same people."""
 MOST_NOTICES = 12
-"""Of one kind. A sheet with more has a fault that the first few already show."""
+"""The limit for one kind of notice. A sheet with more has a fault that the first few show."""
 
 DISTINCT_FLOWS = 0.03
 """Two discharges that differ by less than this fraction count as repeats of one flow."""
@@ -26,20 +26,28 @@ DISTINCT_FLOWS = 0.03
 _CLEARLY_LESS = 0.95  # a ratio of two losses that is too low to come from scatter
 _FEW_DIVISIONS = 5  # of a scale. Misreading so small a difference by one is a 20 % error.
 _FASTEST_ON_A_BENCH = 25  # m/s, of a liquid
+# A repeat is a stray if it is far from its run's median, or fairly far while the others agree.
+_STRAY, _STRAY_OF_TWO = 0.15, 0.1
+_FAIRLY_FAR, _TIMES_THE_NEXT = 0.08, 5
+_TYPED_TOLERANCE = 0.01  # besides its own rounding, since its author may have rounded on the way
+_PROPERTY_TOLERANCE = 0.05  # about what reading a viscosity table 2 °C off would do
+_FEWEST_FOR_DIVISION = 4  # different readings. Fewer could all be round numbers by chance.
 _USUAL_SCALES = (1, 1e-3, 1e-2, 1e-6, 1e3, 1e5, 1e-3 / 60)
 
 
 def warn(
     runs: Runs, rows: Array, what: Text, at: str = "", level: Literal["warning", "note"] = "warning"
 ) -> Iterator[Notice]:
-    """One notice for all these runs, if there are any. A lone run's names its cell of ``at``."""
+    """Yield one notice for these runs, if any. For a single run it names the cell of ``at``."""
     if found := sorted(runs.rows[rows].tolist()):
         place = runs.readings.place(at, found[0]) if len(found) == 1 else Place(runs.readings.file)
         yield Notice(what, place, tuple(found), level)
 
 
-def turns(runs: Runs, groups: tuple[str, ...], x: str, y: str, least_step: float = 0) -> Array:
-    """The ratio of each run's y to that of the run before it in x, within its group; else NaN."""
+def step_ratios(
+    runs: Runs, groups: tuple[str, ...], x: str, y: str, least_step: float = 0
+) -> Array:
+    """Sort each group by x, and return each run's y over the previous run's; NaN for the first."""
     labels = runs.groups(*groups)
     order = np.lexsort((runs[x], labels))
     xs, ys, ratios = runs[x][order], runs[y][order], np.full(len(runs), np.nan)
@@ -53,7 +61,7 @@ def implausible_inputs(runs: Runs) -> Iterator[Notice]:
         entry, values = quantity(name), reading.values
         if entry.is_text or reading.origin.kind == "assumed":
             continue
-        nearest = np.where(values == 0, 0, values.clip(*entry.plausible))  # 0 is no slip of unit
+        nearest = np.where(values == 0, 0, values.clip(*entry.plausible))  # 0 is right in any unit
         if rows := np.flatnonzero(np.abs(values - nearest) > 1e-9 * np.abs(nearest)).tolist():
             what = text("sanity.implausible", name=entry.label, amount=entry.show(values[rows[0]]))
             some = tuple(rows) if len(rows) < len(runs) else ()
@@ -72,7 +80,7 @@ def stray_repeats(runs: Runs) -> Iterator[Notice]:
         entry = quantity(name)
         if reading.repeats.shape[1] < 2 or entry.sign == "any":
             continue
-        off, stray = _distances_from_middle(runs.readings.comparable_repeats(name))
+        off, stray = _distances_from_median(runs.readings.comparable_repeats(name))
         for row in stray[:MOST_NOTICES].tolist():
             worst = int(off[row].argmax())
             typed = entry.show(reading.repeats[row, worst], figures=6)
@@ -83,8 +91,8 @@ def stray_repeats(runs: Runs) -> Iterator[Notice]:
         yield from warn(runs, stray[MOST_NOTICES:], text("sanity.strays", name=entry.label))
 
 
-def _distances_from_middle(repeats: Array) -> tuple[Array, Array]:
-    """Each repeat's relative distance from its run's median, and the runs that have a stray."""
+def _distances_from_median(repeats: Array) -> tuple[Array, Array]:
+    """Return each repeat's relative distance from its run's median, and the runs with a stray."""
     counts, off = present(repeats).sum(axis=1), np.zeros(repeats.shape)
     several = counts > 1
     if not several.any():
@@ -93,13 +101,13 @@ def _distances_from_middle(repeats: Array) -> tuple[Array, Array]:
         middle = np.nanmedian(repeats[several], axis=1, keepdims=True)
         off[several] = np.nan_to_num(np.abs(repeats[several] / middle - 1))
     second, first = np.sort(off, axis=1)[:, -2:].T
-    # Far from the rest outright, or fairly far from others that agree closely.
-    stray = (first > np.where(counts == 2, 0.1, 0.15)) | ((first > 0.08) & (first > 5 * second))
+    stray = first > np.where(counts == 2, _STRAY_OF_TWO, _STRAY)
+    stray |= (first > _FAIRLY_FAR) & (first > _TIMES_THE_NEXT * second)
     return off, np.flatnonzero(stray)
 
 
 def typed_values(runs: Runs) -> Iterator[Notice]:
-    """A mean or a difference that the author typed, against the readings that it comes from."""
+    """Warn where a mean or a difference that the author typed does not follow from the readings."""
     for claim in runs.readings.claims:
         entry = quantity(claim.candidates[0])
         if entry.role == "result" or entry.is_text:
@@ -111,18 +119,19 @@ def typed_values(runs: Runs) -> Iterator[Notice]:
         )
         # With no unit in its header, a column is in whichever unit suits it.
         scales = _USUAL_SCALES if claim.unit is None else (1,)
-        if rows := min((_disagreeing(claim, scale, ours) for scale in scales), key=len):
+        if rows := min((_disagreeing_rows(claim, scale, ours) for scale in scales), key=len):
             what = text("sanity.typed", header=claim.header, amount=entry.show(ours[rows[0]]))
             yield Notice(what, claim.cells.place(runs.readings.file, rows[0]), rows)
 
 
-def _disagreeing(claim: Claim, scale: float, ours: Array) -> tuple[int, ...]:
+def _disagreeing_rows(claim: Claim, scale: float, ours: Array) -> tuple[int, ...]:
     apart = np.abs(np.abs(claim.values * scale) - np.abs(ours))
-    return tuple(np.flatnonzero(apart > 2 * claim.rounding * scale + 0.01 * np.abs(ours)).tolist())
+    allowed = 2 * claim.rounding * scale + _TYPED_TOLERANCE * np.abs(ours)
+    return tuple(np.flatnonzero(apart > allowed).tolist())
 
 
 def fluid_properties(runs: Runs) -> Iterator[Notice]:
-    """Given properties of water, against those at the given temperature."""
+    """Warn where a given density or viscosity is not that of water at the given temperature."""
     stated = runs.readings.inputs.get("temperature")
     if stated is None or stated.origin.kind == "assumed":
         return
@@ -132,7 +141,7 @@ def fluid_properties(runs: Runs) -> Iterator[Notice]:
         ("density", density),
         ("kinematic_viscosity", fluid.water_viscosity(celsius) / density),
     ):
-        if (odd := np.abs(runs[name] / water - 1) > 0.05).any():
+        if (odd := np.abs(runs[name] / water - 1) > _PROPERTY_TOLERANCE).any():
             entry, row = quantity(name), int(np.argmax(odd))
             given, expected = entry.show(runs[name][row]), entry.show(water[row])
             what = text("sanity.fluid", name=entry.label, given=given, expected=expected)
@@ -190,7 +199,7 @@ FRICTION_CHECKS = (*READING_CHECKS, formula_ranges)
 
 def falls_with_flow(runs: Runs, groups: tuple[str, ...], loss: str) -> Array:
     """Return whether each run lost clearly less than the next slower run of its group."""
-    ratios = turns(runs, groups, "discharge", loss, least_step=DISTINCT_FLOWS)
+    ratios = step_ratios(runs, groups, "discharge", loss, least_step=DISTINCT_FLOWS)
     return (ratios > 0) & (ratios < _CLEARLY_LESS)
 
 
@@ -208,7 +217,7 @@ def zero_loss(loss: str) -> Check:
 
 
 def near_resolution(difference: str, *taps: str) -> Check:
-    """A difference of only a few scale divisions, as stated or else as the readings show them."""
+    """Make a check that warns of a difference of only a few divisions of the scale."""
 
     def check(runs: Runs) -> Iterator[Notice]:
         read = [name for name in (*taps, difference) if name in runs.readings]
@@ -216,7 +225,7 @@ def near_resolution(difference: str, *taps: str) -> Check:
         stated = next(filter(None, map(runs.readings.resolution.get, keys)), None)
         values = [runs.readings.inputs[name].repeats.ravel() for name in read]
         coarsest = -3 if quantity(difference).unit == "m" else 4  # any ruler has millimetres
-        if division := stated or (values and seeming_division(np.concatenate(values), coarsest)):
+        if division := stated or (values and apparent_division(np.concatenate(values), coarsest)):
             entry, size = quantity(difference), np.abs(runs[difference]) / division
             key = "sanity.resolution" if stated else "sanity.seeming_resolution"
             what = text(key, name=entry.label, amount=entry.show(division))
@@ -225,10 +234,10 @@ def near_resolution(difference: str, *taps: str) -> Check:
     return check
 
 
-def seeming_division(values: Array, coarsest: int) -> float:
-    """The coarsest power of ten of which all the values are multiples; 0 if too few show one."""
+def apparent_division(values: Array, coarsest: int) -> float:
+    """Return the coarsest power of ten of which all values are multiples, or 0 if none shows."""
     values = np.unique(values[np.isfinite(values)])
-    for step in 10.0 ** np.arange(coarsest, -5, -1) if len(values) > 3 else ():
+    for step in 10.0 ** np.arange(coarsest, -5, -1) if len(values) >= _FEWEST_FOR_DIVISION else ():
         if np.allclose(values / step, np.round(values / step), rtol=0, atol=1e-6):
             return float(step)
     return 0

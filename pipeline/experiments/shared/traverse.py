@@ -26,7 +26,7 @@ def _mean_of_both_sides(traverse_flow: Array, duct_diameter: Array) -> Array:
 
 
 def area_integral(traverse: tuple[str, ...]) -> list[AnyStep]:
-    """``velocity_mean`` over the runs that share the quantities in ``traverse``."""
+    """Return the steps to ``velocity_mean``, over runs that share the values in ``traverse``."""
     return [
         Step("side", np.sign, "radius", when=Call(np.not_equal, "radius", 0)),
         Total("sides", "side", traverse, mean=True),
@@ -47,11 +47,11 @@ def area_integral(traverse: tuple[str, ...]) -> list[AnyStep]:
 
 
 def parabola(velocity_mean: Array, radius: Array, diameter: Array) -> Array:
-    """The laminar profile that has this mean."""
+    """Return the velocity at a radius, in laminar flow with this mean."""
     return 2 * velocity_mean * (1 - (2 * radius / diameter) ** 2)
 
 
 def seventh_power(velocity_mean: Array, radius: Array, diameter: Array) -> Array:
-    """The usual turbulent one."""
+    """Return the velocity at a radius, by the one-seventh-power law of turbulent flow."""
     from_wall = np.maximum(1 - 2 * np.absolute(radius) / diameter, 0)
     return 60 * velocity_mean / 49 * from_wall ** (1 / 7)

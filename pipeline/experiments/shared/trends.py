@@ -15,23 +15,23 @@ from pipeline.reporting.document.composer import Composer
 Trend = Literal["untested", "steady", "rises", "falls", "mixed"]
 
 LEAST_CHANGE = 0.05
-"""Of the mean. A bench's readings can differ by nearly so much by chance."""
+"""The least change, as a fraction of the mean, that is not put down to a bench's scatter."""
 K_TOLERANCE = 0.1
 """Fittings of one kind differ by this fraction in K from maker to maker."""
-_MOST_STEP_BACK = 0.15  # of the whole change: one such step is scatter, and not a turn
-_MOST_LEVELS = 8  # more are averaged, so that a logger's noise makes no turns
+_MOST_STEP_BACK = 0.15  # of the whole change. A smaller step backwards counts as scatter.
+_MOST_LEVELS = 8  # of x. More are averaged into so many, which smooths a logger's noise.
 
 
-def levels(x: Array, y: Array) -> tuple[Array, Array]:
-    """Each value of x in rising order, and the mean y there."""
+def means_by_x(x: Array, y: Array) -> tuple[Array, Array]:
+    """Return each different x in rising order, and the mean of y there."""
     known = np.isfinite(x) & np.isfinite(y)
     xs, which = np.unique(x[known], return_inverse=True)
     return xs, np.bincount(which, y[known]) / np.bincount(which)
 
 
 def trend(x: Array, y: Array, least: float = LEAST_CHANGE) -> Trend:
-    """What y does as x rises."""
-    _, ys = levels(x, y)
+    """Return what y does as x rises."""
+    _, ys = means_by_x(x, y)
     if len(ys) < 2:
         return "untested"
     ys = np.array([part.mean() for part in np.array_split(ys, min(len(ys), _MOST_LEVELS))])
@@ -43,8 +43,10 @@ def trend(x: Array, y: Array, least: float = LEAST_CHANGE) -> Trend:
     return "rises" if change > 0 else "falls"
 
 
-def by_verdict(named: Iterable[Named], verdict: Callable[[Runs], str]) -> dict[str, list[Named]]:
-    """Pipes, fittings or speeds of one verdict together, so that one sentence tells of them all."""
+def group_by_verdict(
+    named: Iterable[Named], verdict: Callable[[Runs], str]
+) -> dict[str, list[Named]]:
+    """Group pipes, fittings or speeds by their verdict, so that one sentence covers each group."""
     alike = defaultdict(list)
     for name, runs in named:
         alike[verdict(runs)].append((name, runs))
@@ -52,8 +54,8 @@ def by_verdict(named: Iterable[Named], verdict: Callable[[Runs], str]) -> dict[s
 
 
 def from_to(runs: Runs, x: str, y: str, page: Composer) -> Text:
-    """Such as "from 0.27 L/s to 0.47 L/s": y at the least x, and at the greatest."""
-    first, last = (page.amount(y, end) for end in levels(runs[x], runs[y])[1][[0, -1]])
+    """Write y at the least and at the greatest x, such as "from 0.27 L/s to 0.47 L/s"."""
+    first, last = (page.amount(y, end) for end in means_by_x(runs[x], runs[y])[1][[0, -1]])
     return text("chapter.from_to", first=first, last=last)
 
 
@@ -62,9 +64,9 @@ def each_from_to(named: Iterable[Named], x: str, y: str, page: Composer) -> list
 
 
 def ratio_at_same(x: Array, y: Array, other_x: Array, other_y: Array) -> float:
-    """One series' y over another's, where their ranges of x overlap. NaN if they do not."""
+    """Return one series' y over another's where their ranges of x overlap, or else NaN."""
     (x, y), (other_x, other_y) = (
-        levels(np.log(a), np.log(b)) for a, b in ((x, y), (other_x, other_y))
+        means_by_x(np.log(a), np.log(b)) for a, b in ((x, y), (other_x, other_y))
     )
     if not len(x) or not len(other_x):
         return np.nan

@@ -26,7 +26,7 @@ EXPERIMENT = Experiment(
     ),
     headline=View("material discharge reynolds head_loss_hazen_williams head_loss_total_darcy"),
     charts=(
-        Chart("discharge", tuple(calculation.BOTH), sanity.PIPES),
+        Chart("discharge", tuple(calculation.FRICTION_LOSSES), sanity.PIPES),
         Chart("reynolds", ("f_theory",), sanity.PIPES),
         Chart("valve_angle", ("discharge",), sanity.PIPES),
     ),

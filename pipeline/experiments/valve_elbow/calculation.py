@@ -1,4 +1,4 @@
-"""Its form, its steps and its checks."""
+"""The inputs that this experiment reads, its formulas, and its warnings."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -11,7 +11,7 @@ from pipeline.experiments.shared import assumptions, diagnosis, pipe_flow, sanit
 from pipeline.glossary import quantity, split_number
 from pipeline.inputs.readings import Array, Form, Origin, Reading, Readings
 from pipeline.messages.problems import Notice
-from pipeline.messages.text import Text, text, texts_of
+from pipeline.messages.text import text, texts_of, verbatim
 from pipeline.physics import flow, friction, instruments, losses
 from pipeline.vocabulary.catalogue import FITTINGS
 
@@ -34,13 +34,17 @@ FORM = Form(
     across=("material",),
     read_results=("pressure_drop",),
 )
+_CLEARLY_LESS = 0.9  # a ratio of two discharges that is too low to come from scatter
 EXPLICIT = {name: friction.CORRELATIONS[name].title for name in pipe_flow.EXPLICIT}
-BOTH = {"head_loss_darcy": "Darcy-Weisbach", "head_loss_hazen_williams": "Hazen-Williams"}
-TOTALS = {name.replace("loss", "loss_total"): title for name, title in BOTH.items()}
+FRICTION_LOSSES = {
+    "head_loss_darcy": "Darcy-Weisbach",
+    "head_loss_hazen_williams": "Hazen-Williams",
+}
+TOTALS = {name.replace("loss", "loss_total"): title for name, title in FRICTION_LOSSES.items()}
 
 
 def _gauged_elbows(readings: Readings) -> list[int]:
-    """Elbow 2 lies between gauges 3 and 4."""
+    """Return the numbers of the elbows whose drop was read. Elbow 2 lies between gauges 3 and 4."""
     numbers = [split_number(name) for name in readings.inputs]
     gauges = {n for base, n in numbers if base in ("pressure", "head") and n}
     drops = {n for base, n in numbers if base == "pressure_drop" and n}
@@ -52,7 +56,7 @@ def assume_elbows(readings: Readings) -> Readings:
     for claim in () if _gauged_elbows(readings) else readings.claims:
         drops = [name for name in claim.candidates if split_number(name)[0] == "pressure_drop"]
         if drops and claim.unit:
-            origin = Origin("column", Text(claim.header, claim.header))
+            origin = Origin("column", verbatim(claim.header))
             readings = readings.with_input(drops[0], Reading(claim.values[:, None], origin))
     count = len(_gauged_elbows(readings))
     readings = assumptions.assume(readings, "elbows", count, _t("elbows_counted"), where=count > 0)
@@ -75,8 +79,8 @@ def _measured_k(drop: Array, density: Array, gravity: Array, velocity_head: Arra
 def _gauge_steps(readings: Readings) -> Iterator[Step]:
     for base, tap in map(split_number, readings.inputs):
         if base == "head":
-            gauge, head = f"pressure_{tap}", pipe_flow.upright(readings, f"head_{tap}")
-            yield from pipe_flow.uprighting(f"head_{tap}")
+            gauge, head = f"pressure_{tap}", pipe_flow.vertical_name(readings, f"head_{tap}")
+            yield from pipe_flow.vertical_heights(f"head_{tap}")
             yield Step(gauge, _u_tube_pressure, head=head, when=pipe_flow.U_TUBE)
             yield Step(gauge, flow.head_pressure, head=head)
     for elbow in _gauged_elbows(readings):
@@ -97,7 +101,7 @@ def steps(readings: Readings) -> list[AnyStep]:
         Step("head_loss_minor", losses.fittings_loss, count="elbows", k="elbow_k"),
         *(
             total(whole, major, "head_loss_minor")
-            for whole, major in zip(TOTALS, BOTH, strict=True)
+            for whole, major in zip(TOTALS, FRICTION_LOSSES, strict=True)
         ),
         Step("velocity_head", flow.velocity_head),
         *_gauge_steps(readings),
@@ -126,5 +130,5 @@ def check_gauges(runs: Runs) -> Iterator[Notice]:
         yield from diagnosis.against_theory(f"k_measured_{elbow}", "elbow_k", drop, far=3)(runs)
     gauged = len(_gauged_elbows(runs.readings))
     yield from sanity.warn(runs, runs["elbows"] < gauged, _t("few_elbows", count=gauged))
-    closing = sanity.turns(runs, sanity.PIPES, "valve_angle", "discharge") < 0.9
+    closing = sanity.step_ratios(runs, sanity.PIPES, "valve_angle", "discharge") < _CLEARLY_LESS
     yield from sanity.warn(runs, closing, _t("closing"))

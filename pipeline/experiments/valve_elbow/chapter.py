@@ -1,4 +1,4 @@
-"""What does opening the valve do, which pipe loses more, and is the elbows' given K right?"""
+"""The chapter: what does the valve do, which pipe loses more, and is the elbows' K right?"""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ from pipeline.experiments.shared import discussion, method
 from pipeline.experiments.shared.naming import Named, named_pipes, names_of
 from pipeline.experiments.shared.trends import K_TOLERANCE
 from pipeline.experiments.valve_elbow import opening, sketch
-from pipeline.experiments.valve_elbow.calculation import BOTH
+from pipeline.experiments.valve_elbow.calculation import FRICTION_LOSSES
 from pipeline.experiments.valve_elbow.supplement import fitted_ks
 from pipeline.experiments.valve_elbow.thesis import with_angles
 from pipeline.glossary import split_number
@@ -38,20 +38,20 @@ def write(runs: Runs, page: Composer) -> None:
         method.fluid(runs, page),
     )
     page.begin("method")
-    _method(runs, page)
+    _write_method(runs, page)
     page.begin("results")
-    _results(pipes, runs, page)
+    _write_results(pipes, runs, page)
     page.begin("discussion")
     page.summarise(_t("aim"))
     opening.discuss(pipes, page)
     total = _total_figure(pipes, page)
-    _materials(pipes, page)
-    _elbows(pipes, page)
-    discussion.hazen_williams(pipes, runs, page, _both_ways(pipes, page))
+    _compare_materials(pipes, page)
+    _discuss_elbows(pipes, page)
+    discussion.hazen_williams(pipes, runs, page, _two_formulas_figure(pipes, page))
     page.summarise(discussion.correlations(pipes, page), _t("total_shows", figure=total))
 
 
-def _method(runs: Runs, page: Composer) -> None:
+def _write_method(runs: Runs, page: Composer) -> None:
     method.flow(runs, page)
     page.say(
         *method.friction_law(runs, page),
@@ -64,7 +64,7 @@ def _method(runs: Runs, page: Composer) -> None:
         page.say(_t("k_method", equations=method.equations(runs, page, names)))
 
 
-def _results(pipes: Sequence[Named], runs: Runs, page: Composer) -> None:
+def _write_results(pipes: Sequence[Named], runs: Runs, page: Composer) -> None:
     keys, gauges = "pipe material valve_angle", runs.numbered("pressure")
     read = method.flow_readings(runs, page)
     table = page.table("runs", _t("runs"), runs, keys, *read, "discharge velocity reynolds regime")
@@ -93,8 +93,8 @@ def _results(pipes: Sequence[Named], runs: Runs, page: Composer) -> None:
     page.say(_t("gauges_intro", drops=dropped, table=table, figure=figure))
 
 
-def _materials(pipes: Sequence[Named], page: Composer) -> None:
-    """At one discharge: equal valve angles do not give equal flows."""
+def _compare_materials(pipes: Sequence[Named], page: Composer) -> None:
+    """Compare the pipes at one discharge, since equal valve angles do not give equal flows."""
     shared = min(pipe["discharge"].max() for _, pipe in pipes)
     at = [at_discharges(pipe.highest("discharge"), [shared]) for _, pipe in pipes]
     totals = np.array([values[_TOTAL][0] for values in at])
@@ -128,7 +128,7 @@ def _materials(pipes: Sequence[Named], page: Composer) -> None:
     if is_compared:
         said = [
             page.add_finding("valve-elbow.loses_more", rise=rises[most], table=table, **fields),
-            _why_more(at[most], at[least], fields["high"]),
+            _explain_higher_loss(at[most], at[least], fields["high"]),
         ]
     else:
         names = names_of(pipes)
@@ -145,8 +145,8 @@ def _materials(pipes: Sequence[Named], page: Composer) -> None:
     page.say(*said)
 
 
-def _why_more(high: Values, low: Values, name: Wording) -> Wording:
-    """The property that makes most of the difference between two pipes' computed losses."""
+def _explain_higher_loss(high: Values, low: Values, name: Wording) -> Wording:
+    """Name the property that makes most of the difference between two pipes' computed losses."""
 
     def times(key: str) -> float:
         return float(high[key][0] / low[key][0])
@@ -165,7 +165,7 @@ def _why_more(high: Values, low: Values, name: Wording) -> Wording:
 
 
 def _gauged_fall(pipe: Runs, discharge: float) -> float:
-    """From the first gauge to the last, between the runs on either side of this discharge."""
+    """Interpolate the fall from the first gauge to the last at this discharge."""
     pipe = pipe.sorted("discharge")
     falls = opening.gauged_falls(pipe)
     if not (usable := falls > 0).any():
@@ -183,7 +183,7 @@ def _total_figure(pipes: Sequence[Named], page: Composer) -> Text:
     return page.figure("materials", _t("total_figure"), "discharge", "head_loss_total", *series)
 
 
-def _elbows(pipes: Sequence[Named], page: Composer) -> None:
+def _discuss_elbows(pipes: Sequence[Named], page: Composer) -> None:
     fitted = [(name, pipe, ks) for name, pipe in pipes if (ks := page.cached(fitted_ks, pipe))]
     if not fitted:
         return
@@ -215,12 +215,12 @@ def _elbows(pipes: Sequence[Named], page: Composer) -> None:
     )
 
 
-def _both_ways(pipes: Sequence[Named], page: Composer) -> Text:
+def _two_formulas_figure(pipes: Sequence[Named], page: Composer) -> Text:
     if not any(pipe.has("head_loss_hazen_williams") for _, pipe in pipes):
         return cite("figure")
     series = (
         page.theory_curve(pipe, "discharge", loss, joined([name, title]))
         for name, pipe in pipes
-        for loss, title in BOTH.items()
+        for loss, title in FRICTION_LOSSES.items()
     )
     return page.figure("hazen-williams", _t("both_figure"), "discharge", "head_loss_darcy", *series)

@@ -6,7 +6,7 @@ import numpy as np
 
 from pipeline.calculation.runs import Runs
 from pipeline.experiments.shared.naming import Named, names_of
-from pipeline.experiments.shared.trends import by_verdict, each_from_to, levels, trend
+from pipeline.experiments.shared.trends import each_from_to, group_by_verdict, means_by_x, trend
 from pipeline.inputs.readings import Array
 from pipeline.messages.text import Wording, texts_of
 from pipeline.reporting.document.composer import Composer
@@ -15,11 +15,11 @@ _t = texts_of("valve-elbow")
 
 _ANGLE, _TOTAL = "valve_angle", "head_loss_total_darcy"
 _LEAST_COMPUTED_CHANGE = 0.01  # a computed f has no scatter to hide a small change
-_MUCH_LESS = 0.5
+_MUCH_LESS = 0.5  # a slope counts as much gentler than another if it is under half of it
 
 
 def discuss(pipes: Sequence[Named], page: Composer) -> None:
-    flows = by_verdict(pipes, lambda pipe: trend(pipe[_ANGLE], pipe["discharge"]))
+    flows = group_by_verdict(pipes, lambda pipe: trend(pipe[_ANGLE], pipe["discharge"]))
     flows.pop("untested", None)
     page.heading(_t("opening_heading"), 2)
     if not flows:
@@ -41,7 +41,7 @@ def discuss(pipes: Sequence[Named], page: Composer) -> None:
             **cited,
         )
         page.say(found, _t("levels_off") if all(_levels_off(p) for _, p in opening) else "")
-        page.say(*_factors(opening, page), *_losses(opening, page))
+        page.say(*_discuss_factors(opening, page), *_discuss_losses(opening, page))
     for kind, alike in flows.items():
         names = names_of(alike)
         found = page.add_finding("valve-elbow.does_not_open", pipes=names, **cited)
@@ -49,12 +49,12 @@ def discuss(pipes: Sequence[Named], page: Composer) -> None:
 
 
 def _levels_off(pipe: Runs) -> bool:
-    angles, flows = levels(pipe[_ANGLE], pipe["discharge"])
+    angles, flows = means_by_x(pipe[_ANGLE], pipe["discharge"])
     gains = np.diff(flows) / np.diff(angles)
     return bool(gains[-1] < _MUCH_LESS * gains[0])
 
 
-def _factors(pipes: Sequence[Named], page: Composer) -> list[Wording]:
+def _discuss_factors(pipes: Sequence[Named], page: Composer) -> list[Wording]:
     falling = [
         (name, pipe)
         for name, pipe in pipes
@@ -80,11 +80,11 @@ def _factors(pipes: Sequence[Named], page: Composer) -> list[Wording]:
 
 
 def _steepness(pipe: Runs) -> float:
-    """How fast f falls on the Moody diagram."""
+    """Return how steeply f falls on the Moody diagram."""
     return float(np.ptp(np.log(pipe["f_theory"])) / np.ptp(np.log(pipe["reynolds"])))
 
 
-def _losses(pipes: Sequence[Named], page: Composer) -> list[Wording]:
+def _discuss_losses(pipes: Sequence[Named], page: Composer) -> list[Wording]:
     rising = [(name, pipe) for name, pipe in pipes if trend(pipe[_ANGLE], pipe[_TOTAL]) == "rises"]
     if not rising:
         return []
@@ -97,7 +97,7 @@ def _losses(pipes: Sequence[Named], page: Composer) -> list[Wording]:
         ),
         "" if is_laminar else _t("loss_why"),
     ]
-    gauged = by_verdict(rising, lambda pipe: trend(pipe[_ANGLE], gauged_falls(pipe)))
+    gauged = group_by_verdict(rising, lambda pipe: trend(pipe[_ANGLE], gauged_falls(pipe)))
     gauged.pop("untested", None)
     odd = [name for kind, alike in gauged.items() if kind != "rises" for name, _ in alike]
     if gauged:
@@ -107,7 +107,7 @@ def _losses(pipes: Sequence[Named], page: Composer) -> list[Wording]:
 
 
 def gauged_falls(pipe: Runs) -> Array:
-    """Each run's fall of pressure from the first gauge to the last."""
+    """Return each run's fall of pressure from the first gauge to the last."""
     if len(gauges := pipe.numbered("pressure")) < 2:
         return np.full(len(pipe), np.nan)
     return pipe[gauges[0]] - pipe[gauges[-1]]

@@ -53,7 +53,7 @@ def draw(pipes: Sequence[Named], runs: Runs, page: Composer) -> Sketch:
 
 
 def _add_gauges(canvas: Canvas, elbow: int, turn: Array, runs: Runs) -> None:
-    """On the outside of the turn, one before it and one after."""
+    """Draw a gauge before and after an elbow, on the outside of its turn."""
     before, corner, after = turn
     into, out = np.sign(corner - before), np.sign(after - corner)
     for gauge, tap, away in (

@@ -16,7 +16,7 @@ _t = texts_of("valve-elbow")
 
 
 def fitted_ks(pipe: Runs) -> dict[str, Estimate]:
-    """Each elbow's, as the slope of its loss against the velocity head."""
+    """Fit each elbow's K as the slope of its loss against the velocity head."""
 
     def misfit(k: float, run_k: Array, velocity_head: Array) -> Array:
         return (run_k - k) * velocity_head
@@ -27,14 +27,18 @@ def fitted_ks(pipe: Runs) -> dict[str, Estimate]:
 
 
 def write(runs: Runs, page: Composer) -> None:
-    both, elbows = Materials(runs, page), runs.numbered("k_measured")
-    both.figure("valve_angle", {"discharge": ""}, kind="marks")
+    materials, elbows = Materials(runs, page), runs.numbered("k_measured")
+    materials.figure("valve_angle", {"discharge": ""}, kind="marks")
     if not elbows:
         return
-    both.table("measured_k", *elbows, "elbow_k")
+    materials.table("measured_k", *elbows, "elbow_k")
     rows: list[Row] = [
-        {"material": name, **page.cached(fitted_ks, pipe), "elbow_k": pipe.first("elbow_k")}
-        for name, pipe in both.pipes
+        {
+            "material": name,
+            **dict(page.cached(fitted_ks, pipe).items()),
+            "elbow_k": pipe.first("elbow_k"),
+        }
+        for name, pipe in materials.pipes
     ]
     page.summary_table("fitted-k", _t("fitted_k"), rows)
 

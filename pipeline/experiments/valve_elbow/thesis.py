@@ -1,4 +1,4 @@
-"""The thesis's own tables and figures, in its order."""
+"""The tables and figures of the thesis that this experiment follows, in the thesis's order."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,7 +9,7 @@ import numpy as np
 from pipeline.calculation.runs import Runs
 from pipeline.experiments.shared import pipe_flow, sanity
 from pipeline.experiments.shared.naming import distinct_names
-from pipeline.experiments.valve_elbow.calculation import BOTH, EXPLICIT, TOTALS
+from pipeline.experiments.valve_elbow.calculation import EXPLICIT, FRICTION_LOSSES, TOTALS
 from pipeline.glossary import quantity, split_number
 from pipeline.inputs.readings import Array
 from pipeline.messages.text import Text, Wording, joined, number, span, text, texts_of
@@ -18,10 +18,17 @@ from pipeline.reporting.document.composer import MOST_GROUPS, MOST_POINTS, MOST_
 
 _t = texts_of("valve-elbow")
 
-_SIX = {"head_loss_hazen_williams": "Hazen-Williams"} | {
+_SIX_LOSSES = {"head_loss_hazen_williams": "Hazen-Williams"} | {
     f"head_loss_{name}": title for name, title in EXPLICIT.items()
 }
-_RISING = ("discharge", "reynolds", "f_theory", *BOTH, "head_loss_minor", "head_loss_total_darcy")
+_RISING = (
+    "discharge",
+    "reynolds",
+    "f_theory",
+    *FRICTION_LOSSES,
+    "head_loss_minor",
+    "head_loss_total_darcy",
+)
 
 _MOST_TAGS = 12  # more would hide the marks
 
@@ -30,7 +37,7 @@ Pair = tuple[Wording, Runs, Runs]
 
 
 def with_angles(marks: Series, pipe: Runs, page: Composer) -> Series:
-    """With each run's valve angle beside its mark, and once only where runs repeat an angle."""
+    """Write each run's valve angle beside its mark, but only once for a repeated angle."""
     angles = pipe["valve_angle"]
     firsts = [at for at in np.unique(angles, return_index=True)[1] if np.isfinite(angles[at])]
     if len(marks.x) != len(pipe) or len(firsts) > _MOST_TAGS:
@@ -39,12 +46,12 @@ def with_angles(marks: Series, pipe: Runs, page: Composer) -> Series:
     return replace(marks, tags=tuple(tags.get(at, "") for at in range(len(pipe))))
 
 
-def _at_angles(caption: Text, series: Sequence[Series]) -> Text:
+def _caption_with_angles(caption: Text, series: Sequence[Series]) -> Text:
     return _t("at_angles", caption=caption) if any(any(s.tags) for s in series) else caption
 
 
 class Materials:
-    """Each table and figure of the thesis sets the materials side by side."""
+    """Makes the thesis's tables and figures, each of which shows the materials side by side."""
 
     def __init__(self, runs: Runs, page: Composer) -> None:
         self.runs, self.page = runs, page
@@ -62,9 +69,9 @@ class Materials:
     def figure(
         self, x: str, ys: dict[str, str], detail: Wording = "", kind: Kind = "line", axis: str = ""
     ) -> None:
-        """Marks for each material and each of ``ys``, which gives their titles.
+        """Add a figure with a series for each material and each of ``ys``, which gives the titles.
 
-        Those of the kind "line" are computed, and lie on their curve.
+        The kind "line" is for computed values, which are drawn as hollow marks on their curve.
         """
         first = next(iter(ys))
         series, lines = [], list(product(self.pipes, ys.items()))
@@ -83,7 +90,7 @@ class Materials:
                 series.append(curve)
         labels = [quantity(split_number(name)[0]).label for name in (axis or first, x)]
         caption = joined([text("report.against", y=labels[0], x=labels[1]), detail])
-        caption = _at_angles(caption, series)
+        caption = _caption_with_angles(caption, series)
         self.page.figure(
             f"{first if len(ys) == 1 else axis}-{x}", caption, x, axis or first, *series
         )
@@ -102,44 +109,44 @@ class Materials:
 
 def write(runs: Runs, page: Composer) -> None:
     page.heading(_t("heading"))
-    both = Materials(runs, page)
+    materials = Materials(runs, page)
     drops = {
         name: _t("elbow", number=split_number(name)[1]) for name in runs.numbered("pressure_drop")
     }
     gauges = {name: _t("gauge", number=split_number(name)[1]) for name in runs.numbered("pressure")}
-    both.measured("drop_discharge", "discharge", drops)
-    both.section("loss_discharge", "discharge", *BOTH)
-    both.figure("discharge", BOTH, axis="head_loss_darcy")
-    both.section("total_discharge", "discharge", *TOTALS)
-    both.figure("discharge", TOTALS, axis="head_loss_total")
-    both.measured("pressure_discharge", "discharge", gauges)
-    both.measured("drop_reynolds", "reynolds", drops)
-    both.section("loss_velocity", "velocity", *_SIX)
-    for loss, title in _SIX.items():
-        both.figure("velocity", {loss: ""}, title, axis="head_loss_darcy")
-    both.section("minor_pressure", "head_loss_minor", *gauges)
+    materials.measured("drop_discharge", "discharge", drops)
+    materials.section("loss_discharge", "discharge", *FRICTION_LOSSES)
+    materials.figure("discharge", FRICTION_LOSSES, axis="head_loss_darcy")
+    materials.section("total_discharge", "discharge", *TOTALS)
+    materials.figure("discharge", TOTALS, axis="head_loss_total")
+    materials.measured("pressure_discharge", "discharge", gauges)
+    materials.measured("drop_reynolds", "reynolds", drops)
+    materials.section("loss_velocity", "velocity", *_SIX_LOSSES)
+    for loss, title in _SIX_LOSSES.items():
+        materials.figure("velocity", {loss: ""}, title, axis="head_loss_darcy")
+    materials.section("minor_pressure", "head_loss_minor", *gauges)
     for name, gauge in gauges.items():
-        both.figure(name, {"head_loss_minor": ""}, gauge, "hollow")
-    both.section("factor_reynolds", "reynolds regime f_theory")
-    both.figure("reynolds", {"f_theory": ""})
-    both.against_drops("loss_drop", BOTH, drops)
-    both.against_drops("methods_drop", _SIX, drops)
-    both.section("factor_mass_flow", "mass_flow", *(f"f_{name}" for name in EXPLICIT))
+        materials.figure(name, {"head_loss_minor": ""}, gauge, "hollow")
+    materials.section("factor_reynolds", "reynolds regime f_theory")
+    materials.figure("reynolds", {"f_theory": ""})
+    materials.against_drops("loss_drop", FRICTION_LOSSES, drops)
+    materials.against_drops("methods_drop", _SIX_LOSSES, drops)
+    materials.section("factor_mass_flow", "mass_flow", *(f"f_{name}" for name in EXPLICIT))
     for name, title in EXPLICIT.items():
-        both.figure("mass_flow", {f"f_{name}": ""}, title, axis="f_theory")
-    _errors(both, page)
-    _appendices(both, page)
+        materials.figure("mass_flow", {f"f_{name}": ""}, title, axis="f_theory")
+    _write_errors(materials, page)
+    _write_appendices(materials, page)
 
 
-def _errors(both: Materials, page: Composer) -> None:
+def _write_errors(materials: Materials, page: Composer) -> None:
     errors = {f"error_{name}": title for name, title in EXPLICIT.items()}
-    both.section("errors", "reynolds", *errors)
-    for name, pipe in both.pipes:
+    materials.section("errors", "reynolds", *errors)
+    for name, pipe in materials.pipes:
         runs = pipe.having("f_colebrook").sorted("reynolds").thinned(MOST_POINTS)
         series = [Series(title, runs["reynolds"], runs[y], "joined") for y, title in errors.items()]
         top = int(np.argmax([each.y.sum() for each in series]))
         series[top] = with_angles(series[top], runs, page)
-        caption = _at_angles(_t("errors_figure", pipe=name), series)
+        caption = _caption_with_angles(_t("errors_figure", pipe=name), series)
         page.figure(f"errors-{name}", caption, "reynolds", "error", *series)
         if pipe.has("head_loss_hazen_williams"):
             apart = (pipe["head_loss_hazen_williams"] / pipe["head_loss_darcy"] - 1) * 100
@@ -147,21 +154,25 @@ def _errors(both: Materials, page: Composer) -> None:
             page.add_thesis_finding(_t("found_hazen_williams", pipe=name, span=percent))
 
 
-def _appendices(both: Materials, page: Composer) -> None:
-    runs = both.runs
+def _write_appendices(materials: Materials, page: Composer) -> None:
+    runs = materials.runs
     page.heading(_t("appendices"))
-    both.table(
+    materials.table(
         "flow_readings", *page.reading_columns(runs, f"{pipe_flow.FLOW_READINGS} time discharge")
     )
     if gauges := page.reading_columns(
         runs, " ".join(runs.numbered("pressure") + runs.numbered("head"))
     ):
-        both.table("gauge_readings", *gauges)
-    both.table("flow_results", "discharge mass_flow velocity reynolds regime relative_roughness")
-    both.table("factor_results", pipe_flow.SIX_FACTORS)
-    both.table("loss_results", *BOTH, "head_loss_minor", *TOTALS)
-    (reference, firsts), *others = angled = [(name, _by_angle(pipe)) for name, pipe in both.pipes]
-    _rises(
+        materials.table("gauge_readings", *gauges)
+    materials.table(
+        "flow_results", "discharge mass_flow velocity reynolds regime relative_roughness"
+    )
+    materials.table("factor_results", pipe_flow.SIX_FACTORS)
+    materials.table("loss_results", *FRICTION_LOSSES, "head_loss_minor", *TOTALS)
+    (reference, firsts), *others = angled = [
+        (name, _by_angle(pipe)) for name, pipe in materials.pipes
+    ]
+    _rises_table(
         "rise_by_angle",
         [(name, a, b) for name, at in angled for a, b in pairwise(at.values())],
         page,
@@ -169,7 +180,7 @@ def _appendices(both: Materials, page: Composer) -> None:
     across: list[Pair] = []
     for name, at in others:
         across += [(joined([reference, name], " → "), firsts[a], at[a]) for a in at if a in firsts]
-    _rises("rise_by_material", across, page)
+    _rises_table("rise_by_material", across, page)
 
 
 def _by_angle(pipe: Runs) -> dict[float, Runs]:
@@ -183,7 +194,7 @@ def _percent_rises(pairs: Sequence[Pair], name: str) -> Array:
     )
 
 
-def _rises(key: str, pairs: Sequence[Pair], page: Composer) -> None:
+def _rises_table(key: str, pairs: Sequence[Pair], page: Composer) -> None:
     if not pairs:
         return
     names, angles = [], []

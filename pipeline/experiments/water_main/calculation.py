@@ -1,4 +1,4 @@
-"""Its form, its steps and its checks."""
+"""The inputs that this experiment reads, its formulas, and its warnings."""
 
 from collections.abc import Iterator
 
@@ -26,7 +26,7 @@ from pipeline.vocabulary.catalogue import FITTINGS
 _t = texts_of("water-main")
 
 # Each count of fittings, with their coefficient, their loss, and their kind in the handbook.
-COUNTED = {
+COUNTED_FITTINGS = {
     "bends_45": ("k_bend", "head_loss_bend", "bend_45"),
     "bends_90": ("k_bend_90", "head_loss_bend_90", "elbow"),
     "mitres_90": ("k_mitre", "head_loss_mitre", "mitre"),
@@ -34,10 +34,16 @@ COUNTED = {
     "check_valves": ("check_valve_k", "head_loss_check_valve", "check_valve"),
     "gate_valves": ("gate_valve_k", "head_loss_gate_valve", "gate_valve"),
 }
-FAR = 10
+MOST_DEVIATION = 10
 """In % of the predicted pressure. A field gauge and a surveyed height explain no more."""
+# Smaller effects than these are put down to the field instruments, and give no warning.
+_LEAST_PRESSURE_GAP = 10_000  # Pa, between a gauge and its prediction
+_LEAST_GRADE_RISE = 0.5  # m
+METER_ERROR = 0.02  # of the discharge
+
+_FASTEST_IN_A_MAIN = 5  # m/s. A higher speed suggests a wrong bore or unit.
 _BENDS = {"bends_45": 45, "bends_90": 90}
-_OF_A_REACH = ("length", "other_k", *COUNTED)
+_OF_A_REACH = ("length", "other_k", *COUNTED_FITTINGS)
 _COEFFICIENTS = ("bend_radius", "tee_k", "check_valve_k", "gate_valve_k")
 FORM = Form(
     "water-main",
@@ -71,7 +77,7 @@ FORM = Form(
 
 
 def assume_points(readings: Readings) -> Readings:
-    """The rows are the points in their order along the main."""
+    """Check that the rows are the points of one main, in their order along it."""
     if len(readings) < 2:
         raise refusal(_t("one_point"), Place(readings.file))
     readings = assumptions.assume(readings, "point", readings.counts())
@@ -92,30 +98,32 @@ def assume_points(readings: Readings) -> Readings:
 
 
 def assume_reaches(readings: Readings) -> Readings:
-    """Every point but the last has a reach. The last stands in the pipe that arrives there."""
+    """Give every point but the last a reach. The last takes the pipe that arrives there."""
     last = np.arange(len(readings)) == len(readings) - 1
     measured = present(readings["length"])
     assumptions.forbid(readings, ~measured[:1] & measured[-1], "length", "water-main.length_leaves")
     assumptions.require(readings, "length", "diameter", where=~last)
     in_column = readings.inputs["length"].origin.kind == "column"
-    readings = assumptions.tell(readings, _t("last_length"), "warning", last & measured & in_column)
+    readings = assumptions.add_notice(
+        readings, _t("last_length"), "warning", last & measured & in_column
+    )
     for name in ("diameter", "material", "roughness"):
         values = readings[name]
-        readings = assumptions.restated(
+        readings = assumptions.replace_values(
             readings, name, np.where(last & ~present(values), values[-2], values)
         )
     for name in _OF_A_REACH:
-        readings = assumptions.restated(
+        readings = assumptions.replace_values(
             readings, name, np.where(last, np.nan, np.nan_to_num(readings[name]))
         )
     return readings
 
 
-def _curved(count: str) -> Step:
-    """The K of a reach's bends, where the sheet gives their radius."""
+def _curved_bend_step(count: str) -> Step:
+    """Return the step to the K of a reach's bends, for a sheet that gives their radius."""
     when = Call(np.isfinite, count)
     return Step(
-        COUNTED[count][0],
+        COUNTED_FITTINGS[count][0],
         fittings.curved_bend,
         radius="bend_radius",
         angle=_BENDS[count],
@@ -126,10 +134,10 @@ def _curved(count: str) -> Step:
 def _minor_losses(readings: Readings) -> Iterator[Step]:
     parts = ["head_loss_other"] if "other_k" in readings else []
     yield Step("head_loss_other", losses.minor_loss, k="other_k")
-    for count, (k, loss, kind) in COUNTED.items():
+    for count, (k, loss, kind) in COUNTED_FITTINGS.items():
         if count in readings:
             if count in _BENDS:
-                yield _curved(count)
+                yield _curved_bend_step(count)
             handbook = FITTINGS[kind]
             yield Step(k, fittings.mitre, 90) if handbook is None else constant(k, handbook)
             yield Step(loss, losses.fittings_loss, count=count, k=k)
@@ -195,9 +203,9 @@ def _thesis_bend(diameter: Array, angle: Array) -> Array:
 
 
 THESIS = (
-    *map(_curved, _BENDS),
+    *map(_curved_bend_step, _BENDS),
     *(
-        Step(COUNTED[count][0], _thesis_bend, angle=angle, when=Call(np.isfinite, count))
+        Step(COUNTED_FITTINGS[count][0], _thesis_bend, angle=angle, when=Call(np.isfinite, count))
         for count, angle in _BENDS.items()
     ),
     constant("tee_k", 0, when=Call(np.isfinite, "tees")),
@@ -205,19 +213,21 @@ THESIS = (
 
 
 def check_main(runs: Runs) -> Iterator[Notice]:
-    far = (runs["pressure_deviation"] > FAR) & (np.abs(runs["pressure_excess"]) > 10_000)
-    grade_rises = np.diff(runs["measured_grade"], prepend=np.nan) > 0.5
+    far = (runs["pressure_deviation"] > MOST_DEVIATION) & (
+        np.abs(runs["pressure_excess"]) > _LEAST_PRESSURE_GAP
+    )
+    grade_rises = np.diff(runs["measured_grade"], prepend=np.nan) > _LEAST_GRADE_RISE
     yield from sanity.warn(
-        runs, runs["outflow"] < -0.02 * runs["discharge"], _t("gains_water"), at="discharge"
+        runs, runs["outflow"] < -METER_ERROR * runs["discharge"], _t("gains_water"), at="discharge"
     )
     yield from sanity.warn(runs, runs["pressure_predicted"] < 0, _t("below_atmospheric"))
     yield from sanity.warn(runs, far, _t("far"), at="pressure")
     yield from sanity.warn(runs, grade_rises, _t("grade_rises"), at="pressure")
-    yield from sanity.warn(runs, runs["velocity"] > 5, _t("fast"), at="discharge")
+    yield from sanity.warn(runs, runs["velocity"] > _FASTEST_IN_A_MAIN, _t("fast"), at="discharge")
 
 
 def accuracy(runs: Runs) -> Array:
-    """That of the friction in all the reaches before each point."""
+    """Return each predicted pressure's accuracy, from the friction in the reaches before it."""
     own = np.nan_to_num(pipe_flow.friction_accuracy(runs), nan=1) * runs["pressure_loss_friction"]
     own = np.nan_to_num(own)
     return Running("", "own").apply(own, {**runs.calculation.values, "own": own}) - own

@@ -1,4 +1,4 @@
-"""Do the gauges read what the energy equation predicts, and on what does that rest?"""
+"""The chapter: do the gauges read what the energy equation predicts, and what does that assume?"""
 
 import numpy as np
 
@@ -8,12 +8,18 @@ from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import Step
 from pipeline.experiments.shared import method
 from pipeline.experiments.water_main import sketch
-from pipeline.experiments.water_main.calculation import COUNTED, ENERGY_EQUATION, FAR, deviation
+from pipeline.experiments.water_main.calculation import (
+    COUNTED_FITTINGS,
+    ENERGY_EQUATION,
+    METER_ERROR,
+    MOST_DEVIATION,
+    deviation,
+)
 from pipeline.experiments.water_main.thesis import (
     drop_by_cause,
     named_points,
     reach_table,
-    whole_drop,
+    show_whole_drop,
     worst_gauge,
 )
 from pipeline.inputs.readings import Array
@@ -25,17 +31,18 @@ from pipeline.reporting.document.composer import MOST_POINTS, MOST_SERIES, Compo
 _t = texts_of("water-main")
 
 
-_LEAVES = 0.02  # of the inflow: less could be the meters' own error
-_SLIGHT = 0.1  # of the friction: less is within the doubt of the roughness
+_SLIGHT_SHARE = 0.1  # of the friction loss, which is itself uncertain by this much
 
 
 def write(runs: Runs, page: Composer) -> None:
     page.begin("rig")
     figure = page.sketch(_t("rig_figure"), sketch.draw(runs, page))
-    table = reach_table("pipes", runs, page, "length diameter roughness", *COUNTED, "other_k")
+    table = reach_table(
+        "pipes", runs, page, "length diameter roughness", *COUNTED_FITTINGS, "other_k"
+    )
     page.say(_t("rig", count=len(runs), figure=figure, table=table), method.fluid(runs, page))
     page.begin("method")
-    _method(runs, page)
+    _write_method(runs, page)
     page.begin("results")
     pressures = "pressure pressure_predicted pressure_deviation"
     table = page.table(
@@ -47,19 +54,19 @@ def write(runs: Runs, page: Composer) -> None:
     page.say(_t("grades_show", figure=page.cite("figure", "grade-lines")))
     page.begin("discussion")
     page.summarise(_t("aim", count=len(runs)))
-    _against_gauges(runs, table, page)
-    shown = _draw_off(runs, page)
-    _causes(runs, page)
+    _compare_with_gauges(runs, table, page)
+    shown = _discuss_draw_off(runs, page)
+    _discuss_causes(runs, page)
     page.aside(_t("network"))
     page.summarise(_t("prediction_shows", figure=shown))
 
 
-def _against_gauges(runs: Runs, table: Text, page: Composer) -> None:
+def _compare_with_gauges(runs: Runs, table: Text, page: Composer) -> None:
     page.heading(_t("gauges_heading"), 2)
     if worst := worst_gauge(runs):
         percent, point = worst.first("pressure_deviation"), worst.first("point")
         is_lower = worst.first("pressure") < worst.first("pressure_predicted")
-        key = "predicts" if percent <= FAR else "too_low" if is_lower else "too_high"
+        key = "predicts" if percent <= MOST_DEVIATION else "too_low" if is_lower else "too_high"
         page.say(page.add_finding(f"water-main.{key}", percent=percent, point=point, table=table))
     rises = (np.diff(runs["pressure"]) > 0) & (np.diff(runs["pressure_predicted"]) > 0)
     if (downhill := rises & (np.diff(runs["elevation"]) < 0)).any():
@@ -67,22 +74,24 @@ def _against_gauges(runs: Runs, table: Text, page: Composer) -> None:
         page.say(_t("downhill", points=points, figure=page.cite("figure", "grade-lines")))
 
 
-def _causes(runs: Runs, page: Composer) -> None:
+def _discuss_causes(runs: Runs, page: Composer) -> None:
     parts = drop_by_cause(runs)
-    table, figure = whole_drop("causes", runs, page)
+    table, figure = show_whole_drop("causes", runs, page)
     amounts = {cause: page.amount("pressure_fall", part) for cause, part in parts.items()}
     largest = max(("friction", "fittings", "height"), key=parts.__getitem__)
     page.heading(_t("drop_heading"), 2)
     page.say(
         _t("drop_parts", table=table, figure=figure, **amounts),
         page.add_finding(f"water-main.most_by_{largest}", **amounts),
-        _t("fittings_slight") if 0 < parts["fittings"] < _SLIGHT * parts["friction"] else "",
+        _t("fittings_slight") if 0 < parts["fittings"] < _SLIGHT_SHARE * parts["friction"] else "",
     )
 
 
-def _method(runs: Runs, page: Composer) -> None:
+def _write_method(runs: Runs, page: Composer) -> None:
     method.flow(runs, page)
-    kinds = [(k, loss) for count, (k, loss, _) in COUNTED.items() if np.nansum(runs[count])]
+    kinds = [
+        (k, loss) for count, (k, loss, _) in COUNTED_FITTINGS.items() if np.nansum(runs[count])
+    ]
     formulas = " ".join(name for pair in kinds for name in pair)
     steps = (runs.calculation.step(k, 0) for k, _ in kinds)
     is_tabled = any(isinstance(step, Step) and not step.arguments for step in steps)
@@ -96,12 +105,16 @@ def _method(runs: Runs, page: Composer) -> None:
         else "",
         _t("by_table", source=page.cite_source("epanet")) if is_tabled else "",
     )
-    energy = method.stated(Symbol("pressure_change"), ENERGY_EQUATION.tree, page)
+    energy = method.add_equation(Symbol("pressure_change"), ENERGY_EQUATION.tree, page)
     page.say(_t("energy_method", equations=energy))
 
 
-def _predicted(runs: Runs, carried: dict[float, float]) -> Array:
-    """With each reach's loss as a weighted sum of those after some part of its outflow has left."""
+def _predicted_pressures(runs: Runs, carried: dict[float, float]) -> Array:
+    """Predict the pressures for water that leaves along each reach.
+
+    ``carried`` maps a fraction of the reach's outflow to a weight. The reach's loss is the weighted
+    sum of its losses after each such fraction has left.
+    """
     outflow = np.nan_to_num(runs["outflow"])
     lost = np.zeros(len(runs))
     for part, weight in carried.items():
@@ -111,28 +124,28 @@ def _predicted(runs: Runs, carried: dict[float, float]) -> Array:
     return runs["pressure_predicted"] + np.cumsum(spared) - spared
 
 
-def _draw_off(runs: Runs, page: Composer) -> Text:
-    """Gives the figure of the pressures."""
+def _discuss_draw_off(runs: Runs, page: Composer) -> Text:
+    """Discuss the water that leaves the main, if any. Return the figure of the pressures."""
     gone = np.nansum(runs["outflow"])
     series = [
         named_points(runs, "pressure", text("report.measured"), "marks", page),
         page.series(runs, "chainage", "pressure_predicted", _t("predicted"), "line", look=1),
     ]
-    if gone > _LEAVES * runs.first("discharge"):
+    if gone > METER_ERROR * runs.first("discharge"):
         # Simpson's rule, for water that leaves evenly along a reach.
         ways = {"inlet": {0.0: 1.0}, "even": {0: 1 / 6, 0.5: 4 / 6, 1: 1 / 6}, "outlet": {1.0: 1.0}}
-        predicted = {way: _predicted(runs, carried) for way, carried in ways.items()}
+        predicted = {way: _predicted_pressures(runs, carried) for way, carried in ways.items()}
         every = len(runs) // MOST_POINTS + 1
         series[1:] = [
             page.line(_t(f"way_{way}"), runs["chainage"][::every], values[::every], look)
             for look, (way, values) in enumerate(predicted.items(), 1)
         ]
-        _range(runs, predicted, page)
+        _discuss_range(runs, predicted, page)
     return page.figure("prediction", _t("pressures_figure"), "chainage", "pressure", *series)
 
 
-def _outflow(runs: Runs, page: Composer) -> tuple[float, Text]:
-    """Gives the percent of the inflow that leaves, and its table."""
+def _discuss_outflow(runs: Runs, page: Composer) -> tuple[float, Text]:
+    """Say how much water leaves. Return its percentage of the inflow, and its table."""
     gone, inflow = np.nansum(runs["outflow"]), runs.first("discharge")
     percent = 100 * gone / inflow
     row: Row = {
@@ -151,8 +164,8 @@ def _outflow(runs: Runs, page: Composer) -> tuple[float, Text]:
     return percent, balance
 
 
-def _range(runs: Runs, predicted: dict[str, Array], page: Composer) -> None:
-    """What the prediction comes to, wherever along its reach the water leaves."""
+def _discuss_range(runs: Runs, predicted: dict[str, Array], page: Composer) -> None:
+    """Say how much the prediction depends on where along each reach the water leaves."""
     later = np.arange(len(runs)) > 0
     gaps = {way: deviation(values, runs["pressure"])[later] for way, values in predicted.items()}
     worst = {way: np.fmax.reduce(each) for way, each in gaps.items()}
@@ -165,7 +178,7 @@ def _range(runs: Runs, predicted: dict[str, Array], page: Composer) -> None:
         for way, values in predicted.items()
     ]
     table = page.summary_table("assumptions", _t("ways_table"), rows)
-    percent, balance = _outflow(runs, page)
+    percent, balance = _discuss_outflow(runs, page)
     ends = np.array([values[-1] for values in predicted.values()])
     said = [
         _t("rests_on", percent=percent, table=balance),

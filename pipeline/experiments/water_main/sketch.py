@@ -9,7 +9,7 @@ from pipeline.reporting.document.canvas import Canvas, stretched
 from pipeline.reporting.document.composer import Composer
 
 _LEFT, _RIGHT, _RISE = 40, 360, 60
-_ROOM = 44  # that a label needs
+_ROOM = 44  # the width that a label needs
 
 
 def draw(runs: Runs, page: Composer) -> Sketch:

@@ -1,11 +1,11 @@
-"""The thesis's own tables and figures, in its order."""
+"""The tables and figures of the thesis that this experiment follows, in the thesis's order."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from pipeline.calculation.runs import Runs
-from pipeline.experiments.water_main.calculation import COUNTED
+from pipeline.experiments.water_main.calculation import COUNTED_FITTINGS
 from pipeline.messages.text import Text, Wording, text, texts_of
 from pipeline.physics import flow
 from pipeline.reporting.document import Column, Kind, Network, Series
@@ -29,7 +29,7 @@ def named_points(runs: Runs, y: str, label: Wording, kind: Kind, page: Composer)
 def write(runs: Runs, page: Composer) -> None:
     page.heading(_t("heading"))
     reach_table("reaches", runs, page, "length diameter material roughness")
-    reach_table("fittings", runs, page, *COUNTED, "other_k")
+    reach_table("fittings", runs, page, *COUNTED_FITTINGS, "other_k")
     page.table("measurements", _t("measurements"), runs, "point discharge elevation pressure")
     ground = named_points(runs, "elevation", "", "joined", page)
     page.figure("profile", _t("profile"), "chainage", "elevation", ground)
@@ -44,9 +44,11 @@ def write(runs: Runs, page: Composer) -> None:
     in_metres = "head_loss_darcy head_loss_minor head_loss_total"
     in_bar = "pressure_loss_friction pressure_loss_minor pressure_loss"
     reach_table("losses", runs, page, "reynolds f_theory", in_metres, in_bar)
-    each_kind = [f"{k} {loss}" for count, (k, loss, _) in COUNTED.items() if runs.has(count)]
+    each_kind = [
+        f"{k} {loss}" for count, (k, loss, _) in COUNTED_FITTINGS.items() if runs.has(count)
+    ]
     reach_table("minor_losses", runs, page, *each_kind, "head_loss_other")
-    whole_drop("drop", runs, page)
+    show_whole_drop("drop", runs, page)
     amounts = {cause: page.amount("pressure_fall", p) for cause, p in drop_by_cause(runs).items()}
     page.add_thesis_finding(_t("found_drop", **amounts))
     if worst := worst_gauge(runs):
@@ -80,8 +82,8 @@ def drop_by_cause(runs: Runs) -> dict[str, float]:
     }
 
 
-def whole_drop(name: str, runs: Runs, page: Composer) -> tuple[Text, Text]:
-    """Its table and its figure."""
+def show_whole_drop(name: str, runs: Runs, page: Composer) -> tuple[Text, Text]:
+    """Add a table and a figure of the whole fall in pressure by cause, and return both."""
     parts = drop_by_cause(runs)
     falls, causes = (
         np.array(list(parts.values())),

@@ -1,6 +1,7 @@
-"""A report as data, ready to print: worded, numbered, and in display units.
+"""A report as data, in no file format yet: its text, tables and figures, ready to print.
 
-Every string here is plain text, which may be a user's own. A renderer escapes all of it.
+Every string here is plain text, which may be a user's own. Each format must escape all of it.
+``composer`` builds these blocks.
 """
 
 from collections.abc import Iterator, Mapping
@@ -15,7 +16,7 @@ from pipeline.inputs.readings import Array
 from pipeline.messages.text import Text, localized
 
 PRINTED_ROWS = 200
-"""Pages show so many rows of a table. Its csv file has them all."""
+"""A page shows at most this many rows of a table. Its csv file has them all."""
 SKETCH_WIDTH = 400
 Log = Literal["", "x", "y", "xy"]
 Tone = Literal["plain", "item", "warning", "symbol", "source"]
@@ -31,7 +32,7 @@ class Label:
     """What follows the first underscore is a subscript."""
     unit: str = ""
     quantity: str = field(default="", compare=False)
-    """Whose display unit it has."""
+    """The quantity whose display unit it shows."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Column:
     numeric: bool = True
     """Aligned as numbers, which strings such as "1.20 ± 0.03" are too."""
     on_paper: Array | None = None
-    """Other strings to hand in, where the values name files or cells."""
+    """The strings for the printed report, if the values mention files or cells."""
 
     def cells(self, lang: str, limit: int | None = PRINTED_ROWS) -> list[str]:
         values = self.values[:limit]
@@ -108,8 +109,9 @@ class Note:
     x: float
     y: float
     align: float = 0.5
-    """How much of the text lies before the point."""
+    """0 starts the text at the point, 0.5 centres it there, and 1 ends it there."""
     room: float = SKETCH_WIDTH
+    """The greatest width that the text may take."""
 
 
 @dataclass(frozen=True)
@@ -240,7 +242,7 @@ class Report:
     options: Options
     network: Network | None = None
     unmet: tuple[Text, ...] = ()
-    """What the settings ask for, and the report could not show."""
+    """A message for each setting that the report could not follow."""
     opening: int = 0
     """How many blocks stand before the list of contents."""
     marks: tuple[str, ...] = ()

@@ -1,4 +1,4 @@
-"""The parts of a rig's sketch: pipes, instruments, dimensions and words."""
+"""Draws the sketch of a rig from pipes, instruments, dimensions and labels."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -21,13 +21,15 @@ def stretched(values: Array, low: float, high: float) -> Array:
 
 
 class Canvas:
+    """A drawing in progress. x runs from 0 to ``SKETCH_WIDTH``, and y upwards from any level."""
+
     def __init__(self, page: Display) -> None:
         self.page = page
         self._strokes: list[Stroke] = []
         self._notes: list[Note] = []
 
     def sketch(self) -> Sketch:
-        """All that was drawn, wherever it lay in height, with a margin."""
+        """Return all that was drawn, moved up or down so that it has an even margin."""
         heights = [y for stroke in self._strokes for _, y in stroke.points]
         heights += [note.y + rise for note in self._notes for rise in (0, 6)]
         low = min(heights) - 12
@@ -47,7 +49,7 @@ class Canvas:
             self._notes.append(Note(self.page.translate(words), x, y, align, min(room, edge)))
 
     def size(self, name: str, values: Array, symbol: str = "") -> Wording:
-        """Such as "D = 17.2 mm", or its range. Nothing where the sheet gives none."""
+        """Return a label such as "D = 17.2 mm", or "" where the sheet gives no value."""
         if not present(values).any():
             return ""
         return joined([symbol or quantity(name).symbol, self.page.range(name, values, 4)], " = ")
@@ -75,7 +77,7 @@ class Canvas:
         self._strokes += [Stroke((start, tip), 0.5), Stroke((tip, *barbs, tip), 0.2, fill="black")]
 
     def dimension(self, left: float, right: float, y: float, words: Wording) -> None:
-        """Level, with its words below."""
+        """Draw a level dimension line, with its words below it."""
         middle = (left + right) / 2
         for end in (left, right):
             self.arrow((middle, y), (end, y))

@@ -1,7 +1,8 @@
-"""Citations within sentences, and the order and numbers that follow from them.
+"""Lets sentences cite tables, figures and equations, and then places and numbers those.
 
-A citation travels through the wording between control characters, which no user's text keeps.
-If its target is not shown, one in brackets drops out, and any other takes its sentence with it.
+Until the numbers are known, a citation is a marker between control characters, which are removed
+from users' text. If its target is not shown, a citation in brackets is dropped, and any other is
+dropped with its whole sentence.
 """
 
 import re
@@ -10,7 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from pipeline.inputs.options import Options
-from pipeline.messages.text import Text, last_joint, text
+from pipeline.messages.text import Text, last_joint, text, verbatim
 from pipeline.reporting.document import (
     Block,
     Heading,
@@ -22,7 +23,7 @@ from pipeline.reporting.document import (
     kind_of,
 )
 
-SENTENCE = "\x1e"
+SENTENCE = "\x1e"  # parts the sentences of a paragraph until its citations are resolved
 Key = tuple[str, str]
 """A block's kind and name."""
 _CITATION = re.compile("\x02(figure|table|equation|symbol|italic)([^\x03]*)\x03")
@@ -31,11 +32,12 @@ _IN_BRACKETS = re.compile(" \\(((?:\x02[^\x03]*\x03(?:, )?)+)\\)")
 
 
 def cite(kind: str, *names: str) -> Text:
-    return Text(*[f"\x02{' '.join((kind, *names))}\x03"] * 2)
+    """Return a citation of these blocks. With no names, it cites something that is not shown."""
+    return verbatim(f"\x02{' '.join((kind, *names))}\x03")
 
 
 def symbol(printed: str) -> Text:
-    """A symbol such as ``h_f``, to be typeset within a sentence."""
+    """Mark a symbol such as ``h_f`` to be typeset within a sentence."""
     return cite("symbol", printed)
 
 
@@ -44,8 +46,8 @@ def italic(words: str) -> Text:
 
 
 def together(kind: str, citations: Iterable[Text]) -> Text:
-    """Several citations as one: "Figures 2 and 3"."""
-    return cite(kind, *(name for each in citations for _, name in _keys(each.en)))
+    """Join several citations into one, such as "Figures 2 and 3"."""
+    return cite(kind, *(name for each in citations for _, name in _keys(str(each))))
 
 
 def key_of(block: Block) -> Key | None:
@@ -57,7 +59,7 @@ def cited(blocks: Iterable[Block]) -> list[Key]:
 
 
 def placed(blocks: Iterable[Block], pool: dict[Key, Numbered]) -> list[Block]:
-    """The prose, with each block of the pool taken out and put where it is first cited."""
+    """Return the prose, with each block of the pool moved to where it is first cited."""
     result: list[Block] = []
     for block in (block for block in blocks if not key_of(block)):
         result += [block, *(pool.pop(key) for key in cited([block]) if key in pool)]
@@ -65,7 +67,7 @@ def placed(blocks: Iterable[Block], pool: dict[Key, Numbered]) -> list[Block]:
 
 
 def first_page(prose: Sequence[Block], pool: dict[Key, Numbered]) -> list[Block]:
-    """The prose, and after it the first figure that it cites."""
+    """Return the prose, followed by the first figure that it cites."""
     figures = [key for key in cited(prose) if key[0] == "figure" and key in pool]
     return [*prose, *map(pool.pop, figures[:1])]
 
@@ -75,7 +77,7 @@ def pool_of(blocks: Iterable[Block]) -> dict[Key, Numbered]:
 
 
 def introduced(parts: Sequence[Sequence[Block]], lang: str) -> list[list[Block]]:
-    """With a sentence in each section that cites what no other does."""
+    """Add a sentence to each section that cites its tables and figures, if no other does."""
     known = {key for part in parts for key in cited(part)}
     return [list(_introduced(part, known, lang)) for part in parts]
 
@@ -98,7 +100,7 @@ def _introduced(blocks: Sequence[Block], known: set[Key], lang: str) -> Iterator
 
 
 def finished(body: Sequence[Block], appendix: Sequence[Block], options: Options) -> list[Block]:
-    """Numbered, with every citation resolved, and without sections that have nothing to show."""
+    """Number the blocks, resolve every citation, and drop the sections that are left empty."""
     prefix = options.chapter + ("." if options.chapter[-1:].isalnum() else "")
     before = Counter(figure=options.first_figure - 1, table=options.first_table - 1)
     letter = text("report.appendix_letter").say(options.lang)

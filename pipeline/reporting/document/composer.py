@@ -14,7 +14,7 @@ from typing import Any, Literal, TypeVar
 
 import numpy as np
 
-from pipeline.calculation.recalculation import broken, swept
+from pipeline.calculation.recalculation import discharge_sweep, with_regime_gap
 from pipeline.calculation.runs import Runs
 from pipeline.glossary import quantity
 from pipeline.inputs.options import Options
@@ -45,9 +45,10 @@ from pipeline.reporting.document.citing import SENTENCE, cite
 from pipeline.reporting.document.display import Cell, Display
 from pipeline.reporting.document.sources import SOURCES
 
-MOST_GROUPS = 40
-MOST_SERIES = 8
-MOST_POINTS = 400
+MOST_GROUPS = 40  # pipes, hoses or the like that a report discusses one by one
+MOST_SERIES = 8  # that one figure can tell apart by colour and marker
+MOST_POINTS = 400  # in one series. More would hide each other.
+_ON_THE_CURVE = 0.02  # how near a run must lie to its pipe's curve of theory
 RELEASED = ("thesis", "further", "uncertainty", "inputs", "methods")
 """The parts whose tables and figures have fixed file numbers, and so are made first."""
 RowKey = str | tuple[str, Wording]
@@ -57,6 +58,8 @@ _Item = TypeVar("_Item")
 
 
 class Composer(Display):
+    """A report in progress, which functions call ``page``. Blocks go to the current part."""
+
     def __init__(
         self,
         options: Options,
@@ -67,10 +70,10 @@ class Composer(Display):
         self.parts: dict[str, list[Block]] = defaultdict(list)
         self.part = RELEASED[0]
         self.title: Wording = ""
-        """Where the experiment's own does not suit these runs."""
+        """Set this where the experiment's usual title does not suit the runs."""
         self.network: Network | None = None
         self.is_from_scatter_alone = False
-        """If so, each table with a ± and each figure with error bars says it."""
+        """Whether the intervals come from repeats alone. Tables and figures then say so."""
         self.is_guessed = False
         """Whether the sheet's reading is only a guess, which the first page then says."""
         self.advice: list[Text] = []
@@ -79,27 +82,28 @@ class Composer(Display):
             self.translate(text("report.mark", number=n)): w for n, w in enumerate(warnings, 1)
         }
         self.symbols: dict[str, Label] = {}
-        """Those of the numbered equations."""
+        """The symbols that the numbered equations use, for the list of symbols."""
         self.sources: set[str] = set()
-        self._marked: set[int] = set()
+        self._rows_with_marks: set[int] = set()
         self._counts: Counter[str] = Counter()
-        self._known: dict[object, Any] = {}
+        self._cache: dict[object, Any] = {}
 
     @property
     def blocks(self) -> list[Block]:
         return self.parts[self.part]
 
     def begin(self, part: str) -> None:
+        """Send the blocks that follow to this part, such as "method" or "results"."""
         if part == "results":
-            self._marked.clear()  # the chapter marks its own rows, whatever the appendix did
+            self._rows_with_marks.clear()  # the chapter marks rows that the appendix has marked
         self.part = part
 
     def cached(self, work: Callable[[Runs], _Item], runs: Runs) -> _Item:
-        """What several parts of a report need is worked out for the first."""
+        """Return ``work(runs)``, which is worked out only once for the whole report."""
         key = (work, id(runs.calculation), runs.rows.tobytes())
-        if key not in self._known:
-            self._known[key] = work(runs)
-        return self._known[key]
+        if key not in self._cache:
+            self._cache[key] = work(runs)
+        return self._cache[key]
 
     # Prose
 
@@ -107,21 +111,22 @@ class Composer(Display):
         self.blocks.append(Heading(self.translate(wording), level))
 
     def say(self, *sentences: Wording, tone: Tone = "plain", part: str = "") -> None:
+        """Add a paragraph of these sentences. Empty ones are skipped."""
         if words := SENTENCE.join(filter(None, map(self.translate, sentences))):
             self.parts[part or self.part].append(Paragraph(words, tone))
 
     def aside(self, *sentences: Wording, tone: Tone = "plain", part: str = "") -> None:
-        """A paragraph for the screen, which Word, PDF and LaTeX leave out."""
+        """Add a paragraph for the screen, which Word, PDF and LaTeX leave out."""
         if words := SENTENCE.join(filter(None, map(self.translate, sentences))):
             self.parts[part or self.part].append(Paragraph(words, tone, is_aside=True))
 
     def advise(self, advice: Text) -> None:
-        """Add to the list of what to settle first. It stands apart, and so can cite nothing."""
+        """Add to the list of things to settle before handing in. It cannot hold citations."""
         if advice not in self.advice:
             self.advice.append(advice)
 
     def attach(self, name: str, content: str) -> None:
-        """A file to be written beside the report."""
+        """Have a file written beside the report."""
         self.attachments[name] = content.encode(errors="replace")
 
     def introduce_table(self, key: str, table: Text) -> None:
@@ -129,7 +134,7 @@ class Composer(Display):
         self.blocks.insert(-1, Paragraph(self.translate(text(key, table=table))))
 
     def summarise(self, *sentences: Wording) -> None:
-        """Go on with the paragraph of the first page."""
+        """Add sentences to the summary on the first page."""
         summary = self.parts["summary"]
         if summary and isinstance(last := summary[-1], Paragraph) and last == Paragraph(last.text):
             summary.pop()
@@ -137,31 +142,32 @@ class Composer(Display):
         self.say(*sentences, part="summary")
 
     def conclude(self, *sentences: Wording) -> None:
+        """Add an item to the conclusions."""
         self.say(*sentences, tone="item", part="conclusions")
 
     def add_finding(self, key: str, /, **fields: object) -> Wording:
-        """A finding, which each part of the chapter tells in its own words.
+        """Add a finding to the summary and the conclusions, and return it for the discussion.
 
-        The entry ``key`` gives the numbers and the reason, and is returned for the discussion.
-        ``key_gist`` joins the summary, and ``key_claim`` the conclusions. Any may be missing.
+        The wording has up to three entries for it: ``key`` gives the numbers and the reason,
+        ``key_gist`` goes to the summary, and ``key_claim`` to the conclusions.
         """
         file, name = key.split(".", 1)
-        told, gist, claim = (
+        discussion, gist, claim = (
             text(key + end, **fields) if name + end in catalogue(file) else ""
             for end in ("", "_gist", "_claim")
         )
-        if not (told or gist or claim):
-            raise KeyError(key)
+        if not (discussion or gist or claim):
+            raise KeyError(f"{file} has no entry {name}, {name}_gist or {name}_claim.")
         self.summarise(gist)
         self.conclude(claim)
-        return told
+        return discussion
 
     def add_thesis_finding(self, sentence: Wording) -> None:
-        """What follows by the thesis's method, where that differs from the standard one."""
+        """Add a finding that is shown only in the layout and the method of the thesis."""
         self.say(sentence, tone="item", part="findings")
 
     def cite_source(self, key: str) -> Text:
-        """A work's author and year. It is then listed among the references."""
+        """Return a work's author and year, and list it among the references."""
         self.sources.add(key)
         return SOURCES[key].short
 
@@ -173,7 +179,7 @@ class Composer(Display):
         return cite(kind, *found[:most])
 
     def limit(self, groups: Iterable[_Item], most: int = MOST_GROUPS) -> list[_Item]:
-        """As many groups as a report can show one by one."""
+        """Return the first ``most`` groups. If there are more, the report says so."""
         shown = list(islice(groups, most + 1))
         if len(shown) > most:
             said = Paragraph(self.translate(text("report.some_groups", most=most)))
@@ -188,7 +194,7 @@ class Composer(Display):
     # Tables
 
     def table(self, name: str, caption: Wording, runs: Runs, *columns: str | Column) -> Text:
-        """A row for each run. A string holds the names of quantities, with spaces between.
+        """Add a table with a row for each run. A string names quantities, such as "area velocity".
 
         Empty columns are left out, and so is a table without numbers.
         """
@@ -205,9 +211,9 @@ class Composer(Display):
             built.insert(0, self.column("group", runs["group"]))
         marks: dict[int, list[str]] = {}
         positions = {
-            row: at for at, row in enumerate(runs.rows.tolist()) if row not in self._marked
+            row: at for at, row in enumerate(runs.rows.tolist()) if row not in self._rows_with_marks
         }
-        self._marked.update(positions)
+        self._rows_with_marks.update(positions)
         asides = []
         for mark, warning in self.warnings.items() if positions else ():
             rows = [positions[row] for row in warning.rows if row in positions]
@@ -222,7 +228,7 @@ class Composer(Display):
     def summary_table(
         self, name: str, caption: Wording, rows: Sequence[Row], csv_only: Collection[RowKey] = ()
     ) -> Text:
-        """A row for each mapping, from a quantity to a number, a wording or an Estimate."""
+        """Add a table whose rows each map quantities to a number, a wording or an Estimate."""
         columns = {}
         for key in dict.fromkeys(key for row in rows for key in row):
             column = self.mixed_column(
@@ -248,6 +254,7 @@ class Composer(Display):
         asides: Sequence[str] = (),
         csv_columns: Sequence[Column] = (),
     ) -> Text:
+        """Add a table of finished columns."""
         filled = tuple(column for column in columns if present(column.values).any())
         if not filled:
             return cite("table")
@@ -277,7 +284,7 @@ class Composer(Display):
         kind: Kind = "marks",
         look: int | None = None,
     ) -> Series:
-        """Some runs as points, in SI. Marks carry their expanded uncertainties."""
+        """Make a series of runs, in SI. Marks get their expanded uncertainties as error bars."""
         runs = runs.having(x, y)
         if len(runs) > MOST_POINTS or (kind in ("line", "joined") and not quantity(x).is_text):
             runs = runs.sorted(x).thinned(MOST_POINTS)
@@ -297,19 +304,20 @@ class Composer(Display):
     def theory_curve(
         self, pipe: Runs, x: str, y: str, label: Wording = "", look: int | None = None
     ) -> Series:
-        """Theory over one pipe's range of discharge, broken where the regime changes its law.
+        """Make the curve of theory over one pipe's range of discharge, with a gap at transition.
 
-        Where more than the discharge differs from run to run, no curve holds for them all, and
-        each gets a hollow mark.
+        If the runs differ in more than their discharge, no one curve fits them all. Each run then
+        gets a hollow mark instead.
         """
         pipe = pipe.thinned(MOST_POINTS // 4)
-        values = self.cached(swept, pipe)
+        values = self.cached(discharge_sweep, pipe)
         own = np.searchsorted(values["discharge"], pipe["discharge"])
         if not pipe.has(y) or not all(
-            np.allclose(values[n][own], pipe[n], rtol=0.02, atol=0, equal_nan=True) for n in (x, y)
+            np.allclose(values[n][own], pipe[n], rtol=_ON_THE_CURVE, atol=0, equal_nan=True)
+            for n in (x, y)
         ):
             return self.series(pipe, x, y, label, "hollow", look)
-        xs, ys = (broken(values[name], values) for name in (x, y))
+        xs, ys = (with_regime_gap(values[name], values) for name in (x, y))
         return self.line(label, xs, ys, look)
 
     def figure(
@@ -322,7 +330,7 @@ class Composer(Display):
         log: Log = "",
         band: Band | None = None,
     ) -> Text:
-        """Series in SI, on the axes of two quantities. One without data is not made."""
+        """Add a figure of series in SI, on the axes of two quantities, unless all are empty."""
         drawn = [s for s in series if s and present(s.y).any()]
         if all(s.kind == "guide" for s in drawn):
             return cite("figure")
@@ -377,7 +385,7 @@ class Composer(Display):
 
 
 def batches(items: Sequence[_Item], size: int = MOST_SERIES) -> list[Sequence[_Item]]:
-    """As many at a time as one figure can tell apart."""
+    """Split items into sets that one figure can tell apart."""
     return [items[first : first + size] for first in range(0, len(items), size)]
 
 
@@ -387,7 +395,7 @@ def level_guide(x: Array, height: float = 1) -> Series:
 
 
 def first_few(items: Sequence[_Item], caption: Text) -> tuple[Sequence[_Item], Text]:
-    """As many as one figure can tell apart, and its caption, which owns to any more."""
+    """Keep as many items as one figure can tell apart. If any are left out, the caption says so."""
     if len(items) > MOST_SERIES:
         caption = text("report.first_few", caption=caption, most=MOST_SERIES, count=len(items))
     return items[:MOST_SERIES], caption

@@ -18,13 +18,14 @@ from pipeline.reporting.document.numbers import column_decimals, plus_minus
 from pipeline.units import conversion
 
 Cell = float | Estimate | Wording | None
+_TINY = 1e-4  # a column of values below this is written with powers of ten
 _LABELS = ("pipe", "material", "fitting", "meter_type", "dye")
 
 
 def translated(label: str) -> Wording:
-    """A sheet's label in each language, if it is just a usual English name: "Smooth 2", "Elbow".
+    """Translate a sheet's label if it is just a usual English name, such as "Smooth 2".
 
-    Any other is the user's own, and stays as it is.
+    Any other label is the user's own, and stays as it is.
     """
     name = label.rstrip("0123456789 ")
     entry = catalogue("names").get(name.lower().replace(" ", "_"))
@@ -44,14 +45,14 @@ class Display:
         return say(wording, self.lang)
 
     def unit(self, name: str) -> str:
-        """The display unit: the one chosen for this quantity, or for one that ends its name."""
+        """Return the display unit. The one for ``discharge`` also serves ``scaled_discharge``."""
         entry, base = quantity(name), split_number(name)[0]
-        kin = [
+        related = [
             k
             for k in self._units
             if re.search(rf"(^|_){k}(_|$)", base) and quantity(k).unit == entry.unit
         ]
-        return self._units[max(kin, key=len)] if kin else entry.shown
+        return self._units[max(related, key=len)] if related else entry.shown
 
     def label(self, name: str) -> Label:
         return Label(
@@ -59,6 +60,7 @@ class Display:
         )
 
     def amount(self, name: str, value: SupportsFloat | Estimate, figures: int = 3) -> Wording:
+        """Write a value in SI with its display unit, such as "17.2 mm" or "1.20 ± 0.03 m"."""
         if isinstance(value, Estimate) and not value.expanded > 0:
             value = value.value
         if not isinstance(value, Estimate):
@@ -86,7 +88,7 @@ class Display:
                 label, np.array([words[v] for v in values], object), numeric=entry.is_text is False
             )
         values = self.in_display_unit(name, values)
-        if 0 < np.nanmax(np.abs(values), initial=0) < 1e-4:
+        if 0 < np.nanmax(np.abs(values), initial=0) < _TINY:
             cells = [localized(significant(v), self.lang) if np.isfinite(v) else "" for v in values]
             return Column(label, np.array(cells, object))
         as_typed = entry.role != "result" or name == "count"
@@ -94,7 +96,7 @@ class Display:
         return Column(label, values, column_decimals(values, as_typed=as_typed, figures=figures))
 
     def uncertain_column(self, name: str, values: Array, expanded: Array) -> Column:
-        """A column of values with their expanded uncertainties."""
+        """Make a column of values with their expanded uncertainties."""
         pairs = zip(
             self.in_display_unit(name, values).tolist(),
             self.in_display_unit(name, expanded, difference=True).tolist(),
@@ -105,7 +107,7 @@ class Display:
         )
 
     def reading_columns(self, runs: Runs, names: str) -> list[Column]:
-        """Inputs as they were read: each repeat, and then their mean."""
+        """Make the columns of inputs as they were read: each repeat, and then their mean."""
         columns = []
         for name in (name for name in names.split() if name in runs.readings):
             repeats, label = runs.readings.inputs[name].repeats[runs.rows], self.label(name)
@@ -123,7 +125,7 @@ class Display:
         return columns
 
     def range(self, name: str, values: Array, figures: int = 3) -> Wording:
-        """From the least to the greatest, each with its unit."""
+        """Write the least and the greatest value, such as "0.2 L/s to 0.5 L/s"."""
         return span(values, lambda value: self.amount(name, value, figures))
 
     def range_of(self, runs: Runs, name: str, figures: int = 3) -> Wording:
@@ -139,7 +141,7 @@ class Display:
         return Column(Label(self.translate(title)), values, numeric=False)
 
     def mixed_column(self, name: str, cells: Sequence[Cell]) -> Column:
-        """A column of numbers, Estimates or wordings, any of which may be missing."""
+        """Make a column of numbers, Estimates or wordings, any of which may be missing."""
         if not any(isinstance(cell, Estimate | Text | str) for cell in cells):
             return self.column(name, np.array(cells, float))
 

@@ -9,7 +9,7 @@ from pipeline.messages.text import localized, significant
 
 
 def column_decimals(values: Array, *, as_typed: bool, figures: int = 4) -> int:
-    """Enough decimals for so many figures in the largest value, and three in the smallest.
+    """Return enough decimals for ``figures`` in the largest value, and one fewer in the smallest.
 
     Readings keep just the decimals that they were typed with, if those are few.
     """
@@ -25,7 +25,7 @@ def column_decimals(values: Array, *, as_typed: bool, figures: int = 4) -> int:
 
 
 def plus_minus(value: float, expanded: float, lang: str) -> str:
-    """The uncertainty to two figures, and the value to the same decimal place.
+    """Write the uncertainty to two figures, and the value to the same decimal place.
 
     >>> plus_minus(790.06, 171.9, "en"), plus_minus(0.03969, 0.00214, "id")
     ('790 ± 170', '0,0397 ± 0,0021')

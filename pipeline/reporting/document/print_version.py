@@ -1,4 +1,4 @@
-"""What a student hands in: the report without the parts that speak of this program."""
+"""The report that a student hands in, without the parts that speak of this program."""
 
 import re
 from dataclasses import replace
@@ -10,7 +10,7 @@ _UNIT = r"(?:[cmk]?(?:m[²³]?|L|Pa|g|W)|s|N|bar|psi|rpm|°C)\b"
 
 
 def for_print(report: Report) -> Report:
-    """For Word, PDF and LaTeX. Every table, figure and equation stays, and keeps its number."""
+    """Return the report for Word, PDF and LaTeX. Every numbered block keeps its number."""
 
     def kept(blocks: tuple[Block, ...]) -> list[Block]:
         return [_printed(b) for b in blocks if not (isinstance(b, Paragraph) and b.is_aside)]
@@ -23,13 +23,15 @@ def for_print(report: Report) -> Report:
 
 def _printed(block: Block) -> Block:
     if isinstance(block, Paragraph):
-        parts = (_tied(part) if isinstance(part, str) else part for part in block.parts)
+        parts = (
+            _with_no_break_spaces(part) if isinstance(part, str) else part for part in block.parts
+        )
         return replace(block, parts=tuple(parts))
     return table_for_print(block) if isinstance(block, Table) else block
 
 
-def _tied(words: str) -> str:
-    """So that no line begins with the unit of "14 mm", or breaks within "K = 1.20 ± 0.03"."""
+def _with_no_break_spaces(words: str) -> str:
+    """Keep "14 mm" and "K = 1.20 ± 0.03" from being broken across two lines."""
     return re.sub(rf"(?<=\d) (?=[%±×]|{_UNIT})|(?<=[=±×]) (?=[\d−])| (?== )", "\xa0", words)
 
 

@@ -21,7 +21,7 @@ TERMS = {entry.symbol: entry for entry in map(quantity, ("wetted_area", "hydraul
 
 
 def tidied(node: Expression, copies: dict[int, Expression] | None = None) -> Expression:
-    """With fractions and powers of ten as such, and without a term that only guards against 0/0."""
+    """Write 0.5333 as 8/15 and 0.000001 as 10⁻⁶, and drop a term that only guards against 0/0."""
     copies = {} if copies is None else copies
     if id(node) not in copies:
         copies[id(node)] = _tidied(node, lambda child: tidied(child, copies))
@@ -46,7 +46,7 @@ def _tidied(node: Expression, tidy: Callable[[Expression], Expression]) -> Expre
 
 
 def in_symbols(node: Expression) -> Expression:
-    """With each quantity's printed symbol in place of its name."""
+    """Return a formula with each quantity's printed symbol in place of its name."""
 
     def printed(leaf: Any) -> Symbol:
         return Symbol(leaf.symbol if isinstance(leaf, Named) else quantity(leaf.name).symbol)

@@ -26,7 +26,7 @@ class Source:
 
     @property
     def full(self) -> str:
-        """In italics is the journal's name or, where there is no journal, the title."""
+        """The entry in the references. The journal is in italics, or else the title is."""
         found = _JOURNAL.search(self.work) or _TITLE.search(self.work)
         start, stop = found.span() if found else (0, 0)
         work = f"{self.work[:start]}{italic(self.work[start:stop])}{self.work[stop:]}"

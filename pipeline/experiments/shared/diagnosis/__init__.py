@@ -1,10 +1,10 @@
 """Whether a pipe or a fitting departs from theory, and why. docs/diagnosis.md has the method.
 
-``diagnosed`` is the way in. Every cause that a warning or a chapter names comes from its
+Start at ``diagnose``. Every cause that a warning or a chapter names comes from
 ``Diagnosis.causes``.
 """
 
-from pipeline.experiments.shared.diagnosis.verdict import FOLLOWS, Diagnosis, diagnosed
+from pipeline.experiments.shared.diagnosis.verdict import FOLLOWS, Diagnosis, diagnose
 from pipeline.experiments.shared.diagnosis.warning import against_theory
 
-__all__ = ["FOLLOWS", "Diagnosis", "against_theory", "diagnosed"]
+__all__ = ["FOLLOWS", "Diagnosis", "against_theory", "diagnose"]

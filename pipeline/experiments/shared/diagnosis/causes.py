@@ -1,6 +1,6 @@
-"""The causes that are tried. Each is weighed over all the sizes that it could really have.
+"""The faults that could explain a departure from theory. Each is tried at many sizes.
 
-Its weight is Bayes's: how common the fault is, times how probable it makes the readings.
+By Bayes's rule, a fault's weight is how common it is, times how probable it makes the readings.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ from pipeline.experiments.shared.diagnosis.evidence import EARLY, Evidence, Resi
 from pipeline.experiments.shared.diagnosis.roughness import ROUGHEST
 from pipeline.glossary import quantity, split_number
 from pipeline.inputs.readings import Array
-from pipeline.messages.text import Text, texts_of
+from pipeline.messages.text import Text, texts_of, verbatim
 from pipeline.physics import fluid, friction
 from pipeline.vocabulary.catalogue import SMOOTH_BELOW
 
@@ -51,13 +51,13 @@ _SLIPS = {
     ("discharge",): (_US_GALLON, _IMPERIAL_GALLON, 60, 1 / 60, 1000, 0.001, 1 / 3.6),
 }
 _NAMED_SLIPS = {_MERCURY: "mercury", _US_GALLON: "us_gallons", _IMPERIAL_GALLON: "imperial_gallons"}
-_HANDBOOK_WALL = 3  # times as common a fault: the roughness of iron is a far looser figure
-_BESIDES = 0.1  # in ln f
+_HANDBOOK_WALL = 3  # a wrong roughness is so many times as common in iron as in a smooth pipe
+_SMALL_FAULT = 0.1  # in ln f: the size of a second fault that may come with a slip of unit
 _HIDDEN_GRAINS = 11  # the roughness Reynolds number at which grains begin to be felt
-_MOST_RUNS = 40  # more add time, and no knowledge, since runs share their errors
+_MOST_RUNS = 40  # more runs take longer and add little, since runs share their errors
 _STRAY = 0.15  # in ln f: the least distance of a stray run from the rest
-_MISREADING = 0.6  # in ln f: the usual size of one
-_UNWORDED = Text("", "")
+_MISREADING = 0.6  # in ln f: how far a stray run usually is
+_NO_WORDS = verbatim("")
 
 
 @dataclass(frozen=True)
@@ -65,8 +65,8 @@ class Cause:
     kind: str
     weight: float
     """The logarithm of its probability, up to a constant."""
-    words: Text = _UNWORDED
-    left: float = np.nan
+    words: Text = _NO_WORDS
+    misfit: float = np.nan
     """The root mean square of ln(measured/theory) once it is allowed for."""
 
     @property
@@ -75,19 +75,26 @@ class Cause:
         return self.weight - float(np.log(_PRIORS[self.kind]))
 
 
-def weighed(evidence: Evidence) -> list[Cause]:
-    """Every cause, and ``none`` and ``unknown`` too, the most probable first."""
+def weigh_causes(evidence: Evidence) -> list[Cause]:
+    """Return every cause, including ``none`` and ``unknown``, with the most probable first."""
     some = _sampled(evidence)
-    of_a_pipe = (_length, _roughness, _grains, _inlet, _viscosity, _transition)
-    own = of_a_pipe if some.is_pipe else (_fitting,)
-    tries = (_none, _unknown, _bore, *own, _units, _offset, _stray_runs)
+    of_a_pipe = (
+        _try_length,
+        _try_roughness,
+        _try_grains,
+        _try_inlet,
+        _try_viscosity,
+        _try_transition,
+    )
+    own = of_a_pipe if some.is_pipe else (_try_fitting,)
+    tries = (_try_no_fault, _try_unknown, _try_bore, *own, _try_units, _try_offset, _try_stray_runs)
     with np.errstate(all="ignore"):
         causes = [cause for each in tries for cause in each(some)]
     return sorted(causes, key=lambda cause: -cause.weight)
 
 
 def strays(evidence: Evidence) -> Array:
-    """The few runs that are far from the rest, if there are any."""
+    """Return a mask of the few runs that are far from the rest."""
     apart = np.abs(evidence.residuals - np.median(evidence.residuals))
     beyond = apart / np.hypot(_STRAY, 2 * evidence.reading_error)
     if (beyond > 1).sum() > max(len(apart) // 5, 1):
@@ -102,10 +109,10 @@ def _sampled(evidence: Evidence) -> Evidence:
     return evidence.where(np.union1d(even, np.flatnonzero(strays(evidence))[: _MOST_RUNS // 10]))
 
 
-def _over(
+def _weigh(
     kind: str, evidence: Evidence, trials: Residuals, shares: Array | None = None
 ) -> tuple[float, int, float]:
-    """A cause's weight over these trials, its middle trial, and the misfit that this one leaves.
+    """Return a cause's weight over these trials, its median trial, and that trial's misfit.
 
     ``shares`` says how usual each trial's size is. Without it, all are alike.
     """
@@ -116,7 +123,7 @@ def _over(
     return float(weight), middle, float(np.sqrt(np.mean(trials[0][middle] ** 2)))
 
 
-def _bell(values: Array, middle: float, width: float) -> Array:
+def _normal_shape(values: Array, middle: float, width: float) -> Array:
     return np.exp(-(((values - middle) / width) ** 2) / 2)
 
 
@@ -124,63 +131,63 @@ def _scaled(evidence: Evidence, names: Sequence[str], factors: Array) -> Residua
     runs = evidence.runs
     known = (*runs.readings.inputs, "kinematic_viscosity")
     scaled = [name for name in known if split_number(name)[0] in names]
-    return evidence.changed({name: np.outer(factors, runs[name]) for name in scaled})
+    return evidence.with_inputs({name: np.outer(factors, runs[name]) for name in scaled})
 
 
 def _amount(name: str, value: float, figures: int = 2) -> Text:
     return quantity(name).show(value, figures=figures, trim=True)
 
 
-def _none(evidence: Evidence) -> Iterator[Cause]:
-    yield Cause("none", float(evidence.log_likelihood(evidence.as_stated)[0]))
+def _try_no_fault(evidence: Evidence) -> Iterator[Cause]:
+    yield Cause("none", float(evidence.log_likelihood(evidence.without_fault)[0]))
 
 
-def _unknown(evidence: Evidence) -> Iterator[Cause]:
-    """Any bias, with any trend along the flow, and with or without a wild scatter."""
+def _try_unknown(evidence: Evidence) -> Iterator[Cause]:
+    """Try any bias, with any trend along the flow, and with or without a wild scatter."""
     along = np.log(evidence.runs["reynolds"])
     along -= along.mean()
     trend, own = 0.25**2 * np.outer(along, along), np.eye(len(along))
     each = [
-        evidence.log_likelihood(evidence.as_stated, bias**2 + trend + scatter**2 * own)[0]
+        evidence.log_likelihood(evidence.without_fault, bias**2 + trend + scatter**2 * own)[0]
         for bias, scatter in product((0.7, 5), (0, 0.2, 0.6))
     ]
     yield Cause("unknown", np.logaddexp.reduce(each) + np.log(_PRIORS["unknown"] / len(each)))
 
 
-def _bore(evidence: Evidence) -> Iterator[Cause]:
-    """A nominal size or an outside diameter is commonly 10 to 20 % from the bore."""
+def _try_bore(evidence: Evidence) -> Iterator[Cause]:
+    """Try other bores. A nominal size or an outside diameter is commonly 10 to 20 % off."""
     factors = np.geomspace(0.6, 1.6, 247)
     trials = _scaled(evidence, _BORES, factors)
-    weight, at, left = _over("bore", evidence, trials, _bell(np.log(factors), 0, 0.15))
+    weight, at, misfit = _weigh("bore", evidence, trials, _normal_shape(np.log(factors), 0, 0.15))
     amount = _amount("diameter", factors[at] * evidence.runs.first("diameter"), 3)
-    yield Cause("bore", weight, _t("bore", amount=amount), left)
+    yield Cause("bore", weight, _t("bore", amount=amount), misfit)
 
 
-def _length(evidence: Evidence) -> Iterator[Cause]:
-    """The pipe's whole length may be given, or the distance between two other taps."""
+def _try_length(evidence: Evidence) -> Iterator[Cause]:
+    """Try other lengths. The sheet may give the whole pipe's, or that between other taps."""
     factors = np.geomspace(0.2, 5, 161)
     trials = _scaled(evidence, ("length",), factors)
-    weight, at, left = _over("length", evidence, trials, _bell(np.log(factors), 0, 0.6))
+    weight, at, misfit = _weigh("length", evidence, trials, _normal_shape(np.log(factors), 0, 0.6))
     amount = _amount("length", factors[at] * evidence.runs.first("length"))
-    yield Cause("length", weight, _t("length", amount=amount), left)
+    yield Cause("length", weight, _t("length", amount=amount), misfit)
 
 
-def _roughness(evidence: Evidence) -> Iterator[Cause]:
+def _try_roughness(evidence: Evidence) -> Iterator[Cause]:
     runs = evidence.runs
     relatives = np.geomspace(1e-5, ROUGHEST, 150)
     heights = relatives * runs.first("diameter")
-    trials = evidence.changed({"roughness": heights[:, None]})
+    trials = evidence.with_inputs({"roughness": heights[:, None]})
     # Rust and scale make an iron pipe several times as rough as a handbook says.
     stated = runs.first("roughness")
     is_rough = stated >= SMOOTH_BELOW
     usual, width = (stated, 1.5) if is_rough else (SMOOTH_BELOW * 3, 2)
-    shares = _bell(np.log(heights), np.log(usual), width)
-    weight, _, left = _over("roughness", evidence, trials, shares)
-    yield Cause("roughness", weight + is_rough * np.log(_HANDBOOK_WALL), left=left)
+    shares = _normal_shape(np.log(heights), np.log(usual), width)
+    weight, _, misfit = _weigh("roughness", evidence, trials, shares)
+    yield Cause("roughness", weight + is_rough * np.log(_HANDBOOK_WALL), misfit=misfit)
 
 
-def _grains(evidence: Evidence) -> Iterator[Cause]:
-    """Even grains hide in the viscous sublayer until the flow is fast, as Nikuradse's sand did."""
+def _try_grains(evidence: Evidence) -> Iterator[Cause]:
+    """Try even grains like Nikuradse's sand, which have no effect until the flow is fast."""
     runs = evidence.runs
     if runs.first("roughness") < SMOOTH_BELOW:
         return
@@ -188,12 +195,12 @@ def _grains(evidence: Evidence) -> Iterator[Cause]:
     relatives = factors * runs["relative_roughness"]
     wall_reynolds = runs["reynolds"] * np.sqrt(runs["f_measured"] / 8) * relatives
     felt = factors * runs["roughness"] * np.exp(-_HIDDEN_GRAINS / wall_reynolds)
-    weight, _, left = _over("grains", evidence, evidence.changed({"roughness": felt}))
-    yield Cause("grains", weight, _t("grains"), left)
+    weight, _, misfit = _weigh("grains", evidence, evidence.with_inputs({"roughness": felt}))
+    yield Cause("grains", weight, _t("grains"), misfit)
 
 
-def _inlet(evidence: Evidence) -> Iterator[Cause]:
-    """Near an inlet, the taps also see its loss, and that of forming the velocity profile.
+def _try_inlet(evidence: Evidence) -> Iterator[Cause]:
+    """Try an inlet near the taps, which adds its own loss and that of the developing profile.
 
     A sharp inlet costs half a velocity head. A first tap in the tank sees one more.
     """
@@ -202,76 +209,78 @@ def _inlet(evidence: Evidence) -> Iterator[Cause]:
     reynolds = runs["reynolds"]
     forming = friction.developing_laminar(reynolds, slenderness) - friction.laminar(reynolds)
     ks = np.linspace(0.05, 1.6, 32)
-    shares = _bell(ks, 0.55, 0.2) + 0.2 * _bell(ks, 1.5, 0.1) + 0.03
+    shares = _normal_shape(ks, 0.55, 0.2) + 0.2 * _normal_shape(ks, 1.5, 0.1) + 0.03
     inlet = ks[:, None] / slenderness
     # In laminar flow the taps see all the forming with the inlet's loss, without it, or a part.
     laminar = np.vstack([forming + inlet, forming + 0 * inlet, 0.6 * forming + 0 * inlet])
-    trials = evidence.compared(runs, laminar, np.tile(inlet, (3, 1)))
-    weight, _, left = _over("inlet", evidence, trials, np.outer([1, 2, 1], shares).ravel())
-    yield Cause("inlet", weight, _t("inlet"), left)
+    trials = evidence.residuals_of(runs, laminar, np.tile(inlet, (3, 1)))
+    weight, _, misfit = _weigh("inlet", evidence, trials, np.outer([1, 2, 1], shares).ravel())
+    yield Cause("inlet", weight, _t("inlet"), misfit)
 
 
-def _viscosity(evidence: Evidence) -> Iterator[Cause]:
-    """Water has only the viscosities of its temperatures. A lab's air hardly varies."""
+def _try_viscosity(evidence: Evidence) -> Iterator[Cause]:
+    """Try other viscosities: for water, those from 1 to 95 °C. A lab's air hardly varies."""
     runs = evidence.runs
     if runs.first("fluid") == "water":
         celsius = np.arange(1.0, 96)
         values = fluid.water_viscosity(celsius) / fluid.water_density(celsius)
-        shares = _bell(celsius, 25, 15)
+        shares = _normal_shape(celsius, 25, 15)
     else:
         factors = np.geomspace(0.3, 3.3, 121)
         values = factors * runs.first("kinematic_viscosity")
-        shares = _bell(np.log(factors), 0, 0.05 if runs.first("fluid") == "air" else 0.4)
-    trials = evidence.changed({"kinematic_viscosity": values[:, None]})
-    weight, at, left = _over("viscosity", evidence, trials, shares)
+        shares = _normal_shape(np.log(factors), 0, 0.05 if runs.first("fluid") == "air" else 0.4)
+    trials = evidence.with_inputs({"kinematic_viscosity": values[:, None]})
+    weight, at, misfit = _weigh("viscosity", evidence, trials, shares)
     amount = _amount("kinematic_viscosity", values[at])
     if runs.first("fluid") == "water":
         words = _t("water_viscosity", amount=amount, warmth=_amount("temperature", celsius[at]))
     else:
         words = _t("viscosity", amount=amount)
-    yield Cause("viscosity", weight, words, left)
+    yield Cause("viscosity", weight, words, misfit)
 
 
-def _transition(evidence: Evidence) -> Iterator[Cause]:
+def _try_transition(evidence: Evidence) -> Iterator[Cause]:
     limits = np.geomspace(1200, 12_000, 61)[:, None]
-    trials = evidence.changed({"laminar_limit": limits, "turbulent_limit": limits})
-    weight, at, left = _over("transition", evidence, trials)
+    trials = evidence.with_inputs({"laminar_limit": limits, "turbulent_limit": limits})
+    weight, at, misfit = _weigh("transition", evidence, trials)
     # The flow turns somewhere in the band that ends at the limit.
     amount = _amount("reynolds", round(limits[at, 0] * (1 + EARLY) / 2, -2))
-    yield Cause("transition", weight, _t("transition", amount=amount), left)
+    yield Cause("transition", weight, _t("transition", amount=amount), misfit)
 
 
-def _fitting(evidence: Evidence) -> Iterator[Cause]:
+def _try_fitting(evidence: Evidence) -> Iterator[Cause]:
     factors = np.geomspace(0.02, 50, 81)
     runs = evidence.runs
     added = np.outer(factors - 1, runs[evidence.theory])
-    trials = evidence.compared(runs, added, added)
-    weight, _, _ = _over("fitting", evidence, trials, _bell(np.log(factors), 0, 1.2))
+    trials = evidence.residuals_of(runs, added, added)
+    weight, _, _ = _weigh("fitting", evidence, trials, _normal_shape(np.log(factors), 0, 1.2))
     amount = _amount(evidence.measured, np.exp(np.log(runs[evidence.measured]).mean()))
     yield Cause("fitting", weight, _t("fitting", amount=amount), float(evidence.residuals.std()))
 
 
-def _units(evidence: Evidence) -> Iterator[Cause]:
+def _try_units(evidence: Evidence) -> Iterator[Cause]:
     read = {split_number(name)[0] for name in evidence.inputs}
     for names, factors in _SLIPS.items():
         if read.intersection(names):
             trials = _scaled(evidence, names, np.array(factors))
             # A slip has no size to adjust, so allow that the rig has a small fault besides.
-            alone, besides = (evidence.log_likelihood(trials, error**2) for error in (0, _BESIDES))
+            alone, besides = (
+                evidence.log_likelihood(trials, error**2) for error in (0, _SMALL_FAULT)
+            )
             weights = np.logaddexp(alone, besides) + np.log(_PRIORS["unit"] / 2)
-            lefts = np.sqrt(np.mean(trials[0] ** 2, axis=1))
-            for factor, weight, left in zip(factors, weights, lefts, strict=True):
+            misfits = np.sqrt(np.mean(trials[0] ** 2, axis=1))
+            for factor, weight, misfit in zip(factors, weights, misfits, strict=True):
                 kind = "mercury" if factor == _MERCURY else "unit"
-                yield Cause(kind, weight, _slip(names[0], factor), left)
+                yield Cause(kind, weight, _describe_slip(names[0], factor), misfit)
 
 
-def _slip(name: str, factor: float) -> Text:
+def _describe_slip(name: str, factor: float) -> Text:
     sign, size = ("×", factor) if factor > 1 else ("÷", 1 / factor)
     key = _NAMED_SLIPS.get(factor, "unit")
     return _t(key, name=quantity(name).label, sign=sign, size=float(size))
 
 
-def _offset(evidence: Evidence) -> Iterator[Cause]:
+def _try_offset(evidence: Evidence) -> Iterator[Cause]:
     runs = evidence.runs
     loss = runs[evidence.loss]
     sizes = np.geomspace(loss.min() / 20, loss.max(), 120)
@@ -279,20 +288,22 @@ def _offset(evidence: Evidence) -> Iterator[Cause]:
     added = np.outer(offsets, runs[evidence.measured] / loss)
     # An offset that is as large as the losses themselves would have been noticed.
     shares = 1 / (1 + (offsets / np.median(loss)) ** 2)
-    weight, at, left = _over("offset", evidence, evidence.compared(runs, added, added), shares)
-    # It is told as the gauges show it: 126 mm of loss is 10 mm on a mercury manometer.
+    weight, at, misfit = _weigh(
+        "offset", evidence, evidence.residuals_of(runs, added, added), shares
+    )
+    # The size is given as the gauges show it: 126 mm of loss is 10 mm on a mercury manometer.
     read = next(filter(runs.has, ("head_difference", "pressure_difference", evidence.loss)))
     size = abs(offsets[at])
     if read != evidence.loss:
         size *= abs(runs.first(read) / runs.first("head_loss_measured"))
     amount = quantity(read).show(size, "mm" if quantity(read).unit == "m" else None, 2)
     words = _t("reads_high" if offsets[at] > 0 else "reads_low", amount=amount)
-    yield Cause("offset", weight, words, left)
+    yield Cause("offset", weight, words, misfit)
 
 
-def _stray_runs(evidence: Evidence) -> Iterator[Cause]:
+def _try_stray_runs(evidence: Evidence) -> Iterator[Cause]:
     if (stray := strays(evidence)).any():
-        found = evidence.log_likelihood(evidence.as_stated, np.diag(_MISREADING**2 * stray))[0]
+        found = evidence.log_likelihood(evidence.without_fault, np.diag(_MISREADING**2 * stray))[0]
         weight = found + np.log(_PRIORS["run"]) - stray.sum() * np.log(len(stray))
-        left = np.sqrt(np.mean(evidence.residuals[~stray] ** 2))
-        yield Cause("run", weight, left=float(left))
+        misfit = np.sqrt(np.mean(evidence.residuals[~stray] ** 2))
+        yield Cause("run", weight, misfit=float(misfit))

@@ -1,4 +1,4 @@
-"""One pipe's runs against theory, and how probable any explanation makes them."""
+"""Compares one pipe's runs with theory, and says how probable an explanation makes them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -11,13 +11,13 @@ from pipeline.calculation.recalculation import recalculated
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import Values
 from pipeline.experiments.shared.pipe_flow import colebrook_accuracy
-from pipeline.experiments.shared.sanity import seeming_division
+from pipeline.experiments.shared.sanity import apparent_division
 from pipeline.glossary import quantity, split_number
 from pipeline.inputs.readings import Array
 from pipeline.physics import friction
 
 EARLY = 0.85  # of the laminar limit: textbooks put it from 2000 to 2300
-_LEAST_COLEBROOK = 500  # its Re. Far below, its iteration does not settle.
+_LEAST_COLEBROOK = 500  # Re. Far below this, the iteration of Colebrook's equation fails.
 _GAUGES = ("head", "head_difference", "pressure", "pressure_difference")
 _RUNS_FOR_DIVISION = 200  # enough to show the scale, however long the sheet
 
@@ -40,11 +40,11 @@ Residuals = tuple[Array, Array]
 @dataclass(frozen=True)
 class Evidence:
     runs: Runs
-    """One pipe's or fitting's, each with a positive measurement and theory."""
+    """The runs of one pipe or fitting in which the measurement and the theory are positive."""
     measured: str
     theory: str
     loss: str
-    """What the gauges read, to which an offset would add."""
+    """The quantity that the gauges read, to which a zero offset would add."""
 
     @property
     def is_pipe(self) -> bool:
@@ -55,12 +55,12 @@ class Evidence:
         return self.runs[self.measured] / self.runs[self.theory]
 
     @cached_property
-    def as_stated(self) -> Residuals:
-        return self.compared(self.runs)
+    def without_fault(self) -> Residuals:
+        return self.residuals_of(self.runs)
 
     @property
     def residuals(self) -> Array:
-        return self.as_stated[0]
+        return self.without_fault[0]
 
     @property
     def misfit(self) -> float:
@@ -69,10 +69,10 @@ class Evidence:
     def where(self, kept: Array) -> "Evidence":
         return replace(self, runs=self.runs.where(kept))
 
-    def compared(
+    def residuals_of(
         self, values: Values | Runs, laminar: Array | float = 0, turbulent: Array | float = 0
     ) -> Residuals:
-        """The residuals of these values, with an amount added to the theory of each regime."""
+        """Return the residuals of these values, with an amount added to each regime's theory."""
         measured, theory, reynolds = (values[n] for n in (self.measured, self.theory, "reynolds"))
         predicted = theory + np.where(reynolds < values["laminar_limit"], laminar, turbulent)
         between = (reynolds >= EARLY * values["laminar_limit"]) & self.is_pipe
@@ -83,13 +83,13 @@ class Evidence:
             predicted = np.where(between, measured.clip(lower, upper), predicted)
         return np.log(measured / predicted), np.broadcast_to(between, predicted.shape)
 
-    def changed(self, changes: Mapping[str, Array]) -> Residuals:
-        """The residuals with other inputs. Each input has a row of values for each trial."""
+    def with_inputs(self, changes: Mapping[str, Array]) -> Residuals:
+        """Return the residuals with other inputs. Each input has a row of values for each trial."""
         shape = (len(next(iter(changes.values()))), len(self.runs))
         many = self.runs.where(np.tile(np.arange(len(self.runs)), shape[0]))
         flat = {name: np.broadcast_to(values, shape).ravel() for name, values in changes.items()}
         wanted = self.measured, self.theory, "reynolds", "relative_roughness"
-        residuals, between = self.compared(recalculated(many, flat, *wanted))
+        residuals, between = self.residuals_of(recalculated(many, flat, *wanted))
         return residuals.reshape(shape), between.reshape(shape)
 
     @cached_property
@@ -101,7 +101,7 @@ class Evidence:
 
     @cached_property
     def per_division(self) -> Array:
-        """What misreading each gauge by a division does to a run: 35 % if 4 mm is read to 1 mm."""
+        """The relative error from a division on each gauge: 35 % for 4 mm read to 1 mm."""
         runs, variance = self.runs, np.zeros(len(self.runs))
         gauges = [n for n in self.inputs if split_number(n)[0] in _GAUGES or n == self.loss]
         for name in gauges:
@@ -115,11 +115,11 @@ class Evidence:
             return stated
         alike = (each for name, each in readings.inputs.items() if split_number(name)[0] == base)
         values = np.concatenate([each.repeats[:_RUNS_FOR_DIVISION].ravel() for each in alike])
-        return seeming_division(values, coarsest=-2 if quantity(gauge).unit == "m" else 4)
+        return apparent_division(values, coarsest=-2 if quantity(gauge).unit == "m" else 4)
 
     @cached_property
     def _known_error(self) -> Array:
-        """From repeats and stated instruments. A measured f or K goes as loss over flow squared."""
+        """The relative error from repeats and stated instruments. f and K go as loss over Q²."""
         loss, flow = (
             np.nan_to_num(self.runs.standard_uncertainty(name) / self.runs[name])
             for name in (self.loss, "discharge")
@@ -144,29 +144,33 @@ class Evidence:
 
     @cached_property
     def _covariances(self) -> Array:
-        """Of the runs, for each pair of a misreading and a scatter."""
+        """The covariance of the runs, for each pair of a misreading and a scatter."""
         scatters, misreadings = np.meshgrid(list(_SCATTERS), list(_DIVISIONS_MISREAD))
         own = scatters.reshape(-1, 1) ** 2 + (misreadings.reshape(-1, 1) * self.per_division) ** 2
         own = own + self._known_error**2
         return self._shared_errors + own[:, None] * np.eye(len(self.runs))
 
     @cached_property
-    def _usual_normals(self) -> tuple[Array, Array]:
-        return _normals(self._covariances)
+    def _usual_inverses_and_peaks(self) -> tuple[Array, Array]:
+        return _inverses_and_peaks(self._covariances)
 
     def log_likelihood(self, trials: Residuals, more: Array | float = 0) -> Array:
-        """Of each row of residuals, up to a constant. ``more`` adds to the runs' covariance."""
+        """Return ln of each trial's likelihood, up to a constant. ``more`` adds covariance."""
         residuals, between = (np.atleast_2d(each) for each in trials)
         is_usual = not np.count_nonzero(more)
-        inverses, peaks = self._usual_normals if is_usual else _normals(self._covariances + more)
+        inverses, peaks = (
+            self._usual_inverses_and_peaks
+            if is_usual
+            else _inverses_and_peaks(self._covariances + more)
+        )
         distances = np.einsum("ptr,tr->pt", residuals @ inverses, residuals)
         each = peaks[:, None] - distances / 2
         found = np.logaddexp.reduce(each) + _IN_TRANSITION * between.sum(axis=1)
         return np.where(np.isfinite(found), found, -np.inf)
 
 
-def _normals(covariances: Array) -> tuple[Array, Array]:
-    """Each covariance's inverse, and the logarithm of its share times its greatest density."""
+def _inverses_and_peaks(covariances: Array) -> tuple[Array, Array]:
+    """Return each covariance's inverse, and ln of its share times its peak density."""
     return np.linalg.inv(covariances), np.log(_SHARES) - np.linalg.slogdet(covariances)[1] / 2
 
 

@@ -16,9 +16,10 @@ from pipeline.physics import friction
 FULLY_ROUGH = 70
 """The roughness Reynolds number from which Nikuradse's f no longer changed with Re."""
 ROUGHEST = 0.1
-"""As ε/D. It is twice the top of Moody's chart, which leaves room for a sand-coated bench pipe."""
-_LEAST_FULLY_ROUGH = 3  # runs, before they are believed over all the others
-_SURELY_BELOW, _SURELY_ABOVE = -0.05, 0.10  # of the smooth-pipe law, whatever the scatter
+"""The greatest ε/D. It is twice the top of Moody's chart, to allow for a sand-coated pipe."""
+_LEAST_FULLY_ROUGH = 3  # so many fully rough runs are needed to fit them alone
+_SURELY_BELOW, _SURELY_ABOVE = -0.05, 0.10  # in ln f from the smooth law, whatever the scatter
+_SLIGHTLY_BELOW = -0.005  # in ln f. Runs this far below it count if their interval is too.
 
 
 @dataclass(frozen=True)
@@ -28,17 +29,17 @@ class Roughness:
 
     @cached_property
     def equivalent(self) -> Estimate | None:
-        """The one with which Colebrook's equation best meets the turbulent runs."""
+        """The roughness with which Colebrook's equation best fits the turbulent runs."""
         return _fitted(self.turbulent, friction.colebrook)
 
     @cached_property
     def grain(self) -> Estimate | None:
-        """By the fully rough runs alone."""
+        """The roughness that the fully rough runs alone give."""
         return _fitted(self.fully_rough, lambda _, r: friction.fully_rough(r), least=1e-9)
 
     @property
     def is_of_grains(self) -> bool:
-        """Sand grains do not follow Colebrook's curve, and a fit to it then comes out too low."""
+        """Whether the wall is like sand grains, for which a fit to Colebrook comes out too low."""
         return self.has_trend and len(self.fully_rough) >= _LEAST_FULLY_ROUGH
 
     @property
@@ -56,7 +57,7 @@ class Roughness:
 
     @property
     def residuals(self) -> Array:
-        """The same, over the fitted pipe's."""
+        """ln of each turbulent run's f over that of a pipe with the fitted roughness."""
         runs, height = self.turbulent, self.equivalent.value if self.equivalent else np.nan
         return np.log(
             runs["f_measured"] / friction.colebrook(runs["reynolds"], height / runs["diameter"])
@@ -71,7 +72,7 @@ class Roughness:
             if len(gaps) > 1
             else 0
         )
-        if gaps.mean() < _SURELY_BELOW or gaps.mean() + reach < -0.005:
+        if gaps.mean() < _SURELY_BELOW or gaps.mean() + reach < _SLIGHTLY_BELOW:
             return "below"
         runs, fitted = self.turbulent, self.equivalent
         if np.log(runs["f_measured"] / friction.colebrook(runs["reynolds"], ROUGHEST)).mean() > 0:
@@ -95,7 +96,7 @@ def roughness_of(pipe: Runs) -> Roughness:
 
 
 def _roughness_reynolds(runs: Runs) -> Array:
-    """u*·ε/ν, with the ε that each run's own f would mean if it were fully rough."""
+    """Return u*·ε/ν, with the ε that each run's f would mean if its flow were fully rough."""
     relatives = np.geomspace(1e-8, 1, 200)
     logs = np.interp(runs["f_measured"], friction.fully_rough(relatives), np.log(relatives))
     return runs["reynolds"] * np.sqrt(runs["f_measured"] / 8) * np.exp(logs)

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 
-from pipeline.experiments.shared.diagnosis.verdict import FOLLOWS, Diagnosis, diagnosed
+from pipeline.experiments.shared.diagnosis.verdict import FOLLOWS, Diagnosis, diagnose
 from pipeline.experiments.shared.naming import Named, names_of
 from pipeline.messages.text import Text, Wording, joined, number, rounded, span, texts_of
 from pipeline.reporting.document.composer import Composer, Row
 
 _t = texts_of("causes")
 
-_Found = Sequence[tuple[Wording, Diagnosis]]
+_Diagnoses = Sequence[tuple[Wording, Diagnosis]]
 # The kinds of cause that share each column. The first names it.
-_WEIGHED = (
+_CAUSE_COLUMNS = (
     ("roughness", "grains"),
     ("bore",),
     ("viscosity",),
@@ -24,10 +24,10 @@ _WEIGHED = (
 )
 
 
-def departures(pipes: Sequence[Named], page: Composer, figure: Text) -> list[Wording]:
-    """Discuss and conclude. Gives the sentences for the summary."""
+def discuss_departures(pipes: Sequence[Named], page: Composer, figure: Text) -> list[Wording]:
+    """Discuss each pipe's departure from theory. Return the sentences for the summary."""
     found = [
-        (name, each) for name, pipe in pipes if len((each := page.cached(diagnosed, pipe)).runs)
+        (name, each) for name, pipe in pipes if len((each := page.cached(diagnose, pipe)).runs)
     ]
     if not found:
         return []
@@ -35,9 +35,9 @@ def departures(pipes: Sequence[Named], page: Composer, figure: Text) -> list[Wor
     near = [name for name, each in found if not each.departs and each.misfit <= FOLLOWS]
     excused = [name for name, each in found if not each.departs and each.misfit > FOLLOWS]
     ratios = page.summary_table(
-        "departures", _t("departures"), [_departure(*each) for each in found]
+        "departures", _t("departures"), [_departure_row(*each) for each in found]
     )
-    weighing = _weighing([pair for pair in found if pair[0] not in near], page)
+    weighing = _tabulate_causes([pair for pair in found if pair[0] not in near], page)
     page.heading(_t("heading"), 2)
     page.say(
         _t("departures_intro", figure=figure, table=ratios),
@@ -59,8 +59,8 @@ def departures(pipes: Sequence[Named], page: Composer, figure: Text) -> list[Wor
     return [_t("gist_some_depart", count=len(far), total=len(found), pipes=names)]
 
 
-def _conclude(near: list[Wording], excused: list[Wording], far: _Found, page: Composer) -> None:
-    """A cause is named here only if it clearly wins."""
+def _conclude(near: list[Wording], excused: list[Wording], far: _Diagnoses, page: Composer) -> None:
+    """Add the conclusions, which name a cause only if it clearly wins."""
     page.conclude(
         _t("found_follows", pipes=near) if near else "",
         _t("found_excused", pipes=excused) if excused else "",
@@ -70,7 +70,7 @@ def _conclude(near: list[Wording], excused: list[Wording], far: _Found, page: Co
     page.conclude(*settled, _t("found_unsettled", pipes=unsettled) if unsettled else "")
 
 
-def _departure(name: Wording, found: Diagnosis) -> Row:
+def _departure_row(name: Wording, found: Diagnosis) -> Row:
     return {
         "pipe": name,
         ("plain_ratio", _t("ratio_least")): found.ratios.min(),
@@ -80,11 +80,11 @@ def _departure(name: Wording, found: Diagnosis) -> Row:
     }
 
 
-def _weighing(pipes: _Found, page: Composer) -> list[Wording]:
-    """Makes the table of every cause tried. Only those that the prose names are printed."""
+def _tabulate_causes(pipes: _Diagnoses, page: Composer) -> list[Wording]:
+    """Make the table of every cause tried. Only those that the prose names are printed."""
     if not (pipes := [(name, found) for name, found in pipes if not found.is_guessed]):
         return []
-    columns = {("share", _t(f"weigh_{kinds[0]}")): kinds for kinds in _WEIGHED}
+    columns = {("share", _t(f"weigh_{kinds[0]}")): kinds for kinds in _CAUSE_COLUMNS}
     rows: list[Row] = [
         {
             "pipe": name,

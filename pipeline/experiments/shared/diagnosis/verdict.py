@@ -10,7 +10,7 @@ from pipeline.calculation.agreement import allowed_difference
 from pipeline.calculation.runs import Runs
 from pipeline.calculation.steps import Comparison
 from pipeline.experiments.shared import pipe_flow
-from pipeline.experiments.shared.diagnosis.causes import Cause, strays, weighed
+from pipeline.experiments.shared.diagnosis.causes import Cause, strays, weigh_causes
 from pipeline.experiments.shared.diagnosis.evidence import Evidence, turbulent_law
 from pipeline.experiments.shared.diagnosis.roughness import roughness_of
 from pipeline.glossary import quantity
@@ -26,12 +26,12 @@ FOLLOWS = 0.10
 FAR = 1.25
 """One run of a pipe is far from theory if it is off by this factor."""
 
-_BELOW_SMOOTH = 0.9
-_NEAR_A_LAW = 0.15  # in ln f
-_SOUND = 0.1  # a pipe is not said to depart while "nothing is wrong" is more probable than this
-_BEYOND_DOUBT = 0.005
+_BELOW_SMOOTH = 0.9  # of a smooth pipe's f. No wall can give less.
+_NEAR_A_LAW = 0.15  # in ln f: a run this near to the turbulent law follows it
+_MOST_CHANCE_SOUND = 0.1  # a pipe departs only if "nothing is wrong" is less probable than this
+_BEYOND_DOUBT = 0.005  # below this probability of that, even a slight departure gets a warning
 _LIKELY = 0.95  # the probability of a cause that clearly wins
-_WORTH_NAMING = 0.02
+_WORTH_NAMING = 0.02  # the least probability of a cause that is named
 _MOST_NAMED = 3
 _EXPLAINS = np.log(3)  # a cause must make the readings more probable than no fault does, by this
 _KEEP_LAMINAR_LAW = ("offset", "run", "roughness", "grains")
@@ -43,7 +43,7 @@ class Diagnosis(Evidence):
 
     @property
     def is_guessed(self) -> bool:
-        """A reading that is only guessed is itself the first suspect, so no cause is named."""
+        """Whether the sheet's reading is a guess. That is then suspected, and no cause is named."""
         return self.runs.readings.trust.is_guessed
 
     @cached_property
@@ -51,7 +51,7 @@ class Diagnosis(Evidence):
         """Whether it is further from theory than its readings and its instruments can excuse."""
         if self.is_pipe:
             is_off = self.misfit > FOLLOWS or (self.far_off | self.too_smooth).any()
-            shown = is_off and self._chance_of("none") < _SOUND
+            shown = is_off and self._chance_of("none") < _MOST_CHANCE_SOUND
         else:
             shown = self.far_off.any()
         return bool(shown) and not self._agrees_within_uncertainty()
@@ -66,7 +66,7 @@ class Diagnosis(Evidence):
 
     @cached_property
     def causes(self) -> list[Cause]:
-        """Those that could explain a departure, the most probable first."""
+        """The causes that could explain a departure, with the most probable first."""
         if self.is_guessed or not self.departs or self._chance_of("unknown") > 1 / 2:
             return []
         sound = next(cause for cause in self._weighed if cause.kind == "none")
@@ -79,7 +79,7 @@ class Diagnosis(Evidence):
             and cause.weight > least
             and cause.support > sound.support + _EXPLAINS
         ]
-        return [self._as_told(cause) for cause in named[:_MOST_NAMED]]
+        return [self._with_wording(cause) for cause in named[:_MOST_NAMED]]
 
     @property
     def likely(self) -> Cause | None:
@@ -88,9 +88,9 @@ class Diagnosis(Evidence):
         return self.causes[0] if is_clear else None
 
     def misfit_after(self, kinds: Collection[str]) -> float:
-        """The least misfit that one of these causes leaves. One that raises it changes nothing."""
-        lefts = (cause.left for cause in self._weighed if cause.kind in kinds)
-        return float(np.nanmin([self.misfit, *lefts]))
+        """Return the least misfit that one of these causes leaves, or the present one if less."""
+        misfits = (cause.misfit for cause in self._weighed if cause.kind in kinds)
+        return float(np.nanmin([self.misfit, *misfits]))
 
     @property
     def explanation(self) -> Text:
@@ -113,16 +113,16 @@ class Diagnosis(Evidence):
         is_explained = self.causes and self.causes[0].kind not in _KEEP_LAMINAR_LAW
         if is_explained or not self.turbulent_early.any():
             return ""
-        return _t("in_transition", runs=self._named(self.turbulent_early))
+        return _t("in_transition", runs=self._name_runs(self.turbulent_early))
 
     @cached_property
     def turbulent_early(self) -> Array:
         """Runs just below the laminar limit that have left the laminar law for the turbulent."""
-        is_between = self.as_stated[1] & (np.abs(self.residuals) < _NEAR_A_LAW)
+        is_between = self.without_fault[1] & (np.abs(self.residuals) < _NEAR_A_LAW)
         return is_between & (self.runs["regime"] == "laminar") & (self.ratios > FAR)
 
     @cached_property
-    def from_least(self) -> Array:
+    def above_smooth_law(self) -> Array:
         """ln of each run's f over the least that any wall would give."""
         reynolds, is_turbulent = self.runs["reynolds"], self.runs["regime"] == "turbulent"
         least = np.where(is_turbulent, turbulent_law(reynolds, 0), friction.laminar(reynolds))
@@ -130,27 +130,27 @@ class Diagnosis(Evidence):
 
     @property
     def suspects(self) -> Array:
-        """Runs that may be worth a warning. This is quick, and ``departs`` has the last word."""
+        """The runs that may deserve a warning. This is a quick test, and ``departs`` decides."""
         is_off = np.abs(self.residuals) > (FOLLOWS if self.is_pipe else np.log(self.far))
-        return is_off | (self.from_least < np.log(_BELOW_SMOOTH)) | self.turbulent_early
+        return is_off | (self.above_smooth_law < np.log(_BELOW_SMOOTH)) | self.turbulent_early
 
     @property
     def too_smooth(self) -> Array:
-        return self._beyond(-self.from_least, -np.log(_BELOW_SMOOTH), errors=2)
+        return self._beyond(-self.above_smooth_law, -np.log(_BELOW_SMOOTH), errors=2)
 
     @property
     def far_off(self) -> Array:
         return self._beyond(np.abs(self.residuals), np.log(self.far), errors=3)
 
     def _beyond(self, distances: Array, limit: float, errors: int) -> Array:
-        """The runs that pass a limit, once so many standard errors of reading are allowed."""
+        """Return the runs that pass a limit, even after this many standard errors of reading."""
         if not (passing := distances > limit).any():
             return passing
         return distances > np.hypot(limit, errors * self.reading_error)
 
     @cached_property
     def _weighed(self) -> list[Cause]:
-        return weighed(self)
+        return weigh_causes(self)
 
     @property
     def _chances(self) -> Array:
@@ -160,10 +160,10 @@ class Diagnosis(Evidence):
     def _chance_of(self, kind: str) -> float:
         return float(self._chances[[cause.kind == kind for cause in self._weighed]].sum())
 
-    def _as_told(self, cause: Cause) -> Cause:
-        """Causes are weighed on a sample of the runs. The strays and the roughness are of all."""
+    def _with_wording(self, cause: Cause) -> Cause:
+        """Word the strays and the roughness from all the runs, and not from the weighed sample."""
         if cause.kind == "run":
-            return replace(cause, words=_t("run", runs=self._named(strays(self))))
+            return replace(cause, words=_t("run", runs=self._name_runs(strays(self))))
         if cause.kind != "roughness":
             return cause
         wall = roughness_of(self.runs)
@@ -172,7 +172,7 @@ class Diagnosis(Evidence):
         amount = quantity("roughness").show(wall.height.value, figures=2)
         return replace(cause, words=_t("roughness", amount=amount))
 
-    def _named(self, picked: Array) -> Text:
+    def _name_runs(self, picked: Array) -> Text:
         return name_runs((self.runs.numbers[picked] - 1).tolist())
 
     def _agrees_within_uncertainty(self) -> bool:
@@ -191,14 +191,14 @@ class Diagnosis(Evidence):
         return False
 
 
-def diagnosed(
+def diagnose(
     runs: Runs,
     measured: str = "f_measured",
     theory: str = "f_theory",
     loss: str = "head_loss_measured",
     far: float = FAR,
 ) -> Diagnosis:
-    """For one pipe or fitting. A handbook's K does not hold in transition."""
+    """Diagnose one pipe or fitting. A fitting's runs in transition are left out."""
     usable = (runs[measured] > 0) & (runs[theory] > 0) & np.isfinite(runs[measured] + runs[theory])
     usable &= (runs["regime"] != "transitional") | (measured == "f_measured")
     return Diagnosis(runs.where(usable), measured, theory, loss, far)

@@ -8,7 +8,7 @@ import numpy as np
 
 from pipeline.calculation.runs import Runs
 from pipeline.experiments.shared.diagnosis.causes import strays
-from pipeline.experiments.shared.diagnosis.verdict import FAR, Diagnosis, diagnosed
+from pipeline.experiments.shared.diagnosis.verdict import FAR, Diagnosis, diagnose
 from pipeline.experiments.shared.sanity import MOST_NOTICES, PIPES, Check, warn
 from pipeline.glossary import quantity
 from pipeline.messages.problems import Notice
@@ -16,14 +16,14 @@ from pipeline.messages.text import joined, number, span, texts_of
 
 _t = texts_of("causes")
 
-_MOST_PIPES = 4 * MOST_NOTICES  # the furthest from theory. Weighing a thousand would take seconds.
+_MOST_PIPES = 4 * MOST_NOTICES  # to diagnose, the worst first. A thousand would take seconds.
 
 
 def against_theory(measured: str, theory: str, loss: str, far: float = FAR) -> Check:
-    """``far`` is the factor by which one run must be off."""
+    """Make that check. A run is far from theory if it is off by the factor ``far``."""
 
     def check(runs: Runs) -> Iterator[Notice]:
-        every = diagnosed(runs, measured, theory, loss, far)
+        every = diagnose(runs, measured, theory, loss, far)
         pipes = every.runs.groups(*PIPES)
         worst_first = np.argsort(-np.abs(every.residuals[every.suspects]), kind="stable")
         suspects = sorted(islice(dict.fromkeys(pipes[every.suspects][worst_first]), _MOST_PIPES))
