@@ -5,6 +5,7 @@ name. In each run a reading of that name comes first, then the first step that h
 """
 
 import inspect
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
@@ -103,7 +104,7 @@ def equals(name: str, word: str) -> Call:
 
 
 @dataclass(frozen=True, eq=False)
-class Across:
+class Across(ABC):
     """A step that uses other runs: those of the same lab group with equal values of ``by``.
 
     Each is linear in its source, so it carries an uncertainty just as it carries a value.
@@ -123,11 +124,13 @@ class Across:
     def __call__(self, values: Values) -> Array:
         return self.apply(values[self.source], values)
 
+    @abstractmethod
     def apply(self, column: Array, values: Values) -> Array:
-        raise NotImplementedError
+        """Do the step on a column, which holds the source's values or else its errors."""
 
+    @abstractmethod
     def expressions(self, values: Values) -> Writer:
-        raise NotImplementedError
+        """Return what writes the step as a formula, for a worked example or a workbook."""
 
     def groups(self, values: Values) -> Rows:
         by = [values[name] for name in ("group", *self.by) if name in values]

@@ -13,10 +13,11 @@ import pytest
 import pipeline
 from pipeline.calculation.steps import Step
 from pipeline.experiments import EXPERIMENTS as DECLARED
-from pipeline.experiments.shared import View
+from pipeline.experiments.shared import Overlay, View
 from pipeline.experiments.shared.declaration import checked_experiment
 from pipeline.glossary import _from_entry
-from tests.support import DATA, EXPERIMENTS, assert_matches, example
+from pipeline.reporting.sections import build_report
+from tests.support import DATA, EXPERIMENTS, assert_matches, example, reduction, section
 
 SAMPLE = DATA / "new-experiment"
 REYNOLDS = DECLARED["reynolds"]
@@ -35,6 +36,20 @@ def test_the_sample_folder_gives_results_and_a_chapter(tmp_path):
     assert_matches(results, pd.read_csv(SAMPLE / "jet.csv"))
     page = (tmp_path / "reports/jet/report.html").read_text(encoding="utf-8")
     assert "The force on the plate rises from 0.76 N to 3.02 N as the velocity rises." in page
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "conclusion"),
+    [
+        ("volume", "discharge", "rises from 6.33 mL/s to 44.2 mL/s as the volume rises"),
+        ("dye", "discharge", "is 6.33 mL/s to 44.2 mL/s in these runs"),
+    ],
+)
+def test_the_default_chapter_claims_only_a_trend_that_is_there(monkeypatch, x, y, conclusion):
+    plain = replace(REYNOLDS, own_chapter=None, overlay=Overlay(x, y))
+    monkeypatch.setitem(DECLARED, "reynolds", plain)
+    (concluded,) = section(build_report(reduction(example("reynolds"))), "Conclusions")
+    assert concluded.text == f"The discharge {conclusion}."  # 190 and 1325 mL in 30 s
 
 
 def package(folder, experiment):

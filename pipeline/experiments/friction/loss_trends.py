@@ -5,6 +5,7 @@ from itertools import permutations
 
 import numpy as np
 
+from pipeline.calculation.fitting import Estimate
 from pipeline.calculation.runs import Runs
 from pipeline.experiments.friction.wall_fits import Wall
 from pipeline.experiments.shared.naming import Named, names_of
@@ -36,9 +37,7 @@ def discuss_velocity(walls: Walls, page: Composer) -> None:
         page.say(*_explain_turbulent_slope(walls, page))
 
 
-def _exponent_verdict(regime: str, wall: Wall) -> str:
-    if not (n := wall.exponents[regime]):
-        return ""
+def _exponent_verdict(regime: str, n: Estimate) -> str:
     if np.isnan(n.expanded):
         return "bare"
     if n.expanded > _WIDEST_USEFUL_INTERVAL:
@@ -52,7 +51,7 @@ def _exponent_findings(regime: str, walls: Walls, page: Composer) -> Iterator[Wo
         alike = [
             (name, n)
             for name, wall in walls
-            if (n := wall.exponents[regime]) and _exponent_verdict(regime, wall) == kind
+            if (n := wall.exponents[regime]) and _exponent_verdict(regime, n) == kind
         ]
         if alike:
             yield page.add_finding(
@@ -70,7 +69,7 @@ def _explain_turbulent_slope(walls: Walls, page: Composer) -> Iterator[Wording]:
     """Say that f falls with Re only where n is surely below 2, since f goes as V^(n − 2)."""
     falling, level = [], []
     for name, wall in walls:
-        if (n := wall.exponents["turbulent"]) and _exponent_verdict("turbulent", wall) == "meets":
+        if (n := wall.exponents["turbulent"]) and _exponent_verdict("turbulent", n) == "meets":
             if n.value + n.expanded < 2:
                 falling.append(name)
             elif wall.pipe.first("relative_roughness") > _ROUGHER_BY:

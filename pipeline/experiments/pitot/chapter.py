@@ -73,7 +73,8 @@ def _write_method(runs: Runs, traverses: Runs, page: Composer) -> None:
         _t("discharge_method", equations=method.equations(runs, page, "discharge reynolds")),
     )
     if traverses.has("head_loss_total"):
-        page.say(*method.friction_law(traverses, page), method.darcy(traverses, page))
+        darcy = method.darcy(traverses, page)
+        page.say(*method.friction_law(traverses, page), darcy)
         minor = (
             "k_bend k_expansion velocity_minor head_loss_bend head_loss_expansion head_loss_total"
         )
