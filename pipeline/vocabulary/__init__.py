@@ -1,4 +1,4 @@
-"""The words that sheets are typed in, with a file for each language. All count at once.
+"""The words that sheets are typed in, with a file for each language. All apply to every sheet.
 
 ``[quantities]`` lists the spellings of each glossary entry, in any case, spacing and accents.
 ``[words]``, ``[materials]``, ``[fittings]`` and ``[fluids]`` hold regular expressions, which are
@@ -25,7 +25,7 @@ def spellings(name: str, files: tuple[str, ...] = FILES) -> tuple[str, ...]:
 
 @cache
 def pattern(kind: str) -> str:
-    """One kind of word in every language: ``"mean"``, or ``"fittings.elbow"``."""
+    """Return the pattern for one kind of word in all languages, such as ``"fittings.elbow"``."""
     section, _, name = kind.rpartition(".")
     found = [_file(file).get(section or "words", {}).get(name) for file in FILES]
     if not any(found):
@@ -35,26 +35,29 @@ def pattern(kind: str) -> str:
 
 @cache
 def words(kind: str) -> re.Pattern[str]:
-    """The same, to be searched for in ``plain`` text."""
+    """Return ``pattern(kind)`` compiled to find whole words in ``plain`` text."""
     return re.compile(f"(?<!{_LETTER}){pattern(kind)}(?!{_LETTER})")
 
 
 @lru_cache(maxsize=1 << 14)
 def mentions(kind: str, typed: str) -> bool:
+    """Whether a text contains a word of this kind."""
     return bool(typed and words(kind).search(plain(typed)))
 
 
 def is_only(kind: str, typed: str) -> bool:
+    """Whether a text is a word of this kind and nothing else."""
     return bool(words(kind).fullmatch(plain(typed)))
 
 
 @lru_cache(maxsize=1 << 14)
 def plain(typed: str) -> str:
+    """Return a text in lower case and without accents, which is how the patterns see it."""
     return unaccented(tidy(typed).casefold().replace("_", " "))
 
 
 def unaccented(typed: str) -> str:
-    """Accents are taken off words, but not off symbols: ṁ is not m."""
+    """Take the accents off words, but not off symbols, since ṁ is not m."""
 
     def bare(word: re.Match[str]) -> str:
         letters = unicodedata.normalize("NFD", word[0])
@@ -67,14 +70,14 @@ def unaccented(typed: str) -> str:
 
 @cache
 def known_words() -> frozenset[str]:
-    """Every word of two letters or more in any spelling."""
+    """Return every word of two letters or more in the spellings of the quantities."""
     spelt = (s for file in FILES for each in _file(file)["quantities"].values() for s in each)
     return frozenset(re.findall(r"[^\W\d]{2,}", plain(" ".join(spelt))))
 
 
 @cache
 def chinese_words() -> re.Pattern[str]:
-    """Chinese has no spaces, so it is cut at the words that are known, the longest first."""
+    """Return a pattern of the known Chinese words, by which text without spaces is cut up."""
     known = set(re.findall("[\u4e00-\u9fff]+", str(_file("zh"))))
     return re.compile("|".join(sorted(known, key=lambda word: (-len(word), word))))
 

@@ -65,11 +65,12 @@ def materials(label: str) -> tuple[Material, ...]:
 
 @lru_cache(maxsize=1024)
 def fitting_kind(label: str) -> str:
+    """Return the key in FITTINGS that a label names, or "" if it names no fitting."""
     return next((kind for kind in FITTINGS if mentions(f"fittings.{kind}", label)), "")
 
 
 def fluid_name(label: str) -> str:
-    """``water``, ``mercury``, ``air`` (the gas), or else the label itself."""
+    """Return ``water``, ``mercury`` or ``air`` (the gas), or the label itself for any other."""
     if mentions("fluids.other", label):
         return label
     return next((name for name in _FLUIDS if mentions(f"fluids.{name}", label)), label)
@@ -77,7 +78,7 @@ def fluid_name(label: str) -> str:
 
 @lru_cache(maxsize=1024)
 def pipe_bore(nominal: float, schedule: str) -> float | None:
-    """The bore in m of a nominal size (inches, or DN, given in m) in a schedule such as 40."""
+    """Return the bore in m for a schedule such as 40 and a nominal size (inches or DN) in m."""
     from fluids import piping
 
     inches = _INCHES_OF_DN.get(round(nominal * 1000, 6), nominal / INCH)

@@ -1,7 +1,7 @@
 """The words that have a meaning on one experiment's sheets only, from its ``words.toml``.
 
-"H" is a manometer's reading on a pipe's sheet and the head on a pump's, so these never count at
-once. Every value is a regular expression, matched as whole words against ``plain`` text.
+"H" is a manometer's reading on a pipe's sheet and the head on a pump's, so only one dialect applies
+to a sheet. Its patterns are matched as whole words against ``plain`` text.
 """
 
 import re
@@ -25,18 +25,18 @@ class Dialect:
     lone_signs: Sequence[Sequence[str]] = ()
     """Signs that count only if nothing in the whole file points to another."""
     headers: Mapping[str, str] = field(default_factory=dict)
-    """Words anywhere in a header. The first entry whose unit fits has it."""
+    """Each quantity's words, found anywhere in a header. The first whose unit fits is taken."""
     symbols: Mapping[str, str] = field(default_factory=dict)
-    """Whole headers without their spaces, too short to tell the experiment by."""
+    """Whole headers without their spaces. They are too short to recognise the experiment by."""
     stand_ins: Mapping[str, str] = field(default_factory=dict)
-    """What a column is taken for where the table would otherwise lack a need."""
+    """The input that a column is read as if the table would otherwise lack a needed input."""
     when_alone: Mapping[str, str] = field(default_factory=dict)
     """The reading that a result's header means, in a table with no other results."""
     words: Mapping[str, str] = field(default_factory=dict)
-    """For the experiment's own use, such as what a dye may be seen to do."""
+    """Patterns for the experiment's own use, such as what a dye may be seen to do."""
 
     def first_word(self, kinds: Sequence[str], typed: str) -> str:
-        """The first of some kinds of its ``words`` that a text mentions, if any."""
+        """Return the first of some kinds of its ``words`` that a text mentions, if any."""
         return next((kind for kind in kinds if found_in(self.words[kind], plain(typed))), "")
 
 

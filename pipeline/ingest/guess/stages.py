@@ -11,7 +11,6 @@ from pipeline.ingest.guess.deciding.authors_results import with_authors_results
 from pipeline.ingest.guess.deciding.choices import Choice, taken
 from pipeline.ingest.guess.deciding.questions import said
 from pipeline.ingest.guess.deciding.ranking import decided
-from pipeline.ingest.guess.finding.decimal_marks import marks_in_file
 from pipeline.ingest.guess.finding.labels import Label
 from pipeline.ingest.guess.finding.scan import Scan
 from pipeline.ingest.guess.mapping.checks import remarks_on, with_working_recognised
@@ -43,7 +42,7 @@ _PROPERTIES = ("temperature", "kinematic_viscosity", "viscosity")
 
 def propose(scan: Scan, context: Context, official: Block | None = None) -> SheetMap:
     """With ``official`` runs, the file only tells about those."""
-    context.marks_seen = marks_in_file(scan)
+    context.marks_seen = scan.decimal_marks
     values, results = read_labels(scan.labels, context)
     elsewhere = {*context.layers.names, *(official.given_names if official else ())}
     known = elsewhere | {value.name for value in values if value.name not in _NOT_CONSTANT}

@@ -1,1 +1,1 @@
-"""Typed text into numbers, units, symbols and words. These are pure functions."""
+"""Parse typed text into numbers, units and the names of quantities. Nothing here keeps state."""

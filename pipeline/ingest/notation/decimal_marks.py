@@ -1,4 +1,4 @@
-"""Whether the mark in 1,234 parts decimals or thousands."""
+"""Decide whether the mark in a number such as 1,234 is a decimal or a thousands mark."""
 
 from collections.abc import Callable, Iterable
 from itertools import chain
@@ -8,28 +8,32 @@ import numpy as np
 
 from pipeline.ingest.notation.typed_column import TypedColumn
 
-_ALIKE_WITHIN = 5
-"""Values within this factor of each other are of one size."""
+_ALIKE_WITHIN = 5  # the two readings differ by 1000, so a wide factor still tells them apart
 
 
 class Marks(NamedTuple):
-    """What the mark in 1,234 or 1.234 means. One that is in neither is asked about."""
+    """The meaning of the mark in 1,234 or 1.234. A mark that is in neither field is asked about."""
 
     decimal: str = ""
     thousands: str = ""
 
     @classmethod
     def stated(cls, decimal_mark: str) -> "Marks | None":
-        """What the setting of that name says, if it is given."""
+        """Return the marks that the setting ``decimal_mark`` gives, or None if it is not set."""
         return cls(decimal_mark, ".,".replace(decimal_mark, "")) if decimal_mark else None
 
 
 def marks_in(columns: Iterable[TypedColumn]) -> frozenset[str]:
+    """Return the decimal marks that the unambiguous numbers in some columns use."""
     return frozenset(".,").intersection(chain(*(c.marks[~c.ambiguous] for c in columns)))
 
 
 def infer_marks(typed: TypedColumn, around: Callable[[], frozenset[str]]) -> Marks:
-    """By the nearest marks in use and by the sizes of the column's other numbers, if they agree."""
+    """Infer what the marks in a column's ambiguous numbers mean.
+
+    Two things vote: the marks in use in the column (or else ``around`` it), and the size of the
+    column's other numbers. A mark stays undecided unless the votes agree.
+    """
     if not np.count_nonzero(typed.ambiguous):
         return Marks()
     nearest = marks_in([typed]) or around()

@@ -1,4 +1,4 @@
-"""What a header or a label means: its name parted from its unit."""
+"""Read a header or a label: split its name from its unit, and find the quantity that it names."""
 
 import re
 from collections.abc import Iterator
@@ -12,13 +12,13 @@ from pipeline.ingest.notation.spellings import Meaning, hinted, is_section, key,
 from pipeline.units import conversion, is_unit, liquid_column, tidy
 from pipeline.vocabulary import catalogue, mentions, pattern
 
+LONGEST_SYMBOL = len("rho")
 STOPWATCH_FORMAT = re.compile(r"(?=.*:)(?:\w{1,5}[:.]){1,3}\w{1,5}")
 BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^]]*]|\{[^}]*}")
 
 _ROOT_IN_NAME = re.compile(r"[^=(\[]*√")
 """√Δh is not Δh. In "V = √(2gh)" and "V (√2gh)", the root only says how V was worked out."""
-_LONGEST_HEADER = 90
-_LONGEST_SYMBOL = len("(abc)")
+_LONGEST_HEADER = 90  # longer text is a sentence
 _FACTOR = re.compile(r"[x×*·] ?1(00+)(?![\d.,]| ?%)")
 _POWER = re.compile(r"(?:[x×*·] ?10\^?|(?<![\w.])10(?:\^|(?=-)))\(?([-+]?\d{1,2})\)?(?![\d.,])")
 _SMALL_IN_SI = re.compile("discharge|viscosity|area|volume|roughness|f_")
@@ -31,13 +31,14 @@ _LETTERED_PIPE = re.compile(rf"(?i:{pattern('pipe')}) [A-H]")
 _TOLERANCE = re.compile(r"(?!^)(?:±|\+/-) ?(?:\d[\d.,]*(?: ?%)?|[δσΔu]\w*)")
 _FIXED_AMOUNT = re.compile(rf"(?i) {pattern('amount_follows')} (\d[\d.,]* ?([^\W\d]+3?))")
 _FORMULA = re.compile(r"(?P<name>[^=]+)=(?P<working>.+?) ?(?P<unit>\([^()]*\)|\[[^]]*])?")
+_ERROR_OR_LOGARITHM = re.compile(r"[δσε][(_]|(?:ln|log)\w{1,2}$")
 _LATEX = re.compile(r"\\(?:math[a-z]{2}|text[a-z]{0,2}|si|unit)\b|\$")
-_TWINS = {
+_AS_PRESSURE = {
     "head": "pressure",
     "head_difference": "pressure_difference",
     "head_loss_measured": "pressure_difference",
 }
-"""Heads, and what the same words mean in a unit of pressure."""
+"""The quantity that each head's name means when its unit is one of pressure."""
 _TIMED_PAIRS = (
     ("time", "volume"),
     ("time", "mass"),
@@ -55,21 +56,15 @@ _ONLY_BY_UNIT = {
     "quantity": ("volume", "mass"),
     "volume": ("mass",),
 }
-"""Words that usually mean something else, and these quantities only in one of their units."""
-_FOREIGN = (
-    "another_thing",
-    "tank",
-    "theory",
-    "another_experiment",
-    "another_experiments_column",
-)
+"""Words that name these quantities only in a unit that fits: "V (L/s)" is a discharge."""
+_FOREIGN = ("another_thing", "tank", "theory", "another_experiment", "another_experiments_column")
 _QUALIFYING = (*_FOREIGN, "uncertainty", "start", "end")
-_DEGREES_OPEN = 90
+_DEGREES_OPEN = 90  # a valve that is 100 % open has turned a quarter of a circle
 
 
 @lru_cache(maxsize=8192)
 def interpret(typed: str) -> Meaning:
-    """Read one header cell. Words that are not understood leave it with hints, and no names."""
+    """Return the meaning of one header cell. If it is not understood, it has only hints."""
     header = _TOLERANCE.sub("", tidy(typed)).strip(" :=*")
     if not header or len(header) > _LONGEST_HEADER or _LETTERED_PIPE.fullmatch(header):
         return Meaning()
@@ -77,29 +72,30 @@ def interpret(typed: str) -> Meaning:
         return own_columns()[header]
     if _ROOT_IN_NAME.match(header):
         return Meaning()
-    meaning = _understood(header) or _without_asides(header)
+    meaning = _read_exactly(header) or _read_without_remarks(header)
     if _is_another_symbol(header, meaning):
         return Meaning(unit=meaning.unit, power=meaning.power)
-    return meaning or _as_absolute(header) or _partly_understood(header, meaning)
+    return meaning or _read_as_absolute(header) or _read_hints(header, meaning)
 
 
 def _is_another_symbol(header: str, meaning: Meaning) -> bool:
-    """V11 in m/s is no volume with a slip of unit, as "Volume (m/s)" would be."""
+    """Whether a numbered symbol has another quantity's unit, so that "V11 (m/s)" is no volume."""
     if not (meaning and meaning.unit and is_unit(meaning.unit)) or with_unit(meaning, meaning.unit):
         return False
     is_input = all(quantity(name).role != "result" for name in meaning.names)
     return is_input and bool(meaning.number) and not re.match(r"[^\W\d]{3}", header)
 
 
-def _as_absolute(header: str) -> Meaning:
+def _read_as_absolute(header: str) -> Meaning:
     """Read "Absolute pressure 1 (kPa)", whose unit then says that it counts from a vacuum."""
     rest, found = re.subn(rf"(?i)(?<![a-z]){pattern('absolute')}(?![a-z])", " ", header)
-    meaning = _understood(rest.strip()) if found else Meaning()
+    meaning = _read_exactly(rest.strip()) if found else Meaning()
     is_pressure = meaning.unit and "pressure" in meaning.names
     return replace(meaning, unit=f"{meaning.unit} abs") if is_pressure else Meaning()
 
 
-def _understood(header: str) -> Meaning:
+def _read_exactly(header: str) -> Meaning:
+    """Read a header all of whose words are known. It may have a power of ten."""
     if "=" not in header and (factor := _FACTOR.search(BRACKETS.sub("", header))):
         header = header.replace(factor[0], f"× 10^{len(factor[1])}")  # "× 1000" is no 10 to the 00
     unbracketed = BRACKETS.sub("", header)
@@ -109,37 +105,38 @@ def _understood(header: str) -> Meaning:
     if power := _POWER.search(unbracketed):
         name, unit = _likeliest_split(rest_typed := header.replace(power[0], " ").strip())
         rest = (unit and with_unit(look_up(name), unit)) or _name_and_unit(rest_typed)
-        return _scaled(rest, int(power[1]))
+        return _with_power(rest, int(power[1]))
     return _with_fixed_amount(header) or _name_and_unit(header)
 
 
-def _without_asides(header: str) -> Meaning:
-    """Read a header without its formula or its second name, or else with its spelling mended."""
-    plain = _understood(header)
-    for shorter in _shortened(header):
-        meaning = _understood(shorter)
+def _read_without_remarks(header: str) -> Meaning:
+    """Read a header without its formula or its remarks, or else with its spelling corrected."""
+    plain = _read_exactly(header)
+    for shorter in _without_each_remark(header):
+        meaning = _read_exactly(shorter)
         if meaning and (not meaning.unit or fits(meaning.unit, meaning.names[0])):
             return meaning
     name, unit = _likeliest_split(header)
-    if meaning := _by_its_symbol(name, unit):
+    if meaning := _read_by_symbol(name, unit):
         return meaning
     if (mended := respelt(name)) and key(mended) != key(name):
         return with_unit(replace(look_up(mended), is_misspelt=True), unit) or plain
     return plain
 
 
-def _by_its_symbol(name: str, unit: str | None) -> Meaning:
+def _read_by_symbol(name: str, unit: str | None) -> Meaning:
     """Read "Level in the left tube, h1", whose symbol and whose other words agree."""
     words = re.findall(r"[^\s(),:]+", name)
     is_foreign = any(mentions(kind, name) for kind in _QUALIFYING)
-    if len(words) < 3 or len(words[-1]) > 3 or is_foreign or is_section(name):
+    if len(words) < 3 or len(words[-1]) > LONGEST_SYMBOL or is_foreign or is_section(name):
         return Meaning()
     symbol, rest = with_unit(look_up(words[-1]), unit), hinted(" ".join(words[:-1]))
-    names = tuple(n for n in symbol.names if n in rest.hints[:2] and quantity(n).role != "rig")
+    names = tuple(n for n in symbol.names if n in rest.best_hints and quantity(n).role != "rig")
     return replace(symbol, names=names, mean=rest.mean, liquid=rest.liquid)
 
 
 def without_unit(header: str) -> str:
+    """Return a header without its unit and its power of ten."""
     header = tidy(header)
     if not interpret(header).unit:
         return header
@@ -147,7 +144,8 @@ def without_unit(header: str) -> str:
     return shorter if shorter != header else _likeliest_split(_POWER.sub(" ", header).strip())[0]
 
 
-def _shortened(header: str) -> Iterator[str]:
+def _without_each_remark(header: str) -> Iterator[str]:
+    """Yield the header without its LaTeX markup, each bracketed remark, and its formula."""
     if _LATEX.search(header) or "\\" in header:
         yield re.sub(r"[{}\\]", "", _LATEX.sub("", header))
     brackets = BRACKETS.findall(header)
@@ -156,24 +154,21 @@ def _shortened(header: str) -> Iterator[str]:
         is_remark = any(map(lone_unit, brackets[:index])) or " " in aside
         is_remark |= aside[0] == "(" and bool(lone_unit(aside)) and "[" in header
         is_note = not re.search(r"\d", aside) and (
-            (len(aside) <= _LONGEST_SYMBOL and not lone_unit(aside))
-            or (is_remark and _says_nothing(aside))
+            (len(aside[1:-1]) <= LONGEST_SYMBOL and not lone_unit(aside))
+            or (is_remark and _is_neutral_note(aside))
         )
         if is_note or ("=" in aside and not parse(aside[1:-1].partition("=")[2].strip())):
             yield header.replace(aside, " ").strip()
     formula = _FORMULA.fullmatch(header)
     # "D = 17 mm" is a value, and "V = Q/A" a header.
     is_value = formula and re.match(r"[\d.,/-]++(?![(*×·])", formula["working"].strip())
-    if (
-        formula
-        and not is_value
-        and re.search(r"[-/*×·(]", formula["working"] + (formula["unit"] or ""))
-    ):
+    has_operator = formula and re.search(r"[-/*×·(]", formula["working"] + (formula["unit"] or ""))
+    if formula and has_operator and not is_value:
         unit = lone_unit(formula["unit"] or "")
         yield f"{formula['name']}({unit})" if unit else formula["name"]
 
 
-def _says_nothing(note: str) -> bool:
+def _is_neutral_note(note: str) -> bool:
     """Whether a note leaves its header's meaning as it is."""
     hints = hinted(note)
     is_foreign = any(
@@ -183,19 +178,18 @@ def _says_nothing(note: str) -> bool:
     return not (is_foreign or is_name or hints.number or hints.liquid or hints.mean)
 
 
-def _partly_understood(header: str, so_far: Meaning) -> Meaning:
-    """What can be told of a header that is not known: its unit, and what its words hint at."""
+def _read_hints(header: str, so_far: Meaning) -> Meaning:
+    """Return what a header that is not understood still shows: its unit, and hints of names."""
     power = _POWER.search(BRACKETS.sub("", header))
     name, unit = _likeliest_split(header.replace(power[0], " ").strip() if power else header)
     meaning = replace(hinted(name), unit=unit, power=int(power[1]) if power else 0)
+    spelt_out = vocabulary.words("tare").sub("empty mass", vocabulary.plain(name))
     for part in ("start", "end"):
-        rest, found = vocabulary.words(part).subn(" ", _as_empty_mass(name))
+        rest, found = vocabulary.words(part).subn(" ", spelt_out)
         if found:
             whole = look_up(rest).names if rest.strip() else ("head", "volume", "mass", "time")
             meaning = replace(meaning, hints=whole or meaning.hints, part=part if whole else "")
-    is_working = mentions("uncertainty", name) or bool(
-        re.match(r"[δσε][(_]|(?:ln|log)\w{1,2}$", name)
-    )
+    is_working = mentions("uncertainty", name) or bool(_ERROR_OR_LOGARITHM.match(name))
     is_foreign = is_working or any(mentions(kind, name) for kind in _FOREIGN)
     if mentions("tank", name) and not is_working:
         sizes = [f"tank_{n}" for n in meaning.hints if n in ("area", "length", "diameter")]
@@ -208,19 +202,17 @@ def _partly_understood(header: str, so_far: Meaning) -> Meaning:
     )
 
 
-def _as_empty_mass(name: str) -> str:
-    return vocabulary.words("tare").sub("empty mass", vocabulary.plain(name))
-
-
 def _likeliest_split(header: str) -> tuple[str, str | None]:
-    """Of several units, as in "Bench flow [L/s] (meter)", the words pick the one that fits."""
-    splits = list(_plain_splits(header)) or [(header, None)]
-    fitting = (s for s in splits if splits[1:] and with_unit(Meaning(hinted(s[0]).hints[:1]), s[1]))
-    return next(fitting, splits[0])
+    """Split a header into name and unit. In "Flow [L/s] (meter)", the name picks the unit."""
+    splits = list(_clear_splits(header)) or [(header, None)]
+    for name, unit in splits:
+        if len(splits) == 1 or with_unit(Meaning(hinted(name).hints[:1]), unit):
+            return name, unit
+    return splits[0]
 
 
-def _plain_splits(header: str) -> Iterator[tuple[str, str | None]]:
-    """A lone letter after a space is as likely a symbol or a name as a unit."""
+def _clear_splits(header: str) -> Iterator[tuple[str, str | None]]:
+    """Yield the splits with a clear unit. A lone letter after a space may be a symbol instead."""
     for name, unit in _unit_splits(header):
         is_marked = unit and re.search(rf"(?:[(\[{{/_]|, ?) ?{re.escape(unit)}", header)
         is_value = re.search(r"(?:^|[\s=(Ø])\d[\d.,/]* ?$", name) and not is_marked
@@ -239,7 +231,10 @@ def fits(unit: str, name: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def to_si(unit: str, name: str) -> tuple[float, float] | None:
-    """The scale and offset from a unit to a quantity's own. A head may be given in mmHg."""
+    """Return the scale and offset from a unit to a quantity's SI unit, or None if it cannot be.
+
+    A head may be given as a column of liquid, such as mmHg, and then counts as its length.
+    """
     if name == "valve_angle" and unit == "%":
         return _DEGREES_OPEN / 100, 0
     target, column = quantity(name).unit, liquid_column(unit)
@@ -249,21 +244,21 @@ def to_si(unit: str, name: str) -> tuple[float, float] | None:
 
 
 def with_unit(meaning: Meaning, unit: str | None) -> Meaning:
-    """A meaning in some unit, narrowed to the quantities that can have it."""
+    """Return a meaning with a unit, keeping only the quantities that can have that unit."""
     names = tuple(name for name in meaning.names if unit is None or fits(unit, name))
-    if unit and not names and (twin := _twin(meaning.names, unit)):
-        names = (twin,)
+    if unit and not names and (other := _head_or_pressure(meaning.names, unit)):
+        names = (other,)
     return replace(meaning, names=names, unit=unit)
 
 
-def _twin(names: tuple[str, ...], unit: str) -> str:
+def _head_or_pressure(names: tuple[str, ...], unit: str) -> str:
     """Labs call a pressure a head, and a head a pressure. The unit tells which it is."""
-    pairs = [*_TWINS.items(), *((pressure, head) for head, pressure in _TWINS.items())]
-    return next((twin for name, twin in pairs if name in names and fits(unit, twin)), "")
+    pairs = [*_AS_PRESSURE.items(), *((pressure, head) for head, pressure in _AS_PRESSURE.items())]
+    return next((other for name, other in pairs if name in names and fits(unit, other)), "")
 
 
 def lone_unit(typed: str) -> str | None:
-    """The unit in a cell that holds nothing else. "H1 (mm)" is not hours times millimetres."""
+    """Return the unit in a cell that holds nothing else. "H1 (mm)" is not hours times mm."""
     typed = tidy(typed)
     if BRACKETS.fullmatch(typed):
         typed = typed[1:-1].strip()
@@ -277,9 +272,8 @@ def _name_and_unit(header: str) -> Meaning:
     fitting = [found for meaning in meanings if (found := with_unit(meaning, meaning.unit))]
     if len(splits) > 1 and splits[0][1] == "m" and not meanings[0].group:
         # Nor is the m of "A (m)" a manometer.
-        fitting = [
-            each for each in fitting if each.unit or set(each.names) & set(meanings[0].names)
-        ]
+        first_names = set(meanings[0].names)
+        fitting = [each for each in fitting if each.unit or first_names & set(each.names)]
     if fitting:  # "Bend radius, m" is not the manometer M of a bend
         return min(fitting, key=lambda meaning: bool(meaning.group))
     rare = (with_unit(Meaning(_ONLY_BY_UNIT.get(key(n), ())), unit) for n, unit in splits if unit)
@@ -297,14 +291,14 @@ def _with_fixed_amount(header: str) -> Meaning:
     return Meaning()
 
 
-def _scaled(meaning: Meaning, exponent: int) -> Meaning:
-    if not meaning or not (powers := powers_for(meaning.names[0], exponent)) or powers[1:]:
+def _with_power(meaning: Meaning, exponent: int) -> Meaning:
+    if not meaning or len(powers := powers_for(meaning.names[0], exponent)) > 1:
         return Meaning()
     return replace(meaning, unit=scaled_unit(meaning.unit, powers[0]), power=powers[0])
 
 
 def powers_for(name: str, exponent: int) -> list[int]:
-    """People write the sign in "Q × 10⁵" either way round, so the quantity's size decides."""
+    """Return the powers that "Q × 10⁵" may mean. People write its sign either way round."""
     if _SMALL_IN_SI.search(name) or exponent < 0:
         return [-abs(exponent)]
     return [exponent] if name == "reynolds" else [exponent, -exponent]
@@ -315,7 +309,7 @@ def scaled_unit(unit: str | None, power: int) -> str:
 
 
 def _unit_splits(header: str) -> Iterator[tuple[str, str | None]]:
-    """Each way to read a header as a name and a unit, the likeliest first."""
+    """Yield each way to split a header into a name and a unit, the likeliest first."""
     brackets = list(BRACKETS.finditer(header))
     for match in reversed(brackets):
         inside, rest = match[0][1:-1].strip(), f"{header[: match.start()]} {header[match.end() :]}"
@@ -340,7 +334,7 @@ def _unit_splits(header: str) -> Iterator[tuple[str, str | None]]:
 
 @cache
 def own_columns() -> dict[str, Meaning]:
-    """The column names of results.csv, which cannot be read by rule: "u_" is not a velocity."""
+    """Return the meaning of each column name of results.csv, where "u_" is not a velocity."""
     working = Meaning(is_foreign=True, is_working=True)
     columns = {f"u_{entry.column}": working for entry in quantities().values()}
     for entry in quantities().values():

@@ -1,4 +1,4 @@
-"""The names of pipes and fittings, as they are compared."""
+"""Compare the names of pipes, fittings and points, however they are typed."""
 
 import re
 from functools import lru_cache
@@ -8,7 +8,7 @@ from pipeline.ingest.notation.spellings import key
 
 GROUP_LABELS = ("pipe", "material", "fitting", "tap", "meter_type")
 OWN_SECTIONS = {"pipe": "pipes", "fitting": "fittings", "tap": "taps", "meter_type": "meters"}
-"""The section of a settings file in which each one of a kind may have values of its own."""
+"""The section of a settings file for each kind of name, as in ``[pipes.B]``."""
 PIPE_PROPERTIES = (
     "diameter",
     "pipe_radius",
@@ -18,7 +18,7 @@ PIPE_PROPERTIES = (
     "hazen_williams_c",
     "elbow_k",
 )
-"""What belongs to one pipe, and so never carries over to the next."""
+"""The inputs that belong to one pipe, and so never carry over to the next."""
 
 
 _REACH = re.compile(
@@ -27,14 +27,14 @@ _REACH = re.compile(
 
 
 def ends_of_reach(name: str) -> tuple[str, str] | None:
-    """The two points of "A – B"."""
+    """Return the two points of a name such as "A – B", or None if it is not of that form."""
     ends = _REACH.fullmatch(name)
     return (ends[1], ends[2]) if ends else None
 
 
 @lru_cache(maxsize=4096)
 def short_label(label: str) -> str:
-    """A label without its spacing, its case, or the size after it."""
+    """Return a label without its spacing, its case, or the size after it."""
     return key(re.sub(r"[ (]*[Ø∅⌀].*", "", label) or label)
 
 

@@ -1,4 +1,4 @@
-"""The one number in a text such as "D = 26,6 mm"."""
+"""Find the one number in a text such as "D = 26,6 mm"."""
 
 import re
 
@@ -12,11 +12,11 @@ _AMOUNT = re.compile(
     r"( ?(?:° ?[CF]?|[\"%]|[^\W\d][\w/^·]*))?",
     re.IGNORECASE,
 )
-_LONGEST_TEXT = 300
+_LONGEST_TEXT = 300  # longer text is a paragraph, in which a number may be about anything
 
 
 def number_in(words: str, name: str, *, is_alone: bool) -> str | None:
-    """A text's value of some quantity, with its unit, as typed.
+    """Return the value that a text gives for a quantity, with its unit, as typed.
 
     Within a column, a bare number needs an equals sign or a colon before it. Otherwise a remark
     such as "bocor 2" would count as a reading. A cell that is named alone needs none.
@@ -24,8 +24,8 @@ def number_in(words: str, name: str, *, is_alone: bool) -> str | None:
     words = tidy(words)
     if kind(words) not in "t:" or len(words) > _LONGEST_TEXT:
         return None  # a mistyped number, such as "9l,26", is not a text
-    if told := size_in(words).get(name) or inputs_in_title(words).get(name):
-        return told
+    if named := size_in(words).get(name) or inputs_in_title(words).get(name):
+        return named
     amounts = list(_AMOUNT.finditer(words))
     with_units = [each[0] for each in amounts if (number := parse(each[0])) and number.unit]
     if len(fitting := [a for a in with_units if (n := parse(a)) and fits(n.unit, name)]) == 1:

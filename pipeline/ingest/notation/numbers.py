@@ -1,4 +1,4 @@
-"""Numbers as people type them: either decimal mark, powers of ten, fractions, stopwatch text."""
+"""Parse numbers as people type them: either decimal mark, powers, fractions, stopwatch times."""
 
 import math
 import re
@@ -27,7 +27,7 @@ _STOPWATCH = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _DOTTED_STOPWATCH = re.compile(r"(\d{1,2})\.(\d\d),(\d{1,3})", re.ASCII)
-"""01.33,6, as Indonesian settings write it. No number has two digits after a thousands mark."""
+"""Indonesian settings write a time as 01.33,6. No number has two digits after a thousands mark."""
 _PLAIN = re.compile(r"-?\d{1,9}(?:\.(\d{1,2}|\d{4,12}))?", re.ASCII)
 _BARE_POWER = re.compile(r"10 ?(?:\^|\*\*) ?\(?[-+]?\d")
 _CHAINAGE = re.compile(r"(\d{1,3})\+(\d{3}(?:[.,]\d{1,2})?)", re.ASCII)
@@ -35,8 +35,8 @@ _WITH_TOLERANCE = re.compile(r"\(?(\d[^±]*?) ?(?:±|\+/-) ?\d[\d.,]*(?: ?%)?\)?
 _ERROR = re.compile(r"#[a-z/0]+[!?]?|err:\d+", re.IGNORECASE)
 _GAP = re.compile(rf"-*|\.+|\?+|x|/|{_ERROR.pattern}|{pattern('no_value')}", re.IGNORECASE)
 _OTHER_MARK = {".": ",", ",": "."}
-_LONGEST_NUMBER = 60
-_LARGEST_POWER = 99
+_LONGEST_NUMBER = 60  # characters; the limit keeps the patterns quick on long text
+_LARGEST_POWER = 99  # a larger power of ten could overflow in the formulas
 _DITTO = ('"', "''", "〃", '-"-')
 _POWER_AS_UNIT = re.compile(r"10-\d(?: ?\D.*)?")
 _NUMBER_LIKE = re.compile(r"[-+~<>±]? ?(?:\d|[lIO][\d.,]*\d)[\w.,:/ '\"?*^±-]{0,12}")
@@ -69,10 +69,10 @@ def is_ditto(cell: Cell) -> bool:
 
 @lru_cache(maxsize=1 << 16, typed=True)
 def kind(cell: Cell) -> str:
-    """One letter for each cell, so that a row's shape can be matched as a pattern.
+    """Return one letter for a cell, so that the shape of a row can be matched as a pattern.
 
-    They are: " " empty, n number, u number with a unit, g gap, t text, ":" a label's colon.
-    A mistyped number still counts as a number, so that its row is not taken for a note.
+    They are: " " empty, n number, u number with a unit, g gap, t text, ":" a label's colon. A
+    mistyped number still counts as a number, so that its row is not taken for a note.
     """
     if isinstance(cell, str):
         if _PLAIN.fullmatch(cell):
@@ -94,6 +94,7 @@ def _text_kind(cell: str) -> str:
 
 
 def parse(cell: Cell) -> Number | None:
+    """Return the number in a cell, or None if the cell holds no number."""
     if isinstance(cell, str):
         if plain := _PLAIN.fullmatch(cell):  # by far the commonest, and so worth a short cut
             decimals = len(plain[1] or "")
@@ -157,7 +158,7 @@ def _decimal(
 
 
 def decimal_marks(cells: Iterable[Cell]) -> frozenset[str]:
-    """The decimal marks that some cells prove to be in use."""
+    """Return the decimal marks that some cells prove to be in use."""
     numbers = (parse(cell) for cell in cells if isinstance(cell, str))
     marks = frozenset(number.mark for number in numbers if number and not number.ambiguous)
     return marks.intersection(_OTHER_MARK)

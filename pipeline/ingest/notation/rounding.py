@@ -1,4 +1,4 @@
-"""How finely a column of numbers was rounded."""
+"""Estimate how finely a column of numbers was rounded."""
 
 import math
 import re
@@ -9,17 +9,17 @@ import numpy as np
 from pipeline.ingest.cells.grid import Cell
 from pipeline.inputs.readings import Array
 
-_MOST_BY_HAND = 2000
-_MACHINE_STEP = 1e-6
-_FINEST_CREDIT = 0.05
-_LEAST_PADDED = 100
+_MOST_BY_HAND = 2000  # a longer column comes from a logger, and nobody has rounded it
+_MACHINE_STEP = 1e-6  # the relative step that is assumed for such a column
+_FINEST_CREDIT = 0.05  # as a share of the value; half of this step is the 2.5 % named below
+_LEAST_PADDED = 100  # whole numbers from this size on were not read to a tenth
 
 
 def last_digit_steps(values: Array, shown: Array, cells: Sequence[Cell]) -> Array:
-    """One unit of each value's last meaningful digit, given the step that its cell shows, if any.
+    """Return one unit of each value's last meaningful digit. ``shown`` is what its cell shows.
 
-    A spreadsheet drops the zeros of 0.0300, so a value is credited with the digits that the rest
-    of its column has, though never so strictly that a slip of 2.5 % could be found in it.
+    A spreadsheet drops the zeros of 0.0300, so a value is credited with the digits that the rest of
+    its column has, though never so strictly that a slip of 2.5 % could be found in it.
     """
     sizes = np.abs(values)
     if len(values) > _MOST_BY_HAND:

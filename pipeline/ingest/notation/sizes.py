@@ -1,4 +1,4 @@
-"""Which units a number without one could be in, going by its size."""
+"""Find the units that a number without a unit could be in, going by its size."""
 
 import numpy as np
 
@@ -25,17 +25,18 @@ _USUAL_UNITS = {
 
 
 def usual_units(name: str) -> tuple[str, ...]:
-    """The commonest first."""
+    """Return the units that labs use for a quantity, the commonest first."""
     unit = quantity(name).unit
     return _USUAL_UNITS.get(unit, (unit,))
 
 
 def is_plausible(name: str, values: Array, unit: str) -> bool:
+    """Whether all the values, taken in this unit, lie in the quantity's plausible range."""
     return _all_plausible(name, _extremes(values), unit)
 
 
 def possible_units(name: str, values: Array) -> list[str]:
-    """The usual units in which all the values are plausible, each giving another result."""
+    """Return the usual units in which all the values are plausible."""
     units = usual_units(name)
     if len(units) == 1 or not (extremes := _extremes(values)):
         return [quantity(name).unit]
@@ -43,7 +44,7 @@ def possible_units(name: str, values: Array) -> list[str]:
 
 
 def _extremes(values: Array) -> tuple[float, ...]:
-    """The least and the greatest, leaving out noughts."""
+    """Return the least and the greatest value, leaving out zeros."""
     known = values[np.isfinite(values) & (values != 0)].tolist()
     return (min(known), max(known)) if known else ()
 
@@ -56,5 +57,6 @@ def _all_plausible(name: str, values: tuple[float, ...], unit: str) -> bool:
 
 
 def only_unit(name: str, values: Array) -> str | None:
+    """Return the unit of some values, if only one usual unit makes them plausible."""
     units = possible_units(name, values)
     return units[0] if len(units) == 1 else None

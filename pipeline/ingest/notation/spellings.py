@@ -1,4 +1,4 @@
-"""The quantity that some words name, however they are spelt, numbered or qualified."""
+"""Find the quantity that some words name, however they are spelt, numbered or qualified."""
 
 import re
 from dataclasses import dataclass, replace
@@ -7,6 +7,8 @@ from typing import Literal
 
 from pipeline import vocabulary
 from pipeline.glossary import quantities, quantity
+from pipeline.inputs.readings import COLLECTED
+from pipeline.messages.text import LANGUAGES
 from pipeline.units import tidy
 from pipeline.vocabulary import catalogue, mentions, pattern, plain
 
@@ -15,19 +17,9 @@ _INSTRUMENT = re.compile(pattern("instrument"))
 _REPEAT_WORD = re.compile(pattern("repeat"))
 _ORDINALS = {f"i|{pattern('upstream')}": 1, f"ii|{pattern('downstream')}": 2, "iii": 3, "iv": 4}
 _REPEATABLE = (
-    "time",
-    "volume",
-    "mass",
-    "level_rise",
-    "hanging_mass",
-    "notch_head",
-    "discharge",
-    "head_difference",
-    "pressure_difference",
-    "temperature",
-    "diameter",
-    "dynamic_head",
-    "static_head",
+    *COLLECTED,
+    *("time", "notch_head", "discharge", "temperature", "diameter"),
+    *("head_difference", "pressure_difference", "dynamic_head", "static_head"),
 )
 # A word that chooses among the quantities of one spelling, and the part of a name that it picks.
 _QUALIFIERS = {
@@ -44,15 +36,17 @@ _QUALIFIERS = {
 }
 # The names of one family differ only in how the quantity was obtained.
 _FAMILIES = ("head_loss_total", "head_loss(?!_total)", "f_", "k_|handbook_k")
-_MOST_WORDS = 7
-_MOST_WORDS_WITH_LIQUID = 4
-_SHORTEST_MISSPELT = 6
+_MOST_WORDS = 7  # that are tried together as one spelling, which bounds the search
+_MOST_WORDS_WITH_LIQUID = 4  # in a longer text, mercury may be mentioned for another reason
+_SHORTEST_MISSPELT = 6  # letters; a shorter word is one letter away from too many others
 
 
 @dataclass(frozen=True)
 class Meaning:
+    """What a header or a label says. It is false if its words are not understood."""
+
     names: tuple[str, ...] = ()
-    """The quantities that it may be. None at all if it is not understood."""
+    """The quantities that it may be."""
     number: int | None = None
     """The number in its name, which counts taps or repeats."""
     unit: str | None = None
@@ -66,19 +60,29 @@ class Meaning:
     fixed: tuple[str, str] | None = None
     """The input that it holds fixed and its value as typed, as in "Time for 5 litres"."""
     hints: tuple[str, ...] = ()
-    """What some of its words name, where the whole is not understood."""
+    """The quantities that some of its words name, where the whole is not understood."""
     part: Literal["", "start", "end"] = ""
     """Whether it is the first or the last reading of an amount, whose names are then hints."""
     is_foreign: bool = False
-    """Whether its words are of something else than the runs: a tank, a room, a pump."""
+    """Whether its words are about something other than the runs: a tank, a room, a pump."""
     is_working: bool = False
     """Whether it is plainly worked out from other columns, as an error or a logarithm is."""
     power: int = 0
-    """A power of ten in it, where its sign is for the quantity to settle."""
+    """A power of ten in it. The quantity decides the sign: see ``headers.powers_for``."""
     is_misspelt: bool = False
 
     def __bool__(self) -> bool:
         return bool(self.names)
+
+    @property
+    def said(self) -> tuple[str, ...]:
+        """Its names, or else its hints."""
+        return self.names or self.hints
+
+    @property
+    def best_hints(self) -> tuple[str, ...]:
+        """The first two hints, since one spelling often names two quantities."""
+        return self.hints[:2]
 
     @property
     def is_counted(self) -> bool:
@@ -109,7 +113,7 @@ def words_of(typed: str) -> list[str]:
 
 @lru_cache(maxsize=1 << 13)
 def key(typed: str) -> str:
-    """A header with its case, spacing and punctuation taken out."""
+    """Return a header without its case, spacing and punctuation, so that it can be compared."""
     return "".join(words_of(typed)) or tidy(typed)
 
 
@@ -128,25 +132,24 @@ def look_up(typed: str) -> Meaning:
     phrase, mean = vocabulary.words("mean").subn(" ", phrase)
     phrase, mercury = vocabulary.words("fluids.mercury").subn(" ", phrase)
     words = words_of(phrase)
-    meaning = _numbered(words) or _qualified(words) or _grouped(typed)
+    meaning = _read_numbered(words) or _read_qualified(words) or _read_with_fitting(typed)
+    is_water = "air" in words or mentions("fluids.water", phrase)  # "air" is Indonesian for water
     if mercury and "density" in meaning.names:
         meaning = Meaning(("manometer_density",), liquid="mercury")
-    elif (mercury or "air" in words or mentions("fluids.water", phrase)) and _is_manometer(
-        meaning, words
-    ):
+    elif (mercury or is_water) and _is_manometer(meaning, words):
         meaning = replace(meaning, liquid="mercury" if mercury else "water")
     return replace(meaning, mean=bool(mean or barred))
 
 
 def respelt(typed: str) -> str:
-    """The words, each long one that is a letter away from a single known word put right."""
+    """Return the words, correcting each long one that is one letter from a single known word."""
     words = words_of(typed)
-    return " ".join(_nearest(word) if len(word) >= _SHORTEST_MISSPELT else word for word in words)
+    return " ".join(_corrected(word) if len(word) >= _SHORTEST_MISSPELT else word for word in words)
 
 
 @lru_cache(maxsize=1 << 12)
-def _nearest(word: str) -> str:
-    # One slip leaves the start or the end of a word whole. Most words so need no library loaded.
+def _corrected(word: str) -> str:
+    # One typing slip leaves the start or the end whole. This test saves loading the library.
     alike = [w for w in _long_words() if w[:3] == word[:3] or w[-3:] == word[-3:]]
     alike = [w for w in alike if abs(len(w) - len(word)) < 2 and len(set(w) ^ set(word)) < 3]
     if word in alike or not alike:
@@ -161,13 +164,13 @@ def _nearest(word: str) -> str:
 @cache
 def _long_words() -> tuple[str, ...]:
     common = (q for q in quantities().values() if q.typed and not q.experiment)
-    labels = " ".join(f"{q.label.en} {q.label.id}" for q in common)
+    labels = " ".join(q.label.say(lang) for q in common for lang in LANGUAGES)
     words = vocabulary.known_words().union(words_of(labels))
     return tuple(sorted(word for word in words if len(word) >= _SHORTEST_MISSPELT))
 
 
 def hinted(typed: str) -> Meaning:
-    """What a name suggests whose words are only partly known: its longest spellings first."""
+    """Return the hints in a name whose words are only partly known, the longest spelling first."""
     words = words_of(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", typed))
     found: list[tuple[int, tuple[str, ...]]] = []
     for variant in (words, [word for word in words if not _FILLER.fullmatch(word)]):
@@ -199,10 +202,11 @@ def _is_manometer(meaning: Meaning, words: list[str]) -> bool:
     return all(_FILLER.fullmatch(word) or _INSTRUMENT.fullmatch(word) for word in words)
 
 
-def _numbered(words: list[str]) -> Meaning:
+def _read_numbered(words: list[str]) -> Meaning:
+    """Read a name that may have a number, as "Head 2" or "Upstream head" has."""
     if words in (["p", "in"], ["h", "in"]):  # elsewhere, "in" only leads to a unit
         words = [words[0], "inlet"]
-    if names := _named(words):
+    if names := _names_in(words):
         return Meaning(names)
     splits = [(words[:-1], words[-1]), (words[1:], words[0])] if len(words) > 1 else []
     if len(words) > 2 and _REPEAT_WORD.fullmatch(words[-2]):
@@ -211,14 +215,14 @@ def _numbered(words: list[str]) -> Meaning:
         if not (number := small_number(counter) or _ordinal(counter)):
             continue
         # "Pressure 1 (P1)" gives its number twice.
-        found = _named(rest) or _named([word for word in rest if word != str(number)])
+        found = _names_in(rest) or _names_in([word for word in rest if word != str(number)])
         if names := countable(found, repeats=bool(re.fullmatch(r"\d+|i+|iv", counter))):
             return Meaning(names, number)
     return Meaning()
 
 
 def countable(names: tuple[str, ...], *, repeats: bool = True) -> tuple[str, ...]:
-    """The quantities that a number may follow, to count their taps or their repeats."""
+    """Return the quantities that a number may follow, to count their taps or their repeats."""
     return tuple(n for n in names if quantity(n).numbered or (repeats and n in _REPEATABLE))
 
 
@@ -226,7 +230,7 @@ def _ordinal(word: str) -> int | None:
     return next((number for words, number in _ORDINALS.items() if re.fullmatch(words, word)), None)
 
 
-def _named(words: list[str]) -> tuple[str, ...]:
+def _names_in(words: list[str]) -> tuple[str, ...]:
     """Find a spelling, with filler words left out, or two side by side as in "Debit Q"."""
 
     def spelt(part: list[str]) -> tuple[str, ...]:
@@ -243,10 +247,11 @@ def _named(words: list[str]) -> tuple[str, ...]:
     return ()
 
 
-def _qualified(words: list[str]) -> Meaning:
+def _read_qualified(words: list[str]) -> Meaning:
+    """Read a name with a word that says how it was obtained, as in "f Blasius"."""
     for qualifier, wanted in _QUALIFIERS.items():
         rest, found = re.subn(rf"\b(?:{qualifier})\b", " ", " ".join(words))
-        if found and (bare := _numbered(rest.split()) or _qualified(rest.split())):
+        if found and (bare := _read_numbered(rest.split()) or _read_qualified(rest.split())):
             picked = [name for name in bare.names if re.search(wanted, name)]
             picked = picked or [name for name in _family(bare.names[0]) if re.search(wanted, name)]
             if not picked and wanted == "measured":
@@ -266,16 +271,16 @@ def is_section(label: str) -> bool:
     return bool(catalogue.fitting_kind(label)) or mentions("straight", label)
 
 
-def _grouped(typed: str) -> Meaning:
+def _read_with_fitting(typed: str) -> Meaning:
     """Read "Δp Elbow" or "Mitre H1": a reading, and the fitting that it belongs to."""
     words = re.findall(r"[^\s_(),:-]+", typed)
     if not is_section(" ".join(words)):
         return Meaning()
     for cut in range(1, min(len(words), _MOST_WORDS)):
         for reading, group in ((words[:cut], words[cut:]), (words[cut:], words[:cut])):
-            meaning, label = _numbered(words_of(" ".join(reading))), " ".join(group)
+            meaning, label = _read_numbered(words_of(" ".join(reading))), " ".join(group)
             names = tuple(name for name in meaning.names if quantity(name).role != "rig")
-            is_name = is_section(group[0]) or not _named(words_of(group[0])[:1])
+            is_name = is_section(group[0]) or not _names_in(words_of(group[0])[:1])
             # In "Pressure after valve", the second word belongs to the reading.
             is_place = any(mentions(side, group[0]) for side in ("before", "after"))
             if names and is_section(label) and is_name and not (is_place and group[1:]):
@@ -285,15 +290,11 @@ def _grouped(typed: str) -> Meaning:
 
 @cache
 def _spellings() -> dict[str, tuple[str, ...]]:
+    """Return the quantities that each spelling names, by the spelling's ``key``."""
     found: dict[str, list[str]] = {}
     for entry in quantities().values():
         if entry.typed and (entry.is_text or not entry.experiment):
-            spellings = (
-                entry.name,
-                entry.label.en,
-                entry.label.id,
-                *vocabulary.spellings(entry.name),
-            )
-            for spelling in set(map(key, spellings)):
+            own = (entry.name, *map(entry.label.say, LANGUAGES))
+            for spelling in set(map(key, (*own, *vocabulary.spellings(entry.name)))):
                 found.setdefault(spelling, []).append(entry.name)
     return {spelling: tuple(names) for spelling, names in found.items()}

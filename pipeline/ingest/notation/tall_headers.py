@@ -1,6 +1,7 @@
-"""A header of several rows is a hierarchy.
+"""Read a header of several rows as a parent with children.
 
-A parent and its unit fix the quantity. A child such as A, t1 or 2 names a tap, a repeat or a pipe.
+The parent and its unit give the quantity. A child such as A, t1 or 2 names a tap, a repeat or a
+pipe.
 """
 
 import re
@@ -34,7 +35,7 @@ _NUMBERED_CHILD = re.compile(r"(?P<stem>[^\W\d]{0,2})[ _]?(?P<number>\d{1,2})")
 
 
 def counted_children(children: list[str]) -> dict[int, int]:
-    """By its place, the count of each child in a series such as A, B, C or t1, t2, t3."""
+    """Find a series such as A, B, C or t1, t2, t3, and return each member's count by its index."""
     bare = [BRACKETS.sub("", tidy(child)).strip().lower() for child in children]
     first = _NUMBERED_CHILD.fullmatch(bare[0])
     start = bare.index("a") if not first and "a" in bare else 0
@@ -48,23 +49,23 @@ def counted_children(children: list[str]) -> dict[int, int]:
 
 
 def as_child(upper: str, child: str, below: Meaning, count: int) -> Meaning | None:
-    """A counted child as a reading of its parent; None, if its own words are to count."""
+    """Read a counted child as a reading of its parent. Return None if its own words decide."""
     above, is_letter = interpret(upper), not re.search(r"\d", BRACKETS.sub("", child))
     if is_section(upper) and not (above and above.unit):
         return None  # a fitting's name says whose they are, but not what
     unit = below.unit or above.unit
-    names = above.names or _plainly_hinted(upper, unit)
+    names = above.names or _hinted_reading(upper, unit)
     parent = with_unit(replace(above, names=countable(names), hints=(), number=count), unit)
     if is_letter and (not parent or above.number):  # tap G is never gravity
-        return replace(above, names=(), hints=above.names or above.hints, number=count, unit=unit)
+        return replace(above, names=(), hints=above.said, number=count, unit=unit)
     if is_letter and "head" not in parent.names and "difference" in parent.names[0]:
         return replace(parent, number=None, group=child)  # the losses of pipes A and B
     is_its_own = not is_letter and (not unit or with_unit(below, unit) or (above and not below))
     return parent if parent and not (is_its_own or above.number) else None
 
 
-def _plainly_hinted(parent: str, unit: str | None) -> tuple[str, ...]:
-    """The readings that some of a parent's words name, and that can have its unit."""
+def _hinted_reading(parent: str, unit: str | None) -> tuple[str, ...]:
+    """Return the first reading that a parent's words hint at and that can have its unit."""
     meaning = interpret(parent)
     if not unit or meaning.is_foreign or meaning.part or meaning.mean:
         return ()
@@ -84,21 +85,20 @@ def combine(upper: str, lower: str, below: Meaning, *, directly_above: bool) -> 
     is_remark = above and above.unit and directly_above and not (below or lower[-1].isdecimal())
     if unit and (with_unit(above, unit) or is_remark):
         return with_unit(above, unit) or above
-    if not below and (repeat := _repeat_number(lower)) and not lower.isdecimal() and len(lower) > 4:
+    is_worded = not lower.isdecimal() and len(lower) > len("No 1")  # as "Trial 2" is
+    if not below and is_worded and (repeat := _repeat_number(lower)):
         return replace(above, repeat=repeat)
     if (whole := interpret(f"{without_unit(upper)} {lower}")).part and not whole.number:
         return replace(whole, unit=whole.unit or below.unit or above.unit)  # "Start" over "Volume"
-    if _heads_groups(upper, lower, below):
+    if _stands_over_a_name(upper, lower, below):
         return replace(above, group=lower)
     is_no_count = above.unit and below and _is_count_of_fittings(lower)  # a count has no unit
     below = Meaning(group=lower) if is_no_count else below
     meaning = _read_together(upper, lower, below, directly_above=directly_above)
     if repeat := _repeat_number(upper):
         return meaning if meaning.is_counted else replace(meaning, repeat=repeat)
-    is_name = not (above or above.unit or above.liquid or unit) or _is_fitting_over_tap(
-        upper, below
-    )
-    group = upper if is_name else ""
+    is_unknown = not (above or above.unit or above.liquid or unit)
+    group = upper if is_unknown or _is_fitting_over_tap(upper, below) else ""
     meaning = replace(
         meaning, liquid=below.liquid or above.liquid, group=(below.group if below else "") or group
     )
@@ -122,7 +122,7 @@ def combine(upper: str, lower: str, below: Meaning, *, directly_above: bool) -> 
 
 
 def _is_fitting_over_tap(upper: str, below: Meaning) -> bool:
-    """Over a tap, "Gate valve" is a name, though alone it would head a count of them."""
+    """Whether a fitting's name stands over a tap. Alone, "Gate valve" would head a count."""
     is_tap = any(name.startswith(("head", "pressure")) for name in below.names)
     return is_tap and _is_count_of_fittings(upper)
 
@@ -133,7 +133,7 @@ def _is_count_of_fittings(typed: str) -> bool:
     return is_section(typed) and not (has_unit or (meaning.group and meaning))
 
 
-def _heads_groups(upper: str, lower: str, below: Meaning) -> bool:
+def _stands_over_a_name(upper: str, lower: str, below: Meaning) -> bool:
     """Whether a reading stands over the name of a fitting, a pipe or a hose, such as "PE 3"."""
     above = interpret(upper)
     if not above or quantity(above.names[0]).role == "rig" or (below and below.group):
@@ -144,6 +144,7 @@ def _heads_groups(upper: str, lower: str, below: Meaning) -> bool:
 
 
 def _read_together(upper: str, lower: str, below: Meaning, *, directly_above: bool) -> Meaning:
+    """Read two header cells as one phrase, or else keep what the lower one means."""
     above = interpret(upper)
     whole = interpret(f"{without_unit(upper)} {lower}")
     shared = tuple(name for name in below.names if name in above.names)

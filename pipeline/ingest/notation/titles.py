@@ -1,4 +1,4 @@
-"""What a title or a note tells in passing: "Pipa 2 Ø=7,7 mm", "jarak katup 2 cm"."""
+"""Find the inputs that a title or a note mentions: "Pipa 2 Ø=7,7 mm", "jarak katup 2 cm"."""
 
 import re
 from collections.abc import Iterator
@@ -36,26 +36,26 @@ _MERCURY_MANOMETER = re.compile(
 _WATER_MANOMETER = re.compile(rf"water {_MANOMETER}|{_MANOMETER} (?:air(?! raksa)|de agua|a eau)")
 _SHARE = re.compile(r"(?<![\d/])(\d) ?[/⁄] ?([1-9])(?![\d/]| ?(?:\"|in))")
 _PERCENT = re.compile(r"(?<![\d.,])(\d{1,3}) ?%")
-_LONGEST_TITLE = 300
+_LONGEST_TITLE = 300  # characters; the rest of a long note is not searched
 # Longer sentences mention materials and fittings without being about them.
 _MOST_WORDS_FOR_MATERIAL = 8
 _MOST_WORDS_FOR_FITTING = 5
-_MOST_WORDS_IN_NAME = 4
-_MOST_WORDS_IN_CLAUSE = 7
+_MOST_WORDS_IN_NAME = 4  # of a quantity or a fitting
+_MOST_WORDS_IN_CLAUSE = 7  # that are searched before a number, for what it is the size of
 
 
 def is_constant(name: str) -> bool:
-    """Whether an input is usually stated once. The amount collected is, though a reading."""
+    """Whether an input is usually stated once: a value of the rig, or the amount collected."""
     return quantity(name).role == "rig" or name in ("volume", "level_rise", "hanging_mass")
 
 
 def is_another_thing(words: str) -> bool:
-    """Whether a size or a temperature is something else's than the pipe's or the flow's."""
+    """Whether some words are about something other than the pipe or the flow, such as a tank."""
     return mentions("another_thing", words) or mentions("tank", words)
 
 
 def inputs_in_title(title: str) -> dict[str, str]:
-    """The inputs that a title gives, each as typed."""
+    """Return the inputs that a title gives, each as typed."""
     title = tidy(title)[:_LONGEST_TITLE]
     words = len(title.split())
     found = dict(_amounts(title))
@@ -82,7 +82,7 @@ def inputs_in_title(title: str) -> dict[str, str]:
 
 
 def opening_in(title: str) -> str:
-    """How far a valve is open, in percent: "V3 bukaan 1/2" and "half open" give "50 %"."""
+    """Return the valve opening in a title: "V3 bukaan 1/2" and "half open" both give "50 %"."""
     words = plain(title)
     if not mentions("open", words):
         return ""
@@ -93,39 +93,37 @@ def opening_in(title: str) -> str:
 
 
 def liquid_in(title: str) -> str:
-    """The manometer's liquid, where a title has it in brackets or beside a fitting's name."""
+    """Return the manometer liquid that a title has in brackets or beside a fitting's name."""
     if found := words_for("gauge_liquid").search(plain(title)):
         return found[0]
     is_set_off = re.search(rf"[(\[]{_MERCURY}[)\]]", plain(title)) or is_section(title)
     is_other_use = mentions("manometer", title) or re.search(r"[cm]m ?hg", plain(title))
-    return (
-        "mercury" if is_set_off and mentions("fluids.mercury", title) and not is_other_use else ""
-    )
+    is_mercury = is_set_off and mentions("fluids.mercury", title) and not is_other_use
+    return "mercury" if is_mercury else ""
 
 
 def owner_in(words: str) -> str:
-    """The pipe or the fitting that some words name, as "Pipe B" in "Diameter of Pipe B"."""
+    """Return the pipe or fitting that some words name, such as "Pipe B" in "Bore of Pipe B"."""
     if pipes := _PIPE_NAME.findall(words):
         return pipes[0] if len(pipes) == 1 else ""
+    if not is_section(words):
+        return ""
     parts = re.findall(r"[^\s(),:]+", words)
-    spans = [parts[cut:] for cut in range(len(parts))] + [
-        parts[:cut] for cut in range(1, len(parts))
-    ]
-    names = (" ".join(span) for span in spans if len(span) <= _MOST_WORDS_IN_NAME)
-    named = [
-        n
-        for n in names
-        if is_section(n) and all(is_section(w) or not interpret(w).may_be_number for w in n.split())
-    ]
-    return (
-        max((n for n in named if not is_only("filler", n.split()[0])), key=len, default="")
-        if is_section(words)
-        else ""
-    )
+    ends = [parts[cut:] for cut in range(len(parts))]
+    beginnings = [parts[:cut] for cut in range(1, len(parts))]
+    return max(map(" ".join, filter(_is_fitting_name, ends + beginnings)), key=len, default="")
+
+
+def _is_fitting_name(words: list[str]) -> bool:
+    """Whether some words name a fitting and no quantity, and do not begin with "of" or the like."""
+    if len(words) > _MOST_WORDS_IN_NAME or is_only("filler", words[0]):
+        return False
+    has_quantity = any(interpret(word).may_be_number and not is_section(word) for word in words)
+    return is_section(" ".join(words)) and not has_quantity
 
 
 def size_in(label: str) -> dict[str, str]:
-    """The size in a pipe's name, if any. Inches alone, as in "PVC ¾ in", are a nominal size."""
+    """Return the size in a pipe's name. Inches alone, as in "PVC ¾ in", are a nominal size."""
     label = tidy(label)
     named, sizes = dict(_amounts(label)), _AMOUNT.findall(label)
     if "diameter" in named:
@@ -140,7 +138,7 @@ def size_in(label: str) -> dict[str, str]:
 
 
 def _amounts(sentence: str) -> Iterator[tuple[str, str]]:
-    """Each number with a unit that the words before it name, or else those after it."""
+    """Yield each number with a unit, and the input that the words before or after it name."""
     start = 0
     for match in _AMOUNT.finditer(sentence):
         if not (number := parse(re.sub(r"(?i) sch.*", "", match[0]))):
@@ -159,7 +157,10 @@ def _amounts(sentence: str) -> Iterator[tuple[str, str]]:
 
 
 def _named_in_prose(before: str, after: str, unit: str) -> tuple[list[str], int]:
-    """As in "the bore was 16 mm" and "taps 1.2 m apart"; and how much of ``after`` that takes."""
+    """Name the number in a sentence such as "the bore was 16 mm" or "taps 1.2 m apart".
+
+    Return the inputs that it may be, and how many characters of ``after`` were used.
+    """
     clause = plain(re.split(r"[;.] ", before)[-1])
     if is_another_thing(" ".join([*clause.split()[-_MOST_WORDS_IN_CLAUSE:], *after.split()[:2]])):
         return [], 0
@@ -175,7 +176,7 @@ def _named_in_prose(before: str, after: str, unit: str) -> tuple[list[str], int]
 
 
 def _named_last(words: list[str], unit: str) -> list[str]:
-    """The constants in some unit that the end of a phrase may name, by the most words first."""
+    """Return the constants in this unit that a phrase's end may name, the longest name first."""
     phrases = (" ".join(words[first:]) for first in range(len(words)))
     names = (name for phrase in phrases for name in interpret(phrase).names)
     return [name for name in names if fits(unit, name) and is_constant(name)]

@@ -1,4 +1,4 @@
-"""A column's cells, parsed once for all who look at them."""
+"""The cells of a column, parsed once into arrays."""
 
 import re
 from collections.abc import Sequence
@@ -18,14 +18,18 @@ _NO_NUMBER = Number(np.nan, np.nan)
 
 
 class TypedColumn:
+    """A column's cells, with each one's value, step, unit and decimal mark in arrays.
+
+    The values are as typed and not in SI. A cell without a number has NaN, and 1,234 has 1.234.
+    """
+
     def __init__(self, cells: Sequence[Cell], positions: ArrayLike | None = None) -> None:
         self.cells = list(cells)
         self.positions = np.array([] if positions is None else positions, np.int32)
         size = len(self.cells)
-        self.values, self.steps = _filled(size, np.nan, float), _filled(size, np.nan, float)
-        """As typed: NaN where there is no number, and 1,234 as a little over one."""
-        self.units, self.marks = _filled(size, "", object), _filled(size, "", object)
-        self.given, self.ambiguous = _filled(size, True, bool), np.zeros(size, bool)
+        self.values, self.steps = np.full(size, np.nan, float), np.full(size, np.nan, float)
+        self.units, self.marks = np.full(size, "", object), np.full(size, "", object)
+        self.given, self.ambiguous = np.full(size, True, bool), np.zeros(size, bool)
         kinds = set(map(type, self.cells))
         if kinds == {float}:
             self.values[:] = self.cells
@@ -36,7 +40,7 @@ class TypedColumn:
             self._read_each()
 
     def _read_plain_text(self) -> bool:
-        """A short cut for a column as a program writes it: digits and decimal points alone."""
+        """Read a long column of digits and points at once. Return False if it has anything else."""
         whole = "\n".join(cast("list[str]", self.cells))
         if not _PLAIN_COLUMN.fullmatch(whole) or whole.count("\n") != len(self) - 1:
             return False
@@ -80,11 +84,16 @@ class TypedColumn:
 
     @property
     def is_numeric(self) -> bool:
+        """Whether most of the filled cells hold numbers."""
         return 2 * len(self.numbers) > self.given.sum()
 
+    @property
+    def is_steady(self) -> bool:
+        """Whether all its numbers are the same."""
+        return len(set(self.numbers.tolist())) == 1
 
-def _filled(size: int, value: object, kind: type) -> Array:
-    """As ``np.full``, which takes three times as long over a short column."""
-    values: Array = np.empty(size, kind)
-    values.fill(value)
-    return values
+    @property
+    def is_row_count(self) -> bool:
+        """Whether its numbers are 1, 2, 3 and so on, or 0, 1, 2."""
+        numbers = self.numbers
+        return len(numbers) > 1 and numbers[0] in (0, 1) and bool(np.all(np.diff(numbers) == 1))

@@ -116,7 +116,7 @@ def taken(
 
     added = []
     for label, entry in option.labels.items():
-        ruled = replace(label, rule=column_rule(settings, label.entry, entry)).with_rule_applied()
+        ruled = label.with_rule(column_rule(settings, label.entry, entry))
         added.append(replace(label_map(ruled, entry["quantity"], context), why=why, doubt=doubt))
     kept = [old for old in guess.labels if all(old.name != new.name for new in added)]
     columns = [changed(c) if c in option.columns else c for c in guess.columns]

@@ -33,10 +33,10 @@ def notes_of(scan: Scan) -> Notes:
     """The text outside the tables."""
     found = (
         (grid.place(row, column), typed[:_LONGEST_NOTE])
-        for grid, layout in scan.layouts.items()
-        for row, kinds in enumerate(layout.rows)
+        for grid, sheet in scan.sheets.items()
+        for row, kinds in enumerate(sheet.rows)
         if "t" in kinds
-        for column, typed in layout.cells(row, range(len(kinds)), "t").items()
+        for column, typed in sheet.cells(row, range(len(kinds)), "t").items()
     )
     return list(islice(found, _MOST_NOTES))
 

@@ -1,4 +1,4 @@
-"""The rows of a table's header: how many there are, and what they make of each column."""
+"""Find how many rows a table's header has, and read the heading of each column from them."""
 
 import re
 from dataclasses import replace
@@ -14,26 +14,26 @@ from pipeline.ingest.notation.tall_headers import as_child, combine, counted_chi
 from pipeline.ingest.notation.titles import inputs_in_title, opening_in
 from pipeline.vocabulary import pattern, plain
 
-_MOST_HEADER_ROWS = 4
-_MOST_TITLE_ROWS = 3
-_MOST_CAPTION_WORDS = 3
-_FEWEST_NUMBERED_COLUMNS = 4
+_MOST_HEADER_ROWS = 4  # enough for a group, a name, a symbol and a unit
+_MOST_TITLE_ROWS = 3  # above a cross table, in which the name of its quantity is looked for
+_MOST_CAPTION_WORDS = 3  # that may stand before that name, as in "Table 4.1 h"
+_FEWEST_NUMBERED_COLUMNS = 4  # a shorter series of numbers or letters may be chance
 _COLUMN_NUMBER_OR_RULE = re.compile(r"[(\[]\d+[)\]]|-+$")
 _ORDINAL = re.compile(rf"\w {pattern('ordinal')}\W*$")
 _LEVEL = re.compile(r"(?P<value>\d[\d.,]* ?[^\d\s(]+) ?(?:\((?P<unit>.+)\))?")
 
 
-def header_rows(layout: CellKinds, top: int, span: range) -> range:
-    """The rows of the header that begins here; none, if this is only a title above one."""
+def header_rows(sheet: CellKinds, top: int, span: range) -> range:
+    """Return the rows of the header that begins at ``top``, or none if that row is a title."""
     end = top + 1
-    while end - top < _MOST_HEADER_ROWS and _continues_header(layout, end, span):
+    while end - top < _MOST_HEADER_ROWS and _continues_header(sheet, end, span):
         end += 1
-    return range(top, end) if end == top + 1 or _tops_header(layout, top, span) else range(0)
+    return range(top, end) if end == top + 1 or _is_top_of_header(sheet, top, span) else range(0)
 
 
-def heads_cross_table(layout: CellKinds, row: int, span: range) -> bool:
+def heads_cross_table(sheet: CellKinds, row: int, span: range) -> bool:
     """Whether a row is a label's name and then values in one unit: "Position | 2 cm | 3 cm"."""
-    first, *rest = list(layout.cells(row, span, "tun").values()) or [""]
+    first, *rest = list(sheet.cells(row, span, "tun").values()) or [""]
     levels = [_LEVEL.fullmatch(cell) for cell in rest if cell != first]
     numbers = [parse(level["value"]) if level else None for level in levels]
     if len(numbers) < 2 or None in numbers:
@@ -42,16 +42,16 @@ def heads_cross_table(layout: CellKinds, row: int, span: range) -> bool:
     return len(units) == 1 and interpret(first).may_be_text
 
 
-def _continues_header(layout: CellKinds, row: int, span: range) -> bool:
-    if numbers := layout.cells(row, span, "nu"):
-        return _only_count(layout, row, span, numbers)
-    words = layout.words(row, span)
+def _continues_header(sheet: CellKinds, row: int, span: range) -> bool:
+    if numbers := sheet.cells(row, span, "nu"):
+        return _are_column_numbers(sheet, row, span, numbers)
+    words = sheet.words(row, span)
     is_wordy = len(words) > 1 or any(map(lone_unit, words))
-    return is_wordy and not heads_cross_table(layout, row, span)
+    return is_wordy and not heads_cross_table(sheet, row, span)
 
 
-def _only_count(layout: CellKinds, row: int, span: range, numbers: dict[int, str]) -> bool:
-    """Whether a row's numbers count all the columns, or the repeats under each header."""
+def _are_column_numbers(sheet: CellKinds, row: int, span: range, numbers: dict[int, str]) -> bool:
+    """Whether a row's numbers only count the columns, or the repeats under each header."""
     counts = {column: typed.lstrip("-") for column, typed in numbers.items()}  # Excel's "(1)"
     if len(counts) == len(span) >= _FEWEST_NUMBERED_COLUMNS:
         return list(counts.values()) == [str(n) for n in range(1, len(span) + 1)]
@@ -59,16 +59,16 @@ def _only_count(layout: CellKinds, row: int, span: range, numbers: dict[int, str
         return False
 
     def follows(left: int, right: int) -> bool:
-        same_header = layout.text(row - 1, right) in ("", layout.text(row - 1, left))
+        same_header = sheet.text(row - 1, right) in ("", sheet.text(row - 1, left))
         return right == left + 1 and int(counts[right]) == int(counts[left]) + 1 and same_header
 
     steps = [follows(left, right) for left, right in pairwise(counts) if counts[right] != "1"]
     return counts[min(counts)] == "1" and bool(steps) and all(steps)
 
 
-def _tops_header(layout: CellKinds, row: int, span: range) -> bool:
-    """Tell the top row of a tall header from a title or a label just above the table."""
-    words, below = layout.words(row, span), layout.words(row + 1, span)
+def _is_top_of_header(sheet: CellKinds, row: int, span: range) -> bool:
+    """Whether a row is the top of a tall header, and not a title or a label above the table."""
+    words, below = sheet.words(row, span), sheet.words(row + 1, span)
     first, is_alone = interpret(words[0]), len(words) == 1
     if is_alone and re.search(r"[:=] ?\d", words[0]):
         return False
@@ -80,51 +80,53 @@ def _tops_header(layout: CellKinds, row: int, span: range) -> bool:
         return False  # a label whose value was left empty
     if is_alone and not first and (opening_in(words[0]) or "fitting" in inputs_in_title(words[0])):
         return False  # a title such as "Elbow (mercury)"
-    telling = [w for w in words if layout.is_known(w) or interpret(w).unit or interpret(w).liquid]
-    is_label = telling == words[:1] and first.may_be_text and len(below) >= len(span) - 1
-    return bool(telling) and not is_label
+    meaningful = [w for w in words if sheet.is_known(w) or interpret(w).unit or interpret(w).liquid]
+    is_label = meaningful == words[:1] and first.may_be_text and len(below) >= len(span) - 1
+    return bool(meaningful) and not is_label
 
 
-def read_headings(layout: CellKinds, rows: range, span: range) -> list[Heading]:
-    telling = [row for row in rows if _names_columns(layout, row, span)]
-    words = {row: _spread(layout, row, span) for row in telling}
+def read_headings(sheet: CellKinds, rows: range, span: range) -> list[Heading]:
+    meaningful = [row for row in rows if _names_columns(sheet, row, span)]
+    words = {row: _filled_to_the_right(sheet, row, span) for row in meaningful}
     counts: dict[Position, int] = {}
-    for upper, lower in pairwise(telling):
+    for upper, lower in pairwise(meaningful):
         for _, under in groupby(span, words[upper].__getitem__):
             columns = list(under)
-            counted = counted_children([layout.text(lower, column) for column in columns])
+            counted = counted_children([sheet.text(lower, column) for column in columns])
             counts |= {(upper, columns[place]): count for place, count in counted.items()}
-    headings = [_heading(layout, column, words, counts) for column in span]
+    headings = [_heading(sheet, column, words, counts) for column in span]
     letters = counted_children(["", *(heading.typed for heading in headings)])
-    for place, count in letters.items() if len(letters) >= _FEWEST_NUMBERED_COLUMNS else ():
-        tap = headings[place - 1]  # with no parent, D and G are still no diameter and gravity
-        headings[place - 1] = replace(tap, meaning=Meaning(number=count, unit=tap.meaning.unit))
-    if heads_cross_table(layout, rows.start, span):
-        title = _title_meaning(layout, rows.start, span)
+    if len(letters) >= _FEWEST_NUMBERED_COLUMNS:  # in A, B, C, D, the D is a tap and no diameter
+        for place, count in letters.items():
+            tap = headings[place - 1]
+            headings[place - 1] = replace(tap, meaning=Meaning(number=count, unit=tap.meaning.unit))
+    if heads_cross_table(sheet, rows.start, span):
+        title = _title_meaning(sheet, rows.start, span)
         headings = [_as_level(heading, title) for heading in headings]
-    return _without_blank_edges(layout, headings, rows.stop)
+    return _without_blank_edges(sheet, headings, rows.stop)
 
 
-def _names_columns(layout: CellKinds, row: int, span: range) -> bool:
-    words = layout.words(row, span)
+def _names_columns(sheet: CellKinds, row: int, span: range) -> bool:
+    """Whether a header row has words, and is not only column numbers or a line of dashes."""
+    words = sheet.words(row, span)
     is_decoration = bool(words) and all(map(_COLUMN_NUMBER_OR_RULE.match, words))
-    return bool(layout.kinds(row, span).strip("n")) and not is_decoration
+    return bool(sheet.kinds(row, span).strip("n")) and not is_decoration
 
 
-def _spread(layout: CellKinds, row: int, span: range) -> dict[int, str]:
-    """A header row by column. An empty cell continues the word to its left."""
+def _filled_to_the_right(sheet: CellKinds, row: int, span: range) -> dict[int, str]:
+    """Return a header row by column, with each word continued over the empty cells after it."""
     word = ""
-    return {column: (word := layout.text(row, column) or word) for column in span}
+    return {column: (word := sheet.text(row, column) or word) for column in span}
 
 
 def _heading(
-    layout: CellKinds, column: int, words: dict[int, dict[int, str]], counts: dict[Position, int]
+    sheet: CellKinds, column: int, words: dict[int, dict[int, str]], counts: dict[Position, int]
 ) -> Heading:
     """Read a column's header upwards. ``counts`` are those of the children under each cell."""
     parts: list[str] = []
     meaning = Meaning()
     for row in reversed(words):
-        word, is_own = words[row][column], bool(layout.text(row, column))
+        word, is_own = words[row][column], bool(sheet.text(row, column))
         if not parts:
             if is_own:
                 parts, meaning = [word], interpret(word)
@@ -142,6 +144,7 @@ def _heading(
 
 
 def _as_level(heading: Heading, title: Meaning) -> Heading:
+    """Read a cross table's heading such as "2 cm". The table's title names the quantity."""
     level = _LEVEL.fullmatch(heading.parts[-1]) if heading.parts else None
     if not level:
         return heading
@@ -149,9 +152,9 @@ def _as_level(heading: Heading, title: Meaning) -> Heading:
     return replace(heading, meaning=meaning, level=level["value"])
 
 
-def _title_meaning(layout: CellKinds, top: int, span: range) -> Meaning:
+def _title_meaning(sheet: CellKinds, top: int, span: range) -> Meaning:
     for row in reversed(range(max(top - _MOST_TITLE_ROWS, 0), top)):
-        for title in layout.words(row, span):
+        for title in sheet.words(row, span):
             # A caption may begin "Table 4.1", and may repeat its symbol before the name.
             words = title.split()
             for skipped in range(_MOST_CAPTION_WORDS + 1):
@@ -161,12 +164,12 @@ def _title_meaning(layout: CellKinds, top: int, span: range) -> Meaning:
 
 
 def _without_blank_edges(
-    layout: CellKinds, headings: list[Heading], first_row: int
+    sheet: CellKinds, headings: list[Heading], first_row: int
 ) -> list[Heading]:
-    """Unnamed columns stay on the right as long as they hold numbers."""
+    """Drop the unnamed columns at both ends, but keep those on the right that hold numbers."""
     named = [index for index, heading in enumerate(headings) if heading.parts]
     if not named:
         return []
-    beyond = layout.kinds(first_row, range(headings[named[-1]].line + 1, headings[-1].line + 1))
+    beyond = sheet.kinds(first_row, range(headings[named[-1]].line + 1, headings[-1].line + 1))
     numbers = len(beyond) - len(beyond.lstrip("n"))
     return headings[named[0] : named[-1] + 1 + numbers]

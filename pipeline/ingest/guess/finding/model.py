@@ -1,6 +1,6 @@
-"""A table's place on its sheet, and the sheet's cells by kind, in which tables are looked for."""
+"""What the search for tables works on (CellKinds) and what it finds (Table, Heading)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from pipeline.ingest.cells.grid import Cell, Grid, Position, as_typed
@@ -10,22 +10,24 @@ from pipeline.ingest.settings.parsing import ColumnRule
 from pipeline.messages.problems import Place
 
 TAKEN = "x"
-"""The kind of a cell that belongs to a table."""
-_MOST_ROWS_TO_TITLE = 4
+"""The kind of a cell that already belongs to a table."""
+_MOST_ROWS_TO_TITLE = 4  # which leaves room for a few labels between a title and its table
 
 
 @dataclass(frozen=True)
 class Heading:
+    """The header of one column, which may take up several rows."""
+
     line: int
-    """Its column; or its row, in a table whose runs go across."""
+    """The index of its column, or of its row in a table whose runs go across."""
     parts: tuple[str, ...]
-    """As typed, from the top header row down."""
+    """Its cells as typed, from the top header row down."""
     meaning: Meaning
     level: str = ""
     """In a cross table, the value that heads this column, such as ``2 cm``."""
     rules: tuple[ColumnRule, ...] = field(default=(), compare=False)
     entry: str = field(default="", compare=False)
-    """The key under ``[columns]`` that names it, and no other."""
+    """The key under ``[columns]`` that names this column and no other."""
 
     @property
     def typed(self) -> str:
@@ -38,7 +40,7 @@ class Table:
     top: int
     headings: list[Heading]
     lines: list[int] = field(default_factory=list)
-    """The rows of its runs; or their columns, if it is ``sideways``."""
+    """The rows that hold its runs, or the columns if it is ``sideways``."""
     sideways: bool = False
     title: str = ""
     """The line of text that stands alone above it."""
@@ -58,11 +60,15 @@ class Table:
     def header_position(self, heading: Heading) -> Position:
         return (heading.line, self.lines[0] - 1) if self.sideways else (self.top, heading.line)
 
+    @property
+    def titles(self) -> tuple[str, str]:
+        return self.grid.sheet, self.title
+
     def place(self, heading: Heading | None = None) -> Place:
         return self.grid.place(*self.header_position(heading or self.headings[0]))
 
     def positions(self, heading: Heading, most: int | None = None) -> list[Position]:
-        """Each run's cell under a heading. A merged range gives its first cell to all its rows."""
+        """Return each run's cell under a heading. A merged range counts as its first cell."""
         if self.sideways:
             cells = [(heading.line, line) for line in self.lines[:most]]
         else:
@@ -74,7 +80,7 @@ class Table:
 
 
 class CellKinds:
-    """A sheet with a letter for each cell: its ``numbers.kind``, or TAKEN."""
+    """A sheet with one letter for each cell: its ``numbers.kind``, or TAKEN."""
 
     def __init__(self, grid: Grid, kinds: list[str], has_rule: Callable[[str], bool]) -> None:
         self.grid, self.rows, self.merged = grid, list(kinds), grid.merged
@@ -84,18 +90,22 @@ class CellKinds:
         return CellKinds(self.grid, self.rows, self._has_rule)
 
     def is_known(self, header: str) -> bool:
+        """Whether a header is understood, or the settings say what it is."""
         return bool(interpret(header)) or self._has_rule(header)
+
+    def is_free_number(self, row: int, column: int) -> bool:
+        return self.kinds(row, range(column, column + 1)) in "nu"
 
     def kinds(self, row: int, span: range) -> str:
         kinds = self.rows[row] if row < len(self.rows) else ""
         return kinds[span.start : span.stop].ljust(len(span))
 
     def text(self, row: int, column: int) -> str:
-        """A cell as typed, or the merged cell that covers it."""
+        """Return a cell as typed, or the merged cell that covers it."""
         return as_typed(self.grid.cell(*self.merged.get((row, column), (row, column))))
 
     def cells(self, row: int, span: range, kinds: str) -> dict[int, str]:
-        """The cells of some kinds in a stretch of a row, as typed, by column."""
+        """Return the cells of some kinds in a stretch of a row, as typed, by their column."""
         found = zip(span, self.kinds(row, span), strict=True)
         return {column: as_typed(self.grid.cell(row, column)) for column, k in found if k in kinds}
 
@@ -103,6 +113,7 @@ class CellKinds:
         return list(self.cells(row, span, "t").values())
 
     def find_title(self, table: Table) -> None:
+        """Give a table the nearest text that stands alone above it as its title."""
         for row in reversed(range(max(table.top - _MOST_ROWS_TO_TITLE, 0), table.top)):
             kinds = self.kinds(row, table.columns).strip()
             if kinds == "t":
@@ -111,6 +122,8 @@ class CellKinds:
             if kinds == "t" or TAKEN in kinds:
                 return
 
-    def take(self, row: int, span: range) -> None:
-        kinds = self.rows[row].ljust(span.stop)
-        self.rows[row] = kinds[: span.start] + TAKEN * len(span) + kinds[span.stop :]
+    def take(self, rows: Iterable[int], span: range) -> None:
+        """Mark some cells as belonging to a table."""
+        for row in rows:
+            kinds = self.rows[row].ljust(span.stop)
+            self.rows[row] = kinds[: span.start] + TAKEN * len(span) + kinds[span.stop :]

@@ -91,8 +91,8 @@ def _dropped_header(guess: TableGuess, scan: Scan) -> Iterator[Notice]:
     table = guess.table
     if table.sideways or not table.top:
         return
-    layout, row = scan.layouts[table.grid], table.top - 1
-    words = layout.cells(row, table.columns, "t")
+    sheet, row = scan.sheets[table.grid], table.top - 1
+    words = sheet.cells(row, table.columns, "t")
     in_labels = any(label.row == row and label.grid is table.grid for label in scan.labels)
     if not in_labels and sum(bool(interpret(w) or interpret(w).unit) for w in words.values()) > 1:
         yield Notice(text("table.header_dropped", row=row + 1), table.grid.place(row, min(words)))

@@ -68,16 +68,13 @@ def _labelled(experiment: str) -> dict[str, tuple[str]]:
 
 def titles_of(table: Table, scan: Scan) -> Iterator[tuple[int, str]]:
     """The sheet's name, and each line of text between a table and the one above it, by row."""
-    layout = scan.layouts[table.grid]
+    sheet = scan.sheets[table.grid]
     yield -1, table.grid.sheet
     for row in reversed(range(max(table.top - _MOST_ROWS_TO_TITLE, 0), table.top)):
-        kinds = layout.rows[row]
+        kinds = sheet.rows[row]
         if TAKEN in kinds[table.columns.start : table.columns.stop]:
             break
-        if (
-            kinds.strip() == "t"
-            and len(line := layout.text(row, kinds.index("t"))) < _LONGEST_TITLE
-        ):
+        if kinds.strip() == "t" and len(line := sheet.text(row, kinds.index("t"))) < _LONGEST_TITLE:
             yield from [] if re.search(r"[:=] ?\d", line) else [(row, line)]
 
 
@@ -118,7 +115,7 @@ def _labels(label: Label, scan: Scan, form: Form) -> Iterator[Label]:
     tables = (table for table in scan.tables if table.grid is label.grid)
     groups = [*dict.fromkeys(h.meaning.group for t in tables for h in t.headings if h.meaning)]
     groups = [group for group in groups if group]
-    row = re.match("[nu]*", scan.layouts[label.grid].rows[label.row][label.column :])
+    row = re.match("[nu]*", scan.sheets[label.grid].rows[label.row][label.column :])
     if number and number <= len(groups):
         yield replace(label, owner=groups[number - 1])
     elif label.followed and row and row.end() == len(groups):
@@ -137,7 +134,7 @@ def _from_titles(scan: Scan, form: Form) -> Iterator[Label]:
         for name in pattern.groupindex:
             values = {match[name] for match in pattern.finditer(plain(line)) if match[name]}
             if len(values) == 1:
-                column = scan.layouts[grid].rows[row].index("t") if row >= 0 else 0
+                column = scan.sheets[grid].rows[row].index("t") if row >= 0 else 0
                 value = values.pop().capitalize()
                 yield Label(grid, row, column, line, Meaning((name,)), value, in_title=True)
 

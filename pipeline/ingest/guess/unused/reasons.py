@@ -69,7 +69,7 @@ def _unused(label: Label, with_tables: set[Grid]) -> Unused | None:
 
 
 def sheet_reasons(scan: Scan) -> dict[str, Text]:
-    read = {grid.sheet for grid in scan.layouts}
+    read = {grid.sheet for grid in scan.sheets}
     return {
         sheet: text("why.hidden" if sheet in scan.hidden else "why.not_chosen")
         for sheet in scan.book.grids
