@@ -175,7 +175,7 @@ class _Reader:
             )
             found.readings = replace(readings, file=found.file, corrected=corrected)
             implied = partial(
-                with_implied_values, readings=readings, form=form, work_out=self.work_out
+                with_implied_values, readings=readings, form=form, calculate=self.work_out
             )
             problems = [readings.numbered(problem) for problem in problems]
             # Suggest a missing value only if no unit or meaning of the readings is in doubt.

@@ -10,8 +10,8 @@ from pipeline.checker.outcome import Finding
 from pipeline.checker.tables.cell_findings import place_at
 from pipeline.checker.tables.submitted_cells import SubmittedCells
 from pipeline.ingest.cells.grid import as_typed
-from pipeline.ingest.guess.mapping.columns import apply_marks
 from pipeline.ingest.guess.sheet_map import ColumnMap, TableMap
+from pipeline.ingest.notation.decimal_marks import apply_marks
 from pipeline.ingest.notation.headers import to_si
 from pipeline.inputs.readings import Array, present
 from pipeline.messages.problems import Place

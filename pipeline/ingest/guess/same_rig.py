@@ -1,4 +1,7 @@
-"""What was settled on one sheet serves the others that have the same headers."""
+"""Reuse the settings of one sheet for later sheets with the same headers, through ``[[rigs]]``.
+
+This serves sheets that have no recipe. A confirmed recipe is reused by ``ingest.layouts``.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -17,7 +20,7 @@ from pipeline.messages.problems import Notice, Place
 from pipeline.messages.text import joined, text
 
 Entry = Mapping[str, Any]
-"""One under ``[[rigs]]``."""
+"""One entry under ``[[rigs]]``."""
 _ORIGIN = "settings.settled_on"
 _ABOUT_THE_SHEET = ("settled_on", "headers", "first_header")
 _OF_THE_RIG = (
@@ -33,7 +36,7 @@ _OF_THE_DAY = ("temperature", "atmospheric_pressure", "group")
 
 
 def rig_entry(book: Book, own: Settings) -> dict[str, Any] | None:
-    """The part of a sheet's settings that describes its rig, and how to know that rig again."""
+    """Return the settings of a sheet that describe its rig, and the headers to know it by."""
     scan = Scan(book, Layers([], []))
     settled = {name: own.typed[name] for name in _OF_THE_RIG if name in own.typed}
     for name, stated in own.values.items():
@@ -49,7 +52,7 @@ def rig_entry(book: Book, own: Settings) -> dict[str, Any] | None:
 
 
 def reusable_settings(book: Book, rig: Settings, own: Settings | None) -> Settings | None:
-    """What the earlier sheets with these headers agree on. The rest is asked again."""
+    """Return the settings on which all the earlier sheets with these headers agree."""
     scan = Scan(book, Layers([], []))
     headers = list(map(key, _headers(scan)))
     earlier = takewhile(lambda entry: entry.get("settled_on") != book.file, rig.rigs)
@@ -72,7 +75,7 @@ def _headers(scan: Scan) -> list[str]:
 
 
 def _fitted(entry: Entry, scan: Scan) -> Iterator[tuple[str, Any]]:
-    """An entry's settings, less those that name a place which this sheet has elsewhere."""
+    """Yield an entry's settings, except those that name a place which differs on this sheet."""
     has_moved = entry.get("first_header") != scan.tables[0].place().cell
     for name, value in entry.items():
         if name == "labels" and isinstance(value, Mapping):
@@ -80,12 +83,14 @@ def _fitted(entry: Entry, scan: Scan) -> Iterator[tuple[str, Any]]:
         elif name == "columns" and isinstance(value, Mapping) and has_moved:
             yield name, {header: rule for header, rule in value.items() if not is_place(header)}
         elif name == "sheets" and isinstance(value, list):
-            yield from [(name, value)] * (set(map(str, value)) <= scan.book.grids.keys())
+            if set(map(str, value)) <= scan.book.grids.keys():
+                yield name, value
         elif name not in _ABOUT_THE_SHEET:
             yield name, value
 
 
 def _agreed(entries: list[Entry], *, by_entry: bool = True) -> dict[str, Any]:
+    """Return the settings on which some entries agree. Sections are compared key by key."""
     agreed = {}
     for name in dict.fromkeys(name for entry in entries for name in entry):
         first, *others = values = [entry[name] for entry in entries if name in entry]
@@ -97,6 +102,7 @@ def _agreed(entries: list[Entry], *, by_entry: bool = True) -> dict[str, Any]:
 
 
 def _unstated(agreed: Entry, own: Entry) -> Iterator[tuple[str, Any]]:
+    """Yield the agreed settings that the sheet's own file does not state."""
     for name, value in agreed.items():
         if isinstance(value, Mapping):
             stated = own.get(name, ())
@@ -107,7 +113,7 @@ def _unstated(agreed: Entry, own: Entry) -> Iterator[tuple[str, Any]]:
 
 
 def warn_of_reused_settings(readings: Readings, settled: Settings) -> Readings:
-    """The same headers do not prove the same rig, so what is carried over is a warning."""
+    """Warn of each reused value, since the same headers do not prove the same rig."""
     source = settled.origin.text
     typed = {name: str(stated.value) for name, stated in settled.values.items()}
     used = [name for name, each in readings.inputs.items() if each.origin.text.mentions(_ORIGIN)]

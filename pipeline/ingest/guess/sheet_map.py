@@ -131,4 +131,8 @@ class TableMap:
 class SheetMap:
     tables: tuple[TableMap, ...] = ()
     results: tuple[LabelMap, ...] = ()
-    """The author's results that stand outside the tables, and hold for every run."""
+    """The author's results that stand outside the tables, and apply to every run."""
+
+    @property
+    def labels(self) -> list[LabelMap]:
+        return [*self.results, *(label for table in self.tables for label in table.labels)]

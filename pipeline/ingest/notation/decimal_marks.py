@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.ingest.notation.typed_column import TypedColumn
+from pipeline.inputs.readings import Array
 
 _ALIKE_WITHIN = 5  # the two readings differ by 1000, so a wide factor still tells them apart
 
@@ -48,3 +49,9 @@ def infer_marks(typed: TypedColumn, around: Callable[[], frozenset[str]]) -> Mar
         decimal += mark * (votes == {True})
         thousands += mark * (votes == {False})
     return Marks(decimal, thousands)
+
+
+def apply_marks(typed: TypedColumn, marks: Marks) -> Array:
+    """Return a column's numbers in its own unit, with 1,234 read as the marks say."""
+    grouped = typed.ambiguous & np.isin(typed.marks, list(marks.thousands))
+    return np.where(grouped, typed.values * 1000, typed.values)

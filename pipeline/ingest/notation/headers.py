@@ -13,6 +13,8 @@ from pipeline.units import conversion, is_unit, liquid_column, tidy
 from pipeline.vocabulary import catalogue, mentions, pattern
 
 LONGEST_SYMBOL = len("rho")
+ANY_AMOUNT = ("head", "volume", "mass", "time")
+"""What a header that says only "Start" or "End" may be a reading of."""
 STOPWATCH_FORMAT = re.compile(r"(?=.*:)(?:\w{1,5}[:.]){1,3}\w{1,5}")
 BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^]]*]|\{[^}]*}")
 
@@ -187,7 +189,7 @@ def _read_hints(header: str, so_far: Meaning) -> Meaning:
     for part in ("start", "end"):
         rest, found = vocabulary.words(part).subn(" ", spelt_out)
         if found:
-            whole = look_up(rest).names if rest.strip() else ("head", "volume", "mass", "time")
+            whole = look_up(rest).names if rest.strip() else ANY_AMOUNT
             meaning = replace(meaning, hints=whole or meaning.hints, part=part if whole else "")
     is_working = mentions("uncertainty", name) or bool(_ERROR_OR_LOGARITHM.match(name))
     is_foreign = is_working or any(mentions(kind, name) for kind in _FOREIGN)

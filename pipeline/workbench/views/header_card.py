@@ -132,7 +132,7 @@ def ranked_meanings(column: SheetColumn, found: Understanding, seen: Inspection)
     suggested = list(_suggested(column, seen))
     every = [
         *suggested,
-        *alternatives.as_inputs(heading, typed, form, column.others, is_label=False),
+        *alternatives.as_inputs(heading, typed, form, column.others),
         *alternatives.as_results(heading, typed, worked),
     ]
     best: dict[str, Alternative] = {}

@@ -1,50 +1,48 @@
-"""What there is to say of a table once it is decided, so that nothing about it is silent."""
+"""Check a table once it is mapped: explain its unused columns, and warn of what may be misread."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 from pipeline.glossary import quantity
-from pipeline.ingest.guess.deciding.scoring import tried
+from pipeline.ingest.guess.deciding.scoring import try_out
 from pipeline.ingest.guess.finding.scan import Scan
-from pipeline.ingest.guess.naming.label_scope import UNMISTAKABLE
+from pipeline.ingest.guess.naming.label_scope import unit_by_size_warning
 from pipeline.ingest.guess.sheet_map import ColumnMap, TableMap
-from pipeline.ingest.guess.table_guess import Context, TableGuess
+from pipeline.ingest.guess.table_guess import TableGuess
 from pipeline.ingest.notation.headers import interpret
 from pipeline.ingest.notation.numbers import parse
 from pipeline.messages.problems import Answer, Ask, Notice, fault
 from pipeline.messages.text import Text, text
 from pipeline.vocabulary import mentions
 
+_ROWS_FOR_FORMULAS = slice(1, 4)  # the first row often has a typed starting value
 
-def with_working_recognised(guess: TableGuess, table: TableMap, context: Context) -> TableMap:
-    """Tell, of the columns not understood, those that hold nothing new: they need no warning."""
-    unknown = [
-        c
-        for c in table.columns
-        if c.role == "unused" and context.book.column(table, c.line).is_numeric
-    ]
+
+def with_working_ignored(guess: TableGuess, table: TableMap) -> TableMap:
+    """Mark the unused columns that hold nothing new as ignored, so that they need no warning."""
+    context = guess.context
+    unused = (column for column in table.columns if column.role == "unused")
+    unknown = [column for column in unused if context.book.column(table, column.line).is_numeric]
     if not unknown:
         return table
-    trial = tried(guess, context) if context.trials_left > 0 else None
+    explained = try_out(guess).explained if context.trials_left > 0 else {}
     context.trials_left -= 1
-    grid, meanings = guess.table.grid, {h.line: h.meaning for h in guess.table.headings}
+    formulas = guess.table.grid.formulas
+    meanings = {heading.line: heading.meaning for heading in guess.table.headings}
 
-    def harmless(column: ColumnMap) -> Text | None:
-        values = context.book.column(table, column.line).numbers
-        if trial and column.line in trial.explained:
-            return text("why.equals", name=quantity(trial.explained[column.line]).label)
+    def why_harmless(column: ColumnMap) -> Text | None:
+        if column.line in explained:
+            return text("why.equals", name=quantity(explained[column.line]).label)
         if meanings[column.line].is_working:
             return text("why.working")
-        if grid.formulas and all(
-            table.position(column.line, n) in grid.formulas for n in table.lines[1:4]
-        ):
+        cells = (table.position(column.line, line) for line in table.lines[_ROWS_FOR_FORMULAS])
+        if formulas and all(cell in formulas for cell in cells):
             return text("why.formula")
         if mentions("paperwork", column.header) and not column.unit:
             return text("why.paperwork")
-        is_count = len(values) > 1 and values[0] in (0, 1) and all(values[1:] - values[:-1] == 1)
-        return text("why.count") if is_count else None
+        return text("why.count") if context.book.column(table, column.line).is_row_count else None
 
-    reasons = {column.line: why for column in unknown if (why := harmless(column))}
+    reasons = {column.line: why for column in unknown if (why := why_harmless(column))}
     columns = (
         replace(c, role="ignored", why=reasons[c.line]) if c.line in reasons else c
         for c in table.columns
@@ -52,29 +50,22 @@ def with_working_recognised(guess: TableGuess, table: TableMap, context: Context
     return replace(table, columns=tuple(columns))
 
 
-def remarks_on(
-    guess: TableGuess, table: TableMap, scan: Scan, context: Context
-) -> Iterator[Notice]:
+def notices_on(guess: TableGuess, table: TableMap, scan: Scan) -> Iterator[Notice]:
     yield from _ragged_row(guess)
     yield from _dropped_header(guess, scan)
     for column, mapped in zip(guess.columns, table.columns, strict=True):
-        entry = quantity(column.name) if column.name else None
-        is_inferred = entry and mapped.unit and not column.unit and mapped.unit != entry.unit
-        if entry and is_inferred and entry.name not in (*UNMISTAKABLE, *context.layers.names):
+        if not column.name or column.unit or not (unit := mapped.unit):
+            continue
+        if warning := unit_by_size_warning(column.name, unit, guess.context):
             key = column.heading.entry
-            answer = Answer(
-                text("ask.in_unit", unit=mapped.unit),
-                {"columns": {key: {**column.rule.typed, "unit": mapped.unit}}},
-                mapped.why,
-            )
-            what = text("table.unit_by_size", name=entry.label, unit=mapped.unit)
-            yield Notice(
-                what, guess.place(column), ask=Ask("unit", entry.name, key, answers=(answer,))
-            )
+            settings = {"columns": {key: {**column.rule.typed, "unit": unit}}}
+            answer = Answer(text("ask.in_unit", unit=unit), settings, mapped.why)
+            ask = Ask("unit", column.name, key, answers=(answer,))
+            yield Notice(warning, guess.place(column), ask=ask)
 
 
 def _ragged_row(guess: TableGuess) -> Iterator[Notice]:
-    """In a comma-separated file, a decimal comma shifts every cell after it."""
+    """Refuse a csv row that is longer than its header, as a decimal comma makes it."""
     table, grid = guess.table, guess.table.grid
     named = [heading.line for heading in table.headings if heading.parts]
     if grid.separator not in (",", " ") or table.sideways or len(named) < 2:
@@ -88,6 +79,7 @@ def _ragged_row(guess: TableGuess) -> Iterator[Notice]:
 
 
 def _dropped_header(guess: TableGuess, scan: Scan) -> Iterator[Notice]:
+    """Warn of a row just above a table that looks like a header, and was not read as one."""
     table = guess.table
     if table.sideways or not table.top:
         return

@@ -1,4 +1,4 @@
-"""Which rows of one table go with which runs of another."""
+"""Find the ways to pair the rows of one table with the runs of another, and how well they agree."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterator
@@ -14,25 +14,25 @@ from pipeline.ingest.recipe.entries import Entries, first_given, mean
 from pipeline.ingest.recipe.runs.zero_flow import resting_rows
 from pipeline.inputs.readings import Array, Form
 
-# The sums that a table of results repeats in place of the readings.
-_SUMS = (
+# The derived values that a table of results repeats in place of the readings.
+_DERIVED = (
     ("head_difference", np.subtract, "head_1", "head_2"),
     ("discharge", np.divide, "volume", "time"),
 )
-_MOST_OFFSETS = 30
-_SAME_WITHIN = 1e-3
-_COARSEST_STEP = 0.1
+_MOST_OFFSETS = 30  # at which a short table is tried against many runs
+_SAME_WITHIN = 1e-3  # two values agree within this share, besides their rounding
+_COARSEST_STEP = 0.1  # a value is never taken to be rounded by more than this share of it
 
 
 class Profile:
-    """A block as it stands, in the form in which blocks are compared."""
+    """A block reduced to one value for each run and quantity, so that it can be compared."""
 
     def __init__(self, block: Block) -> None:
         self.block = block
 
     @cached_property
     def values(self) -> dict[str, Entries]:
-        """One entry for each run, of every quantity that the block tells."""
+        """One entry for each run, of every quantity that the block gives."""
         found: dict[str, Entries] = {}
         for claim, entries in self.block.claims.items():
             found[claim.names[0]] = first_given(found.get(claim.names[0]), entries)
@@ -41,7 +41,7 @@ class Profile:
         values = {name: entries[:, 0].copy() for name, entries in found.items()}
         for name, entries in found.items():
             values[name]["number"] = mean(entries)
-        for name, operation, first, second in _SUMS:
+        for name, operation, first, second in _DERIVED:
             if first in values and second in values:
                 values[name] = values[second].copy()
                 values[name]["step"] = 0
@@ -65,7 +65,7 @@ class Profile:
 
 
 def pairings(ours: Profile, theirs: Profile, form: Form) -> Iterator[Pairing]:
-    """Each way to pair rows with runs: by the labels that both have, and then by position."""
+    """Yield each way to pair rows with runs: by the labels that both have, and then by position."""
     candidates = dict.fromkeys((*form.keys, *LABELS, "run"))
     shared = tuple(name for name in candidates if ours.block.has(name) and theirs.block.has(name))
     keys = tuple(name for name in shared if name in form.keys)
@@ -85,8 +85,9 @@ def pairings(ours: Profile, theirs: Profile, form: Form) -> Iterator[Pairing]:
 
 
 def _by_keys(ours: list[Hashable], theirs: list[Hashable]) -> Pairing | None:
+    """Pair equal keys, if that covers all our runs or most of their rows."""
     if len(set(theirs)) < len(theirs):
-        ours, theirs = list(_counted(ours)), list(_counted(theirs))
+        ours, theirs = list(_made_distinct(ours)), list(_made_distinct(theirs))
     row_of = {label: row for row, label in enumerate(theirs)}
     rows = np.array([row_of.get(label, -1) for label in ours])
     found = rows >= 0
@@ -95,7 +96,7 @@ def _by_keys(ours: list[Hashable], theirs: list[Hashable]) -> Pairing | None:
     return None
 
 
-def _counted(keys: list[Hashable]) -> Iterator[Hashable]:
+def _made_distinct(keys: list[Hashable]) -> Iterator[Hashable]:
     """Make keys distinct: the first of pipe A, the second of pipe A, and so on."""
     seen: Counter[Hashable] = Counter()
     for label in keys:
@@ -104,7 +105,7 @@ def _counted(keys: list[Hashable]) -> Iterator[Hashable]:
 
 
 def _by_run_number(runs: Array, block: Block) -> Iterator[Pairing]:
-    """Runs are counted from 1 in results.csv, whatever their own sheet calls them."""
+    """Pair by the run numbers of results.csv, which count from 1 whatever the sheet calls them."""
     words = block.column("run")["word"][:, 0]
     numbers = {int(word) for word in words if word.isdecimal()}
     if len(numbers) == block.size and min(numbers) >= 1 and max(numbers) <= len(runs):
@@ -112,7 +113,7 @@ def _by_run_number(runs: Array, block: Block) -> Iterator[Pairing]:
 
 
 def _by_position(ours: Profile, theirs: Profile, runs: Array) -> Iterator[Pairing]:
-    """The stretches of runs that the table could be, or among many, those that end most like it."""
+    """Pair with each stretch of runs. Of many, keep those whose ends are most like the table's."""
     size = theirs.block.size
     distances = np.zeros(max(len(runs) - size + 1, 0))
     for name in theirs.values.keys() & ours.values.keys():
@@ -126,7 +127,7 @@ def _by_position(ours: Profile, theirs: Profile, runs: Array) -> Iterator[Pairin
 
 
 def agreements(ours: Profile, theirs: Profile, pairing: Pairing) -> dict[str, float]:
-    """For each quantity that both tables have, the share of the paired rows that agree."""
+    """Return, for each quantity that both tables have, the share of paired rows that agree."""
     shares = {}
     for name in theirs.values:
         if name in ours.values:

@@ -1,4 +1,4 @@
-"""What a table's lines are: runs, repeats of a run, means, or left out on purpose."""
+"""Map a table's lines: which are runs, repeats of a run, means, or left out on purpose."""
 
 import math
 import re
@@ -13,12 +13,12 @@ from pipeline.ingest.guess.sheet_map import RunRows, TableMap
 from pipeline.ingest.guess.table_guess import Context
 from pipeline.ingest.guess.to_recipe.columns import blocks_of
 from pipeline.ingest.guess.to_recipe.rows import (
-    carried,
+    carried_down,
     changes,
-    folded,
+    fold_repeats,
     has_readings,
+    may_fill_down,
     starts,
-    worth_repeating,
 )
 from pipeline.ingest.notation.titles import is_constant
 from pipeline.ingest.recipe.blocks import Block
@@ -29,16 +29,17 @@ from pipeline.vocabulary import pattern, plain
 _TIMED = ("time", *COLLECTED, "discharge")
 _REPEAT_LABEL = re.compile(r"(.*\d)(?:[ ._-]?\(?[a-j]\)?|[._-]\d)", re.IGNORECASE)
 _SUMMARY = re.compile(rf"(?:\w{{1,3}}[ -])?{pattern('summary')}(?: \w{{1,3}})?:?")
-_COLUMNS_FOR_SUMMARY = 4
-_ROWS_FOR_TOTALS = range(4, 200)
-_COLUMNS_FOR_TOTALS = 3
-_MOST_REPEATS = 20
-_NEAR = 0.15
+_COLUMNS_FOR_SUMMARY = 4  # from the left, in which a word such as "mean" is looked for
+_ROWS_FOR_TOTALS = range(4, 200)  # fewer rows add up by chance, and a long log has no totals
+_COLUMNS_FOR_TOTALS = 3  # that must add up, so that it is not chance
+_MOST_REPEATS = 20  # more rows at one flow are a log, in which each row is a run
+_REPEATS_WITHIN = 0.15
 """Repeats of one run usually lie within this fraction of each other, and separate runs do not."""
-_NEAR_UNDER_ONE_READING = 0.4  # rows that share one loss cannot well be separate runs
+_REPEATS_OF_ONE_LOSS_WITHIN = 0.4  # rows that share one loss are hardly separate runs
 
 
-def with_rows(table: TableMap, context: Context) -> TableMap:
+def map_rows(table: TableMap, context: Context) -> TableMap:
+    """Add to a table's map its summaries, repeats, rows left out, and values typed once."""
     if not table.read_columns:
         return table
     lines, summaries = np.array(table.lines), _summaries(table, context)
@@ -47,37 +48,32 @@ def with_rows(table: TableMap, context: Context) -> TableMap:
     if not _may_have_gaps_or_repeats(table, context):
         return table
     blocks = [block for _, block in blocks_of(context.book, table)]
-    for runs in (folded(block, table) for block in blocks):
-        if (
-            first := next((s for s in _groupings(runs) if _are_repeats(runs, s)), None)
-        ) is not None:
-            table = replace(table, repeats=_repeats(runs, first, lines, summaries))
+    for runs in (fold_repeats(block, table) for block in blocks):
+        firsts = next((each for each in _groupings(runs) if _are_repeats(runs, each)), None)
+        if firsts is not None:
+            table = replace(table, repeats=_repeats(runs, firsts, lines, summaries))
             break
-    filled = (name for block in blocks for name in _typed_once(folded(block, table), context.form))
+    filled = (
+        name for block in blocks for name in _typed_once(fold_repeats(block, table), context.form)
+    )
     return replace(table, fill_down=tuple(dict.fromkeys(filled)))
 
 
 def _may_have_gaps_or_repeats(table: TableMap, context: Context) -> bool:
-    """A full table whose rows are not named alike needs no closer look."""
+    """Whether the rows need a closer look. Those of a full, plainly numbered table do not."""
+    merges = context.book.grids[table.sheet].merges
     for column in (column for column in table.columns if column.role == "input"):
         typed = context.book.column(table, column.line)
-        is_merged = (
-            len(np.unique(typed.positions, axis=0)) < len(typed)
-            if context.book.grids[table.sheet].merges
-            else False
-        )
+        is_merged = merges and len(np.unique(typed.positions, axis=0)) < len(typed)
         is_plain_count = np.array_equal(typed.values, np.arange(len(typed)) + typed.values[0])
-        if (
-            is_merged
-            or not typed.given.all()
-            or (column.names[0] in ("run", "repeat") and not is_plain_count)
-        ):
+        is_oddly_numbered = column.names[0] in ("run", "repeat") and not is_plain_count
+        if is_merged or is_oddly_numbered or not typed.given.all():
             return True
     return any(column.group or column.told for column in table.columns)
 
 
 def _summaries(table: TableMap, context: Context) -> Array:
-    """Which lines hold a mean or a total, by the word at their start or else by their values."""
+    """Return a mask of the lines that hold a mean or a total, by their word or their values."""
     found = np.zeros(len(table.lines), dtype=bool)
     for index, column in enumerate(table.columns[:_COLUMNS_FOR_SUMMARY]):
         if column.names or index == 0:
@@ -104,7 +100,7 @@ def _ends_in_totals(table: TableMap, context: Context) -> bool:
 
 
 def _groupings(block: Block) -> Iterator[Array]:
-    """Each way in which the rows might be repeats, as the rows that would start a run."""
+    """Yield each way in which the rows might be repeats, as a mask of each run's first row."""
     if block.size < 2 or block.columns.keys().isdisjoint(_TIMED):
         return
     breaks = np.arange(block.size) == 0
@@ -115,10 +111,10 @@ def _groupings(block: Block) -> Iterator[Array]:
         if name in block.columns and block.columns[name]["given"][0, 0]:
             words = block.columns[name]["word"][:, 0]
             stems = np.array([_stem(word) for word in words], dtype=object)
-            yield breaks | starts(carried(stems, stems != ""))
+            yield breaks | starts(carried_down(stems, stems != ""))
             if name == "repeat" or (words == words[0]).sum() > 1:  # a count that starts again
                 yield breaks | (words == words[0]) | (words == "1")
-    if (typed := _typed_afresh(block)).any():  # the other readings are typed once for each run
+    if (typed := _has_own_loss(block)).any():  # the other readings are typed once for each run
         first, count = int(np.argmax(typed)), int(typed.sum())
         size = block.size // max(count, 1)
         if first and np.array_equal(np.flatnonzero(typed), np.arange(first, block.size, size)):
@@ -126,8 +122,8 @@ def _groupings(block: Block) -> Iterator[Array]:
         yield breaks | typed
 
 
-def _typed_afresh(block: Block) -> Array:
-    """The rows that have a reading of their own, besides those of the flow."""
+def _has_own_loss(block: Block) -> Array:
+    """Return a mask of the rows that have a reading of their own besides those of the flow."""
     fresh = [
         entries["given"][:, 0] & starts(entries["row"][:, 0])
         for name, entries in block.columns.items()
@@ -137,12 +133,13 @@ def _typed_afresh(block: Block) -> Array:
 
 
 def _stem(run: str) -> str:
-    """The 1 of 1a."""
+    """Return the run in the name of a repeat: "1" for "1a"."""
     match = _REPEAT_LABEL.fullmatch(run)
     return match[1] if match else run
 
 
 def _are_repeats(block: Block, firsts: Array) -> bool:
+    """Whether most groups have several rows, at nearly the same flow."""
     first = np.flatnonzero(firsts)
     sizes = np.diff(first, append=block.size)
     if np.mean(sizes > 1) < 0.5 or sizes.max() > _MOST_REPEATS:
@@ -151,14 +148,15 @@ def _are_repeats(block: Block, firsts: Array) -> bool:
         flow = _flow(block)
         spread = np.fmax.reduceat(flow, first) / np.fmin.reduceat(flow, first) - 1
     spread = spread[(sizes > 1) & np.isfinite(spread)]
-    near = _NEAR_UNDER_ONE_READING if np.array_equal(firsts, _typed_afresh(block)) else _NEAR
+    share_a_loss = np.array_equal(firsts, _has_own_loss(block))
+    near = _REPEATS_OF_ONE_LOSS_WITHIN if share_a_loss else _REPEATS_WITHIN
     return len(spread) > 0 and float(np.median(spread)) < near
 
 
 def _flow(block: Block) -> Array:
-    """Each row's flow, or something in proportion to it."""
+    """Return each row's flow, or something in proportion to it."""
     amount = mean(block.column(next((n for n in COLLECTED if n in block.columns), "volume")))
-    amount = np.nan_to_num(carried(amount, np.isfinite(amount)), nan=1)
+    amount = np.nan_to_num(carried_down(amount, np.isfinite(amount)), nan=1)
     if "time" in block.columns:
         return amount / mean(block.columns["time"])
     return mean(block.columns["discharge"]) if "discharge" in block.columns else amount
@@ -175,20 +173,19 @@ def _repeats(block: Block, firsts: Array, lines: Array, summaries: Array) -> tup
         plain_rows = [row for row in own if words[row] and row not in lettered and lettered[1:]]
         if plain_rows:
             mean_line = int(lines[rows[plain_rows[-1]]])
-        found.append(
-            RunRows(tuple(int(lines[rows[r]]) for r in own if r not in plain_rows), mean_line)
-        )
+        repeats = tuple(int(lines[rows[row]]) for row in own if row not in plain_rows)
+        found.append(RunRows(repeats, mean_line))
     return tuple(found)
 
 
 def _typed_once(block: Block, form: Form) -> Iterator[str]:
-    """The inputs typed once for several runs. One gap in a full column is a missing value."""
+    """Yield the inputs typed once for several runs. One gap in a full column is a missing value."""
     counted = has_readings(block)
     for name, entries in block.columns.items():
         may_be_once = is_constant(name) or name in ("mass", *form.per_group)
         if given(entries).all() or name in form.sparse or not may_be_once:
             continue
-        usable = worth_repeating(name, entries)
+        usable = may_fill_down(name, entries)
         heads_a_gap = (usable[:-1] & ~usable[1:] & counted[1:]).sum()
         is_mostly_full = heads_a_gap * 2 < (usable & counted).sum()
         if not is_mostly_full or name == "temperature" or quantity(name).is_text:

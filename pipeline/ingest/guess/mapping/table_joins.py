@@ -1,4 +1,4 @@
-"""Which tables have runs of their own, and which runs each of the others tells more about."""
+"""Decide which tables have runs of their own, and join each other table to the runs it is about."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -15,22 +15,23 @@ from pipeline.ingest.recipe.blocks import Block, stacked
 from pipeline.inputs.readings import Form
 
 _MAY_BE_SETTINGS = {"volume", "level_rise", "hanging_mass", "time"}
-_COPY_AGREES = 0.8
+_COPY_AGREES = 0.8  # the share of rows that agree in a copy, which may have a slip
 _RESULTS_AGREE = 0.5  # a table of results may hold its author's errors
-_MOST_COMPARED = 8
-_WORST_SCORE = -0.5
+_MOST_COMPARED = 8  # earlier tables for each table, so that hundreds stay quick
+_WORST_SCORE = -0.5  # below this, more values disagree than agree, and the table is not joined
 _RUN_NUMBER_WEIGHT = 0.1  # numbers begin anew in each table, so they count for little
 
 
-class _Merit(NamedTuple):
+class _Completeness(NamedTuple):
     needs: frozenset[int]
     """The needs for readings that a table's own columns meet."""
     indirectness: int
+    """The sum of the ranks of the ways that it meets them in. Raw readings have rank 0."""
 
 
 def find_ties(blocks: list[Block], form: Form, official: Block | None) -> dict[Block, Tie]:
-    """A tie for each table that has no runs of its own. With official runs, none has."""
-    own = set() if official else _with_own_runs(blocks, form)
+    """Return the join of each table without runs of its own. With official runs, that is all."""
+    own = set() if official or not blocks else _with_own_runs(blocks, form)
     if len(own) == len(blocks):
         return {}
     runs = official or stacked([block for block in blocks if block in own])
@@ -45,24 +46,24 @@ def find_ties(blocks: list[Block], form: Form, official: Block | None) -> dict[B
 
 
 def _with_own_runs(blocks: list[Block], form: Form) -> set[Block]:
-    """The tables that have the fullest readings, less those that only repeat another's."""
-    merits = {block: _merit(block, form) for block in blocks}
-    best = min(merits.values(), key=lambda m: (-len(m.needs), min(m.needs or {0}), m.indirectness))
+    """Return the tables that have the fullest readings, except those that only copy another's."""
+    ranks = {block: _completeness(block, form) for block in blocks}
+    best = min(ranks.values(), key=lambda m: (-len(m.needs), min(m.needs or {0}), m.indirectness))
     if not best.needs:
         return {blocks[0]}
-    full = [block for block in blocks if merits[block].needs >= best.needs]
-    full.sort(key=lambda block: merits[block].indirectness)
+    full = [block for block in blocks if ranks[block].needs >= best.needs]
+    full.sort(key=lambda block: ranks[block].indirectness)
     own: set[Block] = set()
-    for _, alike in groupby(full, key=lambda block: merits[block].indirectness):
+    for _, alike in groupby(full, key=lambda block: ranks[block].indirectness):
         profiles = [Profile(block) for block in alike]
         if own:
             direct = Profile(stacked([block for block in blocks if block in own]))
-            profiles = [p for p in profiles if not _repeats(direct, p, form, wholly=False)]
+            profiles = [p for p in profiles if not _is_copy(direct, p, form, wholly=False)]
         own.update(_without_copies(profiles, form))
     return own
 
 
-def _merit(block: Block, form: Form) -> _Merit:
+def _completeness(block: Block, form: Form) -> _Completeness:
     def serves(way: tuple[str, ...]) -> bool:
         readings = {name for name in way if quantity(name).role == "reading"}
         lacking = readings - block.columns.keys()
@@ -72,15 +73,15 @@ def _merit(block: Block, form: Form) -> _Merit:
     for number, need in enumerate(form.needs):
         if served := [order for order, way in enumerate(need) if serves(way)]:
             ways[number] = served[0]
-    return _Merit(frozenset(ways), sum(ways.values()))
+    return _Completeness(frozenset(ways), sum(ways.values()))
 
 
 def _without_copies(profiles: list[Profile], form: Form) -> Iterator[Block]:
-    """Each table is compared only with the earlier ones whose readings are nearest in size."""
+    """Yield the tables that copy no earlier one. Only those nearest in size are compared."""
     sizes = np.array([_size_of_readings(profile) for profile in profiles])
     for index, profile in enumerate(profiles):
         nearest = np.argsort(np.abs(sizes[:index] - sizes[index]))[:_MOST_COMPARED]
-        if not any(_repeats(profiles[other], profile, form, wholly=True) for other in nearest):
+        if not any(_is_copy(profiles[other], profile, form, wholly=True) for other in nearest):
             yield profile.block
 
 
@@ -89,8 +90,8 @@ def _size_of_readings(profile: Profile) -> float:
     return sum(float(np.log1p(np.nansum(np.abs(column)))) for column in numbers)
 
 
-def _repeats(ours: Profile, theirs: Profile, form: Form, *, wholly: bool) -> bool:
-    """Whether a table copies known runs: wholly, or one reading of them as results tables do."""
+def _is_copy(ours: Profile, theirs: Profile, form: Form, *, wholly: bool) -> bool:
+    """Whether a table copies known runs: all their readings, or one, as a table of results does."""
     for pairing in pairings(ours, theirs, form):
         shares = agreements(ours, theirs, pairing)
         rig = [s for name, s in shares.items() if quantity(name).role == "rig" and name != "run"]
@@ -113,7 +114,7 @@ def _best_pairing(ours: Profile, theirs: Profile, form: Form) -> Pairing | None:
 
 
 def _score(ours: Profile, theirs: Profile, pairing: Pairing) -> tuple[float, bool]:
-    """How far the paired rows agree; and, to break a tie, whether they add anything."""
+    """Return how well the paired rows agree, and, to break a tie, whether they add anything."""
     table = theirs.block
     shares = {
         name: share

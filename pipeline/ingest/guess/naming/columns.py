@@ -1,4 +1,4 @@
-"""What each column can be by its own words and unit, narrowed by what the other columns are."""
+"""Name each column by its own words and unit, and then by what the other columns are."""
 
 import re
 from collections import Counter, defaultdict
@@ -13,43 +13,45 @@ from pipeline.ingest.cells.grid import Cell
 from pipeline.ingest.guess.finding.model import Heading, Table
 from pipeline.ingest.guess.sheet_map import Calibration
 from pipeline.ingest.guess.table_guess import Column
-from pipeline.ingest.notation.headers import fits, interpret, powers_for, scaled_unit
+from pipeline.ingest.notation.headers import ANY_AMOUNT, fits, interpret, powers_for, scaled_unit
 from pipeline.ingest.notation.numbers import is_gap, parse
 from pipeline.ingest.notation.sizes import possible_units
 from pipeline.ingest.notation.spellings import Meaning
 from pipeline.ingest.settings.parsing import ColumnRule
-from pipeline.inputs.readings import AUXILIARY, Form
-from pipeline.messages.problems import Ask, fault
+from pipeline.inputs.readings import AUXILIARY, Form, Need
+from pipeline.messages.problems import fault
 from pipeline.messages.text import Text, text
 from pipeline.units import conversion
 from pipeline.vocabulary import catalogue
 
 TAPS = ("head", "pressure")
-LOSS_READINGS = (*TAPS, "head_difference", "pressure_difference")
-_SAMPLE = 200
-_MOST_PIPES = 6  # with one run each
+DIFFERENCES = ("head_difference", "pressure_difference")
+LOSS_READINGS = (*TAPS, *DIFFERENCES)
+_SAMPLE = 200  # cells, which are enough to show a column's size and kind
+_MOST_PIPES = 6  # more rows than this, each with another radius, are not one run for each pipe
 
 
-def columns_by_words(table: Table, form: Form, known: Collection[str]) -> list[Column]:
-    """``known`` are the inputs that labels and settings give."""
-    headings = _with_pairs_from_one(list(_spread_headings(table)), form, known)
+def name_columns(table: Table, form: Form, known: Collection[str]) -> list[Column]:
+    """Return a table's columns with their roles. ``known`` are the inputs given elsewhere."""
+    headings = _with_taps_renumbered(list(_with_merged_times(table)), form, known)
     columns = [
         ruled_column(heading, rule, form)
         for heading in headings
         for rule in heading.rules or [ColumnRule()]
     ]
-    columns = _without_rough_labels(_without_errors(columns), table)
+    columns = list(_without_rough_labels(_without_uncertainties(columns), table))
     columns = _with_amount_collected(columns, form, known)
     certain = {*known, *(c.name for c in columns if len(c.names) == 1)}
-    columns = [_narrowed(c, table, form, certain) if c.name else c for c in columns]
+    columns = [_with_one_name(c, table, form, certain) if c.name else c for c in columns]
     return _with_measured_loss(_with_means_as_results(columns), form)
 
 
 def ruled_column(heading: Heading, rule: ColumnRule, form: Form) -> Column:
+    """Return what a column is by its header and its entry under ``[columns]`` alone."""
     why = text("why.rule") if rule.header else _why(heading.meaning)
     if rule.name == "ignore":
         return Column(heading, "ignored", rule=rule, why=why)
-    meaning = _along_the_pipe(ruled_meaning(heading, rule), form)
+    meaning = _numbered_along_the_pipe(ruled_meaning(heading, rule), form)
     heading = heading if meaning is heading.meaning else replace(heading, meaning=meaning)
     column = partial(Column, heading, rule=rule, unit=meaning.unit, part=rule.part)
     inputs = input_names(meaning, form)
@@ -57,14 +59,14 @@ def ruled_column(heading: Heading, rule: ColumnRule, form: Form) -> Column:
     results = tuple(n for n in others if quantity(n).role != "rig" and not _is_tap(n, form))
     if inputs:
         may_be_result = meaning.unit is None and not meaning.is_counted
-        return column("input", (*inputs, *results * may_be_result), why=why)
+        return column("input", (*inputs, *(results if may_be_result else ())), why=why)
     if results:
         return column("result", results, why=why)
     return column("unused", why=text("why.no_use" if meaning else "why.unknown"))
 
 
 def ruled_meaning(heading: Heading, rule: ColumnRule) -> Meaning:
-    """A rule overrides the header's name and unit. Each column that it names is another repeat."""
+    """Return a header's meaning under a rule. Columns given the same name become repeats."""
     own = heading.meaning
     if rule.name is None or rule.name == "ignore":
         unit = _ruled_unit(own, rule, own.names)
@@ -82,7 +84,7 @@ def ruled_meaning(heading: Heading, rule: ColumnRule) -> Meaning:
 
 
 def _ruled_unit(own: Meaning, rule: ColumnRule, names: tuple[str, ...]) -> str | None:
-    """A header's power of ten stays, unless the rule gives another unit or a scale of its own."""
+    """Return a ruled column's unit, with its header's power of ten unless the rule replaces it."""
     if not (own.power and names and rule.header):
         return rule.unit or own.unit
     bare = (own.unit or "").removeprefix(f"1e{own.power}").strip()
@@ -99,7 +101,7 @@ def _why(meaning: Meaning) -> Text:
 
 
 def input_names(meaning: Meaning, form: Form) -> list[str]:
-    """The form's inputs that a header may mean, its usual columns first."""
+    """Return the form's inputs that a header may mean, its usual columns first."""
     names = [name for name in _full_names(meaning) if form.accepts(name) or name in AUXILIARY]
     if meaning.number:
         names = [name for name in names if quantity(name).numbered] or names
@@ -115,13 +117,13 @@ def _full_names(meaning: Meaning) -> list[str]:
 
 
 def _is_tap(name: str, form: Form) -> bool:
-    """A tap that the experiment cannot place is not a result, but a question."""
+    """Whether a name is a tap's. A spare tap is asked about, and is never taken for a result."""
     base, _ = split_number(name)
     return base in TAPS and form.accepts(f"{base}_1")
 
 
 def likely_names(names: list[str], cells: list[Cell]) -> list[str]:
-    """The quantities that some values could be, by their own unit or else by their size."""
+    """Return the quantities that some values could be, by their unit or else by their size."""
     numbers = [number for number in map(parse, cells) if number]
     if unit := next((number.unit for number in numbers if number.unit), None):
         return [name for name in names if fits(unit, name)]
@@ -129,8 +131,8 @@ def likely_names(names: list[str], cells: list[Cell]) -> list[str]:
     return [name for name in names if quantity(name).is_text or possible_units(name, values)]
 
 
-def _spread_headings(table: Table) -> Iterator[Heading]:
-    """A merged header over timings, saved as csv, leaves all but the first without a name."""
+def _with_merged_times(table: Table) -> Iterator[Heading]:
+    """Continue a header of times over the blank ones after it, as a merged cell saved as csv is."""
     previous = None
     width = len(table.grid.rows[table.top])
     for heading in table.headings:
@@ -141,8 +143,8 @@ def _spread_headings(table: Table) -> Iterator[Heading]:
         yield heading
 
 
-def _without_errors(columns: list[Column]) -> list[Column]:
-    """Beside ΔV or V, δV is its uncertainty, though alone it might be a difference."""
+def _without_uncertainties(columns: list[Column]) -> list[Column]:
+    """Ignore δV beside ΔV or V, where it is an uncertainty. Alone, it may be a difference."""
     headers = {column.title for column in columns}
     return [
         Column(column.heading, "ignored", why=text("why.working"))
@@ -154,28 +156,24 @@ def _without_errors(columns: list[Column]) -> list[Column]:
     ]
 
 
-def _without_rough_labels(columns: list[Column], table: Table) -> list[Column]:
-    """Beside a column of exact lengths, one that holds only the likes of ~47" is a label."""
+def _without_rough_labels(columns: list[Column], table: Table) -> Iterator[Column]:
+    """Ignore a column of rough values such as ~47" if another gives that input exactly."""
     alike = Counter(column.name for column in columns if column.name)
     rivals = [c for c in columns if alike[c.name] > 1 and not quantity(c.name).is_text]
     cells = {column: table.cells(column.heading, _SAMPLE) for column in rivals}
     exact = [column for column in rivals if any(map(parse, cells[column]))]
-    return [
-        Column(column.heading, "ignored", why=text("why.paperwork"))
-        if column in rivals
-        and column not in exact
-        and not column.rule.name
-        and any(type(cell) is str and not is_gap(cell) for cell in cells[column])
-        and any(other.name == column.name for other in exact)
-        else column
-        for column in columns
-    ]
+    for column in columns:
+        has_text = any(type(cell) is str and not is_gap(cell) for cell in cells.get(column, ()))
+        is_rough = has_text and column not in exact and not column.rule.name
+        if is_rough and any(other.name == column.name for other in exact):
+            column = Column(column.heading, "ignored", why=text("why.paperwork"))
+        yield column
 
 
-def _with_pairs_from_one(
+def _with_taps_renumbered(
     headings: list[Heading], form: Form, known: Collection[str]
 ) -> list[Heading]:
-    """Taps 7 and 8 are 1 and 2 where they are all that the table, or their fitting, has."""
+    """Number two taps such as 7 and 8 as 1 and 2, if their table or fitting has no others."""
     if "pressure" in form.inputs or "tap_position_1" in known:
         return headings  # each tap's number has a meaning of its own
     taps: dict[str, list[Heading]] = defaultdict(list)
@@ -195,39 +193,35 @@ def _with_pairs_from_one(
 def _with_amount_collected(
     columns: list[Column], form: Form, known: Collection[str]
 ) -> list[Column]:
-    """A final reading less the initial one or the tare is the amount, if no column gives it."""
+    """Read the amount as a final reading less an initial one or a tare, if no column gives it."""
 
-    def marked(part: str, name: str) -> list[Column]:
-        return [
-            column
-            for column in columns
-            if column.role == "unused" and (meaning := column.heading.meaning).part == part
-            if ("head" if name == "level_rise" else name) in meaning.hints
-            # Without a unit, 09:50 is as likely a time of day.
-            if (
-                fits(column.unit, name) if column.unit else name != "time" and not meaning.hints[3:]
-            )
-        ]
-
-    read = {split_number(column.name)[0] for column in columns if column.name}
+    read = {column.base for column in columns if column.name}
     has_tank = not {"tank_area", "tank_length", "tank_diameter"}.isdisjoint(known)
     for name in ("volume", "mass", "time", "level_rise"):
         if name == "level_rise" and not has_tank and read.isdisjoint(LOSS_READINGS):
             break  # the two levels may be the taps'
-        starts, ends = marked("start", name), marked("end", name)
+        starts, ends = ([c for c in columns if _is_part(c, p, name)] for p in ("start", "end"))
         is_wanted = form.accepts(name) and all(name not in column.names for column in columns)
         if is_wanted and len(starts) == len(ends) == 1:
             why = text("why.difference", end=ends[0].title, start=starts[0].title)
             pair = {starts[0]: replace(starts[0], part="start"), ends[0]: ends[0]}
-            columns = [
-                replace(pair[c], role="input", names=(name,), why=why) if c in pair else c
-                for c in columns
-            ]
+            columns = [pair[c].as_input(name, why) if c in pair else c for c in columns]
     return columns
 
 
-def _along_the_pipe(meaning: Meaning, form: Form) -> Meaning:
-    """Where taps are counted along the pipe, the inlet of "Elbow 2" is tap 3, and its ΔP drop 2."""
+def _is_part(column: Column, part: str, name: str) -> bool:
+    """Whether an unused column is the "start" or the "end" reading of an amount."""
+    hints, hint = column.meaning.hints, "head" if name == "level_rise" else name
+    if column.role != "unused" or column.meaning.part != part or hint not in hints:
+        return False
+    if column.unit:
+        return fits(column.unit, name)
+    # Without a unit, 09:50 is as likely a time of day, and a bare "Start" could be anything.
+    return name != "time" and len(hints) < len(ANY_AMOUNT)
+
+
+def _numbered_along_the_pipe(meaning: Meaning, form: Form) -> Meaning:
+    """Number the taps along the pipe: the inlet of "Elbow 2" is tap 3, and its ΔP is drop 2."""
     counter = re.search(r"\d{1,2}$", meaning.group)
     if not counter or not catalogue.fitting_kind(meaning.group) or "fitting" in form.across:
         return meaning
@@ -237,22 +231,22 @@ def _along_the_pipe(meaning: Meaning, form: Form) -> Meaning:
     return replace(meaning, number=number, group="")
 
 
-def _narrowed(column: Column, table: Table, form: Form, certain: set[str]) -> Column:
-    """Settle T (time or temperature) and V (volume or velocity) by what else the sheet has."""
+def _with_one_name(column: Column, table: Table, form: Form, certain: set[str]) -> Column:
+    """Choose for T (time or temperature) or V (volume or velocity) by what else the sheet has."""
     names, heading = list(column.names), column.heading
     if names == ["nominal_size"] and "sch" in str(table.cells(heading, 1)[0]).lower():
         return replace(column, names=("diameter",))
     if names == ["pipe_radius"] and not column.rule.name and len(table.lines) > _MOST_PIPES:
         cells = table.cells(heading, _SAMPLE)
         if len(set(cells)) == len(cells):  # such as a "position" along the pipe
-            return replace(column, role="unused", names=(), why=text("why.unknown"))
+            return column.as_unused(text("why.unknown"))
     if len(names) == 1 or column.unit or quantity(names[0]).is_text:
         return replace(column, names=(names[0],)) if names[1:] else column
     if heading.meaning.mean and "time" in certain and "time" in names:
         return replace(column, names=("time",))
     names = [name for name in names if name not in certain] or names
     names = likely_names(names, table.cells(heading, _SAMPLE)) or names
-    names = [name for name in names if _is_wanted(name, form, certain)] or names
+    names = [name for name in names if _is_still_needed(name, form, certain)] or names
     column = replace(column, why=text("why.elimination"))
     if results := tuple(name for name in names if not form.accepts(name)):
         return replace(column, role="result", names=results)
@@ -260,30 +254,36 @@ def _narrowed(column: Column, table: Table, form: Form, certain: set[str]) -> Co
     if len(names) > 1:
         labels = [quantity(name).label for name in names]
         reason = text("table.ambiguous", header=heading.entry, labels=labels)
-        doubt = fault(reason, table.place(heading), Ask("meaning", "", heading.entry, tuple(names)))
+        doubt = fault(reason, table.place(heading), column.ask_meaning(*names))
     return replace(column, names=(names[0],), doubt=doubt)
 
 
-def _is_wanted(name: str, form: Form, certain: set[str]) -> bool:
+def has_readings_for(need: Need, names: Collection[str]) -> bool:
+    """Whether some way to meet a need has all its readings. A rig's value is asked for later."""
+    read = ([name for name in way if quantity(name).role != "rig"] or way for way in need)
+    return any(all(name in names for name in way) for way in read)
+
+
+def _is_still_needed(name: str, form: Form, certain: set[str]) -> bool:
     """Whether an input would help to meet a need that is still open."""
     unmet = [need for need in form.needs if not any(map(certain.issuperset, need))]
     return any(name in way for need in unmet for way in need)
 
 
 def _with_means_as_results(columns: list[Column]) -> list[Column]:
-    """A mean beside its repeats is the author's own working."""
-    single = {c.names for c in columns if c.name and not c.heading.meaning.mean}
+    """Take a mean beside its repeats for the author's own result."""
+    single = {c.names for c in columns if c.name and not c.meaning.mean}
     return [
         replace(c, role="result", why=text("why.mean"))
-        if c.heading.meaning.mean and c.names in single
+        if c.meaning.mean and c.names in single
         else c
         for c in columns
     ]
 
 
 def _with_measured_loss(columns: list[Column], form: Form) -> list[Column]:
-    """A head loss is the manometer's reading, in a table with no other, and no other results."""
-    inputs = {split_number(column.name)[0] for column in columns if column.name}
+    """Read a head loss as the manometer's reading, in a table that has a flow and no other loss."""
+    inputs = {column.base for column in columns if column.name}
     lacks_loss = inputs.isdisjoint(LOSS_READINGS) and form.accepts("head_difference")
     if not lacks_loss or inputs.isdisjoint(("time", "discharge", "notch_head")):
         return columns
@@ -292,7 +292,4 @@ def _with_measured_loss(columns: list[Column], form: Form) -> list[Column]:
     if len(results) > len(losses):
         losses = [column for column in losses if len(column.names) == 1]
     why = text("why.only_loss")
-    return [
-        replace(c, role="input", names=("head_difference",), why=why) if c in losses else c
-        for c in columns
-    ]
+    return [c.as_input("head_difference", why) if c in losses else c for c in columns]

@@ -1,4 +1,4 @@
-"""Which experiment a sheet is, by its name or else by its columns, and its other options."""
+"""Recognise a sheet's experiment, by its name or else by its columns, and read its options."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -22,14 +22,17 @@ from pipeline.messages.text import text
 from pipeline.vocabulary import catalogue, pattern, plain
 
 _SECOND_ELBOW = re.compile(rf"{pattern('fittings.elbow')} ?2")
-_PLAINEST = ("friction", "fittings")
-"""With a length between its taps, and without one."""
+_PIPE, _FITTINGS = "friction", "fittings"
+"""The plainest experiments: a loss with a length between its taps, and a loss without one."""
 
 
 def chosen_options(
     layers: Layers, labels: Iterable[Label], forms: Mapping[str, Form]
 ) -> tuple[Options, list[Notice]]:
-    """The options, by the same precedence as inputs, and the sheet's own that make no sense."""
+    """Return the options, and a warning for each label whose option cannot be used.
+
+    The sheet's own settings come first, then its labels, and then the rig's settings.
+    """
     options, notices = _updated(Options(), layers.below), []
     sources: dict[str, None] = {}
     for label in labels:
@@ -37,7 +40,7 @@ def chosen_options(
         # A sheet's "Experiment" or "Method" is often a title in the lab's own words.
         if not label.option or (label.option == "experiment" and not form_named(typed, forms)):
             continue
-        if label.option == "source":  # no line's credit is lost, nor its word "synthetic"
+        if label.option == "source":  # all are kept, so that no credit or "synthetic" is lost
             sources[typed] = None
             typed = "; ".join(sources)
         try:
@@ -58,34 +61,41 @@ def _updated(options: Options, layers: list[Settings]) -> Options:
 
 
 def recognise(scan: Scan, named: str, layers: Layers, forms: Mapping[str, Form]) -> Form:
+    """Return the experiment that is ``named``, or else the one that the inputs point to.
+
+    If there is no such experiment, or several fit equally well, this raises a question.
+    """
     if form := form_named(named, forms):
         return form
     place = Place(scan.book.file)
     if named:
         raise no_such_experiment(named, place, forms)
-    set_for_it = (split_number(name) for layer in layers.above for name in layer.values)
-    meanings = {*_meanings(scan), *(Meaning((base,), number) for base, number in set_for_it)}
+    in_settings = (split_number(name) for layer in layers.above for name in layer.values)
+    meanings = {*_meanings(scan), *(Meaning((base,), number) for base, number in in_settings)}
     said = {
         n for m in (*meanings, *(x.meaning for x in scan.labels)) for n in m.names or m.hints[:1]
     }
     has_length = not {"length", "tap_position"}.isdisjoint({*said, *layers.names})
-    sections = {name for layer in layers.all for name in layer.typed if name == "fittings"}
-    if sections or (not has_length and _is_titled_for_a_fitting(scan)):
+    names_fittings = any("fittings" in layer.typed for layer in layers.all)
+    if names_fittings or (not has_length and _is_titled_for_a_fitting(scan)):
         meanings.add(Meaning(("fitting",)))
-    candidates = _by_inputs(meanings, {name: form for name, form in forms.items() if form.marks})
+    candidates = _forms_by_inputs(
+        meanings, {name: form for name, form in forms.items() if form.marks}
+    )
     # "Valve half open" may title a valve's own loss, or the flow through a pipe of unstated length.
     titles = (table.title for table in scan.tables)
-    is_plain = {form.name for form in candidates} <= {_PLAINEST[0]}
+    is_plain = {form.name for form in candidates} <= {_PIPE}
     if is_plain and not has_length and any(opening_in(t) or _is_no_valve(t) for t in titles):
-        candidates = [forms[name] for name in reversed(_PLAINEST)]
+        candidates = [forms[_FITTINGS], forms[_PIPE]]
     if len(candidates) == 1:
         return candidates[0]
     if not candidates and has_length and _has_unknown_columns(scan):
-        return forms[_PLAINEST[0]]
+        return forms[_PIPE]
     names = tuple(form.name for form in candidates or forms.values())
     reason = text("table.which_experiment", names=", ".join(names))
     question = fault(reason, place, Ask("setting", "experiment", choices=names))
-    likely = [form.name for form in candidates] or (_PLAINEST if _has_unknown_columns(scan) else ())
+    fallback = (_PIPE, _FITTINGS) if _has_unknown_columns(scan) else ()
+    likely = names if candidates else fallback
     answers = [Answer(text(f"{name}.title"), {"experiment": name}) for name in likely]
     raise HeadlossError(with_answers(question, answers))
 
@@ -96,9 +106,9 @@ def no_such_experiment(named: str, place: Place, forms: Mapping[str, Form]) -> H
 
 
 def _meanings(scan: Scan) -> Iterator[Meaning]:
-    """All that the file is seen to give, less the lone symbols and titles that may mislead."""
+    """Yield the meaning of each header and label, except lone symbols and titles, which mislead."""
     for label in scan.labels:
-        if not label.in_title and len(label.typed) > 2:
+        if not label.in_title and not label.is_symbol:
             yield label.meaning
     for heading in (heading for table in scan.tables for heading in table.headings):
         if not heading.rules:
@@ -110,13 +120,13 @@ def _meanings(scan: Scan) -> Iterator[Meaning]:
 
 
 def _has_unknown_columns(scan: Scan) -> bool:
-    """Whether a loss may be there, under words that do not say so."""
+    """Whether some column may hold a loss: it is a tap's, or its header is not understood."""
     meanings = (heading.meaning for table in scan.tables for heading in table.headings)
     return any(not meaning or not set(TAPS).isdisjoint(meaning.names) for meaning in meanings)
 
 
 def _is_titled_for_a_fitting(scan: Scan) -> bool:
-    """A title counts only where no length makes a pipe of it. Every bench has a valve."""
+    """Whether a title names a fitting. A valve does not count, since every bench has one."""
     titles = (as_typed(label.value) for label in scan.labels if "fitting" in label.meaning.names)
     return any(map(_is_no_valve, titles))
 
@@ -127,6 +137,7 @@ def _is_no_valve(title: str) -> bool:
 
 
 def form_named(typed: str, forms: Mapping[str, Form]) -> Form | None:
+    """Return the experiment of some name, in any language, or None."""
     for form in forms.values():
         others = wording(form.name).get("other_names", {})
         names = ",".join([form.name, *others.values()]).split(",")
@@ -135,8 +146,8 @@ def form_named(typed: str, forms: Mapping[str, Form]) -> Form | None:
     return None
 
 
-def _by_inputs(meanings: set[Meaning], forms: Mapping[str, Form]) -> list[Form]:
-    """Of the experiments that the inputs point to, those that can use the most of them."""
+def _forms_by_inputs(meanings: set[Meaning], forms: Mapping[str, Form]) -> list[Form]:
+    """Return, of the experiments that the inputs point to, those that can use the most of them."""
     results = {name for m in meanings for name in m.names if quantity(name).role == "result"}
     names_fittings = any(catalogue.fitting_kind(m.group) for m in meanings if m or m.unit)
     counts_elbows = any(_SECOND_ELBOW.fullmatch(plain(meaning.group)) for meaning in meanings)
@@ -145,7 +156,7 @@ def _by_inputs(meanings: set[Meaning], forms: Mapping[str, Form]) -> list[Form]:
     drops = [m for m in meanings if has_angles and m.number and "pressure_drop" in m.names]
     scores = {}
     for form in forms.values():
-        usable = [names for meaning in meanings if (names := _usable(meaning, form))]
+        usable = [names for meaning in meanings if (names := _usable_inputs(meaning, form))]
         if form.accepts("elbows"):
             usable += [list(meaning.names) for meaning in drops if not input_names(meaning, form)]
         by_groups = names_fittings and "fitting" in form.across
@@ -155,7 +166,7 @@ def _by_inputs(meanings: set[Meaning], forms: Mapping[str, Form]) -> list[Form]:
     return [forms[name] for name, score in scores.items() if score == max(scores.values())]
 
 
-def _usable(meaning: Meaning, form: Form) -> list[str]:
-    """A third tap is no sign of a straight pipe, though it may have a row of them."""
+def _usable_inputs(meaning: Meaning, form: Form) -> list[str]:
+    """Return the inputs that count for an experiment. A third tap is no sign of a straight pipe."""
     is_spare = (meaning.number or 0) > 2 and not set(meaning.names).isdisjoint(form.numbered)
     return [] if is_spare else input_names(meaning, form)

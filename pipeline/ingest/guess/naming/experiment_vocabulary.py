@@ -1,40 +1,40 @@
-"""Headers and labels, read again in the words of their own experiment."""
+"""Read headers and labels again in the vocabulary of their own experiment, its ``words.toml``."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
 from pipeline.glossary import quantities, quantity, split_number
-from pipeline.ingest.guess.deciding.missing_inputs import is_served
-from pipeline.ingest.guess.finding.labels import Label
+from pipeline.ingest.guess.finding.labels import Label, each_in_row
 from pipeline.ingest.guess.finding.model import TAKEN, Heading, Table
 from pipeline.ingest.guess.finding.scan import Scan
-from pipeline.ingest.guess.table_guess import Column, Context, TableGuess
+from pipeline.ingest.guess.naming.columns import has_readings_for
+from pipeline.ingest.guess.table_guess import Column, TableGuess
 from pipeline.ingest.notation.headers import BRACKETS, fits, interpret, lone_unit, own_columns
 from pipeline.ingest.notation.spellings import Meaning, key, words_of
 from pipeline.inputs.readings import Form
-from pipeline.messages.text import text
+from pipeline.messages.text import LANGUAGES, text
 from pipeline.units import tidy
 from pipeline.vocabulary import mentions, plain
 from pipeline.vocabulary.dialects import dialects, found_in
 
 _ELECTRIC = {"V": "volt", "A": "ampere"}
-"""Units that are symbols anywhere else, as in "Velocity (V)"."""
-_LONGEST_TITLE = 90
-_MOST_ROWS_TO_TITLE = 15
+"""These letters are units only here. Elsewhere they are symbols, as in "Velocity (V)"."""
+_LONGEST_TITLE = 90  # longer text is a sentence
+_MOST_ROWS_TO_TITLE = 15  # which leaves room for a block of labels under the title
 
 
 @lru_cache(maxsize=4096)
 def meaning_in_experiment(
     typed: str, unit: str | None, experiment: str, *, symbols: bool = True
 ) -> Meaning:
-    """What a header means to one experiment alone; nothing, if the common words are to say."""
-    name, dialect = _without(unit, tidy(typed)), dialects()[experiment]
+    """Return what a header means in one experiment's vocabulary. It is empty if that is silent."""
+    name, dialect = _without_unit(unit, tidy(typed)), dialects()[experiment]
     if letter := re.search(r"[(\[]([VA])[)\]]$", name):
         name, unit = name[: letter.start()], _ELECTRIC[letter[1]]
     words, symbol = " ".join(words_of(name)), re.sub(r"[\s_.,]", "", name)
-    found = [(n, None) for n in _labelled(experiment).get(key(name), ())]
+    found = [(own, None)] if (own := _own_names(experiment).get(key(name))) else []
     if not found and (mentions("uncertainty", name) or not words):
         return Meaning()
     searched = [(n, found_in(pattern, words)) for n, pattern in dialect.headers.items()]
@@ -45,37 +45,35 @@ def meaning_in_experiment(
             base, number = split_number(full)
             is_absolute = quantity(base).unit == "Pa" and unit and mentions("absolute", name)
             groups = match.groupdict().values() if match else ()
-            return Meaning(
-                (base,),
-                number,
-                f"{unit} abs" if is_absolute else unit,
-                group=next(filter(None, groups), "").capitalize(),
-            )
+            group = next(filter(None, groups), "").capitalize()
+            return Meaning((base,), number, f"{unit} abs" if is_absolute else unit, group=group)
     return Meaning()
 
 
-def _without(unit: str | None, typed: str) -> str:
+def _without_unit(unit: str | None, typed: str) -> str:
     typed = BRACKETS.sub(lambda match: "" if lone_unit(match[0]) else match[0], typed).strip()
     return re.sub(rf"(?:[ ,/]+|(?=%)){re.escape(unit)}$", "", typed) if unit else typed
 
 
 @lru_cache(maxsize=16)
-def _labelled(experiment: str) -> dict[str, tuple[str]]:
-    """Its quantities' own names, which its template and its reports use."""
+def _own_names(experiment: str) -> dict[str, str]:
+    """Return an experiment's quantities by the names that its template and its reports use."""
     own = (q for q in quantities().values() if q.experiment == experiment and q.typed)
-    return {key(words): (q.name,) for q in own for words in (q.name, q.label.en, q.label.id)}
+    return {key(name): q.name for q in own for name in (q.name, *map(q.label.say, LANGUAGES))}
 
 
 def titles_of(table: Table, scan: Scan) -> Iterator[tuple[int, str]]:
-    """The sheet's name, and each line of text between a table and the one above it, by row."""
+    """Yield the sheet's name, and each line of text between a table and the one above, by row."""
     sheet = scan.sheets[table.grid]
     yield -1, table.grid.sheet
     for row in reversed(range(max(table.top - _MOST_ROWS_TO_TITLE, 0), table.top)):
         kinds = sheet.rows[row]
         if TAKEN in kinds[table.columns.start : table.columns.stop]:
             break
-        if kinds.strip() == "t" and len(line := sheet.text(row, kinds.index("t"))) < _LONGEST_TITLE:
-            yield from [] if re.search(r"[:=] ?\d", line) else [(row, line)]
+        if kinds.strip() == "t":
+            line = sheet.text(row, kinds.index("t"))
+            if len(line) < _LONGEST_TITLE and not re.search(r"[:=] ?\d", line):
+                yield row, line
 
 
 def adopt(scan: Scan, form: Form) -> None:
@@ -83,23 +81,24 @@ def adopt(scan: Scan, form: Form) -> None:
     if form.name not in dialects():
         return
     for table in scan.tables:
-        table.headings = [_heading(heading, form) for heading in table.headings]
-    labels = [each for label in scan.labels for each in _labels(label, scan, form)]
-    scan.labels = [*labels, *_from_titles(scan, form)]
+        table.headings = [_reread_heading(heading, form) for heading in table.headings]
+    labels = [each for label in scan.labels for each in _reread_label(label, scan, form)]
+    scan.labels = [*labels, *_labels_from_titles(scan, form)]
 
 
-def _heading(heading: Heading, form: Form) -> Heading:
+def _reread_heading(heading: Heading, form: Form) -> Heading:
     usual = heading.meaning
     own = meaning_in_experiment(heading.typed, usual.unit, form.name)
     if not own or usual.power or usual.fixed or heading.typed in own_columns():
         return heading
     is_lettered = usual.number and not own.number and len(heading.parts[-1]) == 1
-    group = own.group or (heading.parts[-1].upper() if is_lettered else usual.group * bool(usual))
+    usual_group = usual.group if usual else ""
+    group = own.group or (heading.parts[-1].upper() if is_lettered else usual_group)
     meaning = replace(own, group=group, liquid=usual.liquid, mean=usual.mean, repeat=usual.repeat)
     return replace(heading, meaning=meaning)
 
 
-def _labels(label: Label, scan: Scan, form: Form) -> Iterator[Label]:
+def _reread_label(label: Label, scan: Scan, form: Form) -> Iterator[Label]:
     if label.rule or label.option or label.in_title:
         yield label
         return
@@ -115,19 +114,17 @@ def _labels(label: Label, scan: Scan, form: Form) -> Iterator[Label]:
     tables = (table for table in scan.tables if table.grid is label.grid)
     groups = [*dict.fromkeys(h.meaning.group for t in tables for h in t.headings if h.meaning)]
     groups = [group for group in groups if group]
-    row = re.match("[nu]*", scan.sheets[label.grid].rows[label.row][label.column :])
+    row = list(each_in_row(scan.sheets[label.grid], label))
     if number and number <= len(groups):
         yield replace(label, owner=groups[number - 1])
-    elif label.followed and row and row.end() == len(groups):
-        for column, group in enumerate(groups, label.column):
-            value = label.grid.cell(label.row, column)
-            yield replace(label, column=column, value=value, owner=group, followed=False)
+    elif label.followed and len(row) == len(groups):
+        yield from (replace(each, owner=group) for each, group in zip(row, groups, strict=True))
     else:
         yield label
 
 
-def _from_titles(scan: Scan, form: Form) -> Iterator[Label]:
-    """Such as the kind of a meter. A title that names two kinds gives neither."""
+def _labels_from_titles(scan: Scan, form: Form) -> Iterator[Label]:
+    """Yield the inputs that titles give, such as a meter's kind. Two kinds in one give neither."""
     pattern = re.compile(dialects()[form.name].title)
     titles = {(t.grid, row, line) for t in scan.tables for row, line in titles_of(t, scan)}
     for grid, row, line in sorted(titles, key=lambda title: (title[0].sheet, title[1])):
@@ -139,28 +136,30 @@ def _from_titles(scan: Scan, form: Form) -> Iterator[Label]:
                 yield Label(grid, row, column, line, Meaning((name,)), value, in_title=True)
 
 
-def with_stand_ins(guess: TableGuess, known: Collection[str], context: Context) -> TableGuess:
-    """A pump's head is its author's result beside the gauges, and the reading without them."""
-    if not (dialect := dialects().get(context.form.name)):
+def with_results_as_readings(guess: TableGuess) -> TableGuess:
+    """Read a column that is usually a result as the reading, where the table has no other.
+
+    For example, a pump's head is the author's result beside its gauges, and the reading without.
+    """
+    if not (dialect := dialects().get(guess.form.name)):
         return guess
-    columns = guess.columns
+    needs = guess.form.needs
     for usual, name in dialect.stand_ins.items():
-        has = {*known, *(column.name for column in columns if column.name)}
-        needs = (need for need in context.form.needs if any(name in way for way in need))
-        if not all(is_served(need, has) for need in needs):
-            changed = [_taken_for(name, c) if usual in c.names else c for c in columns]
-            now = {*known, *(column.name for column in changed if column.name)}
-            if all(is_served(n, now) for n in context.form.needs if is_served(n, has)):
-                columns = changed
-    results = [column for column in columns if column.role == "result"]
-    for usual, name in dialect.when_alone.items() if not context.is_submission else ():
-        is_read = any(column.name == name for column in columns)
+        met = [need for need in needs if has_readings_for(need, guess.available)]
+        if any(name in way for need in needs if need not in met for way in need):
+            changed = _read_as(name, guess, [c for c in guess.columns if usual in c.names])
+            if all(has_readings_for(need, changed.available) for need in met):
+                guess = changed
+    if guess.context.is_submission:
+        return guess
+    results = [column for column in guess.columns if column.role == "result"]
+    for usual, name in dialect.when_alone.items():
+        is_read = any(column.name == name for column in guess.columns)
         if not is_read and all(usual in column.names for column in results):
-            columns = [_taken_for(name, c) if c in results else c for c in columns]
-    return TableGuess(guess.table, columns, guess.labels)
+            guess = _read_as(name, guess, results)
+    return guess
 
 
-def _taken_for(name: str, column: Column) -> Column:
-    if column.rule.name:
-        return column
-    return replace(column, role="input", names=(name,), why=text("why.stands_in"))
+def _read_as(name: str, guess: TableGuess, columns: list[Column]) -> TableGuess:
+    unruled = (column for column in columns if not column.rule.name)
+    return guess.with_changed(unruled, role="input", names=(name,), why=text("why.stands_in"))

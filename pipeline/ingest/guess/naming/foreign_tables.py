@@ -1,71 +1,64 @@
-"""Tables that belong to another bench: a pump's, a flow meter's."""
+"""Notice tables that seem to be from another experiment, on a sheet that is read as a pipe's."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 
 import numpy as np
 
-from pipeline.glossary import quantity, split_number
+from pipeline.glossary import quantity
 from pipeline.ingest.guess.deciding.questions import with_answers
 from pipeline.ingest.guess.naming.columns import LOSS_READINGS
 from pipeline.ingest.guess.sheet_map import SheetMap
-from pipeline.ingest.guess.table_guess import Context, TableGuess
+from pipeline.ingest.guess.table_guess import TableGuess
 from pipeline.messages.problems import Answer, Ask, Notice, Place, fault
 from pipeline.messages.text import Text, text
 from pipeline.vocabulary import mentions
 
-_FEWEST_RUNS = 4
+_FEWEST_RUNS = 4  # with fewer runs, a head could fall steadily by chance
 
 
-def strangers(guesses: list[TableGuess], context: Context) -> dict[TableGuess, Text]:
-    """Why each is another experiment's. A file in which all seem so has none."""
-    found = {guess: why for guess in guesses if (why := next(signs(guess, context), None))}
-    ours = (guess for guess in guesses if guess not in found)
-    return found if any(_has_readings(guess) for guess in ours) else {}
+def foreign_tables(guesses: list[TableGuess]) -> dict[TableGuess, Text]:
+    """Return the other experiments' tables with the reasons, unless no readings would be left."""
+    found = {guess: why for guess in guesses if (why := why_foreign(guess))}
+    return found if any(_has_readings(guess) for guess in guesses if guess not in found) else {}
 
 
-def signs(guess: TableGuess, context: Context) -> Iterator[Text]:
-    for title in (guess.table.grid.sheet, guess.table.title):
+def why_foreign(guess: TableGuess) -> Text | None:
+    """Return the first sign that a table is another experiment's, if there is any."""
+    for title in guess.table.titles:
         if mentions("another_experiment", title) and not mentions("this_experiment", title):
-            yield text("why.titled", title=title)
-    if mentions("this_experiment", f"{guess.table.grid.sheet} {guess.table.title}"):
-        return
-    foreign = [
-        c
-        for c in guess.columns
-        if c.role == "unused" and mentions("another_experiments_column", c.title)
-    ]
+            return text("why.titled", title=title)
+    if mentions("this_experiment", " ".join(guess.table.titles)):
+        return None
+    unused = (column.title for column in guess.columns if column.role == "unused")
+    foreign = [header for header in unused if mentions("another_experiments_column", header)]
     if len(foreign) > 1 or (foreign and not _has_readings(guess)):
-        yield text("why.foreign_column", header=foreign[0].title)
-    if _head_falls_with_flow(guess, context):
-        yield text("why.falls")
+        return text("why.foreign_column", header=foreign[0])
+    return text("why.falls") if _head_falls_with_flow(guess) else None
 
 
 def _has_readings(guess: TableGuess) -> bool:
-    """A flow, or what may be one, and something beside it."""
-    said = {n for c in guess.columns for n in c.heading.meaning.names or c.heading.meaning.hints}
+    """Whether a table has a flow, or what may be one, and some column beside it."""
+    said = {n for c in guess.columns for n in c.meaning.said}
     return not said.isdisjoint(("discharge", "time", "velocity")) and len(guess.columns) > 1
 
 
-def _head_falls_with_flow(guess: TableGuess, context: Context) -> bool:
+def _head_falls_with_flow(guess: TableGuess) -> bool:
+    """Whether a table is a pump's curve: a flow, a falling head, and at most one other input."""
     flows = [column for column in guess.inputs if column.name == "discharge"]
-    heads = [c for c in guess.inputs if split_number(c.name)[0] in LOSS_READINGS]
-    if (
-        len(flows) != 1
-        or len(heads) != 1
-        or len(guess.inputs) > 3
-        or any(c.name == "valve_angle" for c in guess.inputs)
-    ):
+    heads = [column for column in guess.inputs if column.base in LOSS_READINGS]
+    others = [column.name for column in guess.inputs if column not in (*flows, *heads)]
+    if len(flows) != 1 or len(heads) != 1 or len(others) > 1 or "valve_angle" in others:
         return False
-    flow, head = (context.typed(guess, column).values for column in (*flows, *heads))
+    flow, head = guess.typed(flows[0]).values, guess.typed(heads[0]).values
     steps = np.diff(head[np.argsort(flow)])
     return len(flow) >= _FEWEST_RUNS and bool(np.all(steps < 0)) and bool(np.all(head > 0))
 
 
 def unlike_sheets(sheet_map: SheetMap, problems: list[Notice], file: str) -> Notice | None:
-    """Runs from sheets that hold different readings may be of different experiments.
+    """Return a notice if the runs come from sheets that hold different readings.
 
-    That is a question where they cannot be read together, and a warning where they can.
+    Such sheets may be of different experiments. The notice is a question if they cannot be read
+    together, and a warning if they can.
     """
     readings: dict[str, set[str]] = defaultdict(set)
     words: dict[str, str] = defaultdict(str)
@@ -79,7 +72,7 @@ def unlike_sheets(sheet_map: SheetMap, problems: list[Notice], file: str) -> Not
     if len(alike) < 2:
         return None
 
-    def doubt(sheets: list[str]) -> tuple[bool, int]:
+    def unlikeliness(sheets: list[str]) -> tuple[bool, int]:
         faults = sum(problem.place.sheet in sheets for problem in problems)
         return not mentions("this_experiment", words[sheets[0]]), faults
 
@@ -88,12 +81,8 @@ def unlike_sheets(sheet_map: SheetMap, problems: list[Notice], file: str) -> Not
         return Notice(what, Place(file))
     answers = [
         Answer(text("ask.only_sheets", names=sheets), {"sheets": sheets})
-        for sheets in sorted(alike.values(), key=doubt)
+        for sheets in sorted(alike.values(), key=unlikeliness)
     ]
-    answers.append(
-        Answer(
-            text("ask.all_sheets"),
-            {"sheets": list(dict.fromkeys(t.sheet for t in sheet_map.tables))},
-        )
-    )
+    every_sheet = list(dict.fromkeys(table.sheet for table in sheet_map.tables))
+    answers.append(Answer(text("ask.all_sheets"), {"sheets": every_sheet}))
     return with_answers(fault(what, Place(file), ask), answers)

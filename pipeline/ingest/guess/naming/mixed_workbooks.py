@@ -1,4 +1,4 @@
-"""Which of a file's tables come from which bench, where one has words of its own."""
+"""Split a workbook's tables among its experiments, so that each experiment is read apart."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -19,16 +19,16 @@ from pipeline.vocabulary import catalogue, mentions, plain
 from pipeline.vocabulary.dialects import dialects, found_in
 
 PIPES = ""
-"""The experiments that the common words tell apart."""
+"""Stands for any experiment without a vocabulary of its own. ``recognise`` tells them apart."""
 _FLOWS = {"discharge", "time", "notch_head"}
 _LOSSES = {*LOSS_READINGS, "head_loss_measured"}
-_MOST_TABLES = 60
+_MOST_TABLES = 60  # that are examined; a later table goes with the nearest examined one
 
 
 @dataclass(frozen=True)
 class ExperimentSplit:
     of: Mapping[Table, str]
-    """A table that is not here shows no bench, and goes with the main one."""
+    """The experiment of each table. A table that is not here goes with the main experiment."""
     main: str
 
     @property
@@ -36,26 +36,29 @@ class ExperimentSplit:
         return tuple(dict.fromkeys(n for n in self.of.values() if n not in (self.main, PIPES)))
 
     def keep_only(self, name: str, scan: Scan) -> None:
-        """Set the other benches' tables and labels aside."""
+        """Set aside the tables and labels of every experiment but one."""
         others = [t for t in scan.tables if self.of.get(t, self.main) != name]
         if not others or len(others) == len(scan.tables):
             return
         theirs = {x for x in scan.labels if _table_of(x, scan.tables) in others}
-        # An option that only another bench's sheet states holds for the whole file.
+        # An option that only another experiment's sheet states holds for the whole file.
         own = {"", "experiment", *(x.option for x in scan.labels if x not in theirs)}
         for index, label in enumerate(scan.labels):
             if label in theirs and label.option in own:
                 foreign = Meaning(is_foreign=True)
                 scan.labels[index] = replace(label, meaning=foreign, option="")
         for table in others:
-            whose = self.of.get(table, self.main)
-            why = text("why.own_report", name=whose) if whose else text("why.main_report")
+            experiment = self.of.get(table, self.main)
+            why = text("why.own_report", name=experiment) if experiment else text("why.main_report")
             scan.set_aside[table] = why
         scan.tables = [table for table in scan.tables if table not in others]
 
 
 def split_by_experiment(scan: Scan, layers: Layers, forms: Mapping[str, Form]) -> ExperimentSplit:
-    """The main one is the one that the settings name, or else the pipes', or else the first."""
+    """Find each table's experiment, and choose the main one.
+
+    The main experiment is the one that the settings name, or else a pipe's, or else the first.
+    """
     tables = scan.tables[:_MOST_TABLES]
     named = {
         label.grid: form.name
@@ -65,7 +68,8 @@ def split_by_experiment(scan: Scan, layers: Layers, forms: Mapping[str, Form]) -
     anywhere = _names(heading.meaning for table in tables for heading in table.headings)
     anywhere |= {*layers.names, *_names(label.meaning for label in scan.labels)}
     shown = {
-        table: named.get(table.grid) or _bench(table, scan, layers, anywhere) for table in tables
+        table: named.get(table.grid) or _experiment_of(table, scan, layers, anywhere)
+        for table in tables
     }
     found = {table: name for table, name in shown.items() if name is not None}
     for table in (table for table in scan.tables if table not in found):
@@ -84,16 +88,18 @@ def split_by_experiment(scan: Scan, layers: Layers, forms: Mapping[str, Form]) -
     return ExperimentSplit(found, ranked[0] if ranked else PIPES)
 
 
-def _bench(table: Table, scan: Scan, layers: Layers, anywhere: set[str]) -> str | None:
-    """The experiment with more for it than against; or the pipes', given a flow and a loss."""
+def _experiment_of(table: Table, scan: Scan, layers: Layers, anywhere: set[str]) -> str | None:
+    """Return the experiment with the most signs for it, less those against it, if any has more.
+
+    Otherwise return PIPES for a table with a flow and a loss, and None for any other.
+    """
     labels = [x for x in scan.labels if _table_of(x, scan.tables) in (table, None)]
     labels += [x for x in scan.labels if x.grid is table.grid and "length" in x.meaning.names]
     in_columns = _names(heading.meaning for heading in table.headings)
     stated = {name for layer in layers.above for name in layer.values}
     is_alone = len({each.grid for each in scan.tables}) == 1
-    common = (
-        in_columns | _names(label.meaning for label in labels) | (stated if is_alone else set())
-    )
+    common = in_columns | _names(label.meaning for label in labels)
+    common |= stated if is_alone else set()
     titles = [plain(line) for _, line in titles_of(table, scan)]
     is_of_pipes = any(mentions("this_experiment", title) for title in titles)
     typed = [(h.typed, h.meaning.unit) for h in table.headings if not h.rules]
@@ -117,22 +123,19 @@ def _bench(table: Table, scan: Scan, layers: Layers, anywhere: set[str]) -> str 
         return best
     has_rig = is_of_pipes or not {"length", "fitting"}.isdisjoint({*common, *layers.names})
     is_unread = any(not heading.meaning for heading in table.headings)
-    return (
-        PIPES if has_rig and in_columns & _FLOWS and (in_columns & _LOSSES or is_unread) else None
-    )
+    may_have_loss = in_columns & _LOSSES or is_unread
+    return PIPES if has_rig and in_columns & _FLOWS and may_have_loss else None
 
 
 def _names(meanings: Iterable[Meaning]) -> set[str]:
-    return {
-        name
-        for meaning in meanings
-        for name in (*meaning.names, *["fitting"] * bool(catalogue.fitting_kind(meaning.group)))
-    }
+    names = set[str]()
+    for meaning in meanings:
+        names.update(meaning.names, ["fitting"] if catalogue.fitting_kind(meaning.group) else [])
+    return names
 
 
 def _table_of(label: Label, tables: list[Table]) -> Table | None:
-    """The first table on its sheet that it stands above or beside, or else the last."""
+    """Return the first table on a label's sheet that it stands above or beside, or the last."""
     here = sorted((table for table in tables if table.grid is label.grid), key=lambda t: t.top)
-    return next(
-        (table for table in here if label.row < table.rows.stop), here[-1] if here else None
-    )
+    last = here[-1] if here else None
+    return next((table for table in here if label.row < table.rows.stop), last)

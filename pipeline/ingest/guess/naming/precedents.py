@@ -1,4 +1,4 @@
-"""Which cells the author's formulas rest on."""
+"""Trace the precedents of a formula on the sheet: the cells that it is calculated from."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _MOST_CELLS = 500  # a sum over a long column is known by its first cells
 
 @dataclass(frozen=True)
 class Lines:
-    """The rectangle that one column of a table takes up."""
+    """The cells that one column of a table takes up."""
 
     sheet: str
     rows: range
@@ -35,13 +35,13 @@ def lines_of(guess: TableGuess, column: Column) -> Lines:
 
 
 def first_number(sheet: str, typed: TypedColumn) -> Cell:
-    """The cell whose formula stands for its whole column's."""
+    """Return a column's first cell with a number, whose formula stands for the whole column."""
     row, column = typed.positions[np.argmax(np.isfinite(typed.values))].tolist()
     return sheet, row, column
 
 
 def cells_behind(book: Book, cell: Cell) -> set[Cell]:
-    """Every cell that a formula uses, directly or through other formulas."""
+    """Return every cell that a formula uses, directly or through other formulas."""
     found, waiting = set[Cell](), [cell]
     while waiting and len(found) < _MOST_CELLS:
         sheet, row, column = waiting.pop()

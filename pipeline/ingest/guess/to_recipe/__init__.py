@@ -1,5 +1,6 @@
-"""From a guessed map to a recipe.
+"""Stage 5: write a map as a recipe.
 
-Each column of the map is evaluated as a formula of its own (``terms``, ``columns``). Its values
-are sorted into runs (``rows``, ``joins``), and ``writing`` then says in formulas where each went.
+Each column is first evaluated as a formula of its own (``terms``, ``columns``). Its values are
+sorted into runs (``rows``, ``joins``). Every value remembers its column and its line, so
+``formulas`` can then write the formulas that put it in the same run.
 """

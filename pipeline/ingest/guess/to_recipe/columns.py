@@ -1,4 +1,4 @@
-"""A table's columns as blocks: repeats side by side, and a block for each group of columns."""
+"""Read a table's columns into blocks: one for each group of columns, with repeats side by side."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -13,8 +13,8 @@ from pipeline.ingest.guess.sheet_map import ColumnMap, TableMap
 from pipeline.ingest.guess.to_recipe.terms import (
     column_source,
     column_term,
-    constant_term,
-    evaluated,
+    constant_entries,
+    evaluate_term,
     joined_terms,
     read_label,
 )
@@ -31,20 +31,20 @@ from pipeline.ingest.recipe.entries import (
     given,
     only,
 )
-from pipeline.ingest.recipe.model import SheetCell, Sourced
+from pipeline.ingest.recipe.model import SheetCell
 from pipeline.ingest.recipe.stated import formula_of
 from pipeline.ingest.recipe.syntax import String
 from pipeline.inputs.readings import Array
 from pipeline.messages.text import Wording
 
-_MOST_KEPT_ROWS = 5000  # beyond that, memory is dearer than time
+_MOST_KEPT_ROWS = 5000  # a longer column is read again, since caching it costs too much memory
 Read = list[tuple[ColumnMap, Entries]]
 
 
 def blocks_of(
     book: Book, table: TableMap, excluded: Mapping[SheetCell, Wording] | None = None
 ) -> Iterator[tuple[str, Block]]:
-    """For each group of columns, a block that has a row for each of the table's lines."""
+    """Yield each group of columns with its block, which has a row for each of the table's lines."""
     read = [(column, column_entries(book, table, column)) for column in table.read_columns]
     labels = [(label, read_label(book, label)) for label in table.labels]
     size, left_out = len(table.lines), {**cells_left_out(book, table), **(excluded or {})}
@@ -56,10 +56,10 @@ def blocks_of(
             members = [(c, e if _is_rig(c) else only(e, rows)) for c, e in members]
         for _, entries in members:
             mark_left_out(entries, table.sheet, left_out)
-        _gather(block, members)
+        _add_columns(block, members)
         for column, entries in members:
             _add_stated(book, block, table, column, entries)
-        _add_what_names_tell(book, block, table)
+        _add_inputs_in_names(book, block, table)
         for label, entry in sorted(labels, key=lambda each: not each[0].owner):
             entries = np.repeat(entry, size, axis=0)
             entries = only(entries, block.rows_named(label.owner)) if label.owner else entries
@@ -71,14 +71,14 @@ def column_entries(book: Book, table: TableMap, column: ColumnMap) -> Entries:
     key = (book.column(table, column.line), table.top, column)
     if (entries := book.entries.get(key)) is None:
         term = column_term(book, column_source(book, table, column), column.calibration)
-        entries = evaluated(book, term, np.array(table.lines), column.names[0])
+        entries = evaluate_term(book, term, np.array(table.lines), column.names[0])
     if len(entries) <= _MOST_KEPT_ROWS:
         book.entries[key], entries = entries, entries.copy()
     return entries
 
 
 def cells_left_out(book: Book, table: TableMap) -> dict[SheetCell, Wording]:
-    """A line that is left out keeps what it shares: the rig's sizes, and its merged cells."""
+    """Return the cells that are left out. A line keeps the rig's sizes and its shared cells."""
     if not table.left_out:
         return {}
     reasons = {at: why for name, why in table.left_out.items() if (at := position_of(name))}
@@ -96,22 +96,22 @@ def _is_rig(column: ColumnMap) -> bool:
 
 
 def _with_parts_joined(book: Book, members: Read) -> Read:
-    """Take each start off its end, and add minutes to their seconds."""
+    """Subtract each start from its end, and add minutes to their seconds."""
     whole = [(column, entries) for column, entries in members if not column.part]
     for part, amounts in ((c, entries) for c, entries in members if c.part):
         for index, (column, entries) in enumerate(whole):
             if (column.names, column.series, column.role) == (part.names, part.series, part.role):
                 sign = "-" if part.part == "start" else "+"
                 term = joined_terms(sign, entries["term"][0, 0], amounts["term"][0, 0])
-                both = evaluated(book, term, entries["line"], column.names[0])
+                both = evaluate_term(book, term, entries["line"], column.names[0])
                 # Minutes alone are a time, and so are seconds alone.
                 alone = first_given(entries, amounts)
                 whole[index] = column, first_given(both, alone) if sign == "+" else both
     return whole
 
 
-def _gather(block: Block, members: Read) -> None:
-    """Set each input's repeats side by side, and take the author's results as claims."""
+def _add_columns(block: Block, members: Read) -> None:
+    """Add each input with its repeats side by side, and the author's results as claims."""
     series: dict[tuple[str, int], list[Entries]] = defaultdict(list)
     for column, entries in members:
         if column.role == "result" and entries["source"].any():
@@ -132,38 +132,35 @@ def _gather(block: Block, members: Read) -> None:
 def _add_stated(
     book: Book, block: Block, table: TableMap, column: ColumnMap, entries: Entries
 ) -> None:
-    """What a column's header or its entry in the settings says of its runs."""
-
-    def in_every_run(name: str, formula: Sourced) -> Entries:
-        term = constant_term(formula.operand, formula.source)
-        return np.repeat(evaluated(book, term, np.zeros(1, int), name), block.size, axis=0)
+    """Add the inputs that a column's header, or its entry in the settings, gives for its runs."""
 
     for name, typed in column.told.items() if entries["row"].any() else ():
         own, is_amount = first_source(entries), quantity(name).role == "reading"
         at = None if is_amount else table.header_position(column.line)
         source = Source(own.place, own.origin, own.typed, (name,), marks=own.marks, position=at)
-        told = in_every_run(name, Sourced(String(typed), source))
+        told = constant_entries(book, String(typed), source).repeat(block.size, axis=0)
         if is_amount:  # the 5 litres of "Time for 5 litres" hold for the runs timed there
             told = first_given(block.columns.get(name), only(told, given(entries)))
         block.columns[name] = told
     for name, stated in column.settings.items():
         formula = formula_of(name, stated, table.sheet)
         source = replace(formula.source, is_entry=True)
-        block.columns[name] = in_every_run(name, replace(formula, source=source))
+        block.columns[name] = constant_entries(book, formula.operand, source).repeat(
+            block.size, axis=0
+        )
 
 
-def _add_what_names_tell(book: Book, block: Block, table: TableMap) -> None:
-    """The diameter in "Pipa 2 Ø=7,7 mm", if no column has one, and the end of a reach "A – B"."""
+def _add_inputs_in_names(book: Book, block: Block, table: TableMap) -> None:
+    """Add the diameter in a name such as "Pipa 2 Ø=7,7 mm", and the end of a reach "A – B"."""
 
     def read_as(name: str, names: Entries, rows: Array) -> Entries:
         source = replace(first_source(names), names=(name,), unit=None, is_in_words=True)
         if source.line:
-            return only(
-                evaluated(book, column_term(book, source), np.array(table.lines), name), rows
-            )
+            term = column_term(book, source)
+            return only(evaluate_term(book, term, np.array(table.lines), name), rows)
         size = String(size_in(names["word"][0, 0])[name])
-        term = constant_term(size, replace(source, is_entry=False, stated=None))
-        return np.repeat(evaluated(book, term, np.zeros(1, int), name), block.size, axis=0)
+        source = replace(source, is_entry=False, stated=None)
+        return constant_entries(book, size, source).repeat(block.size, axis=0)
 
     for label in GROUP_LABELS:
         if label in block.columns and "diameter" not in block.columns:

@@ -1,4 +1,4 @@
-"""Write down as a recipe the runs that were arranged."""
+"""Write the formulas that put each value in the run where it has been placed."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -13,18 +13,18 @@ from pipeline.ingest.recipe.syntax import Node, Range, String, walk
 from pipeline.inputs.readings import Array
 
 _MOST_PARTS = 200
-"""A formula of more parts could outgrow the limits on one that is typed. Its block is halved."""
+"""A block with a longer formula is halved, to stay within the limits on a typed formula."""
 
 
-def written(runs: Block, cuts: Array) -> Iterator[RecipeBlock]:
-    """A block for each stretch of runs. ``cuts`` says where each but the first begins."""
+def recipe_blocks(runs: Block, cuts: Array) -> Iterator[RecipeBlock]:
+    """Yield a block for each stretch of runs. ``cuts`` is true between two stretches."""
     columns = runs.columns or {"run": empty(runs.size)}  # a table may hold only results
     for start, stop in pairwise([0, *(np.flatnonzero(cuts) + 1).tolist(), runs.size]):
         yield from _blocks({name: entries[start:stop] for name, entries in columns.items()})
 
 
 def changes_of_term(runs: Block) -> Array:
-    """Between each run and the next, whether any input comes from another column or label."""
+    """Return, between each run and the next, whether any input changes its column or label."""
     changes = np.zeros(runs.size - 1, bool)
     for entries in runs.columns.values():
         changes |= entries["term"][1:, 0] != entries["term"][:-1, 0]
@@ -53,16 +53,17 @@ def _varies(entries: Entries) -> bool:
 
 
 def _formula(entries: Entries) -> Node:
+    """Return one input's formula, with its repeats side by side."""
     terms, lines = entries["term"], entries["line"]
     used = np.flatnonzero(terms.astype(bool).any(axis=0))
     width = used[-1] + 1 if len(used) else 1
     terms, lines = terms[:, :width], lines[:, :width]
     if terms[0, 0] and (terms == terms[0, 0]).all():
         return terms[0, 0](lines)
-    return stack("HSTACK", [_repeat(*column) for column in zip(terms.T, lines.T, strict=True)])
+    return stack("HSTACK", [_one_repeat(*column) for column in zip(terms.T, lines.T, strict=True)])
 
 
-def _repeat(terms: Array, lines: Array) -> Node:
+def _one_repeat(terms: Array, lines: Array) -> Node:
     cuts = [0, *(np.flatnonzero(terms[1:] != terms[:-1]) + 1).tolist(), len(terms)]
     parts: list[Node] = []
     for start, stop in pairwise(cuts):

@@ -1,4 +1,4 @@
-"""Add to the runs what another table says of them."""
+"""Add to the runs the values of another table that is joined to them."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -30,9 +30,9 @@ from pipeline.messages.text import joined, text
 LABELS = (*GROUP_LABELS, "group", "valve_angle")
 
 _PROPERTIES = ("density", "viscosity", "kinematic_viscosity")
-_CHOICES = (*_PROPERTIES, "gravity")
-"""What a student may take from a handbook, whatever the official sheet says."""
-_COPIED_WITHIN = 1e-4
+_FROM_A_HANDBOOK = (*_PROPERTIES, "gravity")
+"""A student may take these from a handbook, whatever the official sheet says."""
+_COPIED_WITHIN = 1e-4  # a copied reading may differ by this share, or by its own rounding
 
 
 class Pairing(NamedTuple):
@@ -42,16 +42,19 @@ class Pairing(NamedTuple):
 
 
 def attach(runs: Block, other: Block, tie: Tie, form: Form, *, submitted: bool) -> list[Notice]:
-    """A sheet's further table fills gaps in the inputs. All that a submission says is a claim."""
+    """Add a joined table to the runs, and return what does not fit.
+
+    A table of the same sheet fills gaps in the inputs. A submitted table gives claims.
+    """
     if not tie.runs:
         unused = Notice(text("table.unmatched"), other.place)
         return [unused if other.has_run_values else replace(unused, level="note")]
     if max(tie.runs) >= runs.size or max(tie.rows) >= other.size:
         return [fault(text("settings.map_outdated"), other.place)]
     pairing = Pairing(np.array(tie.runs), np.array(tie.rows))
-    misfits = [*_stray_rows(other, pairing, form), *_other_ends(runs, other, pairing)]
+    misfits = [*_stray_rows(other, pairing, form), *_mismatched_ends(runs, other, pairing)]
     for entries in other.claims.values():
-        runs.add_claim(_spread(entries, _first_runs(pairing), runs.size))
+        runs.add_claim(_placed(entries, _first_runs(pairing), runs.size))
     for name in dict.fromkeys((*other.labels, *other.columns)):
         if submitted:
             _add_submitted(runs, other, name, pairing, form)
@@ -62,7 +65,7 @@ def attach(runs: Block, other: Block, tie: Tie, form: Form, *, submitted: bool) 
 
 
 def _stray_rows(other: Block, pairing: Pairing, form: Form) -> Iterator[Notice]:
-    """The first row that is tied to no run, unless its table is only there to look things up."""
+    """Warn of the first row that belongs to no run, unless the table is only for looking up."""
     columns = other.columns
     name = next((name for name in (*form.keys, "run", *LABELS) if name in columns), None)
     if name and (other.has_run_values or name in form.keys):
@@ -70,8 +73,8 @@ def _stray_rows(other: Block, pairing: Pairing, form: Form) -> Iterator[Notice]:
             yield Notice(text("table.stray_row"), place_of(columns[name][row, 0]))
 
 
-def _other_ends(runs: Block, other: Block, pairing: Pairing) -> Iterator[Notice]:
-    """Reaches are paired by where they begin, so two tables must agree on where they end."""
+def _mismatched_ends(runs: Block, other: Block, pairing: Pairing) -> Iterator[Notice]:
+    """Warn where two tables disagree on where a reach ends. They are paired by where it begins."""
     if "next_point" not in other.columns:
         return
     ours = runs.column("next_point")[pairing.runs, 0]
@@ -84,45 +87,42 @@ def _other_ends(runs: Block, other: Block, pairing: Pairing) -> Iterator[Notice]
 
 
 def _first_runs(pairing: Pairing) -> Pairing:
-    """A row that speaks for several runs is one claim, and stands beside the first of them."""
+    """Pair each row with only the first of its runs, since one cell makes one claim."""
     rows, first = np.unique(pairing.rows, return_index=True)
     return Pairing(pairing.runs[first], rows)
 
 
-def _spread(entries: Entries, pairing: Pairing, size: int) -> Entries:
+def _placed(entries: Entries, pairing: Pairing, size: int) -> Entries:
     placed = empty(size, entries.shape[1])
     placed[pairing.runs] = entries[pairing.rows]
     return placed
 
 
 def _add_input(runs: Block, other: Block, name: str, pairing: Pairing, form: Form) -> None:
-    """A further table fills gaps in the runs' inputs. Where it repeats one, that is a claim."""
+    """Fill the gaps in one input from another table. A value that it repeats becomes a claim."""
     if name not in other.columns:
-        label = _spread(other.labels[name], pairing, runs.size)
+        label = _placed(other.labels[name], pairing, runs.size)
         runs.labels[name] = first_given(runs.labels.get(name), label)
         return
     entries, known = other.columns[name], runs.columns.get(name)
+    is_new_reading = known is None and quantity(name).role == "reading"
     met = (need for need in form.needs if is_met(runs, need))
-    if (
-        known is None
-        and quantity(name).role == "reading"
-        and any(name in way for need in met for way in need)
-    ):
+    if is_new_reading and any(name in way for need in met for way in need):
         # Another table never replaces the readings that the runs have, however direct its own.
-        _claim(runs, _spread(entries, _first_runs(pairing), runs.size))
+        _claim(runs, _placed(entries, _first_runs(pairing), runs.size))
         return
-    if other.claims and name in _CHOICES:  # a slip in the working refuses nothing
+    if other.claims and name in _FROM_A_HANDBOOK:  # a slip in the working refuses nothing
         entries = only(entries, ~faulty(entries))
     if known is not None and not quantity(name).is_text:
-        _claim(runs, only(_spread(entries, _first_runs(pairing), runs.size), given(known)))
-    runs.columns[name] = first_given(known, _spread(entries, pairing, runs.size))
+        _claim(runs, only(_placed(entries, _first_runs(pairing), runs.size), given(known)))
+    runs.columns[name] = first_given(known, _placed(entries, pairing, runs.size))
 
 
 def _add_submitted(runs: Block, other: Block, name: str, pairing: Pairing, form: Form) -> None:
-    """A submission never changes an official input, and adds only what the official sheet lacks."""
+    """Add a submitted input as a claim. It is used only if the official sheet lacks it."""
     is_column, known = name in other.columns, runs.columns.get(name)
     entries = other.columns[name] if is_column else other.labels[name]
-    copy = _spread(entries, _first_runs(pairing) if is_column else pairing, runs.size)
+    copy = _placed(entries, _first_runs(pairing) if is_column else pairing, runs.size)
     if known is not None and not quantity(name).is_text:
         # A label that is true of some official run, as in a worked example, alters nothing.
         is_quoted = not is_column and not _differ(known, entries[:1]).all(where=known["given"])
@@ -130,14 +130,12 @@ def _add_submitted(runs: Block, other: Block, name: str, pairing: Pairing, form:
             _claim(runs, _alterations(known, only(copy, given(known)), name))
     is_needed = any(name in way for need in form.needs for way in need)
     if is_needed and quantity(name).role == "reading":
-        if is_column and name not in (
-            "time",
-            *COLLECTED,
-        ):  # a Q or a ΔH, worked out from the readings
+        # Such a column is a Q or a ΔH that the student worked out from the readings.
+        if is_column and name not in ("time", *COLLECTED):
             _claim(runs, only(copy, ~given(runs.column(name))))
     elif known is None and not (name in _PROPERTIES and "temperature" in runs.columns):
-        sound = only(entries, ~faulty(entries)) if name in _CHOICES else entries
-        runs.labels[name] = first_given(runs.labels.get(name), _spread(sound, pairing, runs.size))
+        sound = only(entries, ~faulty(entries)) if name in _FROM_A_HANDBOOK else entries
+        runs.labels[name] = first_given(runs.labels.get(name), _placed(sound, pairing, runs.size))
 
 
 def _claim(runs: Block, entries: Entries) -> None:
@@ -151,9 +149,9 @@ def _differ(official: Entries, copy: Entries) -> Array:
 
 
 def _alterations(official: Entries, copy: Entries, name: str) -> Entries:
-    """The entries of a copy that differ from the official ones. A typed mean is kept whole."""
+    """Return the entries of a copy that differ from the official ones. A mean is kept whole."""
     repeats = official.shape[1]
-    if name in _CHOICES:
+    if name in _FROM_A_HANDBOOK:
         return empty(len(copy))
     if copy.shape[1] == 1 < repeats:
         return copy

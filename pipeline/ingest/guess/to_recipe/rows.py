@@ -1,4 +1,4 @@
-"""From a table's lines to its runs: repeats typed as rows, and values given once for a group."""
+"""Turn a table's lines into runs: fold the rows of repeats, and fill down values typed once."""
 
 from dataclasses import dataclass
 
@@ -24,8 +24,8 @@ from pipeline.inputs.readings import Array, Form
 
 
 def as_runs(block: Block, table: TableMap, form: Form) -> tuple[Block, Block]:
-    """The block's runs, and its rows that have no readings."""
-    runs = folded(block, table)
+    """Return the block's runs, and its rows that have no readings."""
+    runs = fold_repeats(block, table)
     counted = has_readings(runs)
     for name in table.fill_down:
         if name in runs.columns:
@@ -33,8 +33,8 @@ def as_runs(block: Block, table: TableMap, form: Form) -> tuple[Block, Block]:
     return (runs if counted.all() else runs[counted]), runs[~counted]
 
 
-def folded(block: Block, table: TableMap) -> Block:
-    """A row for each run, without the rows of means and totals."""
+def fold_repeats(block: Block, table: TableMap) -> Block:
+    """Return a block with one row for each run, and without the rows of means and totals."""
     summaries = np.isin(table.lines, table.summaries) if table.summaries else None
     if summaries is not None:
         for entries in block.columns.values():  # "mean" may stand in a column of numbers
@@ -45,40 +45,43 @@ def folded(block: Block, table: TableMap) -> Block:
 
 
 def has_readings(block: Block) -> Array:
+    """Return a mask of the rows that have a reading, and so are runs."""
     readings = [entries for name, entries in block.columns.items() if not is_constant(name)]
-    telling = readings or list(block.claims.values()) or list(block.columns.values())
+    filled = readings or list(block.claims.values()) or list(block.columns.values())
     volume = block.column("volume")
     if "time" not in block.columns:
-        telling.append(volume)
+        filled.append(volume)
     elif len(readings) == 1:  # in a fixed time, it is the volume that is read
         timed = mean(volume)[given(block.columns["time"])]
-        telling.append(only(volume, ~np.isin(mean(volume), timed)))
-    return np.logical_or.reduce([given(entries) for entries in telling])
+        filled.append(only(volume, ~np.isin(mean(volume), timed)))
+    return np.logical_or.reduce([given(entries) for entries in filled])
 
 
-def carried(values: Array, has_value: Array) -> Array:
+def carried_down(values: Array, has_value: Array) -> Array:
+    """Return the values with each gap filled from the nearest value above it."""
     return values[nearest_above(has_value).clip(0)]
 
 
 def starts(values: Array) -> Array:
-    """Where a value differs from the one above it."""
+    """Return a mask of the rows whose value differs from the one above."""
     return np.r_[True, values[1:] != values[:-1]]
 
 
 def changes(entries: Entries) -> Array:
+    """Return the same for a column in which an empty cell means "as above"."""
     first = entries[:, 0]
     values = first["word"] if first["word"].any() else np.nan_to_num(first["number"])
-    return starts(carried(values, first["given"]))
+    return starts(carried_down(values, first["given"]))
 
 
-def worth_repeating(name: str, entries: Entries) -> Array:
-    """The volume of a zero-flow row is not that of the runs below it."""
+def may_fill_down(name: str, entries: Entries) -> Array:
+    """Return a mask of the values that may be filled down. A zero-flow row's volume may not."""
     return given(entries) & ((mean(entries) != 0) | (name != "volume"))
 
 
 def _fill_down(block: Block, name: str, form: Form) -> None:
     entries = block.columns[name]
-    above = nearest_above(worth_repeating(name, entries))
+    above = nearest_above(may_fill_down(name, entries))
     fill = ~given(entries) & (above >= 0)
     if name in (*PIPE_PROPERTIES, *form.grouped):
         labels = [changes(block.columns[n]) for n in GROUP_LABELS if n in block.columns]
@@ -96,7 +99,7 @@ class _Folding:
     slots: Array
     """For each of ``rows``, its run and which repeat of that run it is."""
     mean_rows: Array
-    """For each run, the row of its typed means; or -1."""
+    """For each run, the row of its typed means, or -1."""
 
     @classmethod
     def of(cls, table: TableMap) -> "_Folding":

@@ -1,4 +1,4 @@
-"""A whole map's tables into runs, and those into a recipe."""
+"""Combine all the tables of a map into runs, and write those as a recipe."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -12,7 +12,7 @@ from pipeline.ingest.cells.grid import MOST_ROWS
 from pipeline.ingest.guess.sheet_map import SheetMap, TableMap
 from pipeline.ingest.guess.to_recipe import joins
 from pipeline.ingest.guess.to_recipe.columns import blocks_of, cells_left_out
-from pipeline.ingest.guess.to_recipe.formulas import changes_of_term, written
+from pipeline.ingest.guess.to_recipe.formulas import changes_of_term, recipe_blocks
 from pipeline.ingest.guess.to_recipe.rows import as_runs
 from pipeline.ingest.guess.to_recipe.terms import read_label
 from pipeline.ingest.notation.names import GROUP_LABELS
@@ -33,7 +33,7 @@ from pipeline.inputs.readings import Array, Form
 from pipeline.messages.problems import Notice
 from pipeline.messages.text import text
 
-_MOST_LISTED = 12
+_MOST_LISTED = 12  # rows in one message
 
 
 class _Part(NamedTuple):
@@ -45,19 +45,21 @@ class _Part(NamedTuple):
 
 
 def add_sheet(builder: RunBuilder, book: Book, sheet_map: SheetMap) -> Recipe:
-    """Give the builder the recipe that a map comes to, and the author's own results."""
+    """Give the builder a map's recipe and the author's own results, and return the recipe."""
     builder.has_columns = any(table.read_columns for table in sheet_map.tables)
-    if not (guess := _guessed(builder, book, sheet_map)):
+    if not (found := _recipe_and_results(builder, book, sheet_map)):
         return Recipe()
-    recipe, results = guess
+    recipe, results = found
     builder.add_recipe(book, recipe)
     builder.runs.place, builder.runs.claims = results.place, results.claims
     _add_constant_results(builder, book, sheet_map)
     return recipe
 
 
-def _guessed(builder: RunBuilder, book: Book, sheet_map: SheetMap) -> tuple[Recipe, Block] | None:
-    """The recipe, and a block that has the author's results beside its runs."""
+def _recipe_and_results(
+    builder: RunBuilder, book: Book, sheet_map: SheetMap
+) -> tuple[Recipe, Block] | None:
+    """Return the recipe, and a block with the author's results for its runs. None if no runs."""
     parts = list(_parts(builder, book, sheet_map.tables))
     if not (own := [part for part in parts if part.group not in part.table.ties]):
         return None
@@ -66,9 +68,9 @@ def _guessed(builder: RunBuilder, book: Book, sheet_map: SheetMap) -> tuple[Reci
     if builder.form.along_rows and any(part.group for part in own):
         lines = _table_lines(own)  # only now, since ties count runs as they were stacked
         runs, cuts = runs[np.argsort(lines, kind="stable")], np.diff(np.sort(lines)) != 0
-    _yield_to_settings(builder, book, runs, own[0].table.sheet)
+    _drop_what_settings_give(builder, book, runs, own[0].table.sheet)
     runs.columns |= _read_results(runs, builder.form)
-    blocks = tuple(written(runs, changes_of_term(runs) if cuts is None else cuts))
+    blocks = tuple(recipe_blocks(runs, changes_of_term(runs) if cuts is None else cuts))
     left_out = {c: why for t in sheet_map.tables for c, why in cells_left_out(book, t).items()}
     return Recipe(blocks, left_out), Block(runs.place, runs.size, claims=runs.claims)
 
@@ -82,6 +84,7 @@ def add_submission(builder: RunBuilder, book: Book, sheet_map: SheetMap) -> None
 
 
 def _read_results(runs: Block, form: Form) -> dict[str, Entries]:
+    """Return the author's results that this experiment may use in place of readings."""
     return {
         name: entries
         for key, entries in runs.claims.items()
@@ -104,7 +107,7 @@ def _parts(
             if runs.size:
                 yield _Part(table, group, runs)
             if idle.size and idle.columns and len(blocks) == 1:
-                builder.notices.append(_passed_over(idle))
+                builder.notices.append(_rows_without_readings(idle))
 
 
 def _attach(builder: RunBuilder, runs: Block, parts: list[_Part], *, submitted: bool) -> None:
@@ -114,14 +117,14 @@ def _attach(builder: RunBuilder, runs: Block, parts: list[_Part], *, submitted: 
             builder.notices += joins.attach(runs, other, tie, builder.form, submitted=submitted)
 
 
-def _passed_over(idle: Block) -> Notice:
+def _rows_without_readings(idle: Block) -> Notice:
     first_column = next(iter(idle.columns.values()))
     rows = [str(row) for row in first_column["row"][:_MOST_LISTED, 0]]
     return Notice(text("table.idle_rows", rows=rows), replace(idle.place, cell=""), level="note")
 
 
 def _table_lines(parts: list[_Part]) -> Array:
-    """For each run, a number that rises line by line through each table in turn."""
+    """Return for each run a number that rises line by line through each table in turn."""
     firsts: dict[int, int] = {}
     lines = []
     for table, _, runs in parts:
@@ -131,10 +134,11 @@ def _table_lines(parts: list[_Part]) -> Array:
     return np.concatenate(lines)
 
 
-def _yield_to_settings(builder: RunBuilder, book: Book, runs: Block, sheet: str) -> None:
-    """Leave in the columns only what the recipe is to say.
+def _drop_what_settings_give(builder: RunBuilder, book: Book, runs: Block, sheet: str) -> None:
+    """Merge the labels into the columns, and drop each value that a setting overrules.
 
-    A recipe's block overrules the settings. A guess does not, so it says nothing where they do.
+    A recipe's block overrules the settings, but a guess must not. So the recipe that is written for
+    a guess says nothing where the settings do.
     """
     settings = BlockEvaluator(
         CellReader(book), builder.layers, builder.form, [], [Span(sheet, runs.size)]
@@ -143,9 +147,8 @@ def _yield_to_settings(builder: RunBuilder, book: Book, runs: Block, sheet: str)
     for name in dict.fromkeys((*runs.columns, *runs.labels)):
         if is_input_of(builder.form, name) or name in GROUP_LABELS:
             candidates = _candidates(builder, runs, name, settings.setting)
-            entries = by_precedence(
-                name, candidates, builder.notices if is_input_of(builder.form, name) else []
-            )
+            notices = builder.notices if is_input_of(builder.form, name) else []
+            entries = by_precedence(name, candidates, notices)
             is_guessed = entries["term"].astype(bool)
             chosen[name] = entries if is_guessed.all() else only(entries, is_guessed)
     runs.columns, runs.labels = chosen, {}
@@ -154,7 +157,7 @@ def _yield_to_settings(builder: RunBuilder, book: Book, runs: Block, sheet: str)
 def _candidates(
     builder: RunBuilder, runs: Block, name: str, read: ReadSetting
 ) -> Iterator[Entries]:
-    """The narrowest first: a column's entry, the settings, the column itself, and then a label."""
+    """Yield an input's sources, the strongest first: column entry, settings, column, label."""
     column = runs.columns.get(name)
     if name in builder.layers.names and is_input_of(builder.form, name):
         sources = column["source"][:, 0] if column is not None else ()

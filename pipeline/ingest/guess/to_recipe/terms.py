@@ -1,4 +1,4 @@
-"""The formula of each column and label that the guesser found, for any choice of its lines."""
+"""Make the formula of each column and label in a map, for any selection of its lines."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -20,14 +20,14 @@ from pipeline.messages.problems import Place
 from pipeline.messages.text import joined, text
 
 Term = Callable[[Array], Node]
-"""Gives the formula for some lines of a table: a row of them for each run, with its repeats."""
+"""Returns the formula for some lines of a table. They have a row for each run's repeats."""
 
 _FEWEST_FOR_A_SEQUENCE = 5
-"""VSTACK(B7, B10, B13) is easier to read than a rule, and a longer list is not."""
+"""VSTACK(B7, B10, B13) is easier to read than a SEQUENCE, but a longer list is not."""
 
 
-def evaluated(book: Book, term: Term, lines: Array, name: str) -> Entries:
-    """A term's values, each of which knows its term and its line however it is moved about."""
+def evaluate_term(book: Book, term: Term, lines: Array, name: str) -> Entries:
+    """Return a term's values. Each keeps its term and its line, wherever it is moved later."""
     lines = lines.reshape(-1, 1)
     entries = Evaluator(CellReader(book), "").entries(term(lines), name)
     entries["term"], entries["line"] = term, lines
@@ -64,11 +64,13 @@ def column_term(book: Book, source: Source, calibration: Calibration | None = No
     return term
 
 
-def constant_term(value: Node, source: Source) -> Term:
+def constant_entries(book: Book, value: Node, source: Source) -> Entries:
+    """Return the single entry of a value that is the same in every run."""
+
     def term(lines: Array) -> Node:
         return Sourced(stack("VSTACK", [value] * len(lines)), source)
 
-    return term
+    return evaluate_term(book, term, np.zeros(1, int), source.names[0])
 
 
 def joined_terms(sign: str, first: Term, second: Term) -> Term:
@@ -78,19 +80,16 @@ def joined_terms(sign: str, first: Term, second: Term) -> Term:
 def read_label(book: Book, label: LabelMap, *, is_result: bool = False) -> Entries:
     key = (label, label.doubt, is_result)
     if key not in book.entries:
-        term = _label_term(book, label, is_result=is_result)
-        book.entries[key] = evaluated(book, term, np.zeros(1, int), label.name)
+        place, at = book.place(label.sheet, label.position), label.position
+        origin = _cell_origin(place.sheet, place.cell)
+        source = Source(place, origin, label.header, (label.name,), label.unit, marks=label.marks)
+        source = with_unit(replace(source, doubt=label.doubt, is_result=is_result), label.unit)
+        if at and not label.text:
+            entries = constant_entries(book, Range(*at, *at, label.sheet), source)
+        else:
+            entries = constant_entries(book, String(label.text), replace(source, position=at))
+        book.entries[key] = entries
     return book.entries[key]
-
-
-def _label_term(book: Book, label: LabelMap, *, is_result: bool) -> Term:
-    place, at = book.place(label.sheet, label.position), label.position
-    origin = _cell_origin(place.sheet, place.cell)
-    source = Source(place, origin, label.header, (label.name,), label.unit, marks=label.marks)
-    source = with_unit(replace(source, doubt=label.doubt, is_result=is_result), label.unit)
-    if at and not label.text:
-        return constant_term(Range(*at, *at, label.sheet), source)
-    return constant_term(String(label.text), replace(source, position=at))
 
 
 @lru_cache(maxsize=1024)
@@ -113,7 +112,7 @@ def _calibrated(cells: Node, rule: Calibration) -> Node:
 
 
 def _selection(line: Line, is_filled: Array, lines: Array) -> Node:
-    """The shortest formula for some cells of a column, in the shape of ``lines``."""
+    """Return the shortest formula for some cells of a column, in the shape of ``lines``."""
     flat, repeats = lines.ravel(), lines.shape[1]
     first, last, steps = int(flat[0]), int(flat[-1]), np.diff(flat)
     if (steps == 1).all():

@@ -1,1 +1,1 @@
-"""List each number that the map does not use, so that none is dropped silently."""
+"""Stage 6: list each number that the map does not use, so that none is dropped silently."""

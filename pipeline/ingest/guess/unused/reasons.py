@@ -1,4 +1,4 @@
-"""What a proposal found and did not use: labels, columns and whole sheets."""
+"""Say why the labels, columns and sheets that the scan found are not used."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -19,13 +19,13 @@ from pipeline.messages.problems import Ask, Notice, Place
 from pipeline.messages.text import Text, text
 from pipeline.vocabulary import mentions
 
-_LONGEST_QUOTE = 60
-_MOST_MEANINGS = 12
+_LONGEST_QUOTE = 60  # characters of a label in a message
+_MOST_MEANINGS = 12  # that a question lists
 _UNEXPLAINED = ("why.unknown", "why.no_use", "why.no_readings")
 
 
 def label_reasons(scan: Scan) -> Reasons:
-    """Why each label with a number would be unused. Those in the map are used after all."""
+    """Return why each label with a number would be unused. The caller drops those in the map."""
     with_tables = {table.grid for table in scan.tables}
     return {
         (label.grid.sheet, label.position): _unused(label, with_tables)
@@ -35,14 +35,13 @@ def label_reasons(scan: Scan) -> Reasons:
 
 
 def range_reasons(book: Book, ranges: list[Range]) -> Reasons:
-    """Each range that is not to be read is listed once."""
+    """Return the ranges that the settings ignore, each listed once and not cell by cell."""
     reasons: dict[tuple[str, Position], Unused | None] = {}
     for marked in (marked for marked in ranges if marked.kind == "ignore"):
         for sheet, kinds in book.kinds.items():
             own = marked.within(len(kinds), max(map(len, kinds), default=0))
-            if marked.sheet in ("", sheet.casefold()) and (
-                cells := [*product(own.rows, own.columns)]
-            ):
+            is_here = marked.sheet in ("", sheet.casefold())
+            if is_here and (cells := [*product(own.rows, own.columns)]):
                 reasons |= {(sheet, cell): None for cell in cells}
                 listed = Unused(sheet, marked.typed.rpartition("!")[2].upper(), text("why.rule"))
                 reasons[sheet, cells[0]] = listed
@@ -83,7 +82,7 @@ def hidden_sheets(scan: Scan) -> Iterator[Notice]:
 
 
 def open_columns(scan: Scan, sheet_map: SheetMap, form: Form) -> Iterator[Notice]:
-    """A question for each column of numbers that nothing explains."""
+    """Yield a question for each column of numbers that nothing explains."""
     entries = {
         (table.grid.sheet, heading.line, heading.typed): (heading.entry, table.place(heading))
         for table in reversed(scan.tables)
@@ -94,15 +93,14 @@ def open_columns(scan: Scan, sheet_map: SheetMap, form: Form) -> Iterator[Notice
             is_open = column.role == "unused" and column.why.key in _UNEXPLAINED
             found = entries.get((table.sheet, column.line, column.header))
             if is_open and found and scan.book.column(table, column.line).is_numeric:
+                entry, place = found
                 could_be = _could_be(column, scan.book.column(table, column.line).numbers, form)
-                what = text(
-                    "table.unknown_column", header=column.header or found[0], entry=found[0]
-                )
-                yield Notice(what, found[1], ask=Ask("meaning", "", found[0], could_be))
+                what = text("table.unknown_column", header=column.header or entry, entry=entry)
+                yield Notice(what, place, ask=Ask("meaning", "", entry, could_be))
 
 
 def _could_be(column: ColumnMap, values: Array, form: Form) -> tuple[str, ...]:
-    """The inputs that its unit or its size allows, first those that its words hint at."""
+    """Return the inputs that a column's unit or size allows, first those that it hints at."""
     hints = interpret(column.header).hints
     names = [
         name
