@@ -11,7 +11,6 @@ from pipeline.ingest.cells.book import Book
 from pipeline.ingest.cells.grid import as_typed
 from pipeline.ingest.guess.deciding.suggestions import with_implied_values
 from pipeline.ingest.guess.finding.scan import Scan
-from pipeline.ingest.guess.naming import experiment_vocabulary as own_words
 from pipeline.ingest.guess.naming.experiment import (
     chosen_options,
     form_named,
@@ -19,14 +18,14 @@ from pipeline.ingest.guess.naming.experiment import (
     recognise,
 )
 from pipeline.ingest.guess.naming.foreign_tables import unlike_sheets
-from pipeline.ingest.guess.naming.mixed_workbooks import ExperimentSplit, split_by_experiment
+from pipeline.ingest.guess.naming.mixed_workbooks import split_by_experiment
 from pipeline.ingest.guess.same_rig import reusable_settings, warn_of_reused_settings
 from pipeline.ingest.guess.sheet_map import ColumnMap, SheetMap, TableMap
 from pipeline.ingest.guess.stages import propose
 from pipeline.ingest.guess.table_guess import Calculator, Context
 from pipeline.ingest.guess.to_recipe.sheet import add_sheet, add_submission
-from pipeline.ingest.guess.unused import reasons as leftovers
 from pipeline.ingest.guess.unused.cells import Unused, unused_cells, unused_notices
+from pipeline.ingest.guess.unused.reasons import hidden_sheets, open_columns, unused_in
 from pipeline.ingest.layouts.next_sheet import Fit, fitting_layout, has_outgrown_its_recipe
 from pipeline.ingest.recipe.blocks import Block
 from pipeline.ingest.recipe.cell_reader import CellReader
@@ -266,20 +265,15 @@ class _Reader:
         if found.settled:
             found.layers = Layers(stated.above, [found.settled, *stated.below])
         survey = Scan(book, found.layers)
-        benches = split_by_experiment(survey, found.layers, self.forms)
+        split = split_by_experiment(survey, found.layers, self.forms)
         called = form_named(str(found.layers.above[0].options.get("experiment", "")), self.forms)
-        name = called.name if called and called.name in benches.further else benches.main
-        found.further = () if called else benches.further
-        if name != benches.main:
+        name = called.name if called and called.name in split.further else split.main
+        found.further = () if called else split.further
+        if name != split.main:
             found.bench_settings = bench_settings(path, name)
             found.layers, found.settled = stated.for_further(found.bench_settings), None
-            shown = {(t.grid, t.top, t.columns): whose for t, whose in benches.of.items()}
             survey = Scan(book, found.layers)
-            tables = ((t, shown.get((t.grid, t.top, t.columns))) for t in survey.tables)
-            benches = ExperimentSplit(
-                {t: whose for t, whose in tables if whose is not None}, benches.main
-            )
-        benches.keep_only(name, survey)
+        split.keep_only(name, survey)
         return survey, name
 
     def _propose(self, book: Book, path: Path) -> Form:
@@ -289,7 +283,7 @@ class _Reader:
         found.options, notices = chosen_options(layers, survey.labels, self.forms)
         self.notices += [*notices, *survey.unused_rules(layers)]
         if not survey.tables:
-            hidden = [replace(n, level="error") for n in leftovers.hidden_sheets(survey)]
+            hidden = [replace(n, level="error") for n in hidden_sheets(survey)]
             raise HeadlossError(*hidden or [fault(text("table.none"), Place(book.file))])
         found.map = _by_headers_alone(survey)
         form = recognise(survey, found.options.experiment or shown, layers, self.forms)
@@ -322,14 +316,11 @@ class _Reader:
 
     def _map(self, survey: Scan, context: Context, official: RunBuilder | None = None) -> None:
         found, book = self.found, survey.book
-        own_words.adopt(survey, context.form)
         found.survey = survey
         found.map = propose(survey, context, official.runs if official else None)
-        ignored = leftovers.range_reasons(book, context.layers.ranges)
-        reasons = {**leftovers.label_reasons(survey), **ignored}
-        found.unused = unused_cells(book, found.map, reasons, leftovers.sheet_reasons(survey))
-        found.open_columns = list(leftovers.open_columns(survey, found.map, context.form))
-        self.notices += [*context.notices, *leftovers.hidden_sheets(survey)]
+        found.unused = unused_in(survey, found.map, context.layers.ranges)
+        found.open_columns = list(open_columns(survey, found.map, context.form))
+        self.notices += [*context.notices, *hidden_sheets(survey)]
         self.notices += unused_notices(found.unused, book, found.map)
 
 

@@ -12,7 +12,10 @@ from pipeline.ingest.guess.mapping.columns import map_columns
 from pipeline.ingest.guess.mapping.rows import map_rows
 from pipeline.ingest.guess.mapping.table_joins import find_ties
 from pipeline.ingest.guess.naming.columns import DIFFERENCES, name_columns
-from pipeline.ingest.guess.naming.experiment_vocabulary import with_results_as_readings
+from pipeline.ingest.guess.naming.experiment_vocabulary import (
+    apply_vocabulary,
+    with_results_as_readings,
+)
 from pipeline.ingest.guess.naming.foreign_tables import foreign_tables, why_foreign
 from pipeline.ingest.guess.naming.label_scope import assign_labels, read_labels
 from pipeline.ingest.guess.naming.side_calculations import (
@@ -39,6 +42,7 @@ def propose(scan: Scan, context: Context, official: Block | None = None) -> Shee
 
     With ``official`` runs, the file is a student's report on those runs and has none of its own.
     """
+    apply_vocabulary(scan, context.form)
     context.marks_seen = scan.decimal_marks
     values, results = read_labels(scan.labels, context)
     elsewhere = {*context.layers.names, *(official.given_names if official else ())}

@@ -62,7 +62,7 @@ def _own_names(experiment: str) -> dict[str, str]:
     return {key(name): q.name for q in own for name in (q.name, *map(q.label.say, LANGUAGES))}
 
 
-def titles_of(table: Table, scan: Scan) -> Iterator[tuple[int, str]]:
+def titles_above(table: Table, scan: Scan) -> Iterator[tuple[int, str]]:
     """Yield the sheet's name, and each line of text between a table and the one above, by row."""
     sheet = scan.sheets[table.grid]
     yield -1, table.grid.sheet
@@ -76,7 +76,7 @@ def titles_of(table: Table, scan: Scan) -> Iterator[tuple[int, str]]:
                 yield row, line
 
 
-def adopt(scan: Scan, form: Form) -> None:
+def apply_vocabulary(scan: Scan, form: Form) -> None:
     """Give the scan's headings and labels the meanings that they have in this experiment."""
     if form.name not in dialects():
         return
@@ -126,7 +126,7 @@ def _reread_label(label: Label, scan: Scan, form: Form) -> Iterator[Label]:
 def _labels_from_titles(scan: Scan, form: Form) -> Iterator[Label]:
     """Yield the inputs that titles give, such as a meter's kind. Two kinds in one give neither."""
     pattern = re.compile(dialects()[form.name].title)
-    titles = {(t.grid, row, line) for t in scan.tables for row, line in titles_of(t, scan)}
+    titles = {(t.grid, row, line) for t in scan.tables for row, line in titles_above(t, scan)}
     for grid, row, line in sorted(titles, key=lambda title: (title[0].sheet, title[1])):
         for name in pattern.groupindex:
             values = {match[name] for match in pattern.finditer(plain(line)) if match[name]}

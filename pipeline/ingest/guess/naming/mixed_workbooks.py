@@ -1,6 +1,6 @@
 """Split a workbook's tables among its experiments, so that each experiment is read apart."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from pipeline.ingest.cells.grid import as_typed
@@ -9,7 +9,7 @@ from pipeline.ingest.guess.finding.model import Table
 from pipeline.ingest.guess.finding.scan import Scan
 from pipeline.ingest.guess.naming.columns import LOSS_READINGS
 from pipeline.ingest.guess.naming.experiment import form_named
-from pipeline.ingest.guess.naming.experiment_vocabulary import meaning_in_experiment, titles_of
+from pipeline.ingest.guess.naming.experiment_vocabulary import meaning_in_experiment, titles_above
 from pipeline.ingest.notation.headers import interpret
 from pipeline.ingest.notation.spellings import Meaning
 from pipeline.ingest.settings.layers import Layers
@@ -27,8 +27,8 @@ _MOST_TABLES = 60  # that are examined; a later table goes with the nearest exam
 
 @dataclass(frozen=True)
 class ExperimentSplit:
-    of: Mapping[Table, str]
-    """The experiment of each table. A table that is not here goes with the main experiment."""
+    of: Mapping[Hashable, str]
+    """The experiment of each table, by ``_location``. Any other goes with the main one."""
     main: str
 
     @property
@@ -37,7 +37,7 @@ class ExperimentSplit:
 
     def keep_only(self, name: str, scan: Scan) -> None:
         """Set aside the tables and labels of every experiment but one."""
-        others = [t for t in scan.tables if self.of.get(t, self.main) != name]
+        others = [t for t in scan.tables if self.of.get(_location(t), self.main) != name]
         if not others or len(others) == len(scan.tables):
             return
         theirs = {x for x in scan.labels if _table_of(x, scan.tables) in others}
@@ -48,7 +48,7 @@ class ExperimentSplit:
                 foreign = Meaning(is_foreign=True)
                 scan.labels[index] = replace(label, meaning=foreign, option="")
         for table in others:
-            experiment = self.of.get(table, self.main)
+            experiment = self.of.get(_location(table), self.main)
             why = text("why.own_report", name=experiment) if experiment else text("why.main_report")
             scan.set_aside[table] = why
         scan.tables = [table for table in scan.tables if table not in others]
@@ -79,13 +79,18 @@ def split_by_experiment(scan: Scan, layers: Layers, forms: Mapping[str, Form]) -
         if beside:
             found[table] = found[min(beside, key=lambda other: abs(other.top - table.top))]
     usual = [name for name in named.values() if name not in dialects()]
-    found = {t: usual[0] if usual and name == PIPES else name for t, name in found.items()}
-    ranked = sorted(found.values(), key=lambda name: name in dialects())
+    of = {_location(t): usual[0] if usual and name == PIPES else name for t, name in found.items()}
+    ranked = sorted(of.values(), key=lambda name: name in dialects())
     in_files = (layer.options.get("experiment") for layer in layers.above[1:])
     stated = form_named(str(next(filter(None, in_files), "")), forms)
     if stated and stated.name in ranked:
-        return ExperimentSplit(found, stated.name)
-    return ExperimentSplit(found, ranked[0] if ranked else PIPES)
+        return ExperimentSplit(of, stated.name)
+    return ExperimentSplit(of, ranked[0] if ranked else PIPES)
+
+
+def _location(table: Table) -> Hashable:
+    """Identify a table in a way that holds when its file is scanned again with other settings."""
+    return table.grid, table.top, table.columns
 
 
 def _experiment_of(table: Table, scan: Scan, layers: Layers, anywhere: set[str]) -> str | None:
@@ -100,7 +105,7 @@ def _experiment_of(table: Table, scan: Scan, layers: Layers, anywhere: set[str])
     is_alone = len({each.grid for each in scan.tables}) == 1
     common = in_columns | _names(label.meaning for label in labels)
     common |= stated if is_alone else set()
-    titles = [plain(line) for _, line in titles_of(table, scan)]
+    titles = [plain(line) for _, line in titles_above(table, scan)]
     is_of_pipes = any(mentions("this_experiment", title) for title in titles)
     typed = [(h.typed, h.meaning.unit) for h in table.headings if not h.rules]
     worded = (x for x in labels if not x.in_title and len(x.typed) > 1)  # η may be a viscosity

@@ -9,14 +9,14 @@ from pipeline.ingest.cells.grid import Grid, Position
 from pipeline.ingest.guess.finding.labels import Label
 from pipeline.ingest.guess.finding.scan import Scan
 from pipeline.ingest.guess.sheet_map import ColumnMap, SheetMap
-from pipeline.ingest.guess.unused.cells import Reasons, Unused
+from pipeline.ingest.guess.unused.cells import Reasons, Unused, unused_cells
 from pipeline.ingest.notation.headers import fits, interpret
 from pipeline.ingest.notation.numbers import kind
 from pipeline.ingest.notation.sizes import possible_units
 from pipeline.ingest.settings.parsing import Range
 from pipeline.inputs.readings import Array, Form
 from pipeline.messages.problems import Ask, Notice, Place
-from pipeline.messages.text import Text, text
+from pipeline.messages.text import text
 from pipeline.vocabulary import mentions
 
 _LONGEST_QUOTE = 60  # characters of a label in a message
@@ -24,8 +24,19 @@ _MOST_MEANINGS = 12  # that a question lists
 _UNEXPLAINED = ("why.unknown", "why.no_use", "why.no_readings")
 
 
-def label_reasons(scan: Scan) -> Reasons:
-    """Return why each label with a number would be unused. The caller drops those in the map."""
+def unused_in(scan: Scan, sheet_map: SheetMap, ranges: list[Range]) -> list[Unused]:
+    """Return the numbers that a guessed map does not use, each with the scan's reason."""
+    read = {grid.sheet for grid in scan.sheets}
+    unread = {
+        sheet: text("why.hidden" if sheet in scan.hidden else "why.not_chosen")
+        for sheet in scan.book.grids.keys() - read
+    }
+    reasons = {**_label_reasons(scan), **_range_reasons(scan.book, ranges)}
+    return unused_cells(scan.book, sheet_map, reasons, unread)
+
+
+def _label_reasons(scan: Scan) -> Reasons:
+    """Return why each label with a number would be unused, if it is not in the map."""
     with_tables = {table.grid for table in scan.tables}
     return {
         (label.grid.sheet, label.position): _unused(label, with_tables)
@@ -34,7 +45,7 @@ def label_reasons(scan: Scan) -> Reasons:
     }
 
 
-def range_reasons(book: Book, ranges: list[Range]) -> Reasons:
+def _range_reasons(book: Book, ranges: list[Range]) -> Reasons:
     """Return the ranges that the settings ignore, each listed once and not cell by cell."""
     reasons: dict[tuple[str, Position], Unused | None] = {}
     for marked in (marked for marked in ranges if marked.kind == "ignore"):
@@ -65,15 +76,6 @@ def _unused(label: Label, with_tables: set[Grid]) -> Unused | None:
     )
     header = label.typed[:_LONGEST_QUOTE]
     return Unused(label.grid.sheet, label.place.cell, text(f"why.{why}"), header, may_matter)
-
-
-def sheet_reasons(scan: Scan) -> dict[str, Text]:
-    read = {grid.sheet for grid in scan.sheets}
-    return {
-        sheet: text("why.hidden" if sheet in scan.hidden else "why.not_chosen")
-        for sheet in scan.book.grids
-        if sheet not in read
-    }
 
 
 def hidden_sheets(scan: Scan) -> Iterator[Notice]:
