@@ -161,7 +161,7 @@ class Total(Across):
 
 @dataclass(frozen=True, eq=False)
 class Neighbour(Across):
-    """The value in the group's previous run, or its next; in the sheet's order or ``order``'s."""
+    """The value in the group's previous or following run. ``order`` names what to sort them by."""
 
     following: bool = False
     order: str | None = None

@@ -49,7 +49,7 @@ class Quantity:
     plausible: tuple[float, float] = (-math.inf, math.inf)
     """In SI. A value outside is possible, but is likelier a slip of unit."""
     typed: bool = True
-    """Whether a sheet's header may mean it."""
+    """Whether a sheet may have it as a column. False for intermediate values."""
     experiment: str = ""
     """The experiment that declares it, if any. Only that one's sheets can have it as a header."""
 

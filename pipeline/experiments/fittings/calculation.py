@@ -72,7 +72,8 @@ def assume_bores(readings: Readings) -> Readings:
     assumptions.require(readings, "outlet_diameter", where=widens | narrows)
     inlet, outlet = readings["diameter"], readings["outlet_diameter"]
     if (widens | narrows).any() and readings.inputs["outlet_diameter"].origin.kind != "column":
-        # One pair of bores for the whole rig: a bend keeps the first, a contraction returns to it.
+        # The sheet gives one pair of bores for the whole rig. A bend then has the first bore at
+        # both ends, and a contraction leads from the wider bore to the narrower.
         returns = narrows & (outlet > inlet)
         keeps = ~widens & ~narrows & (kinds != "")
         readings = assumptions.replace_values(

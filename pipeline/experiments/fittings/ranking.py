@@ -1,4 +1,4 @@
-"""Why one fitting loses more than another, where the measured order is that of their shapes."""
+"""Explains why one fitting loses more than another, if their shapes predict that order."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple

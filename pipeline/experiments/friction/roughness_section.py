@@ -25,8 +25,9 @@ _t = texts_of("friction")
 
 _Walls = Sequence[tuple[Wording, Wall]]
 _WITH_ROUGHNESS = ("rough", "supposed")
+_FEWEST_FOR_RESIDUALS = 4  # runs. Fewer could show no trend.
 _FULLY_ROUGH_RUNS = ("count", _t("fully_rough_runs"))
-_SECOND_ROUGHNESS = (_FULLY_ROUGH_RUNS, "fully_rough_roughness")  # the chapter gives only one
+_SECOND_ROUGHNESS = (_FULLY_ROUGH_RUNS, "fully_rough_roughness")  # columns for the csv file only
 
 
 def write(walls: _Walls, page: Composer) -> None:
@@ -102,7 +103,10 @@ def _row(name: Wording, wall: Wall, page: Composer) -> Row:
 def _residual_figure(walls: _Walls, page: Composer) -> Text:
     series = []
     for look, (name, wall) in enumerate(walls):
-        if wall.roughness.kind in ("rough", "impossible") and len(wall.turbulent) > 3:
+        if (
+            wall.roughness.kind in ("rough", "impossible")
+            and len(wall.turbulent) >= _FEWEST_FOR_RESIDUALS
+        ):
             some = slice(None, None, len(wall.turbulent) // MOST_POINTS + 1)
             x, y = wall.turbulent["reynolds"][some], 100 * np.expm1(wall.roughness.residuals)[some]
             series.append(Series(page.translate(name), x, y, look=look))

@@ -22,7 +22,7 @@ class Wall:
     laminar: Runs
     turbulent: Runs
     exponents: dict[str, Estimate | None]
-    """By regime."""
+    """The n of h ∝ Vⁿ, for "laminar" and for "turbulent" flow."""
     c: Estimate | None
     roughness: Roughness
 

@@ -29,7 +29,7 @@ from pipeline.vocabulary.dialects import dialects
 _t = texts_of("meter")
 
 METERS = ("meter_type", "diameter", "throat_diameter")
-"""Runs that agree in these were made on one meter."""
+"""Runs with equal values of these quantities were made on one meter."""
 KINDS = ("venturi", "orifice", "nozzle")
 _READ_DIRECTLY = ("indicated_discharge", "weir_head")
 _AREAS = {"inlet_area": "diameter", "throat_area": "throat_diameter"}

@@ -27,7 +27,7 @@ _t = texts_of("meter")
 
 _USUAL_COEFFICIENTS = {"venturi": (0.9, 1), "nozzle": (0.9, 1), "orifice": (0.55, 0.75)}
 _DIFFUSER_LOSES = 0.35  # a venturi loses less than this share of its drop, and an orifice more
-_NEAR_IDEAL = 0.06  # of an exponent: a coefficient that drifts by a few percent moves it so far
+_NEAR_IDEAL = 0.06  # of the ideal exponent. A coefficient that drifts a little explains this.
 _TAPS = "head_1 head_2 head_3 head_difference pressure_1 pressure_2 pressure_3 pressure_difference"
 
 

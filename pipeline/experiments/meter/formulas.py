@@ -1,4 +1,4 @@
-"""Differential-pressure meters, after ISO 5167. ``ratio`` is β, that of the two bores."""
+"""Differential-pressure meters, after ISO 5167. ``ratio`` is β, throat bore over pipe bore."""
 
 from dataclasses import dataclass
 

@@ -19,7 +19,7 @@ _WALLS = {
 }
 _NOTCHED_PLATE = ((140, -20), (260, -20), (260, 30), (230, 30), (200, -4), (170, 30), (140, 30))
 _VENTURI = ((150, 1), (184, 0), (204, 0), (280, 1))
-"""Along the pipe, and from the throat's wall (0) to the pipe's (1)."""
+"""Each corner's place along the pipe, and its radius from the throat's (0) to the pipe's (1)."""
 
 
 def draw(meters: Sequence[Named], page: Composer) -> Sketch:

@@ -27,7 +27,7 @@ _t = texts_of("pitot")
 
 
 _PARTS = ("head_loss_darcy", "head_loss_bend", "head_loss_expansion")
-_LEAST_BY_GAP = 0.03  # half a millimetre on a head of ten moves a velocity by nearly so much
+_LEAST_BY_GAP = 0.03  # misreading a head of 10 mm by 0.5 mm changes a velocity by nearly this
 
 
 def write(runs: Runs, page: Composer) -> None:

@@ -18,6 +18,7 @@ from pipeline.reporting.document.composer import Composer
 
 _t = texts_of("pump")
 
+_SYSTEM_CURVE_TOP = 1.2  # times the highest head. Drawn higher, it would flatten the pump's curve.
 _READ = (
     "discharge suction_pressure vacuum_pressure suction_head vacuum_head delivery_pressure "
     "delivery_head pressure_rise stated_head speed torque voltage current shaft_power "
@@ -91,7 +92,7 @@ def _figure(y: str, every: Sequence[Named], page: Composer) -> Text:
     if y == "pump_head" and first.has("system_head"):
         flows = np.linspace(0, max(s["discharge"].max() for _, s in every), POINTS_ON_A_CURVE)
         heads = system_head(flows, *map(first.first, SYSTEM))
-        shown = heads <= 1.2 * max(speed["pump_head"].max() for _, speed in every)
+        shown = heads <= _SYSTEM_CURVE_TOP * max(speed["pump_head"].max() for _, speed in every)
         series.append(page.line(_t("system"), flows[shown], heads[shown], look=len(every)))
     return page.figure(y, _t(f"{y}_figure"), "discharge", y, *series)
 

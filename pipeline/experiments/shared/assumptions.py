@@ -241,7 +241,7 @@ def tap_order(readings: Readings, must_fall: ArrayLike = True) -> Readings:
         rising, falling = (
             np.bincount(groups, rows)[groups] for rows in (should_fall < 0, should_fall > 0)
         )
-        # An expansion's head may rightly rise, so it is turned only along with all the rest.
+        # The head may truly rise in an expansion, so its taps are swapped only if all others are.
         turned = present(drop) & ((rising > 2 * falling) | (rising.any() and not falling.any()))
         if turned.any():
             readings = _swap_taps(readings, difference, first, second, turned)

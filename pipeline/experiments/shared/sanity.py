@@ -16,7 +16,7 @@ from pipeline.physics import fluid, friction, losses
 Check = Callable[[Runs], Iterable[Notice]]
 
 PIPES = ("group", "pipe", "material", "fitting", "diameter", "outlet_diameter", "roughness")
-"""Runs that agree in these were made on the same pipe or fitting, by the same people."""
+"""Runs with equal values of these were made on one pipe or fitting, by one lab group."""
 MOST_NOTICES = 12
 """The limit for one kind of notice. A sheet with more has a fault that the first few show."""
 

@@ -52,7 +52,7 @@ def _gauged_elbows(readings: Readings) -> list[int]:
 
 
 def assume_elbows(readings: Readings) -> Readings:
-    # With no gauges' readings, a typed ΔP is the reading itself.
+    # If the sheet has no gauges' readings, its typed ΔP is taken as the reading.
     for claim in () if _gauged_elbows(readings) else readings.claims:
         drops = [name for name in claim.candidates if split_number(name)[0] == "pressure_drop"]
         if drops and claim.unit:

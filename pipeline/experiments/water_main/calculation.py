@@ -35,7 +35,7 @@ COUNTED_FITTINGS = {
     "gate_valves": ("gate_valve_k", "head_loss_gate_valve", "gate_valve"),
 }
 MOST_DEVIATION = 10
-"""In % of the predicted pressure. A field gauge and a surveyed height explain no more."""
+"""The % of a predicted pressure that the errors of a gauge and a survey can explain."""
 # Smaller effects than these are put down to the field instruments, and give no warning.
 _LEAST_PRESSURE_GAP = 10_000  # Pa, between a gauge and its prediction
 _LEAST_GRADE_RISE = 0.5  # m
@@ -185,7 +185,7 @@ def steps(readings: Readings) -> list[AnyStep]:
         Neighbour("chainage_step", "length"),
         constant("chainage_step", 0),
         Running("chainage", "chainage_step"),
-        # The prediction starts from the first gauge, and never leans on a later one.
+        # The prediction starts from the first gauge, and uses no later one.
         same("pressure_change", "pressure", when=Call(np.equal, "chainage_step", 0)),
         Running("pressure_predicted", "pressure_change"),
         Step("pressure_deviation", deviation),

@@ -91,7 +91,7 @@ def show_whole_drop(name: str, runs: Runs, page: Composer) -> tuple[Text, Text]:
     )
     shares = Column(page.label("share"), 100 * falls / parts["predicted"], 1)
     column = page.column("pressure_fall", falls)
-    # The least part is next to nothing, and would call for more digits than the others have.
+    # Take the decimals from the largest part, since the smallest is nearly zero.
     column = replace(
         column, decimals=page.column("pressure_fall", np.abs(falls).max(keepdims=True)).decimals + 1
     )

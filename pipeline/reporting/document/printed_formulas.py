@@ -16,6 +16,8 @@ from pipeline.calculation.expression import (
 )
 from pipeline.glossary import quantity
 
+_GUARD_TERM = 1e-15  # a smaller term, such as the 1e-20 in Serghides's formula, only averts 0/0
+_LONG_DECIMAL = 10  # characters. A longer number may be a fraction, as 0.5333333333 is 8/15.
 TERMS = {entry.symbol: entry for entry in map(quantity, ("wetted_area", "hydraulic_radius"))}
 """The named terms that are quantities in their own right."""
 
@@ -36,9 +38,9 @@ def _tidied(node: Expression, tidy: Callable[[Expression], Expression]) -> Expre
     first, last = node.operands[0], node.operands[-1]
     if node.name == "multiply" and isinstance(last, Constant) and last.value == 1e-6:
         return tidy(first) * as_expression(10) ** -6
-    if node.name == "add" and isinstance(last, Constant) and abs(float(last.value)) < 1e-15:
+    if node.name == "add" and isinstance(last, Constant) and abs(float(last.value)) < _GUARD_TERM:
         return tidy(first)
-    if node.name == "multiply" and isinstance(first, Constant) and len(first.text) > 10:
+    if node.name == "multiply" and isinstance(first, Constant) and len(first.text) > _LONG_DECIMAL:
         ratio = Fraction(first.value).limit_denominator(20)
         if float(ratio) == first.value:
             return as_expression(ratio.numerator) / ratio.denominator * tidy(last)

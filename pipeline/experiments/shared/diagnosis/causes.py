@@ -67,7 +67,7 @@ class Cause:
     """The logarithm of its probability, up to a constant."""
     words: Text = _NO_WORDS
     misfit: float = np.nan
-    """The root mean square of ln(measured/theory) once it is allowed for."""
+    """The root mean square of ln(measured/theory) that is left after allowing for this cause."""
 
     @property
     def support(self) -> float:
@@ -211,7 +211,7 @@ def _try_inlet(evidence: Evidence) -> Iterator[Cause]:
     ks = np.linspace(0.05, 1.6, 32)
     shares = _normal_shape(ks, 0.55, 0.2) + 0.2 * _normal_shape(ks, 1.5, 0.1) + 0.03
     inlet = ks[:, None] / slenderness
-    # In laminar flow the taps see all the forming with the inlet's loss, without it, or a part.
+    # In laminar flow, try the developing profile with the inlet's loss, alone, and in part.
     laminar = np.vstack([forming + inlet, forming + 0 * inlet, 0.6 * forming + 0 * inlet])
     trials = evidence.residuals_of(runs, laminar, np.tile(inlet, (3, 1)))
     weight, _, misfit = _weigh("inlet", evidence, trials, np.outer([1, 2, 1], shares).ravel())

@@ -22,7 +22,7 @@ from pipeline.physics import friction
 _t = texts_of("causes")
 
 FOLLOWS = 0.10
-"""A pipe follows theory if its runs lie within this of it, as a root mean square."""
+"""A pipe follows theory if its runs lie within this fraction of it, as a root mean square."""
 FAR = 1.25
 """One run of a pipe is far from theory if it is off by this factor."""
 
@@ -33,7 +33,7 @@ _BEYOND_DOUBT = 0.005  # below this probability of that, even a slight departure
 _LIKELY = 0.95  # the probability of a cause that clearly wins
 _WORTH_NAMING = 0.02  # the least probability of a cause that is named
 _MOST_NAMED = 3
-_EXPLAINS = np.log(3)  # a cause must make the readings more probable than no fault does, by this
+_EXPLAINS = np.log(3)  # a cause must make the readings three times as probable as no fault does
 _KEEP_LAMINAR_LAW = ("offset", "run", "roughness", "grains")
 
 
@@ -176,7 +176,7 @@ class Diagnosis(Evidence):
         return name_runs((self.runs.numbers[picked] - 1).tolist())
 
     def _agrees_within_uncertainty(self) -> bool:
-        """Whether the stated instruments allow for it, as the report's verdict on each run does."""
+        """Whether every run agrees with theory within the instruments' stated uncertainties."""
         runs = self.runs
         if not (runs.readings.uncertainty or runs.readings.resolution):
             return False
