@@ -1,1 +1,1 @@
-"""A submission against the calculation, judged as a fair examiner would."""
+"""Check students' results against the calculation, as a fair examiner would."""

@@ -1,4 +1,4 @@
-"""A class's submissions: finding them, checking each, and writing what comes of it."""
+"""Check a whole class, and write its gradebook and feedback."""
 
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
@@ -14,11 +14,11 @@ from pipeline.checker.course.request import CheckRequest
 from pipeline.checker.course.review import keys_of, read_reviews
 from pipeline.checker.course.roster import Roster, read_roster
 from pipeline.checker.course.student_files import StudentFiles, collect_files
-from pipeline.checker.course.unchanged import unchanged
 from pipeline.checker.examiner import Examiner
 from pipeline.checker.key import typeset
 from pipeline.checker.key.likeness import IGNORE
 from pipeline.checker.key.reading import Key, read_key
+from pipeline.checker.reuse import unchanged
 from pipeline.files.paths import CHECKED, SUBMITTED, digest, source_digests
 from pipeline.messages.problems import HeadlossError, Notice, Place, refusal
 from pipeline.messages.text import text
@@ -42,14 +42,16 @@ def check_all(
     progress: Progress = lambda name, done, total: None,
     known: Path | None = None,
 ) -> Cohort:
-    """``known`` is a work folder, whose last check spares what has not changed since."""
+    """Check every submission, and write nothing.
+
+    ``known`` is a work folder. The results of its last check are reused where nothing has changed.
+    """
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         submitted, roster = submissions(request, Path(scratch))
         examiner = examiner_for(request, submitted)
-        if request.readings and (
-            problems := understand(request.readings, request.overrides).problems
-        ):
-            raise HeadlossError(*problems)  # the fault is in no student's file
+        official = request.readings and understand(request.readings, request.overrides)
+        if official and official.problems:
+            raise HeadlossError(*official.problems)  # the fault is in no student's file
         if not submitted:
             raise refusal(text("check.no_submissions"), Place(str(request.paths[0])))
         results = examined(submitted, examiner, jobs, progress, known)
@@ -64,12 +66,10 @@ def check_all(
 
 
 def submissions(request: CheckRequest, scratch: Path) -> tuple[list[StudentFiles], Roster | None]:
+    """Return each student's files, and the roster. Archives are unpacked into ``scratch``."""
     roster = read_roster(request.roster_file) if request.roster_file else None
-    own = [
-        path
-        for path in (request.readings, request.roster_file, _key_file(request, _marking(request)))
-        if path
-    ]
+    key = _key_file(request, _marking(request))
+    own = [path for path in (request.readings, request.roster_file, key) if path]
     return collect_files(request.paths, own, roster, scratch), roster
 
 
@@ -83,7 +83,7 @@ def _key_file(request: CheckRequest, marking: Marking) -> Path | None:
 
 
 def marking_of(request: CheckRequest) -> tuple[Marking, Path | None]:
-    """The marking and the key's file, once each is known to fit the other."""
+    """Return the marking and the key's file. Raises if they do not fit one another."""
     marking, file = _marking(request), request.marking_path.name
     if not (path := _key_file(request, marking)):
         return with_names(marking, {}, file), None
@@ -97,7 +97,7 @@ def marking_of(request: CheckRequest) -> tuple[Marking, Path | None]:
 
 
 def warn_of_key(request: CheckRequest) -> None:
-    """Before it marks anyone: what cannot be worked out, and what disagrees with the physics."""
+    """Warn of a key's columns that cannot be worked out, or that disagree with the physics."""
     marking, path = marking_of(request)
     warnings = read_key(path).warnings(marking.as_in_key) if path else []
     if path and (idle := sorted(request.overrides.keys() - {"lang", "method"})):
@@ -146,16 +146,16 @@ def examined(
     return [done[index] for index in sorted(done)]
 
 
-def _as_listed(result: Result, roster: Roster) -> Result:
+def _identified_by(result: Result, roster: Roster) -> Result:
     student = roster.identify(result.checked.student, result.checked.file)
     return replace(result, checked=replace(result.checked, student=student))
 
 
 def publish(checked: Cohort, out: Path, lang: str, *, same_class: bool | None = None) -> Path:
-    """Write the gradebook and the feedback, and give their folder.
+    """Write the gradebook and the feedback, and return their folder.
 
-    The last check's other results stay if these submissions are of the same class. Unless that is
-    stated, it is told from where they lie.
+    The last check's other results stay if these submissions are of the same class. Unless
+    ``same_class`` says so, that is inferred from the folders that they lie in.
     """
     folder = out / CHECKED
     with locked(out):
@@ -163,7 +163,7 @@ def publish(checked: Cohort, out: Path, lang: str, *, same_class: bool | None = 
         uploads = (out / SUBMITTED).resolve()
         new, roster = checked.results, checked.roster
         if not roster and (roster := storage.load_roster(folder)):
-            new = [_as_listed(result, roster) for result in new]
+            new = [_identified_by(result, roster) for result in new]
         results, notices = merging.merged(earlier, new, uploads, same_class)
         if not any(result.is_earlier for result in results):  # the last roster goes with its class
             results, roster = checked.results, checked.roster
@@ -176,7 +176,7 @@ def publish(checked: Cohort, out: Path, lang: str, *, same_class: bool | None = 
 
 
 def publish_again(fresh: Mapping[str, Result], out: Path) -> None:
-    """Put results in the place of those that have these pages, under the same names."""
+    """Replace the results that have these pages of feedback, and keep their names."""
 
     def renewed(old: Result) -> Result:
         new = fresh[old.page]
@@ -192,7 +192,7 @@ def publish_again(fresh: Mapping[str, Result], out: Path) -> None:
 
 
 def key_of(checked: Cohort) -> tuple[Key, Marking] | None:
-    """That of the latest check, if it had one and it is still there."""
+    """Return the key and the marking of the latest check, if it had a key that is still there."""
     latest = max(checked.results[::-1], key=lambda result: not result.is_earlier, default=None)
     with suppress(HeadlossError):
         marking, path = (

@@ -1,6 +1,6 @@
-"""The last check, opened again so that its instructor can look into it and correct it.
+"""The last check, opened again so that the instructor can look into it and correct it.
 
-A correction is only saved. It counts from the next ``check_again``.
+Saving a correction changes no mark. It counts from the next ``check_again``.
 """
 
 import tempfile
@@ -38,22 +38,23 @@ class ClassReview:
 
     @cached_property
     def written(self) -> Entry:
+        """The record of the files that the check wrote."""
         return Outputs(self.out / CHECKED).record().get(TOP, Entry())
 
     @cached_property
     def order(self) -> list[int]:
-        """Those that await review come first."""
+        """The indices of the results, with those that await review first."""
         return sorted(range(len(self.checked.results)), key=lambda at: not self.checked.reviews[at])
 
     def after(self, index: int) -> Result | None:
-        """The next that awaits review; or, if no other does, simply the next."""
+        """Return the next result that awaits review, or simply the next if no other does."""
         results = self.checked.results
         onward = (at % len(results) for at in range(index + 1, index + len(results)))
         others = [at for at in onward if self.can_open(results[at])]
         return results[min(others, key=lambda at: not self.checked.reviews[at])] if others else None
 
     def reasons(self, index: int, fresh: Checked) -> list[Text]:
-        """Why it awaits review, with its own doubts in the words of a fresh check."""
+        """Return why a result awaits review, in the words of a fresh check where possible."""
         stored = self.checked.submissions[index].doubts
         others = [reason for reason in self.checked.reviews[index] if reason not in stored]
         return [*others, *fresh.doubts] if self.checked.reviews[index] else []
@@ -63,27 +64,27 @@ class ClassReview:
         return replace(likeness, files=tuple(names[file] for file in likeness.files))
 
     def can_open(self, result: Result) -> bool:
-        return result.request in self._open_terms
+        return result.request in self._open_requests
 
     def opened(self, result: Result) -> Attempt:
-        """Checked as it now stands, with its cells and its working."""
+        """Check a submission again as it now stands, to get its cells and its working."""
         return _attempt(*self._source(result), self._digest_now(result))
 
     def is_current(self, result: Result) -> bool:
-        """Whether its files and settings are still those that gave its mark."""
+        """Tell whether a result's files and settings are still those that gave its mark."""
         return self._digest_now(result) == result.digest
 
     def _digest_now(self, result: Result) -> str:
         request, student_files = self._source(result)
-        return batch.examiner_for(request, _handed_in(request)).digest(student_files)
+        return batch.examiner_for(request, _all_files(request)).digest(student_files)
 
     def review_of(self, result: Result) -> tuple[str, dict[str, Any]]:
-        """Its key in review.toml, and what stands there."""
+        """Return a submission's key in review.toml, and the entries under it."""
         request, student_files = self._source(result)
         saved = settings_editing.saved_in(request.beside("review.toml"))
         file = next(file.name for file in student_files.files if file.source == result.source)
         names = keys_of(replace(result.checked, file=file, student=student_files.student))
-        others = {f.name.casefold() for each in _handed_in(request) for f in each.files}
+        others = {f.name.casefold() for each in _all_files(request) for f in each.files}
         spelt = {k.casefold(): k for k in saved if k.casefold() not in others - {file.casefold()}}
         lasting = (
             student_files.student.id or student_files.student.name or file
@@ -106,20 +107,20 @@ class ClassReview:
 
     def save_settings(self, settings: Mapping[str, Any], history: History) -> None:
         """Save settings for the whole class, however many uploads it came in."""
-        files = dict.fromkeys(request.rig_file for request in self._open_terms)
+        files = dict.fromkeys(request.rig_file for request in self._open_requests)
         with locked(self.out), history.step(CHECKED, *files):
             for file in files:
                 settings_editing.add_settings(file, settings)
 
     def save_marking(self, entries: Mapping[str, Any], history: History) -> None:
-        files = dict.fromkeys(request.marking_path for request in self._open_terms)
+        files = dict.fromkeys(request.marking_path for request in self._open_requests)
         with locked(self.out), history.step(CHECKED, *files):
             for file in files:
                 settings_editing.add_entries(file, entries)
 
     @cached_property
-    def _open_terms(self) -> list[CheckRequest]:
-        """Only what lies within the work folder is shown, or written to."""
+    def _open_requests(self) -> list[CheckRequest]:
+        """The checks whose files lie within the work folder. No others are shown or changed."""
         home, every = self.out.resolve(), {result.request for result in self.checked.results}
         own = (
             t for t in every if t and all(f.is_relative_to(home) and f.exists() for f in t.files)
@@ -127,8 +128,8 @@ class ClassReview:
         return sorted(own, key=lambda request: request.paths)
 
     def carry_over(self, request: CheckRequest) -> CheckRequest:
-        """A later upload of the class keeps what its instructor has settled."""
-        for last in self._open_terms[-1:]:
+        """Copy the key, the settings and the reviews to a later upload of the same class."""
+        for last in self._open_requests[-1:]:
             request = replace(request, key=request.key or batch.marking_of(last)[1])
             files = {
                 last.marking_path: request.beside("marking.toml"),
@@ -140,7 +141,7 @@ class ClassReview:
                         write_whole(new, old.read_bytes())
         if not (file := request.beside("review.toml")).exists():
             again = (
-                Checked(f.name, student=h.student) for h in _handed_in(request) for f in h.files
+                Checked(f.name, student=h.student) for h in _all_files(request) for f in h.files
             )
             names = {name for each in again for name in keys_of(each)}
             reviews = map(self.review_of, filter(self._has_source, self.checked.results))
@@ -151,13 +152,13 @@ class ClassReview:
         return request
 
     def settings(self) -> dict[str, Any]:
-        """Those of the whole class."""
+        """Return the settings that were saved for the whole class."""
         return settings_editing.combined(
-            [settings_editing.saved_in(request.rig_file) for request in self._open_terms]
+            [settings_editing.saved_in(request.rig_file) for request in self._open_requests]
         )
 
     def moved_since(self, before: "ClassReview") -> list[str]:
-        """Whose marks have changed."""
+        """Return the names of those whose marks have changed."""
         old = dict(zip((r.page for r in before.checked.results), before.checked.marks, strict=True))
         now = zip(self.checked.results, self.checked.marks, strict=True)
         moved = (result.checked for result, mark in now if old.get(result.page, mark) != mark)
@@ -173,13 +174,13 @@ class ClassReview:
         jobs: int | None = 1,
         progress: Progress = lambda name, done, total: None,
     ) -> None:
-        """These, or all that have changed, each by its own terms and in its old place."""
+        """Check these results again, or else all that have changed, each as it was requested."""
         wanted = list(filter(self.can_open, results or self.checked.results))
         fresh: dict[str, Result] = {}
         for request in dict.fromkeys(result.request for result in wanted if result.request):
-            own = {r.page: self._hand_in(r, request) for r in wanted if r.request == request}
+            own = {r.page: self._files_of(r, request) for r in wanted if r.request == request}
             present = {page: student_files for page, student_files in own.items() if student_files}
-            examiner = batch.examiner_for(request, _handed_in(request))
+            examiner = batch.examiner_for(request, _all_files(request))
             known = None if results else self.out
             done = batch.examined(list(present.values()), examiner, jobs, progress, known)
             fresh |= {
@@ -189,22 +190,22 @@ class ClassReview:
 
     def _has_source(self, result: Result) -> bool:
         return bool(
-            result.request and self.can_open(result) and self._hand_in(result, result.request)
+            result.request and self.can_open(result) and self._files_of(result, result.request)
         )
 
     def _source(self, result: Result) -> tuple[CheckRequest, StudentFiles]:
         if (
             result.request
             and self.can_open(result)
-            and (own := self._hand_in(result, result.request))
+            and (own := self._files_of(result, result.request))
         ):
             return result.request, own
         raise refusal(text("web.cannot_open"), Place(result.checked.file))
 
-    def _hand_in(self, result: Result, request: CheckRequest) -> StudentFiles | None:
+    def _files_of(self, result: Result, request: CheckRequest) -> StudentFiles | None:
         if request not in self._by_source:
             self._by_source[request] = {
-                f.source: own for own in _handed_in(request) for f in own.files
+                f.source: own for own in _all_files(request) for f in own.files
             }
         return self._by_source[request].get(result.source)
 
@@ -215,16 +216,16 @@ class ClassReview:
 
 @lru_cache(maxsize=2)  # a PDF takes seconds to read, and each of its values may be clicked
 def _attempt(request: CheckRequest, student_files: StudentFiles, _digest: str) -> Attempt:
-    return batch.examiner_for(request, _handed_in(request)).attempt(student_files)
+    return batch.examiner_for(request, _all_files(request)).attempt(student_files)
 
 
-def _handed_in(request: CheckRequest) -> list[StudentFiles]:
+def _all_files(request: CheckRequest) -> list[StudentFiles]:
     changed = tuple(path.stat().st_mtime_ns for path in request.files)
     return _unpacked(request, changed, digest(request.rig_file))[1]
 
 
 @lru_cache(maxsize=4)
 def _unpacked(request: CheckRequest, *_state: object) -> tuple[object, list[StudentFiles]]:
-    """An archive stays unpacked for as long as its folder is held here."""
+    """Return the students' files with their folder, which is deleted when it leaves the cache."""
     scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
     return scratch, batch.submissions(request, Path(scratch.name))[0]

@@ -1,4 +1,4 @@
-"""One student's files, checked in whichever process, with their feedback."""
+"""Check one student's files and make their feedback. This runs in the worker processes."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -20,6 +20,7 @@ from pipeline.checker.course.student_files import (
 )
 from pipeline.checker.key.checking import check_by_key
 from pipeline.checker.key.reading import read_key
+from pipeline.checker.marked_copy import marked_copy
 from pipeline.checker.odd_cells.checking import check_despite_odd_cells
 from pipeline.checker.outcome import Checked, Unchecked
 from pipeline.checker.submission import check_arithmetic, check_submission, has_pictures
@@ -30,10 +31,14 @@ from pipeline.messages.problems import HeadlossError, Place, refusal
 from pipeline.messages.text import Text, joined, text
 from pipeline.reduction.from_sheet import understand
 
-_MOST_REASONS, _MOST_FILES, _MOST_PAIRED = 3, 20, 3
+_MOST_REASONS = 3  # that are quoted for a file that cannot be read
+_MOST_FILES = 20  # of one student, since each is checked in full
+_MOST_PAIRED = 3  # files that are tried as one another's readings
 
 
 class Attempt(NamedTuple):
+    """The outcome of checking one of a student's files."""
+
     file: File
     checked: Checked
     lang: str
@@ -43,6 +48,8 @@ class Attempt(NamedTuple):
 
 @dataclass(frozen=True)
 class Examiner:
+    """All that a check depends on besides the student's files. Call it to check them."""
+
     overrides: Mapping[str, object]
     readings: Path | None
     marking: Marking
@@ -50,7 +57,7 @@ class Examiner:
     with_feedback: bool
     hints: bool
     basis: object
-    """What else every result depends on: the program, the official readings and the key."""
+    """The digests of the program, the official readings and the key."""
     key: Path | None = None
 
     def __call__(self, student_files: StudentFiles) -> Result:
@@ -62,18 +69,18 @@ class Examiner:
         if self.with_feedback:
             if not checked.error:
                 try:
-                    made[".xlsx"] = feedback.marked_copy(file.path, checked, lang)
+                    made[".xlsx"] = marked_copy(file.path, checked, lang)
                 except Exception:  # openpyxl fails in many ways on odd workbooks
                     checked.notes.append(text("check.no_copy"))
             made[".html"] = feedback.details(checked, lang, hints=self.hints)
-        checked.working_at = None  # these hold the whole working, which no other process needs
+        checked.working_at = None  # these closures are large, and cannot be pickled
         for finding in checked.findings:
             finding.working = tuple
         result = self.result(student_files, file, checked, lang, made)
         return replace(result, digest=before, details=details_of(checked))
 
     def attempt(self, student_files: StudentFiles) -> Attempt:
-        """With the instructor's own verdicts."""
+        """Check a student's files, and apply the instructor's own verdicts."""
         best = self._best(student_files)
         best.checked.student = student_files.student
         if review := review_for(best.checked, self.reviews):
@@ -93,7 +100,7 @@ class Examiner:
         return replace(known, chosen=student_files.files.index(file), made=tuple(made))
 
     def digest(self, student_files: StudentFiles) -> str:
-        """The same wherever the files lie, as when a later download of the class holds them."""
+        """Return a hash of all that the result depends on, wherever the files lie."""
         parts: list[object] = [
             replace(self, reviews={}, readings=None, key=None),
             student_files.student,
@@ -107,17 +114,13 @@ class Examiner:
         return digest_of(ascii(parts).encode())[:32]
 
     def _best(self, student_files: StudentFiles) -> Attempt:
-        """The file with the most results speaks for the student, and the others are listed."""
+        """Return the check of the file that has the most results, with the other files listed."""
         files = sorted(
             student_files.files, key=lambda f: suffix_of(f.path) not in SUBMISSION_SUFFIXES
         )
         attempts = [self._check(file, self.readings) for file in files[:_MOST_FILES]]
         used = None
-        if (
-            not self.readings
-            and not self.key
-            and not any(each.checked.experiment for each in attempts)
-        ):
+        if not (self.readings or self.key or any(each.checked.experiment for each in attempts)):
             # The readings may be in a workbook, and the results in a report.
             for file, sheet in permutations(files[:_MOST_PAIRED], 2):
                 if (paired := self._check(file, sheet.path)).checked.experiment:
@@ -189,7 +192,7 @@ def _refuse_unreadable(file: File) -> None:
 
 
 def _is_same_work(one: Checked, other: Checked) -> bool:
-    """As a workbook and its PDF are: the same readings, and no fault that the other lacks."""
+    """Tell whether one file only repeats another, as the PDF of a workbook does."""
     faults = [
         {(f.run, f.quantity) for f in c.findings if f.verdict == "wrong"} for c in (one, other)
     ]

@@ -10,19 +10,21 @@ from pipeline.checker.judging.column import Verdict
 from pipeline.checker.judging.variants import Variant
 from pipeline.glossary import Quantity, quantity
 from pipeline.messages.problems import Place
-from pipeline.messages.text import Text, joined, text
+from pipeline.messages.text import Text, joined, text, verbatim
 from pipeline.reporting.document import Equation
 
 WORKED_LINES = "worked_line"
-"""The quantity under which all that stands outside the tables is marked."""
+"""The quantity under which everything outside the tables is marked."""
 BY_KEY = "key"
 """The experiment of a submission that was checked against a key."""
 
 
 @dataclass(slots=True)
 class Finding:
+    """The verdict on one submitted value. Its numbers are in SI."""
+
     run: int
-    """From 1. A worked line that belongs to no run has 0."""
+    """Counted from 1. A worked line that belongs to no run has 0."""
     quantity: str
     place: Place
     submitted: float | str | None
@@ -34,14 +36,14 @@ class Finding:
     choice: Text | None = None
     remark: Text | None = None
     is_reading: bool = False
-    """An altered copy of an official reading, which is reported and not marked."""
+    """Whether it is an altered copy of an official reading, which is reported but not marked."""
     line: str = ""
     """The worked line that it stands in, as typed."""
     working: Callable[[], tuple[Equation, ...]] = tuple
-    """Gives the right way to it from the student's own numbers, for the first of its kind."""
+    """Returns the right working from the student's own numbers, for the first error of a kind."""
 
     def __reduce__(self) -> tuple[object, ...]:
-        """A class has tens of thousands to pass between processes, and slots are slow to pickle."""
+        """Pickle the fields as a tuple. A class has tens of thousands, and slots pickle slowly."""
         return Finding, _fields_of(self)
 
     def blame(self, mistake: Variant) -> None:
@@ -66,6 +68,8 @@ class Student(NamedTuple):
 
 @dataclass
 class Checked:
+    """The outcome of checking one submission."""
+
     file: str
     error: Text | None = None
     experiment: str = ""
@@ -80,14 +84,14 @@ class Checked:
     doubts: list[Text] = field(default_factory=list)
     """Why an instructor should look before the mark counts, besides what is unchecked."""
     open_headers: list[str] = field(default_factory=list)
-    """Those that the instructor may have to point at one of the key's. They are not stored."""
+    """The headers that the instructor may have to match to the key's. They are not stored."""
     own_mark: float | None = None
     comment: str = ""
     accepted_mark: float | None = None
     is_reviewed: bool = False
-    """This and the three before it are the instructor's, from review.toml."""
+    """This field and the three before it come from the instructor's review.toml."""
     working_at: Callable[[Place], tuple[Equation, ...]] | None = None
-    """Gives the right way to the value in a cell."""
+    """Returns the right working for the value in a cell."""
 
     @property
     def mistakes(self) -> list[str]:
@@ -96,29 +100,25 @@ class Checked:
 
 @cache
 def quantity_of(name: str) -> Quantity:
-    """A finding's quantity: one of ours, or a column of the key, which is called by its header."""
+    """Return a finding's quantity: one of ours, or a key's column, named by its header."""
     try:
         return quantity(name)
     except KeyError:
-        return Quantity(name, Text(name, name), "result")
+        return Quantity(name, verbatim(name), "result")
 
 
 def few_digits_doubt(findings: Iterable[Finding]) -> Iterator[Text]:
-    few = text("check.few_digits")
-    if coarse := dict.fromkeys(quantity_of(f.quantity).label for f in findings if f.remark == few):
-        yield text("check.doubt_digits", names=list(coarse))
+    """Yield a reason for review if any value has too few digits to be judged."""
+    coarse = (f for f in findings if f.remark and f.remark.key == "check.few_digits")
+    if labels := dict.fromkeys(quantity_of(finding.quantity).label for finding in coarse):
+        yield text("check.doubt_digits", names=list(labels))
 
 
 def variant_in_words(table: str, variant: Variant) -> Text:
-    """A mistake or a choice in words, from its table in ``locales``."""
-    return _with_detail(f"{table}.{variant.name}", variant.detail)
-
-
-@cache
-def _with_detail(key: str, detail: str) -> Text:
-    if not detail:
-        return text(key)
-    words = text(key)
-    clause = Text(words.en.removesuffix("."), words.id.removesuffix("."))
-    stop = "" if clause == words else "."
-    return joined([clause, Text(f" ({detail})", f" ({detail})".replace(".", ",")), stop], "")
+    """Return the wording of a mistake or a choice. ``table`` is its file in ``locales``."""
+    if not variant.detail:
+        return text(f"{table}.{variant.name}")
+    detail = Text(variant.detail, variant.detail.replace(".", ","))  # a decimal comma
+    if table == "mistake":
+        return text(f"check.detailed_{variant.name}", detail=detail)
+    return joined([text(f"{table}.{variant.name}"), " (", detail, ")"], "")

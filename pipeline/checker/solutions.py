@@ -1,4 +1,4 @@
-"""The right working for a wrong value, with the student's own numbers put in."""
+"""Write the right working for a wrong value, with the student's own numbers put in."""
 
 import operator
 from collections.abc import Iterator
@@ -18,14 +18,14 @@ from pipeline.messages.text import significant
 from pipeline.physics import friction
 from pipeline.reporting.document import Equation
 
-_FIGURES = 5
-_MOST_LINES, _MOST_TERMS = 6, 30
+_FIGURES = 5  # more than students keep, so that they can find their own digits in it
+_MOST_LINES, _MOST_TERMS = 6, 30  # a longer working would no longer be read
 _TO_FANNING = (Equation((Symbol("f_Fanning"), Symbol("f") / 4)),)
 
 
 @np.errstate(all="ignore")
 def right_working(column: Column, row: int, judge: Judge) -> tuple[Equation, ...]:
-    """The steps that the student did not show come first."""
+    """Return the equations that lead to one value, beginning with the steps not shown."""
     name = column.name
     plan, readings, typed = judge.truth.plan, judge.readings, judge.typed
     if name not in plan:
@@ -50,6 +50,7 @@ def _steps_to(name: str, row: int, worked: Calculation, seen: set[str]) -> Itera
 
 
 def step_working(step: AnyStep, row: int, values: Values) -> Iterator[Equation]:
+    """Yield one step's equations, each in symbols, then in numbers, and then its result."""
     root, entry = step.expressions(values)(row), quantity(step.name)
     if root is None or sum(isinstance(n, Symbol) for n in tree.walk(root)) > _MOST_TERMS:
         return
@@ -77,7 +78,7 @@ def step_working(step: AnyStep, row: int, values: Values) -> Iterator[Equation]:
         yield Equation((1 / np.sqrt(Symbol(entry.symbol)), *sides))
         yield Equation((Symbol(entry.symbol), _number(known[id(root)])))
         return
-    # Of an iteration, only the root is given.
+    # An iteration is shown by its result alone.
     for stem, term in {term.symbol.partition("_")[0]: term for term in request}.items():
         if stem in solved:
             yield Equation((Symbol(stem), _number(known[id(term)])))

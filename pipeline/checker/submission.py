@@ -1,4 +1,4 @@
-"""One submission: a finding or a reason for each computed number, and what needs a second look."""
+"""Check one submission without a key: each computed number gets a finding or a reason."""
 
 import hashlib
 from collections.abc import Iterator, Mapping
@@ -10,7 +10,7 @@ import numpy as np
 from pipeline.checker.outcome import Checked, Finding, few_digits_doubt
 from pipeline.checker.prose.worked_lines import WorkedLines
 from pipeline.checker.tables.cell_findings import places
-from pipeline.checker.tables.misreading import layout_doubts
+from pipeline.checker.tables.misreading import signs_of_misreading
 from pipeline.checker.tables.submitted_cells import SubmittedCells
 from pipeline.checker.tables.table_check import TableCheck
 from pipeline.checker.tables.unchecked import pictures, unchecked_cells, unread_tables
@@ -25,7 +25,7 @@ from pipeline.messages.text import Text, text
 from pipeline.reduction.from_sheet import reduce_understood
 from pipeline.reduction.results import Reduction
 
-_ROUGHEST = 0.1  # ε/D
+_ROUGHEST = 0.1  # ε/D: twice the roughest curve of the Moody chart
 
 
 @np.errstate(all="ignore")
@@ -35,15 +35,15 @@ def check_submission(
     reduction, stated = _with_own_roughness(reduce_understood(found, file, {}))
     readings, options = reduction.readings, reduction.readings.options
     assert found.book
-    written = SubmittedCells(found.book, found.map, readings, has_own_readings)
-    tables = TableCheck(reduction, written, tolerances)
+    submitted = SubmittedCells(found.book, found.map, readings, has_own_readings)
+    tables = TableCheck(reduction, submitted, tolerances)
     for _, place in (cell for claim in stated for cell in places(claim)):
         tables.found.pop(place, None)
         tables.reasons[place] = text("unchecked.own_roughness")
     lines = WorkedLines(found.book, found.map, tables)
     findings = [*tables.found.values(), *lines.findings]
     covered = {*tables.found, *lines.cells}
-    unchecked = unchecked_cells(written, found.unused, covered, tables.reasons)
+    unchecked = unchecked_cells(submitted, found.unused, covered, tables.reasons)
     unchecked += [*lines.unchecked, *pictures(found.book)]
     if all(finding.submitted is None for finding in findings) and not tables.reasons:
         raise refusal(text("check.no_results"), Place(readings.file))
@@ -51,10 +51,10 @@ def check_submission(
         findings = [replace(f, run=f.run and int(readings.numbers[f.run - 1])) for f in findings]
     choices = dict.fromkeys(finding.choice for finding in findings if finding.choice)
     chosen = (text("check.recognised", choice=choice) for choice in choices)
-    # What the reader left unused has been checked after all, or is listed cell by cell.
+    # The reader's warnings of unused numbers are dropped, since each is checked or listed here.
     listed = set(unused_notices(found.unused, found.book, found.map)) if found.unused else ()
     warnings = [n for n in readings.notices if n.level == "warning" and n not in listed]
-    of_layout = layout_doubts(written, list(tables.found.values()), warnings)
+    of_layout = signs_of_misreading(submitted, list(tables.found.values()), warnings)
     return Checked(
         file,
         experiment=options.experiment,
@@ -72,7 +72,7 @@ def check_submission(
 
 @np.errstate(all="ignore")
 def check_arithmetic(found: Understanding, file: str, reason: Text) -> Checked | None:
-    """The worked lines of a report whose readings cannot be read, if it has any."""
+    """Check only the worked lines of a report whose readings cannot be read, if it has any."""
     lines = (
         WorkedLines(found.book, found.map) if found.book and found.book.file == found.file else None
     )
@@ -89,7 +89,7 @@ def check_arithmetic(found: Understanding, file: str, reason: Text) -> Checked |
 
 
 def has_pictures(found: Understanding, path: Path) -> bool:
-    """Whether the numbers that were not found may be in a pasted picture."""
+    """Tell whether the numbers that were not found may be in a pasted picture."""
     if not found.book or found.book.file != path.name:
         return False
     if any(isinstance(grid, Prose) and grid.pictures for grid in found.book.grids.values()):
@@ -104,7 +104,7 @@ def _doubts(findings: list[Finding], file: str) -> Iterator[Text]:
 
 
 def _with_own_roughness(reduction: Reduction) -> tuple[Reduction, list[Claim]]:
-    """Where nothing else tells a pipe's roughness, its ε/D states it, and is not a result."""
+    """Take a pipe's stated ε/D as its roughness, where nothing else gives that."""
     readings = reduction.readings
     stated = [claim for claim in readings.claims if claim.candidates == ("relative_roughness",)]
     assumed = readings.inputs.get("roughness")
@@ -120,13 +120,13 @@ def _with_own_roughness(reduction: Reduction) -> tuple[Reduction, list[Claim]]:
     if not roughness.any():
         return reduction, []
     readings = readings.with_input("roughness", replace(assumed, repeats=roughness[:, None]))
-    kept = (notice for notice in readings.notices if notice.text != text("assume.rough"))
+    kept = (notice for notice in readings.notices if notice.text.key != "assume.rough")
     notices = (*kept, Notice(text("check.own_roughness"), Place(readings.file)))
     return replace(reduction, readings=replace(readings, notices=notices)), stated
 
 
 def _digest(readings: Readings) -> str:
-    """The same for the same readings. Single precision hides the noise of converting units."""
+    """Return a hash of the readings. Single precision hides the noise of converting units."""
     entries = map(quantity, sorted(readings.inputs))
     taken = [readings[q.name] for q in entries if q.role == "reading" and not q.is_text]
     return hashlib.sha256(np.array(taken, np.float32).tobytes()).hexdigest()

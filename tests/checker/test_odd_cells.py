@@ -125,3 +125,27 @@ def test_an_odd_length_leaves_the_velocities_checked(tmp_path, odd):
     found = checked(write_sheet(tmp_path / "a.csv", rows))
     assert (accused(found), unchecked(found)) == ([(3, "velocity")], ["G6", "G7", "G8", "G9"])
     assert "cell B2" in found["review"][-1]
+
+
+def test_an_odd_cell_among_values_with_their_units(tmp_path):
+    readings = {name: values for name, values in READINGS.items() if name != "Volume (L)"}
+    readings["Volume"] = ["5,0 L", "5,o L", "5,0 L", "5,0 L"]
+    found = checked(write_sheet(tmp_path / "a.csv", [*RIG, (), *table(SLIP, readings)]))
+    assert (accused(found), unchecked(found)) == ([(3, "velocity")], ["F7"])
+
+
+def test_a_regime_is_not_accused_where_its_reynolds_number_is_lost(tmp_path):
+    readings = READINGS | {"Time (s)": [35.5, "3o0", 17.8, 13.8]}  # 300 s would be laminar
+    regimes = {"Regime": ["turbulent", "laminar", "turbulent", "turbulent"]}
+    found = checked(write_sheet(tmp_path / "a.csv", [*RIG, (), *table(regimes, readings)]))
+    assert (accused(found), unchecked(found)) == ([], ["F7"])
+
+
+def test_an_odd_cell_beside_a_recipe(tmp_path):
+    readings = READINGS | {"Time (s)": [35.5, "23.7?", 17.8, 13.8]}
+    recipe = '[[runs]]\nvolume = "=B6:B9 [L]"\ntime = "=C6:C9 [s]"\n'
+    recipe += 'head_1 = "=D6:D9 [mm]"\nhead_2 = "=E6:E9 [mm]"\n'
+    sizes = 'experiment = "friction"\ndiameter = "16 mm"\nlength = "1.2 m"\n'
+    (tmp_path / "a.toml").write_text(sizes + recipe, encoding="utf-8")
+    found = checked(write_sheet(tmp_path / "a.csv", [*RIG, (), *table(SLIP, readings)]))
+    assert (found["error"], accused(found), unchecked(found)) == (None, [(3, "velocity")], ["F7"])

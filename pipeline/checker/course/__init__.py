@@ -1,1 +1,1 @@
-"""A whole class: who handed in what, the marks, and what goes back to the platform."""
+"""A whole class: who handed in what, their marks, and what goes back to the platform."""

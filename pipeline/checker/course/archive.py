@@ -10,8 +10,9 @@ from pipeline.ingest.cells import grid
 from pipeline.messages.problems import HeadlossError, Place, refusal
 from pipeline.messages.text import text
 
-MOST_FILES = 10_000
-_LONGEST_NAME, _DEEPEST = 120, 6
+MOST_FILES = 10_000  # far more than any class hands in
+# These keep a path within the 260 characters that Windows allows.
+_LONGEST_NAME, _DEEPEST, _LONGEST_STEM, _LONGEST_SUFFIX = 120, 6, 60, 9
 _UTF_8_FLAG = 0x800
 
 
@@ -25,14 +26,14 @@ class Member:
 
 @dataclass
 class Unpacker:
-    """The limits hold for all its archives together, and so for those within them."""
+    """Unpacks archives. The limits hold for all of them together, including nested ones."""
 
     scratch: Path
     files: int = 0
     size: int = 0
 
     def unpack(self, path: Path) -> list[Member]:
-        """Each file gets a short folder of its own, whatever its name says."""
+        """Put each file in a numbered folder of its own, whatever path the archive gives it."""
         place = Place(path.name)
         try:
             with zipfile.ZipFile(path) as archive:
@@ -57,7 +58,10 @@ class Unpacker:
     def _member(self, archive: zipfile.ZipFile, info: zipfile.ZipInfo, name: Path) -> Member:
         self.files += 1
         (folder := self.scratch / str(self.files)).mkdir()
-        target, place = folder / (shortened(name.stem, 60) + name.suffix[:9]), Place(name.name)
+        target, place = (
+            folder / (shortened(name.stem, _LONGEST_STEM) + name.suffix[:_LONGEST_SUFFIX]),
+            Place(name.name),
+        )
         if info.file_size > grid.MOST_BYTES:
             return Member(name, target, grid.too_large(place, "bytes", grid.MOST_BYTES // 10**6))
         try:

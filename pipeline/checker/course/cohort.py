@@ -1,4 +1,4 @@
-"""A checked class, and what stands out across it."""
+"""A checked class: its marks, what awaits review, and which submissions are alike."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -11,17 +11,17 @@ from pipeline.checker.course.marking import Marking, Marks
 from pipeline.checker.course.request import CheckRequest
 from pipeline.checker.course.roster import Roster
 from pipeline.checker.outcome import BY_KEY, Checked
-from pipeline.messages.text import Text, text
+from pipeline.messages.text import Text, first_few, text
 
-_MOST_HEADERS, _LONGEST_HEADER = 4, 40
-_SAME_MARK = 0.01
+_MOST_HEADERS, _LONGEST_HEADER = 4, 40  # so that a reason for review fits in a cell
+_SAME_MARK = 0.01  # review.toml stores an accepted mark rounded
 Row = dict[str, str | float | None]
 """A line of the gradebook."""
 
 
 @dataclass(frozen=True)
 class Likeness:
-    """A fact about some submissions, which may well have an innocent cause."""
+    """A similarity between some submissions, which may well have an innocent cause."""
 
     kind: Literal["same_readings", "same_wrong_values"]
     files: tuple[str, ...]
@@ -39,7 +39,7 @@ class Result:
     checked: Checked
     source: Path | None = None
     root: Path | None = None
-    """The folder in which it was found, unless it was named itself. Both are resolved."""
+    """The folder in which it was found, or None if the file itself was named."""
     marking: Marking = field(default_factory=Marking)
     shares_readings: bool = False
     """Whether it was given the official readings."""
@@ -47,20 +47,20 @@ class Result:
     """The files made for the student just now, by suffix. The page still lacks its mark."""
     lang: str = "en"
     page: str = ""
-    """What those files are called, once they have a place."""
+    """The name of those files without a suffix, once they have one."""
     is_earlier: bool = False
-    """Whether it comes from the register, and not from this check."""
+    """Whether it was loaded from an earlier check."""
     row: Row | None = None
-    """Stands in for the findings, which the first release did not store."""
+    """Its line of the gradebook, for a result of the first release, which stored no findings."""
     request: CheckRequest | None = None
     digest: str = ""
-    """Of all that its findings and its feedback depend on."""
+    """A hash of all that its findings and its feedback depend on."""
     chosen: int = 0
-    """Which of the student's files speaks for them."""
+    """The index of the student's file that was marked."""
     made: tuple[str, ...] = ()
     """The suffixes of its feedback, whenever that was made."""
     details: str = ""
-    """What the register keeps of its findings, besides what the gradebook needs."""
+    """The rest of its findings as JSON, so that a later check can reuse them."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class Cohort:
 
     @cached_property
     def marks(self) -> list[float | None]:
-        """The instructor's own, where there is one."""
+        """Each submission's mark. The instructor's own comes before the earned one."""
         pairs = zip(self.submissions, self.earned, strict=True)
         return [marks.total if each.own_mark is None else each.own_mark for each, marks in pairs]
 
@@ -96,7 +96,7 @@ class Cohort:
         runs = Counter((each.experiment, each.runs) for each in self.submissions)
         usual = {name: count for (name, count), n in runs.items() if 2 * n > sizes[name]}
         return [
-            _lapsed(each, mark)
+            _changed_since_review(each, mark)
             if each.is_reviewed
             else [*self._reasons(each, usual.get(each.experiment, 0))]
             for each, mark in zip(self.submissions, self.marks, strict=True)
@@ -109,10 +109,7 @@ class Cohort:
             headers = dict.fromkeys(
                 u.header[:_LONGEST_HEADER] or u.place.cell for u in checked.unchecked
             )
-            names: list[object] = [f'"{header}"' for header in list(headers)[:_MOST_HEADERS]]
-            names += [text("common.more", count=len(headers) - len(names))] * (
-                len(headers) > len(names)
-            )
+            names = first_few([f'"{header}"' for header in headers], _MOST_HEADERS)
             yield text("check.doubt_unchecked", count=len(checked.unchecked), headers=names)
         yield from checked.doubts
         if 0 < checked.runs < usual_runs and checked.experiment != BY_KEY:
@@ -133,7 +130,7 @@ class Cohort:
 
     @cached_property
     def absent(self) -> list[Checked]:
-        """Those on the roster who handed in nothing."""
+        """An entry for each student on the roster who handed in nothing."""
         if not self.roster:
             return []
         others = (entry.student for entry in self.roster.listed if not self._handed_in[entry.row])
@@ -160,7 +157,7 @@ def _same_readings(submissions: Sequence[Checked]) -> Iterator[Likeness]:
 
 
 def _same_wrong_values(submissions: Sequence[Checked]) -> Iterator[Likeness]:
-    """Only values that no known mistake explains: anyone may make a known one."""
+    """Yield those who share wrong values that no known mistake explains."""
     files = defaultdict(list)
     for checked in submissions:
         for finding in checked.findings:
@@ -174,8 +171,8 @@ def _same_wrong_values(submissions: Sequence[Checked]) -> Iterator[Likeness]:
     )
 
 
-def _lapsed(checked: Checked, mark: float | None) -> list[Text]:
-    """A mark may move after its review, as when what the class is marked on changes."""
+def _changed_since_review(checked: Checked, mark: float | None) -> list[Text]:
+    """Return a reason for review if a mark is no longer the one that was accepted."""
     accepted = checked.accepted_mark if checked.own_mark is None else None
     if accepted is None or (mark is not None and abs(mark - accepted) < _SAME_MARK):
         return []

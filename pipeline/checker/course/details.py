@@ -1,4 +1,4 @@
-"""The rest of a submission's findings as plain data, by which a second check can spare it."""
+"""The parts of the findings that are stored only so that a later check can reuse them."""
 
 import json
 from collections import defaultdict
@@ -12,7 +12,7 @@ from pipeline.messages.text import Text
 
 
 def details_of(checked: Checked) -> str:
-    """As JSON of its own, which need not be parsed or written again unless it is used."""
+    """Return them as one JSON string, which need not be parsed unless the result is reused."""
     number: dict[Text | None, int] = defaultdict(lambda: len(number))  # most texts are shared
     findings = [
         (
@@ -35,22 +35,18 @@ def details_of(checked: Checked) -> str:
 
 
 def in_full(earlier: Result) -> Checked:
-    """As it was when it was checked, but for its working."""
+    """Return an earlier result's findings as they were, except for their workings."""
     checked, details = earlier.checked, json.loads(earlier.details)
     texts = [each and Text(*each) for each in details["texts"]]
     findings = []
     for old, own in zip(checked.findings, details["findings"], strict=True):
-        sheet, cell, expected, accepted, line, (why, choice, remark) = own
+        sheet, cell, expected, accepted, line, words = own
         finding = Finding(
             old.run, old.quantity, _place(sheet, cell), old.submitted, expected, old.verdict
         )
         finding.accepted, finding.line = accepted and tuple(accepted), line
         finding.mistake, finding.is_reading = old.mistake, old.is_reading
-        finding.explanation, finding.choice, finding.remark = (
-            texts[why],
-            texts[choice],
-            texts[remark],
-        )
+        finding.explanation, finding.choice, finding.remark = (texts[at] for at in words)
         findings.append(finding)
     unchecked = [
         Unchecked(_place(sheet, old.place.cell), old.header, texts[reason])

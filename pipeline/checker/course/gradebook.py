@@ -1,4 +1,4 @@
-"""The class on one sheet, as csv, as a workbook and as a page."""
+"""Write the gradebook as csv, as a workbook and as a page."""
 
 import csv
 import io
@@ -20,12 +20,12 @@ _Table = Sequence[Sequence[object]]
 _COUNTS = (*VERDICTS, "altered_readings")
 _LEADING = ("file", "status", "experiment", "method", "mark", *_COUNTS)
 _TRAILING = ("student", "student_id", "unchecked", "review", "comment")
-"""These come after the columns of the first release, where any row has one."""
+"""These columns come last, and only if some row has a value in them."""
 _NAME_WIDTH, _SENTENCE_WIDTH, _NUMBER_WIDTH = 30, 100, 13
 
 
 def files(checked: Cohort, feedback: Collection[str], lang: str) -> dict[str, bytes]:
-    """``feedback`` has the students' files, for the page to link to."""
+    """Return the three files by name. ``feedback`` names the files that the page links to."""
 
     def head(key: str) -> str:
         return text(f"check.head_{key}").say(lang)
@@ -87,7 +87,7 @@ def rows_of(content: bytes) -> list[Row]:
 def _row(
     submission: Checked, mark: float | None, earned: Marks, review: list[Text], lang: str
 ) -> Row:
-    """A submission that was not checked has no marks, rather than zeros."""
+    """Return a submission's line. One that was not checked has no marks, and not zeros."""
     row: Row = {
         "file": submission.file,
         "student": submission.student.name,

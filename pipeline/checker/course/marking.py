@@ -1,4 +1,4 @@
-"""From findings to marks, by the instructor's marking.toml."""
+"""Turn findings into marks, by the instructor's marking.toml."""
 
 import tomllib
 from collections import Counter, defaultdict
@@ -18,14 +18,16 @@ from pipeline.ingest.cells.plain_text.encodings import decode
 from pipeline.messages.problems import Place, refusal
 from pipeline.messages.text import Text, text
 
-_ONE_STEP = (
+# A student may give one of these in place of another, as "f Haaland" for "f theory".
+_INTERCHANGEABLE = (
     THEORETICAL_FACTORS,
     ("head_loss_measured", "head_difference", "pressure_loss_measured", "head_drop"),
 )
 _Verdicts = Mapping[str, list[Verdict]]
-"""By the quantity that they are marked under."""
-_GREATEST_WEIGHT = 1e6
-_GREATEST_TOLERANCE = 0.5
+"""The verdicts, by the quantity that they are marked under."""
+_GREATEST_WEIGHT = 1e6  # only to refuse infinity
+_GREATEST_TOLERANCE = 0.5  # a larger one is surely a percentage without its sign
+_KINDS = {"weights": dict, "tolerances": dict, "columns": dict, "key": str, "as_in_key": list}
 
 
 @dataclass(frozen=True)
@@ -33,20 +35,20 @@ class Marking:
     carried: float = 1.0
     """The credit for a value that follows rightly from a wrong one."""
     weights: Mapping[str, float] = field(default_factory=dict)
-    """With any weight given, just those quantities count, and one left out earns nothing."""
+    """If any weight is given, only those quantities count, and one left out earns nothing."""
     tolerances: Mapping[str, float] = field(default_factory=dict)
 
     assignment: str = ""
-    """Its name in Canvas's gradebook."""
+    """The assignment's name in Canvas's gradebook."""
     key: str = ""
     """The instructor's worked workbook, by its path from marking.toml."""
     columns: Mapping[str, str] = field(default_factory=dict)
-    """The key's header for a student's, or "ignore"."""
+    """For a student's header, the key's header that it means, or "ignore"."""
     as_in_key: Sequence[str] = field(default_factory=list)
     """The key's headers that count as they are, though they disagree with the physics."""
 
     def _marks(self, verdicts: _Verdicts, usual: Mapping[str, int]) -> dict[str, float]:
-        """Each quantity's mark, from 0 to 100. ``usual`` is how many values are expected."""
+        """Return each quantity's mark, from 0 to 100. ``usual`` is how many values are expected."""
         earned = {
             n: own.count("correct") + self.carried * own.count("carried")
             for n, own in verdicts.items()
@@ -70,7 +72,7 @@ class Marking:
         ]
 
     def _weights(self, counts: list[Counter[str]], experiment: str) -> dict[str, float]:
-        """A stated weight counts if anyone gave that quantity. Without any, what most gave does."""
+        """Return the stated weights of what anyone gave, or else 1 for each that most gave."""
         given = Counter(name for own in counts for name in own)
         if self.weights:
             return {name: weight for name, weight in self.weights.items() if name in given}
@@ -80,7 +82,9 @@ class Marking:
 
     def _total(self, marks: dict[str, float], expected: Mapping[str, float]) -> "Marks":
         weights = expected if self.weights else {**dict.fromkeys(marks, 1.0), **expected}
-        earned = {name: marks.get(name, _in_its_place(name, marks, expected)) for name in weights}
+        earned = {
+            name: marks.get(name, _mark_of_substitute(name, marks, expected)) for name in weights
+        }
         lacking = [name for name, mark in earned.items() if mark is None]
         counted = [mark or 0 for mark in earned.values()]
         total = fmean(counted, list(weights.values())) if any(weights.values()) else None
@@ -115,31 +119,26 @@ def _unnumbered(name: str) -> str:
 
 
 def _usual_counts(counts: list[Counter[str]]) -> dict[str, int]:
-    """Among those with the same readings, how many values of each quantity most gave at least."""
+    """Return how many values of each quantity most of these students gave."""
     names = {name for own in counts for name in own} - {WORKED_LINES}
     return {name: median_low(own[name] for own in counts) for name in names}
 
 
-def _in_its_place(name: str, marks: Mapping[str, float], expected: Collection[str]) -> float | None:
-    """The mark of the same step under another name, as "f Haaland" is of "f theory"."""
-    kin = next((kin for kin in _ONE_STEP if name in kin), ())
-    return next((marks[other] for other in kin if other in marks and other not in expected), None)
+def _mark_of_substitute(
+    name: str, marks: Mapping[str, float], expected: Collection[str]
+) -> float | None:
+    """Return the mark of a quantity that was given in place of this one, if any was."""
+    group = next((group for group in _INTERCHANGEABLE if name in group), ())
+    return next((marks[other] for other in group if other in marks and other not in expected), None)
 
 
 def read_marking(path: Path) -> Marking:
-    """Its quantities are not yet known to exist, since they may be a key's: see ``with_names``."""
+    """Read marking.toml. ``with_names`` checks its quantities, which may be a key's."""
     try:
         table = tomllib.loads(decode(read_bytes(path, path.name), path.name))
-        kinds = {
-            "weights": dict,
-            "tolerances": dict,
-            "columns": dict,
-            "key": str,
-            "as_in_key": list,
-        }
-        if unknown := table.keys() - {"carried", "assignment", *kinds}:
+        if unknown := table.keys() - {"carried", "assignment", *_KINDS}:
             raise ValueError(min(unknown))
-        for name in (n for n in table if not isinstance(table[n], kinds.get(n, object))):
+        for name in (n for n in table if not isinstance(table[n], _KINDS.get(n, object))):
             raise ValueError(f"{name} = {table[name]}")
         return Marking(
             amount("carried", table.get("carried", 1), most=1),
@@ -155,7 +154,7 @@ def read_marking(path: Path) -> Marking:
 
 
 def with_names(marking: Marking, of_key: Mapping[str, str], file: str) -> Marking:
-    """With each weight and tolerance under its quantity's name. ``of_key`` has the key's."""
+    """Put each weight and tolerance under its quantity's name. ``of_key`` has a key's names."""
     if unknown := {*marking.weights, *marking.tolerances} - {*quantities(), *of_key}:
         raise refusal(text("check.bad_marking", what=min(unknown)), Place(file))
     weights, tolerances = (
@@ -166,7 +165,7 @@ def with_names(marking: Marking, of_key: Mapping[str, str], file: str) -> Markin
 
 
 def amount(name: str, value: object, most: float) -> float:
-    """A number or a percentage, with either decimal mark."""
+    """Parse a number or a percentage from 0 to ``most``, with either decimal mark."""
     typed = str(value).replace(",", ".").strip()
     try:
         number = float(typed.removesuffix("%")) / (100 if typed.endswith("%") else 1)

@@ -1,4 +1,4 @@
-"""Which of the last check's results stay beside the new ones."""
+"""Decide which of the last check's results stay in the gradebook beside the new ones."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,7 +14,7 @@ from pipeline.messages.text import text
 def merged(
     earlier: Sequence[Result], new: Sequence[Result], uploads: Path, same_class: bool | None
 ) -> tuple[list[Result], list[Notice]]:
-    """The gradebook's results, and what to say of it. ``uploads`` is where the page saves."""
+    """Return the gradebook's results and notices. The page saves files in ``uploads``."""
     if same_class is None:
         same_class = len(new) == 1 or _are_classmates(earlier, new, uploads)
     folders = {result.root for result in new}
@@ -25,13 +25,13 @@ def merged(
         return list(new), [Notice(text("check.new_class"), level="note")]
     results, roots = list(earlier), {old.root for old in earlier}
     for result in new:
-        result = _seen_from(roots, result)
+        result = _named_from_root(roots, result)
         index = _earlier_version(results, result, uploads)
         if index is None:
             results.append(result)
         else:
             results[index] = replace(result, page=results[index].page)
-    # What is no longer in a folder that was checked whole has left the class.
+    # A file that is gone from a folder which was checked whole has left the class.
     results = [r for r in results if not (r.is_earlier and _lies_in(r, folders))]
     others = [result for result in results if result.is_earlier]
     return _distinctly_named(results), _notices(others, new[0])
@@ -52,15 +52,21 @@ def _lies_in(result: Result, folders: set[Path | None]) -> bool:
     return bool(result.source and folders.intersection(result.source.parents))
 
 
-def _seen_from(roots: set[Path | None], result: Result) -> Result:
-    """A file within the class's folder goes by its path from there, however it was named now."""
+def _named_from_root(roots: set[Path | None], result: Result) -> Result:
+    """Name a file in the class's folder by its path from there, even if checked alone."""
     if result.source and (within := [f for f in result.source.parents if f in roots]):
-        return replace(_called(result, result.source.relative_to(within[0])), root=within[0])
+        return replace(
+            _with_file_name(result, result.source.relative_to(within[0])), root=within[0]
+        )
     return result
 
 
 def _earlier_version(results: Sequence[Result], new: Result, uploads: Path) -> int | None:
-    """The same file or else, as many students call theirs alike, one that can be no other's."""
+    """Return the index of the result that a new one replaces, if there is one.
+
+    That is the same file or the same student. Many students call their files alike, so a name only
+    counts for an upload, or if the older file is gone.
+    """
     earlier = {index: old for index, old in enumerate(results) if old.is_earlier}
     student = new.checked.student
     same = next(
@@ -91,7 +97,7 @@ def _earlier_version(results: Sequence[Result], new: Result, uploads: Path) -> i
 
 
 def _is_same_student(one: Student, other: Student) -> bool:
-    """The id alone does not tell, since a group's number may also be some student's."""
+    """Compare the names as well as the ids, since a group's number may be a student's too."""
     has_both_names = one.name and other.name
     return (
         bool(one.id) and one.id == other.id and (not has_both_names or agree(one.name, other.name))
@@ -104,13 +110,13 @@ def _distinctly_named(results: Sequence[Result]) -> list[Result]:
     for result in results:
         if not result.is_earlier and result.checked.file in taken and result.source:
             near = Path(*result.source.parts[-2:])
-            result = _called(result, result.source if near.as_posix() in taken else near)
+            result = _with_file_name(result, result.source if near.as_posix() in taken else near)
         taken.add(result.checked.file)
         named.append(result)
     return named
 
 
-def _called(result: Result, file: Path) -> Result:
+def _with_file_name(result: Result, file: Path) -> Result:
     return replace(result, checked=replace(result.checked, file=file.as_posix()))
 
 

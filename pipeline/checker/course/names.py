@@ -20,19 +20,19 @@ def has_all(words: tuple[str, ...], wanted: tuple[str, ...]) -> bool:
 
 
 def is_same_name(listed: str, other: str) -> bool:
-    """In any order of its words. Canvas writes them as one, the family name first."""
+    """Compare two names in any order of their words. Canvas runs the words together."""
     words, others = words_of(listed), words_of(other)
     turns = {"".join(words[first:] + words[:first]) for first in range(len(words))}
     return bool(others) and ("".join(others) in turns or sorted(others) == sorted(words))
 
 
 def agree(one: str, other: str) -> bool:
-    """Whether two names may be one person's, as with and without a middle name."""
+    """Tell whether two names may be one person's, as with and without a middle name."""
     first, second = words_of(one), words_of(other)
     is_same = is_same_name(one, other) or is_same_name(other, one)
     return is_same or has_all(first, second) or has_all(second, first)
 
 
 def is_group(name: str) -> bool:
-    """Whether a name is plainly no person's, as "Kelompok 2" or "B3" is."""
+    """Tell whether a name is plainly a group's, such as "Kelompok 2" or "B3"."""
     return mentions("group_name", name) or bool(_CODE.fullmatch(name))

@@ -33,7 +33,7 @@ class _Grade(NamedTuple):
 
 
 def files(checked: Cohort, read: Callable[[str], bytes | None]) -> dict[str, bytes]:
-    """``read`` gives a file of feedback by its name."""
+    """Return the files to upload, by name. ``read`` returns a file of feedback by its name."""
     made, given = {}, checked.roster
     if given and not given.platform:
         made["roster.csv"] = _plain(given, _grades(checked, given))
@@ -50,7 +50,7 @@ def files(checked: Cohort, read: Callable[[str], bytes | None]) -> dict[str, byt
 
 
 def before_uploading(checked: Cohort) -> Iterator[Notice]:
-    """What the instructor should know of these files."""
+    """Yield what the instructor should know before uploading these files."""
     roster = checked.roster
     sources = {each.student.platform for each in checked.submissions}
     lacking_sheet = sources - {roster.platform if roster else ""}
@@ -65,7 +65,7 @@ def before_uploading(checked: Cohort) -> Iterator[Notice]:
 
 
 def _graded_otherwise(checked: Cohort, roster: Roster) -> Iterator[str]:
-    """Those who keep a number from the sheet that is not their mark here."""
+    """Yield the students who keep a grade from the sheet that differs from their mark."""
     grades, sheet = _grades(checked, roster), roster.worksheet
     column, most = _canvas_column(roster, checked) if roster.platform == "canvas" else (None, "")
     column = sheet.grade if sheet else column
@@ -88,7 +88,7 @@ def _canvas_sheet(checked: Cohort) -> Roster | None:
 
 
 def _grades(checked: Cohort, roster: Roster) -> dict[int, _Grade]:
-    """By the roster's row. Where two submissions fit one student, only a reviewed one counts."""
+    """Return the grades by roster row. Of two submissions by one student, a reviewed one counts."""
     found: dict[int, list[_Grade]] = {}
     for result, mark, review in zip(checked.results, checked.marks, checked.reviews, strict=True):
         each = result.checked
@@ -102,9 +102,10 @@ def _grades(checked: Cohort, roster: Roster) -> dict[int, _Grade]:
 
 
 def _points(grade: _Grade | None, maximum: str, before: str) -> str:
-    """In the sheet's own decimal mark. A grade that is there gives way only to the review's.
+    """Return a grade cell, scaled to the sheet's maximum and with its decimal mark.
 
-    A word such as Canvas's EX, for excused, always stays.
+    A number that was entered before is only replaced by the instructor's own mark. A word such as
+    Canvas's EX, for excused, always stays.
     """
     most = parse(maximum.strip() or "100")
     if not grade or grade.mark is None or not most or any(map(str.isalpha, before)):
@@ -139,7 +140,7 @@ def _moodle(roster: Roster, worksheet: Worksheet, grades: dict[int, _Grade]) -> 
 
 
 def _canvas(roster: Roster, grades: dict[int, _Grade], checked: Cohort) -> bytes:
-    """Only the one assignment goes back, so that no other grade is touched."""
+    """Write only this assignment's column, so that no other grade is touched."""
     kept = [at for at, name in enumerate(roster.header) if name in _CANVAS_STUDENT]
     column, maximum = _canvas_column(roster, checked)
     lines = [
@@ -161,7 +162,7 @@ def _assignment(checked: Cohort) -> str:
 
 
 def _canvas_column(roster: Roster, checked: Cohort) -> tuple[int | None, str]:
-    """The one that the marking names, or else the only one, and its maximum."""
+    """Return the assignment that the marking names, or else the only one, and its maximum."""
     columns = [at for at, name in enumerate(roster.header) if _CANVAS_ASSIGNMENT.fullmatch(name)]
     if wanted := _assignment(checked):
         names = {at: roster.header[at].casefold() for at in columns}
@@ -175,14 +176,14 @@ def _canvas_column(roster: Roster, checked: Cohort) -> tuple[int | None, str]:
 
 
 def _as_text(cell: str) -> str:
-    """A platform would keep the apostrophe, so a formula gets one, but "- see me" does not."""
+    """Put an apostrophe before a formula, but not before "- see me", where it would show."""
     return f"'{cell}" if _FORMULA.match(cell) else cell
 
 
 def _moodle_feedback(
     roster: Roster, grades: dict[int, _Grade], read: Callable[[str], bytes | None]
 ) -> Iterator[tuple[str, bytes]]:
-    """Moodle finds the student by the number after the first underscore, in a group too."""
+    """Yield the feedback under the paths by which Moodle finds each student."""
     for entry in (entry for entry in roster.listed if entry.row in grades):
         name = safe_name(entry.student.name or "Participant").replace("_", " ")
         for suffix in (".html", ".xlsx"):

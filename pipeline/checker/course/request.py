@@ -1,4 +1,4 @@
-"""All that one call of the checker was given, so that it can be made again."""
+"""The arguments of one check, which are stored so that it can be repeated."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -25,11 +25,11 @@ class CheckRequest:
 
     @property
     def marking_path(self) -> Path:
-        """Where the marking is, or would be."""
+        """The path of marking.toml, whether or not it exists."""
         return self.marking_file or self.beside("marking.toml")
 
     def beside(self, name: str) -> Path:
-        """In the class's folder. A folder that Moodle made for one student is that student's."""
+        """Return a file's path in the class's folder, and never in one student's folder."""
         first = self.paths[0]
         folder = first if first.is_dir() else first.parent
         if "_assignsubmission_" in folder.resolve().name:
@@ -38,7 +38,7 @@ class CheckRequest:
 
     @property
     def rig_file(self) -> Path:
-        """Where settings for the whole class belong."""
+        """The file in which settings for the whole class belong."""
         if self.readings:
             return settings_files(self.readings)[1] or self.readings.with_name("rig.toml")
         own = self.beside("rig.toml")

@@ -20,19 +20,19 @@ _BY_INSTRUCTOR = "reviewed_value"
 
 @dataclass(frozen=True)
 class Review:
-    """Of one submission."""
+    """What the instructor has decided about one submission."""
 
     mark: float | None = None
     comment: str = ""
     is_done: bool = False
     verdicts: Mapping[str, Verdict] = field(default_factory=dict)
-    """By cell, with or without its sheet; or by quantity."""
+    """The verdicts by cell, with or without its sheet, or by quantity."""
     accepted: float | None = None
-    """The mark that was reviewed, if the review is to lapse with it."""
+    """The mark that was accepted. If the mark changes, it awaits review again."""
     version: str = ""
-    """Of the files that were reviewed."""
+    """The version of the files that were reviewed."""
     is_of_one_file: bool = False
-    """Whether its key is a submission's whole path, and so no other's name."""
+    """Whether its key is one submission's whole path, and so applies to no other."""
 
     def apply(self, checked: Checked, version: str) -> None:
         checked.own_mark, checked.comment = self.mark, self.comment
@@ -42,12 +42,12 @@ class Review:
             checked.is_reviewed = False
             checked.doubts.append(text("course.doubt_new_version"))
         for key, verdict in self.verdicts.items():
-            listed = [each for each in checked.unchecked if _names(key, each.place)]
+            listed = [each for each in checked.unchecked if _is_address_of(key, each.place)]
             checked.unchecked = [each for each in checked.unchecked if each not in listed]
             checked.findings += (
                 Finding(0, _BY_INSTRUCTOR, u.place, None, None, verdict) for u in listed
             )
-            own = [f for f in checked.findings if key == f.quantity or _names(key, f.place)]
+            own = [f for f in checked.findings if key == f.quantity or _is_address_of(key, f.place)]
             for finding in own:
                 if verdict != "wrong":
                     finding.mistake, finding.explanation, finding.working = None, None, tuple
@@ -56,12 +56,12 @@ class Review:
                 checked.doubts.append(text("course.no_such_cell", key=key))
 
 
-def _names(key: str, place: Place) -> bool:
+def _is_address_of(key: str, place: Place) -> bool:
     return key.casefold() in (place.cell.casefold(), f"{place.sheet}!{place.cell}".casefold())
 
 
 def keys_of(checked: Checked) -> Iterator[str]:
-    """What a submission may be called in review.toml, the surest first."""
+    """Yield what a submission may be called in review.toml, the surest name first."""
     file = Path(checked.file)
     names = (checked.file, checked.student.id, checked.student.name, file.name, file.stem)
     return (name.casefold() for name in names if name)

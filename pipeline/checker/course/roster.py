@@ -16,15 +16,16 @@ from pipeline.ingest.cells.plain_text.encodings import decode
 from pipeline.messages.problems import Place, refusal
 from pipeline.messages.text import Text, text
 
-_MOST_TITLE_ROWS = 10
+_MOST_TITLE_ROWS = 10  # that may stand above the header
+_SAMPLE = 2000  # characters from which the separator is guessed
 _SHORTEST_ID = 4  # a shorter number in a file's name is as likely the lab's
 
 
 @dataclass(frozen=True)
-class Listed:
+class RosterEntry:
     student: Student
     aliases: tuple[str, ...]
-    """Their other numbers, and the name of their e-mail address."""
+    """The student's other numbers, and the part of their e-mail address before the @."""
     row: int
 
 
@@ -44,19 +45,19 @@ class Roster:
         return cls(header, rows, "moodle" if worksheet else "", worksheet)
 
     @cached_property
-    def listed(self) -> list[Listed]:
+    def listed(self) -> list[RosterEntry]:
         return list(filter(None, map(self._listed, range(len(self.rows)))))
 
     def identify(self, student: Student, file: str = "") -> Student:
-        """The student as the list has them, if just one fits. A platform's id stays."""
+        """Return the student as the list spells them, if just one fits. A platform's id is kept."""
         fitting = self.entries_of(student, file)
         if not fitting or self.members_of(student) or is_group(student.name):
             return student
         listed = fitting[0].student
         return student._replace(name=listed.name or student.name) if student.platform else listed
 
-    def entries_of(self, student: Student, file: str) -> list[Listed]:
-        """Whose work this is: one student's, a whole group's, or nobody's for certain."""
+    def entries_of(self, student: Student, file: str) -> list[RosterEntry]:
+        """Return whose work this is: one student, a whole group, or nobody if it is unsure."""
         if members := self.members_of(student):
             return members
         if student.platform == self.platform and (student.id or student.platform):
@@ -65,8 +66,8 @@ class Roster:
             fitting = self._by_words(student, file)
         return fitting if len(fitting) == 1 else []
 
-    def members_of(self, student: Student) -> list[Listed]:
-        """Those in the group that a folder of Moodle's is named after. Its number is no one's."""
+    def members_of(self, student: Student) -> list[RosterEntry]:
+        """Return the members of the group that one of Moodle's folders is named after."""
         name = words_of(student.name)
         is_own = any(words_of(each.student.name) == name for each in self._with_id(student))
         if student.platform != "moodle" or not name or is_own:
@@ -85,18 +86,18 @@ class Roster:
 
     @cached_property
     def _group_columns(self) -> list[int]:
-        """Where a group's name may stand. In Moodle's sheet, that is shortly before the grade."""
+        """The columns that may hold a group's name. Moodle puts it shortly before the grade."""
         named, sheet = column_of(self.header, "roster_group"), self.worksheet
         if named is not None or not sheet or column_of(self.header, "moodle_grade"):
             return [] if named is None else [named]
         return list(range((sheet.grade or len(self.header)) - 1, 1, -1))
 
-    def _with_id(self, student: Student) -> list[Listed]:
+    def _with_id(self, student: Student) -> list[RosterEntry]:
         own = (student.id, student.platform)
         return [each for each in self.listed if student.id and each.student[1:] == own]
 
-    def _agrees(self, entry: Listed, student: Student) -> bool:
-        """Whether the name that came with a platform's id is that of the id's owner."""
+    def _agrees(self, entry: RosterEntry, student: Student) -> bool:
+        """Tell whether the name that came with a platform's id is that of the id's owner."""
         row, name = self.rows[entry.row], entry.student.name
         if not self.worksheet:
             # Canvas names a group's file after the group, with the id of one of its members.
@@ -109,7 +110,8 @@ class Roster:
             return True
         return agree(name, student.name) and not is_group(student.name)
 
-    def _by_words(self, student: Student, file: str) -> list[Listed]:
+    def _by_words(self, student: Student, file: str) -> list[RosterEntry]:
+        """Return the entries whose id or name is among the words of a file's name."""
         words = words_of(f"{student.name} {'' if student.platform else file}")
         ids = [e for e in self.listed if any(has_all(words, words_of(a)) for a in e.aliases)]
         named = [e for e in self.listed if is_same_name(e.student.name, student.name)]
@@ -118,15 +120,12 @@ class Roster:
             named = [e for e in self.listed if has_all(words, words_of(e.student.name))]
             most = max((len(words_of(each.student.name)) for each in named), default=0)
             named = [each for each in named if len(words_of(each.student.name)) == most]
-        if (
-            ids
-            and named
-            and not any(agree(i.student.name, n.student.name) for i in ids for n in named)
-        ):
+        pairs = [(one.student.name, other.student.name) for one in ids for other in named]
+        if pairs and not any(agree(*pair) for pair in pairs):
             return []  # the id is one student's, and the name another's
         return ids or named
 
-    def _listed(self, at: int) -> Listed | None:
+    def _listed(self, at: int) -> RosterEntry | None:
         row, sheet = self.rows[at], self.worksheet
 
         def cell(kind: str) -> str:
@@ -142,7 +141,7 @@ class Roster:
         aliases = [cell("id"), cell("email").partition("@")[0]]
         aliases += (value for words, value in zip(self.header, row, strict=False) if "SIS" in words)
         kept = tuple(alias for alias in aliases if len(alias) >= _SHORTEST_ID)
-        return Listed(Student(name, own, self.platform), kept, at)
+        return RosterEntry(Student(name, own, self.platform), kept, at)
 
 
 def read_roster(path: Path) -> Roster:
@@ -156,12 +155,12 @@ def read_roster(path: Path) -> Roster:
 
 
 def _rows(path: Path) -> list[list[str]]:
-    """A csv file is read as plain text, so that an id keeps its zeros and goes back as it came."""
+    """Read a csv file as plain text, so that an id keeps its zeros and goes back as it came."""
     content = read_bytes(path, path.name)
     if path.suffix.lower() not in (".csv", ".tsv", ".txt"):
         return [list(map(as_typed, row)) for row in read_grids(content, path.name)[0].rows]
     typed = decode(content, path.name)
-    separator = max(",;\t", key=re.sub(r'"[^"]*"', "", typed)[:2000].count)
+    separator = max(",;\t", key=re.sub(r'"[^"]*"', "", typed)[:_SAMPLE].count)
     try:
         return list(csv.reader(io.StringIO(typed, newline=""), delimiter=separator))
     except csv.Error:

@@ -1,4 +1,4 @@
-"""What reports/check remembers of each submission, so that one can be checked without the rest."""
+"""Store each result in reports/check, so that one can be checked without the rest."""
 
 import csv
 import json
@@ -34,18 +34,22 @@ _PLAIN = (
     "comment",
     "is_reviewed",
 )
-_FOR_NEXT_TIME = ("lang", "digest", "chosen", "made", "details")
+_FOR_REUSE = ("lang", "digest", "chosen", "made", "details")
 _LONGEST_ENDING = 24  # a number, a suffix, and what marks a kept copy
 _UNUSABLE = (FileNotFoundError, ValueError, LookupError, TypeError, csv.Error)
 
 
 def files(checked: Cohort, out: Path) -> dict[str, bytes]:
-    calls = list(dict.fromkeys(result.request for result in checked.results if result.request))
+    requests = list(dict.fromkeys(result.request for result in checked.results if result.request))
     results = [
-        _as_data(result, out) | {"terms": calls.index(result.request) if result.request else None}
+        _as_data(result, out)
+        | {"terms": requests.index(result.request) if result.request else None}
         for result in checked.results
     ]
-    stored: dict[str, object] = {_FILE: results, _TERMS: [_call(request, out) for request in calls]}
+    stored: dict[str, object] = {
+        _FILE: results,
+        _TERMS: [_request_as_data(request, out) for request in requests],
+    }
     if roster := checked.roster:
         stored[_ROSTER] = [roster.header, *roster.rows]
     return {name: json.dumps(data).encode() for name, data in stored.items()}
@@ -59,11 +63,11 @@ def load_roster(folder: Path) -> Roster | None:
 
 
 def load(folder: Path, out: Path) -> list[Result]:
-    calls = b"[]"
+    requests = b"[]"
     with suppress(FileNotFoundError):
-        calls = retried((folder / _TERMS).read_bytes)
+        requests = retried((folder / _TERMS).read_bytes)
     with suppress(*_UNUSABLE):
-        return list(_results(retried((folder / _FILE).read_bytes), calls, out.resolve()))
+        return list(_results(retried((folder / _FILE).read_bytes), requests, out.resolve()))
     with suppress(*_UNUSABLE):  # the first release left only its gradebook
         rows = gradebook.rows_of(retried((folder / "gradebook.csv").read_bytes))
         results = [Result(Checked(str(row["file"])), is_earlier=True, row=row) for row in rows]
@@ -72,15 +76,15 @@ def load(folder: Path, out: Path) -> list[Result]:
 
 
 @lru_cache(maxsize=1)  # the page asks again at each click
-def _results(stored: bytes, calls: bytes, out: Path) -> tuple[Result, ...]:
+def _results(stored: bytes, requests: bytes, out: Path) -> tuple[Result, ...]:
     request = {}
     with suppress(*_UNUSABLE):
-        request = {index: _terms(data, out) for index, data in enumerate(json.loads(calls))}
+        request = {index: _terms(data, out) for index, data in enumerate(json.loads(requests))}
     return tuple(_result(data, out, request.get(data.get("terms"))) for data in json.loads(stored))
 
 
 def with_pages(results: Sequence[Result], folder: Path) -> list[Result]:
-    """Name the feedback of those that have no name yet, each unlike any other's in any case."""
+    """Give the feedback of each new result a name that is unique, whatever its case."""
     room = room_in(folder / _FEEDBACK, _LONGEST_ENDING)
     taken, named = {result.page.casefold() for result in results}, []
     for number, result in enumerate(results, 1):
@@ -100,7 +104,7 @@ def with_pages(results: Sequence[Result], folder: Path) -> list[Result]:
     return named
 
 
-def _call(request: CheckRequest, out: Path) -> dict[str, Any]:
+def _request_as_data(request: CheckRequest, out: Path) -> dict[str, Any]:
     files = (request.readings, request.marking_file, request.roster_file)
     return {
         "paths": [source_of(path, out) for path in request.paths],
@@ -116,20 +120,12 @@ def _terms(data: dict[str, Any], out: Path) -> CheckRequest:
     paths = tuple((out / path).resolve() for path in data["paths"])
     readings, marking, roster = (path and (out / path).resolve() for path in data["files"])
     key = (out / data["key"]).resolve() if data.get("key") else None
-    return CheckRequest(
-        paths,
-        data["overrides"],
-        readings,
-        marking,
-        roster,
-        data["hints"],
-        data["with_feedback"],
-        key,
-    )
+    flags = data["hints"], data["with_feedback"]
+    return CheckRequest(paths, data["overrides"], readings, marking, roster, *flags, key=key)
 
 
 def _as_data(result: Result, out: Path) -> dict[str, Any]:
-    """What the gradebook needs, and what spares a second check."""
+    """Return what the gradebook needs of a result, and what a later check needs to reuse it."""
     checked = result.checked
     return {
         "checked": {key: getattr(checked, key) for key in _PLAIN},
@@ -142,7 +138,7 @@ def _as_data(result: Result, out: Path) -> dict[str, Any]:
             (f.run, f.quantity, f.submitted, f.verdict, f.mistake, f.is_reading)
             for f in checked.findings
         ],
-        "for_next_time": {key: getattr(result, key) for key in _FOR_NEXT_TIME},
+        "for_next_time": {key: getattr(result, key) for key in _FOR_REUSE},
         "places": [path and source_of(path, out) for path in (result.source, result.root)],
         "marking": asdict(result.marking),
         "shares_readings": result.shares_readings,

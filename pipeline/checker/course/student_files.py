@@ -1,4 +1,4 @@
-"""Who handed in what: the files of a folder or a download, gathered by student."""
+"""Gather the files of a folder or of a platform's download by student."""
 
 import re
 import shutil
@@ -22,26 +22,27 @@ from pipeline.work_folder.outputs import RECORD
 
 SUBMISSION_SUFFIXES = (*SHEET_SUFFIXES, ".docx", ".odt", ".pdf")
 PICTURE_SUFFIXES = (".jpg", ".jpeg", ".png", ".heic", ".gif", ".bmp", ".tif", ".tiff", ".webp")
-# These are listed all the same, so that no student is overlooked.
+# These cannot be read, but get a row in the gradebook so that no student is overlooked.
 _OTHER_SUFFIXES = ".doc .rtf .ppt .pptx .pages .numbers .zip .rar .7z .ipynb .gdoc .gsheet"
 # The folder of Moodle's default group has no number.
 _MOODLE = re.compile(r"(?P<name>.*?)(?:_(?P<id>\d+))?_assignsubmission_[a-z]+")
 _CANVAS = re.compile(
     r"(?P<name>[^\W\dA-Z_][^_A-Z ]*)(?:_LATE|_late)?_(?P<id>\d+)_(?:\d{3,}_.|(?:text|link)\.html)"
 )
+_A_FEW = 3  # files: up to this many with one ending may be one student's
 _COPY_NUMBER = re.compile(r" ?\(\d+\)$")
 
 
 @dataclass(frozen=True)
 class File:
     path: Path
-    """Where it can be read now."""
+    """Where it can be read now. For a file from an archive, that is a temporary folder."""
     name: str
-    """Its path within the folder or the archive that was named, distinct from every other's."""
+    """Its path within the folder or archive that was given. No other file has the same."""
     source: Path
-    """Where it lies, resolved. An archive counts as a folder."""
+    """Its resolved path, in which an archive counts as a folder."""
     root: Path | None
-    """That folder, unless it was named itself."""
+    """The folder or archive that was given, or None if the file itself was."""
     is_unpacked: bool = False
     fault: HeadlossError | None = None
 
@@ -53,14 +54,14 @@ class StudentFiles:
 
     @property
     def version(self) -> str:
-        """It changes with what the files hold, and not with their names."""
+        """A short hash of the files' contents, which does not depend on their names."""
         return digest_of("".join(sorted(digest(file.path) for file in self.files)).encode())[:12]
 
 
 def collect_files(
     paths: Sequence[Path], leave: Collection[Path], roster: Roster | None, scratch: Path
 ) -> list[StudentFiles]:
-    """``leave`` are the instructor's own files. Archives are unpacked into ``scratch``."""
+    """Return each student's files, except the instructor's own, which are in ``leave``."""
     unpacker, left = Unpacker(scratch), {path.resolve() for path in leave}
     files = [f for path in paths for f in _files(path, unpacker) if f.source not in left]
     files = list({(file.source, file.is_unpacked and file.path): file for file in files}.values())
@@ -102,7 +103,7 @@ def _within(folder: Path) -> Iterator[Path]:
 
 
 def _unpacked(archive: File, member: Member) -> File:
-    """The rig's settings come from beside the archive, and never from within it."""
+    """Return an archive's member. Its rig.toml is the one beside the archive."""
     root = None if archive.root == archive.path or archive.is_unpacked else archive.root
     if rig := settings_files(archive.path, root)[1]:
         shutil.copyfile(rig, member.path.with_name("rig.toml"))
@@ -111,7 +112,7 @@ def _unpacked(archive: File, member: Member) -> File:
 
 
 def _opened(file: File, unpacker: Unpacker) -> list[File]:
-    """A student's own archive is opened, but none within that."""
+    """Unpack a student's own zip file, but not any archive inside it."""
     if suffix_of(file.path) != ".zip" or file.fault:
         return [file]
     try:
@@ -152,7 +153,10 @@ def _by_platform(path: Path) -> Student | None:
 
 
 def _classroom_names(files: list[File]) -> dict[str, str]:
-    """Google Classroom puts the student's name before a title that it set, and after their own."""
+    """Return the students' names by file, if the files are named as Google Classroom does.
+
+    It puts the name before a title that the instructor set, and after a student's own title.
+    """
     parts = {f.name: _COPY_NUMBER.sub("", Path(f.name).stem).split(" - ") for f in files}
     parts = {name: own for name, own in parts.items() if own[1:]}
     if 2 * len(parts) <= len(files) or len(parts) < 2:
@@ -161,8 +165,8 @@ def _classroom_names(files: list[File]) -> dict[str, str]:
     endings = [own[-1] for own in parts.values()]
     title = max(endings, key=endings.count)
     is_set = len({own[0] for own in parts.values() if own[-1] == title}) > 1
-    is_set &= 2 * endings.count(title) > len(endings) or endings.count(title) > 3
+    is_set &= 2 * endings.count(title) > len(endings) or endings.count(title) > _A_FEW
     names = {n: own[0] if is_set and own[-1] == title else own[-1] for n, own in parts.items()}
-    # In "Group 1 - friction" and "Group 1 - fittings", the ending is no name.
+    # Names mostly differ. In "Group 1 - friction" and "Group 2 - friction" the ending is none.
     are_names = 3 * len(set(names.values())) >= 2 * len(names)
     return {file: name.strip() for file, name in names.items() if are_names}

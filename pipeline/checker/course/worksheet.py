@@ -29,7 +29,7 @@ def column_of(header: list[str], kind: str) -> int | None:
 
 
 def worksheet_of(header: list[str], rows: list[list[str]]) -> Worksheet | None:
-    """By its headers where we know their language, and else by its cells. None if it is not one."""
+    """Find the columns by their headers, or else by their cells. Any other list gives None."""
     firsts = {found and found[1] for found in (_PARTICIPANT.fullmatch(row[0]) for row in rows)}
     if len(firsts) != 1 or None in firsts:
         return None
@@ -59,6 +59,6 @@ def worksheet_of(header: list[str], rows: list[list[str]]) -> Worksheet | None:
 
 
 def _is_maximum(columns: list[list[str]], at: int) -> bool:
-    """It has the same number in every row, and the grades before it are numbers or blank."""
+    """Tell whether a column has one number throughout, after a column of numbers or blanks."""
     numbers = [parse(cell) for cell in {*columns[at], *filter(None, columns[at - 1])}]
     return len(set(columns[at])) == 1 and all(number and not number.unit for number in numbers)

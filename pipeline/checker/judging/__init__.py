@@ -1,1 +1,1 @@
-"""Whether the values of one column are right, and if not, which mistake gives them."""
+"""Decide whether the values of one column are right, and if not, which mistake gives them."""

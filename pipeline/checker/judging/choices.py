@@ -1,4 +1,4 @@
-"""What a student may rightly do otherwise."""
+"""The legitimate choices: constants, tables and formulas that may be used in place of ours."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -25,15 +25,17 @@ from pipeline.inputs.readings import Array, Readings
 from pipeline.physics import flow, fluid, friction, instruments, losses
 from pipeline.reduction.results import Reduction
 
-LAMINAR_LIMITS = (2000, 2100, 2300, 2320)
-_CHART_READING = 0.04
-_VISCOSITY_TABLES = 0.012  # handbooks' values, and straight lines between their rows
-_DENSITY_TABLES = 0.002
+LAMINAR_LIMITS = (2000, 2100, 2300, 2320)  # as textbooks give it
+_CHART_READING = 0.04  # how far a reading off the Moody chart may lie from Colebrook's curve
+_VISCOSITY_TABLES = 0.012  # how far handbooks differ, with straight lines between their rows
+_DENSITY_TABLES = 0.002  # the same for a density
 _WATER_DENSITIES = np.array([[995.0], [1000.0]])  # kg/m³, in any room
-_TELLS_APART = 0.002
-_NEARLY_ROUND = 0.012
+_LEAST_VISIBLE_CHANGE = 0.002  # a smaller difference is lost in three figures
+_NEARLY_ROUND = 0.012  # a constant this near to a round value, as 996 is to 1000, may be rounded
 _WARMEST_ROOM = 32  # °C
-_SMOOTH_ENOUGH = 1.06  # Colebrook over Blasius, where the wall begins to be felt
+_SMOOTH_ENOUGH = 1.06  # Colebrook's f over Blasius's, up to which a pipe may pass as smooth
+_LEAST_MERCURY_DENSITY = 10_000  # kg/m³: no other manometer liquid is so dense
+# The factors by which other handbooks differ from our catalogue.
 _HANDBOOK_SPREADS = {
     "roughness": (0.6, 1.7),
     "hazen_williams_c": (0.85, 1.1),
@@ -62,13 +64,13 @@ _THEORETICAL_FACTORS = ("f_theory", "f_moody")
 def as_factor(
     name: str, function: Formula, *inputs: str | float, when: Call | None = None
 ) -> Variant:
-    """Another formula for the theoretical friction factor."""
+    """Return a variant that works out the theoretical friction factor by another formula."""
     steps = [Step(factor, function, *inputs, when=when) for factor in _THEORETICAL_FACTORS]
     return with_steps(name, *steps)
 
 
 def water_at(celsius: float) -> Array:
-    """Water's kinematic viscosity."""
+    """Return water's kinematic viscosity in m²/s."""
     temperature = np.array(celsius, float)
     return fluid.water_viscosity(temperature) / fluid.water_density(temperature)
 
@@ -101,11 +103,15 @@ ROUTES = {
     ),
     **dict.fromkeys(_END_VELOCITIES, _FROM_BOTH_ENDS),
 }
-"""The same sums from another value, if it is shown. That matters where it is rounded or wrong."""
+"""Other routes to the same result, by the quantity that each starts from.
+
+A loss may be worked out from the velocity head and not from the velocity. That gives another number
+if the student's velocity head is rounded or wrong.
+"""
 
 
-def _reaching(value: float, slack: float = 0) -> Formula:
-    """Stretch a range to a round value, where that is near enough to be a rounding of it."""
+def _or_rounded_to(value: float, slack: float = 0) -> Formula:
+    """Return a function that stretches a range to include a round value which is near it."""
 
     def bend(values: Range) -> Range:
         near = np.abs(values / value - 1) < _NEARLY_ROUND
@@ -114,27 +120,32 @@ def _reaching(value: float, slack: float = 0) -> Formula:
     return bend
 
 
-def _times_pi(readings: Readings) -> tuple[str, ...]:
+def _proportional_to_pi(readings: Readings) -> tuple[str, ...]:
     return ("area", *EXPERIMENTS[readings.options.experiment].with_pi)
 
 
 def constants(readings: Readings) -> Iterator[Variant]:
-    """Small differences, which may all be there at once."""
-    yield with_value("gravity", ["gravity"], _reaching(9.81), "9.81")
-    yield with_value("gravity", ["gravity"], _reaching(9.8), "9.8")
-    yield with_value("pi", _times_pi(readings), times(_ROUNDED_PI[:, None] / np.pi))
+    """Yield the small differences in constants, which may all be present at once."""
+    yield with_value("gravity", ["gravity"], _or_rounded_to(9.81), "9.81")
+    yield with_value("gravity", ["gravity"], _or_rounded_to(9.8), "9.8")
+    yield with_value("pi", _proportional_to_pi(readings), times(_ROUNDED_PI[:, None] / np.pi))
     yield with_value("pi", _END_VELOCITIES, times(np.pi / _ROUNDED_PI[::-1, None]))
-    if "mercury" in readings["manometer_fluid"] or (readings["manometer_density"] > 10_000).any():
-        yield with_value("mercury", ["manometer_density"], _reaching(13_600, _DENSITY_TABLES))
+    if (
+        "mercury" in readings["manometer_fluid"]
+        or (readings["manometer_density"] > _LEAST_MERCURY_DENSITY).any()
+    ):
+        yield with_value("mercury", ["manometer_density"], _or_rounded_to(13_600, _DENSITY_TABLES))
     else:
-        yield with_value("water_table", ["manometer_density"], _reaching(1000, _DENSITY_TABLES))
+        yield with_value(
+            "water_table", ["manometer_density"], _or_rounded_to(1000, _DENSITY_TABLES)
+        )
     slack = 0 if "density" in readings else _DENSITY_TABLES / 2
-    yield with_value("water_table", ["density"], _reaching(1000, slack))
-    yield from _unstated(readings)
+    yield with_value("water_table", ["density"], _or_rounded_to(1000, slack))
+    yield from _other_handbooks(readings)
 
 
-def _unstated(readings: Readings) -> Iterator[Variant]:
-    """Where the sheet is silent, the student's handbook need not be this program's."""
+def _other_handbooks(readings: Readings) -> Iterator[Variant]:
+    """Yield the spread between handbooks, for each input that the sheet does not state."""
     assumed = {name for name, given in readings.inputs.items() if given.origin.kind == "assumed"}
     if "kinematic_viscosity" not in readings and "viscosity" not in readings:
         viscosity = ["kinematic_viscosity"]
@@ -190,7 +201,7 @@ def _power_law(constant: float, flow_power: float, bore_power: float) -> Formula
     return lambda q, c, length, d: constant * length * (q / c) ** flow_power / d**bore_power
 
 
-_CORRELATIONS = tuple(map(_correlation, friction.CORRELATIONS))
+CORRELATIONS = {name: _correlation(name) for name in friction.CORRELATIONS}
 TEXTBOOK_HAZEN_WILLIAMS = (
     _hazen_williams(losses.hazen_williams_rounded, "10.666"),
     _hazen_williams(losses.hazen_williams_from_flow, "0.2785"),
@@ -214,17 +225,19 @@ STATED_CHART = with_steps("chart", same("f_theory", "chart_friction_factor", whe
 
 
 def _mean_of_flows(readings: Readings) -> Iterator[Variant]:
-    """Each timing's own discharge may be averaged, in place of the timings."""
+    """Yield the mean of each timing's discharge, in place of the volume over the mean time."""
     if "volume" in readings and "time" in readings:
         volumes, times = (readings.inputs[name].repeats for name in ("volume", "time"))
         if times.shape[1] > 1 and volumes.shape[1] in (1, times.shape[1]):
             flows = replace(readings.inputs["time"], repeats=volumes / times).values
-            if (np.abs(flows * readings["time"] / readings["volume"] - 1) > _TELLS_APART).any():
+            if (
+                np.abs(flows * readings["time"] / readings["volume"] - 1) > _LEAST_VISIBLE_CHANGE
+            ).any():
                 yield with_value("mean_of_flows", ["discharge"], fixed(flows))
 
 
 def formulas(reduction: Reduction) -> Iterator[Variant]:
-    """Other formulas, of which one value can follow only one."""
+    """Yield the alternative formulas. Unlike the constants, they exclude one another."""
     thesis = reduction.experiment.thesis
     if reduction.readings.options.method == "thesis":
         swapped = {step.name for step in thesis}
@@ -233,6 +246,6 @@ def formulas(reduction: Reduction) -> Iterator[Variant]:
     if "chart_friction_factor" in reduction.readings:
         yield STATED_CHART
     yield from _mean_of_flows(reduction.readings)
-    yield from _CORRELATIONS + TEXTBOOK_HAZEN_WILLIAMS + LIMITS
-    # These stand in for values that the sheet does not give, and are as good as a handbook's.
+    yield from (*CORRELATIONS.values(), *TEXTBOOK_HAZEN_WILLIAMS, *LIMITS)
+    # The thesis's K for bends and tees is as good as a handbook's, where the sheet gives none.
     yield with_steps("thesis", *(step for step in thesis if step.name in _THESIS_COEFFICIENTS))

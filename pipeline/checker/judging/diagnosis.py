@@ -1,4 +1,4 @@
-"""Which known mistake gives a column's wrong values."""
+"""Name the known mistake that gives a column's wrong values."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,21 +7,21 @@ import numpy as np
 
 from pipeline.checker.judging import choices, mistakes
 from pipeline.checker.judging.column import Column
+from pipeline.checker.judging.student_work import StudentWork
 from pipeline.checker.judging.tolerance import (
     LEAST_SLACK,
     NEAR,
-    Tolerance,
     lower_limit,
     relevant,
     routes,
 )
 from pipeline.checker.judging.variants import Range, Variant, Variants, widened
-from pipeline.checker.judging.working import Working
 from pipeline.inputs.readings import Array
 
-_GROSS = 1.5  # a factor that no chart reading explains
-_A_FEW = 3
-_FINE, _COARSE = 0.005, 0.03  # half a unit of the last digit, over the value
+_GROSS = 1.5  # no reading off a chart is wrong by this factor
+_A_FEW = 3  # values: up to this many may match a mistake by chance
+# Half a unit of the last digit, over the value. They are about three figures and about two.
+_FINE, _COARSE = 0.005, 0.03
 _MOST_SWAPS = 50  # more wrong values than this are no slips of the pen
 
 
@@ -29,20 +29,22 @@ class _Match(NamedTuple):
     mistake: Variant
     rows: Array
     centre: Array
-    """What the mistake gives, without any tolerance."""
+    """The values that the mistake gives, without any tolerance."""
 
 
 class Diagnosis:
-    def __init__(
-        self, column: Column, working: Working, tolerance: Tolerance, made: set[str], pipes: Array
-    ) -> None:
-        """``made`` are the mistakes found in the student's earlier columns."""
-        self.column, self.working, self.tolerance, self.made = column, working, tolerance, made
-        self.pipes = pipes
-        self.dependencies = working.dependencies(column.name)
+    """Finds the known mistakes that reproduce one column's unexplained values."""
+
+    def __init__(self, column: Column, work: StudentWork) -> None:
+        self.column, self.working, self.tolerance = column, work.all_values, work.tolerance
+        self.made, self.pipes = work.mistakes_made, work.pipes
+        self.dependencies = self.working.dependencies(column.name)
 
     def overrule_chart(self, known: Variants, habits: Variants) -> bool:
-        """A mistake that gives every digit of every value is likelier than readings off a chart."""
+        """Blame a mistake in place of a chart reading, if it gives every digit of every value.
+
+        Readings off a chart scatter to both sides of the curve. Return whether a mistake was found.
+        """
         column = self.column
         charted = column.choices.get(choices.CHART, np.zeros_like(column.unexplained))
         rows = charted | column.unexplained
@@ -64,7 +66,7 @@ class Diagnosis:
                 return True
         return False
 
-    def name(self, known: Variants, habits: Variants) -> None:
+    def name_mistakes(self, known: Variants, habits: Variants) -> None:
         """Give each wrong value the mistake that reproduces the most of them."""
         column, wrong = self.column, self.column.unexplained
         matches = self._search(
@@ -80,8 +82,8 @@ class Diagnosis:
             wrong = wrong & ~rows
 
     def _search(self, known: Variants, habits: Variants) -> list[_Match]:
-        """Try each mistake on top of the student's own ways, and then on top of other ways."""
-        if np.count_nonzero(self.column.unexplained) == 1:  # one of many alike needs two values
+        """Try each mistake with the student's own formulas, and then with other legitimate ones."""
+        if np.count_nonzero(self.column.unexplained) == 1:  # a guess needs two values
             known = tuple(mistake for mistake in known if not mistake.is_guess)
         bases = [route + habits for route in routes(self.working, self.dependencies)]
         others = (choices.CHART, choices.STATED_CHART, *choices.TEXTBOOK_HAZEN_WILLIAMS[:2])
@@ -99,7 +101,7 @@ class Diagnosis:
         return found
 
     def _misfit(self, match: _Match, rows: Array) -> int:
-        """How far the values typically lie from what a mistake gives, in steps of the slack."""
+        """Return how far the values lie from what a mistake gives, in units of the least slack."""
         values, rounding = self.column.values[rows], self.column.rounding[rows]
         beyond = np.maximum(np.abs(values - match.centre[rows]) - rounding, 0)
         return round(np.nan_to_num(beyond / np.abs(values), posinf=1).mean() / LEAST_SLACK)
@@ -111,12 +113,13 @@ class Diagnosis:
         return match.rows.sum() > _A_FEW and self._is_exact(match)
 
     def _rank(self, match: _Match, wrong: Array) -> tuple[int, bool, bool, bool, int]:
+        """Prefer the mistake that explains more values, then one made before, then a closer fit."""
         rows = match.rows & wrong
         misfit, is_new = self._misfit(match, rows), match.mistake.name not in self.made
         return -rows.sum(), is_new, misfit > 0, match.mistake.is_guess, misfit
 
     def _matches(self, known: Variants, base: Variants) -> Iterator[_Match]:
-        """Those that give wrong values which ``base`` alone does not, and not by mere chance."""
+        """Yield the mistakes that give wrong values which the variants in ``base`` alone do not."""
         column, on_chart = self.column, choices.CHART in base
         right = self.tolerance.around(self.working, column.name, base)
         middle = self.working.predict(column.name, base).mean(axis=0)
@@ -130,14 +133,15 @@ class Diagnosis:
                     yield match._replace(rows=rows)
         is_charted = choices.CHART in column.choices or column.given.sum() == 1
         if not on_chart or (is_charted and column.unexplained.sum() == 1):
-            # Some swap or other lands in any wide range, so the other digits must bear it out.
+            # Some swap lands in any wide range, so the range is narrowed to the digits shown.
             close = self.tolerance.as_shown(self.working, column.name, base)
             yield from self._in_digits(close, middle)
 
     def _is_chance(self, match: _Match, rows: Array) -> bool:
-        """One of a hundred mistakes fits a lone value often enough, so more must speak for it.
+        """Tell whether a match of a single value is too weak to name its mistake.
 
-        A way of working would show in the pipe's other runs too. Else every digit must bear it out.
+        One of a hundred mistakes fits a lone value often enough. A wrong formula would show in the
+        pipe's other runs too, so if those are right, every digit must match.
         """
         column = self.column
         if np.count_nonzero(rows) > 1 or match.mistake.name in self.made:
@@ -149,9 +153,10 @@ class Diagnosis:
         return is_alone and not self._is_exact(match._replace(rows=rows))
 
     def _in_steps(self, known: Variants, base: Variants) -> Iterator[_Match]:
+        """Yield a match for each mistake in a formula."""
         column = self.column
         for mistake in sorted(known, key=lambda mistake: mistake.name not in self.made):
-            # The later variant has the last word, and a chart is read after the mistake is made.
+            # A later variant acts on an earlier one, and a chart is read after the mistake.
             variants = (mistake, *base) if choices.CHART in base else (*base, mistake)
             rough = self.working.predict(column.name, variants)
             if np.count_nonzero(column.unexplained & column.meets(widened(rough, NEAR))):
@@ -159,6 +164,7 @@ class Diagnosis:
                 yield _Match(mistake, column.meets(allowed), rough.mean(axis=0))
 
     def _in_copying(self, right: Range, middle: Array) -> Iterator[_Match]:
+        """Yield the matches for a wrong power of ten, and for a neighbouring row's value."""
         column = self.column
         ratios = (column.values / middle)[column.unexplained]
         factors = mistakes.UNIT_FACTORS
@@ -171,6 +177,7 @@ class Diagnosis:
             yield _Match(mistakes.SHIFTED_ROW, rows, np.roll(middle, shift))
 
     def _in_digits(self, right: Range, middle: Array) -> Iterator[_Match]:
+        """Yield a match for each value that is right once two of its digits are swapped."""
         column = self.column
         for row in np.flatnonzero(column.unexplained)[:_MOST_SWAPS]:
             half = column.rounding[row]

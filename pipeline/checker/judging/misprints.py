@@ -11,7 +11,7 @@ from pipeline.physics import friction, losses
 
 
 def with_ln(correlation: Formula) -> Formula:
-    """A correlation with ln in place of each log₁₀."""
+    """Return a correlation with ln in place of each log₁₀."""
     written = Call(correlation, "reynolds", "relative_roughness").tree
     copies: dict[int, Expression] = {}
     for node in tree.walk(written):
@@ -30,7 +30,7 @@ def with_ln(correlation: Formula) -> Formula:
 
 
 def _serghides(reynolds: Array, r: Array) -> Array:
-    """The fraction bar runs under A too."""
+    """Return Serghides's f with the fraction bar drawn under A too."""
     a = -2 * np.log10(r / 3.7 + 12 / reynolds)
     b = -2 * np.log10(r / 3.7 + 2.51 * a / reynolds)
     c = -2 * np.log10(r / 3.7 + 2.51 * b / reynolds)
@@ -38,25 +38,25 @@ def _serghides(reynolds: Array, r: Array) -> Array:
 
 
 def _vatankhah(reynolds: Array, r: Array) -> Array:
-    """A product stands for the power."""
+    """Return Vatankhah's f with a product in place of the power."""
     s = 0.124 * r * reynolds + np.log(0.4587 * reynolds)
     return (0.8686 * np.log(0.4587 * reynolds / ((s - 0.31) * s / (s + 0.9633)))) ** -2
 
 
 def _buzzelli(reynolds: Array, r: Array) -> Array:
-    """0.744 stands for 0.774 and 2.51/α for 2.51·α, and the last fraction is garbled."""
+    """Return Buzzelli's f with 0.744 for 0.774, 2.51/α for 2.51·α, and a garbled last fraction."""
     alpha = (0.744 * np.log(reynolds) - 1.41) / (1 + 1.32 * np.sqrt(r))
     beta = r * reynolds / 3.7 + 2.51 / alpha
     return ((alpha - (2 - np.log10(beta / reynolds))) / (1 + 2.18 / beta)) ** -2
 
 
 def _ghanbari(reynolds: Array, r: Array) -> Array:
-    """The 7.21 under r is lost."""
+    """Return Ghanbari's f without the 7.21 that divides the relative roughness."""
     return friction.ghanbari(reynolds, 7.21 * r)
 
 
 def hazen_williams(discharge: Array, c: Array, length: Array, diameter: Array) -> Array:
-    """Q² stands for Q^1.85."""
+    """Return the Hazen-Williams loss with Q² in place of Q^1.85."""
     return losses.hazen_williams_rounded(discharge ** (2 / 1.85), c, length, diameter)
 
 

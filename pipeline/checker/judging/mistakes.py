@@ -1,7 +1,8 @@
-"""The known mistakes, each a step worked another way. Of two that fit equally, the first is named.
+"""The known mistakes. Each is a step of the calculation, worked in a wrong way.
 
-To add one, add a row to a table here and its wording to ``locales/mistake.toml``. One that only
-a single experiment allows is declared with that experiment.
+If two fit equally well, the earlier one is named. To add one, add a line here and its wording to
+``locales/mistake.toml``. A mistake that only one experiment allows is declared with that
+experiment.
 """
 
 import math
@@ -53,13 +54,13 @@ _INCHES = np.array([1, 2, 3, 4, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48, 64, 80, 96
 _DN = np.array([6, 8, 10, 15, 20, 25, 32, 40, 50, 65, 80, 100, 125, 150, 200, 250, 300]) / 1000
 _MOODY_CURVES = np.array([2, 4, 6, 10, 20, 40, 60, 80, 100, 150, 200, 300, 400, 500]) / 1e4
 _TABLE_ROWS = (20, 25, 30, 15, 10, 35, 40, 0, 4, 5, 45, 50, 60)  # °C, the likeliest first
-_TABLE_SPREAD = 0.006
-_MOST_TIMINGS = 10
-_MOST_DIGITS = 12
+_TABLE_SPREAD = 0.006  # how far printed tables of water's viscosity differ
+_MOST_TIMINGS = 10  # each is tried as a mistake of its own, which takes time
+_MOST_DIGITS = 12  # a longer number came from a formula, and was not typed
 
 
 def _nominal(sizes: Array, below: int) -> Formula:
-    """The trade size so many places below a bore. With 0, the one above it."""
+    """Return a function from a bore to the trade size so many places below it, or above for 0."""
     return lambda bore: sizes[(np.searchsorted(sizes, bore) - below).clip(0, len(sizes) - 1)]
 
 
@@ -71,7 +72,7 @@ def _without_the_water(deflection: Array, manometer_density: Array, density: Arr
     return deflection * manometer_density / density
 
 
-def _of_method() -> Iterator[Variant]:
+def _method_mistakes() -> Iterator[Variant]:
     for drop in _DROPS:
         velocity = Step("velocity", instruments.torricelli_velocity, drop, "gravity")
         yield with_steps("velocity_from_head", velocity)
@@ -88,7 +89,7 @@ def _of_method() -> Iterator[Variant]:
         yield with_value("fitting_count_forgotten", [count], _just_one)
 
 
-def _of_bore() -> Iterator[Variant]:
+def _bore_mistakes() -> Iterator[Variant]:
     for factor in (1 / 2, 2):
         for name in _USING_DIAMETER:
             yield with_input("radius_for_diameter", [name], _BORES, times(factor))
@@ -100,8 +101,8 @@ def _of_bore() -> Iterator[Variant]:
             yield with_value("nominal_for_bore", [bore], _nominal(sizes, below), is_guess=True)
 
 
-def _of_algebra() -> Iterator[Variant]:
-    # What must be put in for g to make 2g into 1, into g and into 2.
+def _algebra_mistakes() -> Iterator[Variant]:
+    # Putting in g = 1/2 leaves out the 2g, half of g leaves out the 2, and g = 1 the g.
     for gravity in (fixed(1 / 2), times(1 / 2), fixed(1)):
         yield with_input("missing_2g", [*_SQUARING_VELOCITY, "velocity"], ["gravity"], gravity)
     yield with_input("missing_square", _SQUARING_VELOCITY, _VELOCITIES, np.sqrt)
@@ -110,7 +111,7 @@ def _of_algebra() -> Iterator[Variant]:
     yield with_value("missing_square", ["k_expansion"], np.sqrt)
 
 
-def _of_viscosity() -> Iterator[Variant]:
+def _viscosity_mistakes() -> Iterator[Variant]:
     viscosity = ["kinematic_viscosity"]
     yield with_input("dynamic_for_kinematic", ["reynolds"], viscosity, np.multiply, "density")
     for celsius in _TABLE_ROWS:
@@ -120,7 +121,7 @@ def _of_viscosity() -> Iterator[Variant]:
         )
 
 
-def _of_correlation() -> Iterator[Variant]:
+def _correlation_mistakes() -> Iterator[Variant]:
     yield as_factor("laminar_formula", friction.laminar, "reynolds")
     for correlation in friction.CORRELATIONS.values():
         yield as_factor("turbulent_formula", correlation.function, *_RE_AND_R, when=LAMINAR)
@@ -138,7 +139,7 @@ def _in_named_or_plain_factor(mistake: str, factor: str, formula: Formula) -> Va
     return with_steps(mistake, *steps)
 
 
-def _of_roughness() -> Iterator[Variant]:
+def _roughness_mistakes() -> Iterator[Variant]:
     for per_metre in (1, 1000):
         absolute = Step("relative_roughness", np.multiply, "roughness", per_metre)
         yield with_steps("roughness_for_relative", absolute)
@@ -153,8 +154,8 @@ def _of_roughness() -> Iterator[Variant]:
     yield with_steps("chart_value", same("f_theory", "chart_friction_factor"))
 
 
-def _of_units() -> Iterator[Variant]:
-    """Only under a root or an odd power: elsewhere the result itself is off by a plain factor."""
+def _unit_mistakes() -> Iterator[Variant]:
+    """Yield the wrong units under a root or a power. Any other gives a plain power of ten."""
     for result, name, factors in (
         ("head_loss_hazen_williams", "diameter", (100, 1000)),
         ("head_loss_hazen_williams", "discharge", (1000, 60_000)),
@@ -165,15 +166,15 @@ def _of_units() -> Iterator[Variant]:
 
 
 _TABLE = (
-    *_of_method(),
-    *_of_bore(),
-    *_of_algebra(),
-    *_of_viscosity(),
-    *_of_correlation(),
-    *_of_roughness(),
-    *_of_units(),
+    *_method_mistakes(),
+    *_bore_mistakes(),
+    *_algebra_mistakes(),
+    *_viscosity_mistakes(),
+    *_correlation_mistakes(),
+    *_roughness_mistakes(),
+    *_unit_mistakes(),
 )
-# These three change the number as it is written down, and no step.
+# These three are slips in writing a number down, so they change no step.
 POWER_OF_TEN = Variant("power_of_ten")
 SHIFTED_ROW = Variant("shifted_row")
 SWAPPED_DIGITS = Variant("swapped_digits")
@@ -189,11 +190,11 @@ def known_mistakes(reduction: Reduction) -> Iterator[Variant]:
     yield from (with_steps(name, *steps) for name, steps in reduction.experiment.mistakes.items())
     yield from _TABLE
     if readings.options.experiment == "pitot":
-        yield from _of_traverses(reduction)
+        yield from _traverse_mistakes(reduction)
 
 
-def _of_traverses(reduction: Reduction) -> Iterator[Variant]:
-    """The pitot thesis's way with its mean velocities, in part and in whole."""
+def _traverse_mistakes(reduction: Reduction) -> Iterator[Variant]:
+    """Yield the pitot thesis's faulty mean velocities, in part and in whole."""
     thesis = [step for step in reduction.experiment.thesis if not step.name.startswith("f_")]
     velocities = [step for step in thesis if step.name != "k_expansion"]
     mean = [step for step in velocities if step.name != "velocity_minor"]
@@ -204,7 +205,7 @@ def _of_traverses(reduction: Reduction) -> Iterator[Variant]:
 
 
 def unswapped(value: float, last_digit: float) -> Iterator[float]:
-    """What a number may have been before two neighbouring digits of it changed places."""
+    """Yield what a number may have been before two neighbouring digits changed places."""
     if not abs(value) < last_digit * 10**_MOST_DIGITS:
         return
     digits = "0" * int(abs(value) < 1) + str(round(abs(value) / last_digit))

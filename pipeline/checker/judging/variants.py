@@ -1,4 +1,4 @@
-"""Other ways to work a step, right or wrong, made from the steps as declared."""
+"""Variants: other ways to work out a step, right or wrong, made from the declared steps."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from pipeline.calculation.steps import AnyStep, Step
 from pipeline.inputs.readings import Array
 
 Range = Array
-"""The least and the greatest that a value may be, in each run: two rows."""
+"""Two rows, with the least and the greatest that a value may be in each run."""
 Formula = Callable[..., Array]
 Steps = tuple[AnyStep, ...]
 
@@ -19,24 +19,28 @@ DOWN_AND_UP = np.array([[-1.0], [1.0]])
 
 @dataclass(frozen=True, eq=False)
 class Variant:
+    """A legitimate choice or a mistake, made by one of the three functions below."""
+
     name: str
     """Its entry in ``locales/mistake.toml`` or ``locales/choices.toml``."""
     at: frozenset[str] = frozenset()
     """The quantities that it changes directly."""
     rewrite: Callable[[str, Steps], Steps] | None = None
     bend: Callable[[Range], Range] | None = None
+    """Changes a quantity's value after it was read or worked out."""
     detail: str = ""
     is_guess: bool = False
-    """One of so many like it that a single value could match by chance."""
+    """Whether it is one of so many alike that a single value could match it by chance."""
 
 
 Variants = tuple[Variant, ...]
 
 
 def with_steps(name: str, *steps: AnyStep, detail: str = "", is_guess: bool = False) -> Variant:
-    """Other steps, which come before the declared ones of the same names."""
+    """Return a variant whose steps are tried before the declared ones of the same names."""
 
     def rewrite(quantity: str, declared: Steps) -> Steps:
+        """Takes a quantity's name and its declared steps, and returns the steps to use."""
         return tuple(step for step in steps if step.name == quantity) + declared
 
     at = frozenset(step.name for step in steps)
@@ -46,7 +50,7 @@ def with_steps(name: str, *steps: AnyStep, detail: str = "", is_guess: bool = Fa
 def with_input(
     name: str, at: Iterable[str], inputs: Iterable[str], other: Formula, *also: str
 ) -> Variant:
-    """The declared steps of ``at``, with ``other(value, *also)`` put in for these inputs."""
+    """Return a variant whose steps for ``at`` get ``other(value, *also)`` for these inputs."""
     replaced = frozenset(inputs)
 
     def change(step: Step) -> Step:
@@ -78,7 +82,7 @@ def with_value(
     *,
     is_guess: bool = False,
 ) -> Variant:
-    """A quantity's value, changed after it was read or worked out."""
+    """Return a variant that changes the values of ``at`` after they are read or worked out."""
     return Variant(name, frozenset(at), bend=bend, detail=detail, is_guess=is_guess)
 
 
@@ -100,5 +104,5 @@ def _either_way(fraction: float) -> Array:
 
 
 def hull(first: Range, second: Range) -> Range:
-    """The smallest range that holds both."""
+    """Return the smallest range that holds both."""
     return np.array([np.fmin(first[0], second[0]), np.fmax(first[1], second[1])])

@@ -1,1 +1,1 @@
-"""Worked lines and single results outside the tables. No text is ever run as code."""
+"""Check worked lines and single results outside the tables. No text is ever run as code."""

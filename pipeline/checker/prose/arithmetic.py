@@ -1,4 +1,4 @@
-"""A small parser for typed sums, and the values that each could honestly come to."""
+"""Parse typed arithmetic, and give the ranges that it could honestly come to."""
 
 import math
 import operator
@@ -35,9 +35,10 @@ _FUNCTIONS: dict[str, tuple[Callable[[float], float], ...]] = {
     },
 }
 _CONSTANTS = {"π": (3.14, 22 / 7), "pi": (3.14, 22 / 7), "g": (9.8, 9.81)}
+# These three bound the work that one line can cause.
 _MOST_READINGS, _DEEPEST, _LONGEST = 64, 20, 600
-_CUT_OFF = 0.01
-_EXACT_BELOW = 100  # whole numbers, such as the 2 of 2g and the 64 of 64/Re
+_CUT_OFF = 0.01  # how much a number may have lost when its digits were cut off
+_EXACT_BELOW = 100  # smaller whole numbers are exact, such as the 2 of 2g and the 64 of 64/Re
 
 
 class Style(NamedTuple):
@@ -53,12 +54,14 @@ class Style(NamedTuple):
 
 @dataclass(frozen=True)
 class Amount:
+    """A number as typed, with its unit."""
+
     typed: str
     number: Number
     unit: str = ""
 
     def value(self, style: Style) -> tuple[float, float]:
-        """It, and one unit of its last digit."""
+        """Return the number, and one unit of its last digit."""
         number = self.number
         scale = 1000 if number.ambiguous and number.mark == style.thousands else 1
         value, step = number.value * scale, number.step * scale
@@ -83,7 +86,7 @@ Term = Node | Amount
 
 @lru_cache(maxsize=512)
 def si_unit(unit: str) -> tuple[str, float]:
-    """The SI unit of the same kind, and the factor to it."""
+    """Return the SI unit of the same kind, and the factor to it."""
     for target in _SI_UNITS.split() if unit and unit != "%" and "°" not in unit else ():
         if factors := conversion(unit, target):
             return target, factors[0]
@@ -91,13 +94,15 @@ def si_unit(unit: str) -> tuple[str, float]:
 
 
 def leading_sum(typed: str) -> tuple[Term | None, str]:
-    """The arithmetic that some text begins with, and the text that is left."""
+    """Return the arithmetic that a text begins with, and the text that is left."""
     parser = _Parser(typed[:_LONGEST])
     term = parser.sum(0)
     return term, typed[parser.at :] if term else typed
 
 
 class _Parser:
+    """A recursive-descent parser that stops quietly at the first thing that it cannot read."""
+
     def __init__(self, typed: str) -> None:
         self.typed, self.at = typed, 0
 
@@ -183,7 +188,7 @@ class _Parser:
 
 
 def amounts(term: Term) -> Iterator[Amount]:
-    """The numbers that were put in. An exponent is part of the formula."""
+    """Yield the numbers that were put into a formula. An exponent is part of the formula."""
     if isinstance(term, Amount):
         yield term
     else:
@@ -192,7 +197,7 @@ def amounts(term: Term) -> Iterator[Amount]:
 
 
 def spans(term: Term, style: Style) -> list[Span]:
-    """What it comes to by each reading of its signs, the strict one first."""
+    """Return a term's range for each way to read its signs, the strict one first."""
     if isinstance(term, Amount):
         value, step = term.value(style)
         is_exact = term.number.step == 1 and term.number.value < _EXACT_BELOW
@@ -231,7 +236,7 @@ def _results(term: Node, parts: tuple[Span, ...]) -> Iterator[Span | None]:
 
 
 def _products(signs: str, parts: tuple[Span, ...]) -> Iterator[Span | None]:
-    """In V²/2×9,81 the writer means both to lie under the bar, and in L/D×V² only the first."""
+    """Yield each reading of a product. V²/2×9,81 divides by both factors, but L/D×V² by one."""
     loose = [at for at, sign in enumerate(signs) if sign == "×" and "/" in signs[:at]]
     for under in islice(product((False, True), repeat=len(loose)), _MOST_READINGS):
         divides = [sign == "/" for sign in signs]

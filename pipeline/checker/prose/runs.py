@@ -1,4 +1,4 @@
-"""A worked line against the runs: which one it is of, and whether its result is that run's."""
+"""Find the run that a worked line belongs to, and judge its result as that run's."""
 
 import math
 import re
@@ -12,6 +12,7 @@ from pipeline.calculation import expression as tree
 from pipeline.calculation.plan import calculate
 from pipeline.calculation.steps import Step
 from pipeline.checker import solutions
+from pipeline.checker.judging.choices import LAMINAR_LIMITS
 from pipeline.checker.judging.column import Column
 from pipeline.checker.judging.variants import Variant
 from pipeline.checker.outcome import WORKED_LINES, Finding
@@ -19,9 +20,9 @@ from pipeline.checker.prose.arithmetic import Amount, Style
 from pipeline.checker.prose.statements import Statement
 from pipeline.checker.tables import fits, meanings
 from pipeline.checker.tables.cell_findings import finite
-from pipeline.checker.tables.derived_results import reworked
+from pipeline.checker.tables.derived_results import judge_derived
 from pipeline.checker.tables.table_check import TableCheck
-from pipeline.checker.tables.unknown_headers import scales_without_unit, second_look
+from pipeline.checker.tables.unknown_headers import meaning_without_formula, scales_without_unit
 from pipeline.glossary import quantity
 from pipeline.ingest.notation.headers import to_si, with_unit
 from pipeline.ingest.notation.spellings import Meaning
@@ -30,26 +31,39 @@ from pipeline.messages.problems import Place
 from pipeline.messages.text import Text, text
 from pipeline.vocabulary import mentions
 
-# Any other may be a part of what has its name, as one elbow's loss is of a reach's.
+# A line with any other name may give only a part, such as one elbow's share of a minor loss.
 _UNMISTAKABLE = re.compile(
     "time|discharge|area|velocity(_head)?|reynolds|relative_roughness|mass_flow|f_.*|k_measured"
     "|head_loss_(darcy|measured)"
 )
 _OF_FORMULAS = (1, 2, 3, 4, 8, 16, 0.25, 0.5, 0.785, 3.14, 3.1416, 22, 7, 9.8, 9.81, 19.6, 19.62)
 _OF_HANDBOOKS = (60, 3600, 12.6, 13.6, 2.54, 0.079, 0.0791, 0.3164)
-_LIMITS = (2000, 2100, 2300, 2320, 4000)
-_NEAR, _SAME, _COARSE = 0.15, 0.002, 0.1
-_MOST_WORDS = 4
+_LIMITS = (*LAMINAR_LIMITS, 4000)  # Reynolds numbers that are quoted, and not worked out
+_NEAR = 0.15  # a result farther than this from a run's is not worth judging as that run's
+_SAME = 0.002  # two numbers this near are the same one, rounded differently
+_MOST_ROUNDING = 0.02  # of a number that was copied from a table
+_COARSE = 0.1  # a number whose last digit is worth more than this share may match by chance
+_MOST_WORDS = 4  # in the name of a quantity
+_MOST_RUNS = 50  # that a mean or an error is tried against, one at a time
+_LIKELIEST_UNITS = 3  # are tried for a result without a unit
 
 
 class RunValues:
+    """Compares worked lines with the runs of a submission whose tables were judged."""
+
     def __init__(self, tables: TableCheck) -> None:
-        self.tables, self.judge, self.readings = tables, tables.trial.judge, tables.readings
+        self.tables, self.judge, self.readings = (
+            tables,
+            tables.interpretation.judge,
+            tables.readings,
+        )
 
     def is_given(self, statement: Statement) -> bool:
+        """Tell whether a line states a property of the rig."""
         return any(quantity(name).role == "rig" for name in _meaning(statement).names[:1])
 
-    def stated(self, statement: Statement, astray: list[float]) -> Finding | Text | None:
+    def stated(self, statement: Statement, wrong_results: list[float]) -> Finding | Text | None:
+        """Judge a bare result, or say why it cannot be. Return None if it is not a result."""
         assert statement.result
         (sign, result), meaning = statement.result, _meaning(statement)
         name = " ".join(statement.name.split()[-2 * _MOST_WORDS :])
@@ -57,7 +71,7 @@ class RunValues:
             value, step = result.value(Style(in_si=False))
             fit = fits.fit_finding(name, sign * value, step / 2, Place(), self.judge, self.readings)
             return fit or (None if name == "n" else text("unchecked.no_run"))
-        if finding := self._reworked(statement, name):
+        if finding := self._mean_or_error(statement, name):
             return finding
         if finding := self.agreeing(statement, []):
             # Among many runs, one has a number of so few digits by chance.
@@ -67,28 +81,28 @@ class RunValues:
         is_limit = any(result.value(style)[0] in _LIMITS for style in statement.styles())
         is_result = meaning and quantity(meaning.names[0]).role == "result"
         is_computed = is_result or mentions("deviation", name) or re.search(r"\bR\^?2$", name)
-        is_repeated = result.number.value in astray
+        is_repeated = result.number.value in wrong_results
         return text("unchecked.no_run") if is_computed and not (is_limit or is_repeated) else None
 
-    def _reworked(self, statement: Statement, name: str) -> Finding | None:
-        """A mean or an error, which must be some group's or some run's."""
+    def _mean_or_error(self, statement: Statement, name: str) -> Finding | None:
+        """Accept a stated mean or error if it is that of some group or some run."""
         assert statement.result
         (sign, result), size = statement.result, len(self.readings)
         if not mentions("mean", name) and not mentions("deviation", name):
             return None
         value, step = result.value(Style(in_si=False))
         nowhere = Cells(np.full(size, "", object), *np.zeros((2, size), np.int32))
-        for row in range(min(size, 50)):
+        for row in range(min(size, _MOST_RUNS)):
             values = np.where(np.arange(size) == row, sign * value, np.nan)
-            unit = result.unit or second_look(name).unit
+            unit = result.unit or meaning_without_formula(name).unit
             claim = Claim((), name, values, np.full(size, step / 2), nowhere, unit)
-            done = reworked(claim, self.judge, self.readings)
+            done = judge_derived(claim, self.judge, self.readings)
             if done and done.column.is_settled:
                 return _finding(done.column, row, done.expected)
         return None
 
     def agreeing(self, statement: Statement, put_in: list[Amount]) -> Finding | None:
-        """A result that is its run's is right, or carried, however the line comes to it."""
+        """Accept a result that is its run's, as right or carried, however the line gets there."""
         rows = self._runs_of(put_in)
         for style in statement.styles():
             columns = list(self._columns(statement, style, rows))
@@ -113,14 +127,14 @@ class RunValues:
     def disagreeing(
         self, statement: Statement, put_in: list[Amount], style: Style, earlier: list[float]
     ) -> Finding | Text | None:
-        """For a line whose result is not its run's. Nothing, if it is of no declared step.
+        """Judge a line whose result is not its run's. Return None if it follows no declared step.
 
         ``earlier`` are the right results of the lines before it, as typed.
         """
         row = int(np.argmax(self._runs_of(put_in)))
         columns = list(self._columns(statement, style, np.arange(len(self.readings)) == row))
         own = [amount for amount in put_in if not self._is_constant(amount)]
-        strays = [amount for amount in own if not self._has(amount)[row]]
+        strays = [amount for amount in own if not self._runs_with(amount)[row]]
         if not columns or not _UNMISTAKABLE.fullmatch(columns[0].name):
             is_new = any(amount.number.value not in earlier for amount in strays)
             return text("unchecked.no_run") if columns and is_new else None
@@ -134,8 +148,8 @@ class RunValues:
         column = min(columns, key=rank)
         expected = self.judge.truth.predict(column.name)[0]
         is_named = len(column.mistakes) > column.uncertain_mistakes
-        is_elsewhere = any(_matches(amount, self._unread).any() for amount in strays)
-        is_ours = len(strays) < len(own) or any(self._has(amount).any() for amount in own)
+        is_elsewhere = any(_matches(amount, self._unused_numbers).any() for amount in strays)
+        is_ours = len(strays) < len(own) or any(self._runs_with(amount).any() for amount in own)
         if column.is_settled or is_elsewhere or not is_ours or not (is_named or strays):
             return text("unchecked.no_run")
         finding = _finding(column, row, expected)
@@ -150,7 +164,7 @@ class RunValues:
         """Give a finding on the arithmetic its run and its quantity, as far as they are known."""
         assert statement.result
         rows = self._runs_of(put_in)
-        if any(self._has(amount).any() for amount in put_in):
+        if any(self._runs_with(amount).any() for amount in put_in):
             finding.run = int(np.argmax(rows)) + 1
         columns = list(self._columns(statement, statement.styles()[0], rows))
         if columns and isinstance(finding.expected, float) and isinstance(finding.submitted, float):
@@ -162,7 +176,7 @@ class RunValues:
         return finding
 
     def _inputs_among(self, name: str, put_in: list[Amount]) -> int:
-        """How many of its step's inputs are among these numbers."""
+        """Count how many of a quantity's inputs are among these numbers."""
         needed = {each for step in self.judge.truth.plan.get(name, ()) for each in step.inputs}
         values = [self.judge.as_typed(each) for each in needed if not quantity(each).is_text]
         return sum(any(_matches(amount, each).any() for amount in put_in) for each in values)
@@ -172,21 +186,25 @@ class RunValues:
         return float(np.nan_to_num(np.abs(np.log(np.abs(apart))), nan=np.inf))
 
     def _columns(self, statement: Statement, style: Style, rows: Array) -> Iterator[Column]:
-        """Its result in some runs, as each quantity and in each unit that it may be."""
+        """Yield a line's result in some runs, as each quantity and in each unit that it may be."""
         assert statement.result
         (sign, result), meaning = statement.result, _meaning(statement)
         value, step = result.value(style._replace(in_si=False))
         names = meaning.names + ("head_loss_measured",) * ("head_difference" in meaning.names)
         for name in meanings.checkable_names(names, self.judge.truth.plan, self.readings):
             factors = to_si(meaning.unit, name) if meaning.unit else None
-            scales = factors[:1] if factors else scales_without_unit(name, self.tables.written)[:3]
+            scales = (
+                factors[:1]
+                if factors
+                else scales_without_unit(name, self.tables.submitted)[:_LIKELIEST_UNITS]
+            )
             for scale in () if quantity(name).is_text else scales:
                 values = np.where(rows, sign * value * scale, np.nan)
                 yield Column(name, values, np.full(len(rows), step * scale / 2))
 
     def _runs_of(self, put_in: list[Amount]) -> Array:
-        """Those that have the most of these numbers."""
-        counts = sum((self._has(amount) for amount in put_in), np.zeros(len(self.readings)))
+        """Mark the runs that have the most of these numbers."""
+        counts = sum((self._runs_with(amount) for amount in put_in), np.zeros(len(self.readings)))
         return counts == counts.max()
 
     def _is_constant(self, amount: Amount) -> bool:
@@ -195,20 +213,22 @@ class RunValues:
         return is_round or bool(np.isclose(self._constants, value, _SAME, 0).any())
 
     def is_of_a_run(self, statement: Statement, put_in: list[Amount]) -> bool:
-        """Whether it works out a declared step from nothing but one run's numbers."""
+        """Tell whether a line works out a declared step from nothing but one run's numbers."""
         rows = self._runs_of(put_in)
         names = {column.name for column in self._columns(statement, Style(), rows)}
-        own = [self._has(each)[np.argmax(rows)] for each in put_in if not self._is_constant(each)]
+        own = [
+            self._runs_with(each)[np.argmax(rows)] for each in put_in if not self._is_constant(each)
+        ]
         return bool(own) and all(own) and any(map(_UNMISTAKABLE.fullmatch, names))
 
-    def _has(self, amount: Amount) -> Array:
+    def _runs_with(self, amount: Amount) -> Array:
         if self._is_constant(amount):
             return np.zeros(len(self.readings), bool)
         return np.asarray(_matches(amount, self._values).any(axis=0))
 
     @cached_property
     def _values(self) -> Array:
-        """All that is known of each run, as it is and as the student has it."""
+        """All the numbers of each run, both the true ones and the student's."""
         plan, inputs = self.judge.truth.plan, self.readings.values
         found = [*calculate(plan, inputs).values.values(), *self.judge.typed.values()]
         found += calculate(plan, {**inputs, **self.judge.typed}).values.values()
@@ -233,19 +253,19 @@ class RunValues:
         return np.abs(np.array([*_OF_FORMULAS, *_OF_HANDBOOKS, *declared], float))
 
     @cached_property
-    def _unread(self) -> Array:
+    def _unused_numbers(self) -> Array:
         """The numbers of the tables that have no part in the runs."""
-        written = self.tables.written
-        columns = [(t, c) for t in written.map.tables for c in t.columns]
-        unread = [(t, c) for t, c in columns if not written.runs_of(t, c.line)]
-        return np.concatenate([[], *(written.book.column(t, c.line).numbers for t, c in unread)])
+        submitted = self.tables.submitted
+        columns = [(t, c) for t in submitted.map.tables for c in t.columns]
+        unread = [(t, c) for t, c in columns if not submitted.runs_of(t, c.line)]
+        return np.concatenate([[], *(submitted.book.column(t, c.line).numbers for t, c in unread)])
 
 
 def _matches(amount: Amount, values: Array) -> Array:
-    """Whether a number is one of some values, in whatever power of ten."""
+    """Mark the values that a number equals, in any power of ten."""
     value, step = amount.value(Style(in_si=False))
     scaled = np.abs(values) / 10 ** np.round(np.log10(np.abs(values) / value)) if value else values
-    slack = min(step, 0.02 * value) if amount.number.step != 1 or value > 99 else 0
+    slack = min(step, _MOST_ROUNDING * value) if amount.number.step != 1 or value > 99 else 0
     return np.abs(scaled - value) <= slack + _SAME * value
 
 
@@ -255,12 +275,12 @@ def _finding(column: Column, row: int, expected: Array) -> Finding:
 
 
 def _meaning(statement: Statement) -> Meaning:
-    """What the last words before the equals sign name, with or without a run's number."""
+    """Interpret the last words before the equals sign, with or without a run's number."""
     assert statement.result
     words = re.split(r"[:,;] ", statement.name)[-1].split()[-_MOST_WORDS:]
     phrases = [" ".join(words[first:]) for first in range(len(words))]
     for phrase in (each for p in phrases for each in (re.sub(r"_?\d{1,2}$", "", p), p)):
-        meaning = second_look(phrase)
+        meaning = meaning_without_formula(phrase)
         unit = statement.result[1].unit or meaning.unit
         if meaning := with_unit(meaning, unit):
             return meaning

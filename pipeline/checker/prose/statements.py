@@ -1,4 +1,4 @@
-"""The equations that stand outside a submission's tables, each from its name to its result."""
+"""Find the equations outside a submission's tables, each from its name to its result."""
 
 import re
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
+from pipeline.checker.judging.tolerance import LEAST_SLACK
 from pipeline.checker.prose.arithmetic import Amount, Node, Style, Term, amounts, leading_sum, spans
 from pipeline.checker.prose.typed_math import plain_math
 from pipeline.checker.tables.cell_findings import place_at
@@ -23,8 +24,7 @@ _TREND_LINE = re.compile(
 )
 _FORMULA = re.compile(r"(?!.*[^\W\d]{5})(?=.*[^\W\d]).*[/×^√].*")
 _SIMPLE_FRACTION = re.compile(r"(?:^|=) ?\d/\d ?$")
-_SLACK = 0.0025
-_LONGEST_LINE = 5000
+_LONGEST_LINE = 5000  # characters: this bounds the time that the patterns take
 
 
 class Line(NamedTuple):
@@ -34,56 +34,59 @@ class Line(NamedTuple):
 
 @dataclass
 class Statement:
+    """One equation, such as ``V = Q/A = 0,14/0,2 = 0,7 m/s``, which may take several lines."""
+
     line: Line
     name: str
     """The text before its first equals sign."""
     sums: list[Term] = field(default_factory=list)
     """Its sides that hold only numbers, the result last."""
     has_formula: bool = False
-    is_garbled: bool = False
+    is_unreadable: bool = False
     """Whether a side with numbers put in could not be read."""
     more: list[Line] = field(default_factory=list)
-    """The lines that it goes on in."""
+    """The further lines that continue it."""
 
     @property
     def result(self) -> tuple[int, Amount] | None:
         """The sign and the size of the number that it ends in."""
-        return lone(self.sums[-1]) if self.sums else None
+        return single_number(self.sums[-1]) if self.sums else None
 
     @property
     def is_worked(self) -> bool:
-        return any(not lone(term) for term in self.sums[:-1])
+        return any(not single_number(term) for term in self.sums[:-1])
 
     @property
     def typed(self) -> str:
         return " ".join(line.typed for line in (self.line, *self.more))
 
     def styles(self) -> list[Style]:
-        """A mark may group thousands, unless the line uses it for decimals."""
+        """Return the ways to read its numbers. A mark that marks no decimals may group them."""
         numbers = [amount.number for term in self.sums for amount in amounts(term)]
         decimal = {number.mark for number in numbers if not number.ambiguous}
         grouping = sorted({number.mark for number in numbers if number.ambiguous} - decimal)
         return [Style(thousands=mark) for mark in ("", *grouping)]
 
     def holds(self, style: Style, scale: float = 1) -> bool:
-        """Whether the result follows from the first sum, or each side from the one before."""
+        """Tell whether the result follows from the first sum, or each side from the one before."""
         first, last = self.sums[0], self.sums[-1]
-        if lone(first) and self.is_worked:
-            first = next(term for term in self.sums if not lone(term))
+        if single_number(first) and self.is_worked:
+            first = next(term for term in self.sums if not single_number(term))
         return _equal(first, last, style, scale) or (
             scale == 1 and all(_leads_to(a, b, style) for a, b in pairwise(self.sums))
         )
 
 
-def lone(term: Term) -> tuple[int, Amount] | None:
+def single_number(term: Term) -> tuple[int, Amount] | None:
+    """Return the sign and the amount of a term that is only a number, and else None."""
     if isinstance(term, Amount):
         return 1, term
-    inner = lone(term.parts[0]) if term.kind in ("negative", "()") else None
+    inner = single_number(term.parts[0]) if term.kind in ("negative", "()") else None
     return inner and (-inner[0] if term.kind == "negative" else inner[0], inner[1])
 
 
 def _leads_to(first: Term, second: Term, style: Style) -> bool:
-    """People go on from a result, as in 5/35,5 = 0,141 × 60 = 8,45, and convert its unit."""
+    """Tell whether one side gives the next, or its first part, as in 5/35,5 = 0,141 × 60 = 8,45."""
     begun = second.parts[0] if isinstance(second, Node) and second.parts else second
     ways = (style, style._replace(in_si=not style.in_si))
     return any(_equal(first, each, way) for each in (second, begun) for way in ways)
@@ -91,13 +94,14 @@ def _leads_to(first: Term, second: Term, style: Style) -> bool:
 
 def _equal(first: Term, second: Term, style: Style, scale: float = 1) -> bool:
     targets = spans(second, style)
-    if result := lone(second):
+    if result := single_number(second):
         value, step = result[1].value(style)
         # Digits may be cut off rather than rounded.
         ends = result[0] * (value - step / 2), result[0] * (value + step)
         targets = [(min(ends), max(ends))]
     return any(
-        low - _SLACK * abs(low) <= most / scale and least / scale <= high + _SLACK * abs(high)
+        low - LEAST_SLACK * abs(low) <= most / scale
+        and least / scale <= high + LEAST_SLACK * abs(high)
         for low, high in spans(first, style)
         for least, most in targets
     )
@@ -122,7 +126,7 @@ def statements(book: Book, sheet_map: SheetMap) -> list[Statement]:
 
 
 def _without_colons(typed: str, *, is_continued: bool) -> str:
-    """A colon may stand for an equals sign, and for a division: "Q : 8 : 56,8 : 0,141" has both."""
+    """Replace each colon by what it stands for. "Q : 8 : 56,8 : 0,141" is Q = 8/56,8 = 0,141."""
     done, *pieces = typed.split(":")
     for at, piece in enumerate(pieces, 1):
         left, right = _sum(done.rpartition("=")[2]), _sum(piece.partition("=")[0])
@@ -130,7 +134,9 @@ def _without_colons(typed: str, *, is_continued: bool) -> str:
         if "=" in typed:
             is_equals = bool(right) and not left and "=" not in done
         elif left and right:
-            is_result = at == len(pieces) and not is_continued and (is_spaced or not lone(left))
+            is_result = (
+                at == len(pieces) and not is_continued and (is_spaced or not single_number(left))
+            )
             is_name = _SIMPLE_FRACTION.search(done)  # as in "Opening : 1/4 : 35 s"
             is_equals = not is_name and (is_result or _leads_to(left, right, Style()))
         else:
@@ -156,9 +162,12 @@ def _add_clause(clause: str, line: Line, found: list[Statement]) -> None:
     name, *sides = (side.strip() for side in clause.split("="))
     for at, side in enumerate(sides):
         term, rest = leading_sum(side)
-        is_last, has_unit = at == len(sides) - 1, bool(term and (r := lone(term)) and r[1].unit)
+        is_last, has_unit = (
+            at == len(sides) - 1,
+            bool(term and (r := single_number(term)) and r[1].unit),
+        )
         is_read = term and (
-            not rest.strip() or (lone(term) and (has_unit or _ENDS_THE_RESULT.match(rest)))
+            not rest.strip() or (single_number(term) and (has_unit or _ENDS_THE_RESULT.match(rest)))
         )
         if at == 0 or name:
             _begin(name, line, found, has_numbers=bool(is_read))
@@ -167,7 +176,7 @@ def _add_clause(clause: str, line: Line, found: list[Statement]) -> None:
             found[-1].sums.append(term)
             name = rest.strip(" ,.") if not is_last else ""
         elif len(re.findall(r"\d[.,]\d|\d{3}", side)) > 1:
-            found[-1].is_garbled = True
+            found[-1].is_unreadable = True
         elif not is_last and (re.search(r"[,.] ", side) or mentions("goes_on", side)):
             name = side  # as in "hf = fLV²/2gD, where g = 9,81"
         else:
@@ -175,7 +184,7 @@ def _add_clause(clause: str, line: Line, found: list[Statement]) -> None:
 
 
 def _begin(name: str, line: Line, found: list[Statement], *, has_numbers: bool) -> None:
-    """A line goes on from the last if it begins with "=", or works on what lacked a result."""
+    """Start a statement, unless the line begins with "=" or finishes one that lacks its result."""
     last = found[-1] if found else None
     is_same = last and name.split()[-1:] == last.name.split()[-1:]
     is_awaited = last and last.sums and not last.result and is_same
@@ -184,7 +193,7 @@ def _begin(name: str, line: Line, found: list[Statement], *, has_numbers: bool) 
         return
     found.append(Statement(line, name))
     term, rest = leading_sum(name)
-    if term and not rest and not lone(term):  # a sum without a name
+    if term and not rest and not single_number(term):  # a sum without a name
         found[-1].sums.append(term)
 
 
@@ -216,7 +225,7 @@ def _lines(book: Book, sheet_map: SheetMap) -> Iterator[Line]:
 def _in_row(
     grid: Grid, row: int, cells: dict[int, Cell], used: set[Position | None]
 ) -> Iterator[Line]:
-    """A row with an equation is one line. In any other, each label and its number is one."""
+    """Yield a row with an equation as one line. In any other row, each labelled number is one."""
 
     def place(column: int) -> Place:
         return place_at(grid.sheet, row + 1, column + 1)

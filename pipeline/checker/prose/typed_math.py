@@ -1,4 +1,4 @@
-"""Mathematics as people type it, LaTeX included, in one plain spelling."""
+"""Turn mathematics as people type it, LaTeX included, into one plain spelling."""
 
 import re
 import unicodedata
@@ -40,15 +40,16 @@ _SIGNS = str.maketrans(
     | dict.fromkeys("≈≅≃", "=")
     | {"÷": "/", "$": " ", "&": " "}
 )
-# As a power or a factor. The ½ of "½ in = 15,8 mm" is a pipe's name.
-_SHARE = re.compile(r"\^[ ({−-]*[¼-¾⅐-⅞]|(?<![\d])[¼-¾⅐-⅞](?= ?[×x*·(])")
-_DEEPEST = 12
+# A fraction sign as a power or a factor. The ½ of "½ in = 15,8 mm" is a pipe's name.
+_FRACTION_SIGN = re.compile(r"\^[ ({−-]*[¼-¾⅐-⅞]|(?<![\d])[¼-¾⅐-⅞](?= ?[×x*·(])")
+_DEEPEST = 12  # levels of nested LaTeX braces
 
 
 def plain_math(typed: str) -> str:
+    """Return a line with ×, / and ^ as its only signs for products, quotients and powers."""
     if "\\" in typed or "$" in typed:
         typed = _without_latex(typed)
-    typed = _SHARE.sub(_share, typed.replace("¹⁄²", "^½").replace("¹/²", "^½"))
+    typed = _FRACTION_SIGN.sub(_spelt_fraction, typed.replace("¹⁄²", "^½").replace("¹/²", "^½"))
     typed = tidy(upright(typed)).replace("**", "^").replace("=>", ";").replace("->", ";")
     typed = re.sub(
         r"(?<=[\d)]) ?[xX] ?(?=[\d(π√])| [xX.] (?=[\d(π√])", "×", typed.translate(_SIGNS)
@@ -65,7 +66,7 @@ def _without_latex(typed: str) -> str:
     return typed.replace("^°", "°").replace("^(°)", "°").replace("\\%", "%")
 
 
-def _share(match: re.Match[str]) -> str:
+def _spelt_fraction(match: re.Match[str]) -> str:
     return match[0][:-1] + f"({unicodedata.normalize('NFKD', match[0][-1]).replace('⁄', '/')})"
 
 

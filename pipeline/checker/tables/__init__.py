@@ -1,1 +1,1 @@
-"""What each number in the tables of a submission is, and a finding or a reason for each."""
+"""Work out what each number in a submission's tables is, and judge it or say why not."""

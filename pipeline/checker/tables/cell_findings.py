@@ -1,4 +1,4 @@
-"""From a judged column to a finding for each of its cells."""
+"""Turn a judged column into a finding for each of its cells."""
 
 import math
 from collections.abc import Iterator
@@ -14,11 +14,11 @@ from pipeline.inputs.readings import Array, Claim, Readings, address, or_else, p
 from pipeline.messages.problems import Place
 from pipeline.messages.text import Text, text
 
-_TOO_COARSE = 0.1  # half a unit of the last digit, over the value
+_TOO_COARSE = 0.1  # a value that may be rounded by more than this share tells too little
 
 
 def places(claim: Claim) -> Iterator[tuple[int, Place]]:
-    """Each run that has a cell in this column, with that cell."""
+    """Yield the row of each run that has a cell in this column, with that cell."""
     cells = claim.cells
     for run, (row, column) in enumerate(
         zip(cells.rows.tolist(), cells.columns.tolist(), strict=True)
@@ -29,23 +29,23 @@ def places(claim: Claim) -> Iterator[tuple[int, Place]]:
 
 @lru_cache(maxsize=1 << 13)  # a class has its values in the same cells
 def place_at(sheet: str, row: int, column: int) -> Place:
-    """Both are counted from 1."""
+    """Return a cell's place, from its row and column counted from 1."""
     return Place("", sheet, address(row, column))
 
 
 def column_findings(
     claim: Claim, column: Column, expected: Array, asked: Array
 ) -> Iterator[Finding]:
-    """``asked`` are the runs in which the experiment calls for this quantity."""
+    """Yield the findings. An empty cell is only missing in the runs that are ``asked``."""
     per = FANNING if column.is_fanning else 1  # the student is answered in their own convention
     truths = [finite(value) for value in (expected / per).tolist()]
-    # A cell may be left empty for a nought, or for a value given once for a group of runs.
+    # A cell may be left empty for a zero, or for a value given once for a group of runs.
     implied = {0.0, *(expected[column.given] / per).tolist()}
     accepted = ((column.accepted + or_else(column.rounding, 0) * DOWN_AND_UP).T / per).tolist()
     choices: dict[int, Text] = {}
     for choice, rows in column.choices.items():
         choices |= dict.fromkeys(np.flatnonzero(rows).tolist(), variant_in_words("choices", choice))
-    # Single values come far quicker from lists.
+    # Taking single values from a list is far quicker than from an array.
     values, roundings = (column.values / per).tolist(), column.rounding.tolist()
     given, unsure = column.given.tolist(), column.unsure.tolist()
     for row, place in places(claim):
@@ -61,13 +61,15 @@ def column_findings(
             finding.choice = choices.get(row)
             if mistake := column.mistakes.get(row):
                 finding.blame(mistake)
-            is_bare_nought = not value and not rounding
-            if truth and (rounding > _TOO_COARSE * per * abs(truth) or is_bare_nought):
+            is_bare_zero = not value and not rounding
+            if truth and (
+                rounding > _TOO_COARSE * per * max(abs(truth), abs(value)) or is_bare_zero
+            ):
                 finding.remark = text("check.few_digits")
             yield finding
 
 
-def of_altered_readings(claim: Claim, readings: Readings) -> Iterator[Finding]:
+def altered_reading_findings(claim: Claim, readings: Readings) -> Iterator[Finding]:
     name, changed = claim.candidates[0], present(claim.values)
     official = readings.repeat(name, claim.repeat or 0)
     for row, place in places(claim):

@@ -1,4 +1,4 @@
-"""The slope of a line fitted to a student's own points: an exponent, a K or a friction factor."""
+"""Judge the slope of a line fitted to a student's own points: an exponent, a K or an f."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -14,7 +14,8 @@ from pipeline.messages.text import text
 from pipeline.vocabulary import mentions
 
 _LOSSES = ("head_loss_measured", "head_loss_minor", "head_loss_darcy")
-_CLOSE, _BY_EYE = 0.01, 0.05
+_CLOSE = 0.01  # a spreadsheet's trend line through rounded points
+_BY_EYE = 0.05  # a line drawn with a ruler
 
 
 class _Slope(NamedTuple):
@@ -26,7 +27,7 @@ class _Slope(NamedTuple):
 
 
 def groupings(readings: Readings) -> Iterator[Array]:
-    """The usual ways to group runs, the finest first."""
+    """Yield the usual ways to group runs, the finest first."""
     yield readings.groups("pipe", "fitting", "hose", "diameter", "valve_angle")
     yield readings.groups("pipe", "fitting", "hose", "diameter")
     yield np.zeros(len(readings), np.intp)
@@ -39,7 +40,7 @@ def is_fit(header: str) -> bool:
 def fit_finding(
     header: str, value: float, rounding: float, place: Place, judge: Judge, readings: Readings
 ) -> Finding | None:
-    """Nothing, where it matches no slope and its words do not say what was fitted."""
+    """Judge a stated slope. Return None if it matches none and does not say what was fitted."""
     is_k = mentions("coefficient", header)
     kind = "fitted_k" if is_k else "fitted_exponent" if mentions("exponent", header) else ""
     slopes = [s for s in _slopes(judge, readings) if s.value and kind in ("", s.name)]

@@ -1,4 +1,4 @@
-"""A submission's columns, judged under each likely meaning of their headers."""
+"""Judge a submission's columns under each likely meaning of their headers, and keep the best."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -17,13 +17,14 @@ from pipeline.inputs.readings import Array, Claim, Readings, present
 from pipeline.reduction.results import Reduction
 from pipeline.vocabulary import mentions
 
-_MOST_TRIALS = 6
-_FEWEST_FIGURES, _MOST_FIGURES = 2, 12
+_MOST_TRIED = 6  # combinations of meanings, since each is judged in full
+_FEWEST_FIGURES = 2  # a column of 0.5s does not show that hidden steps had one figure
+_MOST_FIGURES = 12  # as good as unrounded
 
 
 @dataclass
-class Trial:
-    """A submission judged under one reading of its headers."""
+class Interpretation:
+    """A submission, judged under one meaning for each of its headers."""
 
     judge: Judge
     claims: list[Claim]
@@ -32,7 +33,7 @@ class Trial:
     """The headers with a wrong value that another meaning would make right."""
 
     def faults(self) -> tuple[int, int, int, int]:
-        """The counts of values unexplained, unchecked, only loosely explained, and wrong."""
+        """Count the values that are unexplained, unchecked, only loosely explained, and wrong."""
         wrong = sum((column.unexplained | column.unsure).sum() for column in self.columns)
         named = [mistake for column in self.columns for mistake in column.mistakes.values()]
         unchecked = sum(
@@ -47,35 +48,35 @@ def _charted(column: Column) -> int:
     return int(np.sum(column.choices.get(choices.CHART, False)))
 
 
-def best_trial(
+def best_interpretation(
     reduction: Reduction,
     truth: Working,
     claims: list[Claim],
-    written: SubmittedCells,
+    submitted: SubmittedCells,
     tolerances: Mapping[str, float],
-) -> Trial:
+) -> Interpretation:
     """Try the likeliest meanings of the headers until the doubtful columns are mostly right."""
     order = {name: index for index, name in enumerate(truth.plan)}
     claims = sorted(claims, key=lambda claim: order.get(claim.candidates[0], -1))
-    meanings = likeliest_meanings(claims, truth, [_conventions(c, written) for c in claims])
-    digits = [stored_digits(written.book.grids, claim) for claim in claims]
-    trials = []
-    for chosen in islice(product(*meanings), _MOST_TRIALS):
+    meanings = likeliest_meanings(claims, truth, [_conventions(c, submitted) for c in claims])
+    digits = [stored_digits(submitted.book.grids, claim) for claim in claims]
+    tried = []
+    for chosen in islice(product(*meanings), _MOST_TRIED):
         columns = list(map(_column, claims, chosen, digits))
         judge = Judge(reduction, truth, fewest_figures(columns))
         for name, values in _altered_inputs(reduction.readings):
             judge.take_altered(name, values)
         for column in sorted(columns, key=lambda column: order.get(column.name, -1)):
             judge.judge(column, tolerances.get(split_number(column.name)[0], 0))
-        trials.append(Trial(judge, claims, columns))
+        tried.append(Interpretation(judge, claims, columns))
         doubtful = (column for column, ways in zip(columns, meanings, strict=True) if ways[1:])
         if all(
             2 * ((c.unexplained | c.unsure).sum() + _charted(c)) <= c.given.sum() for c in doubtful
         ):
             break
-    best = min(trials, key=Trial.faults) if trials[1:] else trials[0]
+    best = min(tried, key=Interpretation.faults) if tried[1:] else tried[0]
     for index, (claim, column) in enumerate(zip(claims, best.columns, strict=True)):
-        others = (t.columns[index] for t in trials if t.columns[index].name != column.name)
+        others = (t.columns[index] for t in tried if t.columns[index].name != column.name)
         wrong = column.unexplained.sum()
         # The numbers settle it if most are right, or if a known mistake gives them exactly.
         is_clear = (
@@ -89,21 +90,21 @@ def best_trial(
     return best
 
 
-def _conventions(claim: Claim, written: SubmittedCells) -> tuple[float, ...]:
-    """What a column may have to be multiplied by to give Darcy's f, or a share from its percent."""
+def _conventions(claim: Claim, submitted: SubmittedCells) -> tuple[float, ...]:
+    """Return the factors that may turn a column into Darcy's f, or a percentage into a share."""
     entry = quantity(claim.candidates[0])
     if (entry.unit, entry.shown) == ("", "%") and not claim.unit:
         return (1, 0.01)
     if not claim.candidates[0].startswith("f_"):
         return (1,)
-    stated = written.readings.options.friction_convention
+    stated = submitted.readings.options.friction_convention
     if mentions("fanning", claim.header):
         return (FANNING,)
     if mentions("darcy", claim.header) and not mentions("fanning_formula", claim.header):
         return (1,)
     if stated:
         return (FANNING,) if stated == "fanning" else (1,)
-    return (1, FANNING) if written.may_be_fanning else (1,)
+    return (1, FANNING) if submitted.may_be_fanning else (1,)
 
 
 def _column(claim: Claim, meaning: Meaning, digits: tuple[Array, Array | None]) -> Column:
@@ -115,7 +116,7 @@ def _column(claim: Claim, meaning: Meaning, digits: tuple[Array, Array | None]) 
 
 
 def fewest_figures(columns: list[Column]) -> int:
-    """The figures of the column that has the fewest, going by its longest value."""
+    """Return the significant figures of the shortest column, going by its longest value."""
     kept = [_MOST_FIGURES]
     for column in columns:
         digits = np.log10(np.abs(column.values) / (2 * column.rounding))
@@ -125,7 +126,7 @@ def fewest_figures(columns: list[Column]) -> int:
 
 
 def _altered_inputs(readings: Readings) -> Iterator[tuple[str, Array]]:
-    """Each input as the student has it, if any of its readings is not the official one."""
+    """Yield each input as the student has it, if it differs from the official readings."""
     altered = [claim for claim in readings.claims if claim.altered]
     for name in dict.fromkeys(claim.candidates[0] for claim in altered):
         if name not in readings or quantity(name).is_text:

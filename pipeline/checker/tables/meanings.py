@@ -1,4 +1,4 @@
-"""Which quantity each submitted column is. Where a header leaves it open, the values decide."""
+"""Decide which quantity each column is. Where its header leaves that open, its values decide."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -32,8 +32,8 @@ _OFTEN_ADDED = (
     Step("f_laminar", friction.laminar),
     same("f_moody", "f_theory"),
 )
-# What a plain header may also mean, beyond what the glossary has for it.
-_ALSO = {
+# A header as vague as "hf" or "V" may also mean these.
+_MAY_ALSO_MEAN = {
     "head_loss_darcy": ("head_loss_hazen_williams", "head_loss_minor"),
     "head_loss_total_darcy": ("head_loss_total_hazen_williams",),
     "energy_slope": ("energy_slope_darcy", "hydraulic_gradient"),
@@ -44,20 +44,21 @@ _ALSO = {
     "head_loss_minor": ("head_loss_bend", "head_loss_expansion"),
     "pressure_deviation": ("pressure_excess",),
 }
-_ALWAYS_PLAIN = ("energy_slope", "velocity", "k_measured")
+_ALWAYS_VAGUE = ("energy_slope", "velocity", "k_measured")
 THEORETICAL_FACTORS = ("f_theory", "f_moody", *(f"f_{name}" for name in CORRELATIONS))
 FANNING = 4
 """Darcy's f over Fanning's."""
 UNSTATED_UNITS = (1, 1e-3, 1e-2, 1e-6, 1e-4, 1e3, 1e5, 1e-3 / 60)
-_MOST_MEANINGS = 3
-_NOWHERE_NEAR = 99.0
+"""The SI values of the units that a column without a unit may be in, such as mm and L/min."""
+_MOST_MEANINGS = 3  # for one header, since each combination is judged in full
+_NOWHERE_NEAR = 99.0  # the distance of a meaning that gives no value at all
 _HEAD_START = 1e-4  # of each candidate over the next, to settle a tie
 
 
 class Meaning(NamedTuple):
     name: str
     scale: float = 1.0
-    """Of the unit that the values seem to be in, where the header states none; or FANNING."""
+    """The factor to SI where the header has no unit, or from Fanning's f to Darcy's."""
 
 
 def checkable(reduction: Reduction) -> Plan:
@@ -65,7 +66,7 @@ def checkable(reduction: Reduction) -> Plan:
 
 
 def checkable_steps(reduction: Reduction) -> list[AnyStep]:
-    """The experiment's steps, and what students often add to them."""
+    """Return the experiment's steps, and those that students often add to them."""
     steps = reduction.steps(reduction.readings.options.method)
     declared = {step.name for step in steps}
     steps += [*_NAMED_FACTORS, *(step for step in _OFTEN_ADDED if step.name not in declared)]
@@ -74,7 +75,7 @@ def checkable_steps(reduction: Reduction) -> list[AnyStep]:
 
 
 def candidates(claim: Claim, plan: Plan, readings: Readings) -> tuple[str, ...]:
-    """The quantities that a column may be, of those that the sheet gives enough to check."""
+    """Return the quantities that a column may be, of those that the sheet lets us check."""
     return checkable_names(claim.candidates, plan, readings) if claim.repeat is None else ()
 
 
@@ -84,29 +85,23 @@ def checkable_names(meant: tuple[str, ...], plan: Plan, readings: Readings) -> t
     first, names = meant[0], list(meant)
     if first not in plan and first in readings and _restates(first, readings):
         return (first,)
-    if len(names) > 1 or first in _ALWAYS_PLAIN or first not in plan:
+    if len(names) > 1 or first in _ALWAYS_VAGUE or first not in plan:
         for name in meant:
-            names += _ALSO.get(name, ())
+            names += _MAY_ALSO_MEAN.get(name, ())
     return tuple(n for n in dict.fromkeys(names) if n in plan and quantity(n).role != "rig")
 
 
 def with_laminar_column(claims: list[Claim]) -> list[Claim]:
-    """Beside another theory's f, one headed "64/Re" is there for comparison, in any regime."""
+    """Judge a column "64/Re" by that formula in any regime, if another theory's f is given."""
     theories = [claim for claim in claims if claim.candidates[0] in THEORETICAL_FACTORS]
-    laminar = [claim for claim in theories if mentions("laminar_formula", claim.header)]
-    others = [claim for claim in theories if len(claim.candidates) == 1]
-    if not laminar or all(any(claim is each for each in laminar) for claim in others):
+    laminar = {id(claim) for claim in theories if mentions("laminar_formula", claim.header)}
+    if not any(len(claim.candidates) == 1 and id(claim) not in laminar for claim in theories):
         return claims
-    return [
-        replace(claim, candidates=("f_laminar",))
-        if any(claim is each for each in laminar)
-        else claim
-        for claim in claims
-    ]
+    return [replace(c, candidates=("f_laminar",)) if id(c) in laminar else c for c in claims]
 
 
 def _restates(name: str, readings: Readings) -> bool:
-    """A mean of repeats, or a meter's discharge in another unit, is a step of the working too."""
+    """Tell whether a reading's column is worked out: a mean of repeats, or a converted flow."""
     is_metered = name == "discharge" and "time" not in readings
     return is_metered or readings.inputs[name].repeats.shape[1] > 1
 
@@ -114,17 +109,17 @@ def _restates(name: str, readings: Readings) -> bool:
 def likeliest_meanings(
     claims: Sequence[Claim], truth: Working, conventions: Sequence[tuple[float, ...]]
 ) -> list[list[Meaning]]:
-    """For each column, what it may be, the nearest to its values first.
+    """Return what each column may be, with the meaning nearest to its values first.
 
-    ``conventions`` has, for each, the factors that may bring it to Darcy's f.
+    ``conventions`` has, for each column, the factors that may bring it to Darcy's f.
     """
     order = {name: index for index, name in enumerate(truth.plan)}
 
-    def turn(index: int) -> int:
+    def position(index: int) -> int:
         return max(order.get(name, -1) for name in claims[index].candidates[:2])
 
     own, found = truth, {}
-    for index in sorted(range(len(claims)), key=turn):
+    for index in sorted(range(len(claims)), key=position):
         found[index] = _ranked(claims[index], conventions[index], own, truth)
         name, scale = found[index][0]
         own = own.with_written(name, np.array([claims[index].values * scale] * 2))
@@ -141,14 +136,14 @@ def _ranked(claim: Claim, conventions: tuple[float, ...], *workings: Working) ->
         predicted = [working.predict(name)[0] for working in workings]
         apart = {scale: _distance(claim.values * scale, predicted) for scale in scales}
         scale = min(apart, key=apart.__getitem__)
-        unfit = _misshapen(claim.values, predicted[-1])
+        unfit = _shape_penalty(claim.values, predicted[-1])
         distances[Meaning(name, scale)] = apart[scale] + unfit + _HEAD_START * index
     best, *others = sorted(distances, key=distances.__getitem__)[:_MOST_MEANINGS]
     return [best, *(other for other in others if distances[other] < _NOWHERE_NEAR)]
 
 
-def _misshapen(values: Array, expected: Array) -> float:
-    """The share of cells that a meaning leaves unchecked, or has alike where the column varies."""
+def _shape_penalty(values: Array, expected: Array) -> float:
+    """Return the share of cells for which a meaning gives no value, or one that fails to vary."""
     filled = present(values)
     values, expected = values[filled], expected[filled]
     varies = (np.diff(expected) == 0) & (np.diff(values) != 0)
@@ -156,7 +151,7 @@ def _misshapen(values: Array, expected: Array) -> float:
 
 
 def _distance(values: Array, predictions: list[Array]) -> float:
-    """How far a column typically is from the nearer prediction, as a logarithm."""
+    """Return the median logarithmic distance of a column from the nearer prediction."""
     distances = [_NOWHERE_NEAR]
     for predicted in predictions:
         apart = np.abs(np.log(np.abs(values / predicted)))

@@ -1,4 +1,4 @@
-"""The verdict on a stated flow regime."""
+"""Judge a stated flow regime, such as "turbulen"."""
 
 import re
 from collections.abc import Iterator
@@ -34,7 +34,7 @@ def regime_findings(claim: Claim, judge: Judge, asked: Array) -> Iterator[Findin
                 findings[row].remark = text("check.no_regime", typed=typed) if typed else None
             elif word != expected[row]:
                 findings[row].verdict = "wrong"
-    _excuse(findings, stated, judge)
+    _accept_own_reynolds(findings, stated, judge)
     yield from findings.values()
 
 
@@ -43,7 +43,7 @@ def regime_of(typed: str) -> str | None:
     return next((name for name, spelling in _SPELLINGS.items() if spelling.fullmatch(word)), None)
 
 
-def _excuse(findings: dict[int, Finding], stated: Array, judge: Judge) -> None:
+def _accept_own_reynolds(findings: dict[int, Finding], stated: Array, judge: Judge) -> None:
     """Accept what the student's own Reynolds number gives, by any usual limit."""
     for working in (judge.right_values, judge.all_values):
         for limit in ((), *zip(choices.LIMITS)):
@@ -57,7 +57,7 @@ def _excuse(findings: dict[int, Finding], stated: Array, judge: Judge) -> None:
 
 
 def _regimes(working: Working, judge: Judge, limit: Variants) -> Array:
-    """Each run's regime at both ends of its Reynolds number's range."""
+    """Return each run's regime at both ends of its Reynolds number's range."""
     ends = working.value("reynolds", judge.tolerance.constants, judge.tolerance.figures)
     at_ends = (judge.truth.with_written("reynolds", np.array([end, end])) for end in ends)
     return np.array([at_end.predict("regime", limit)[0] for at_end in at_ends])

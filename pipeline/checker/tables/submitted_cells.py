@@ -1,4 +1,4 @@
-"""A submission's cells as its author wrote them, beyond what the reader kept of them."""
+"""A submission's cells as its author typed them, including those that the reader did not use."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -14,11 +14,11 @@ from pipeline.ingest.guess.to_recipe.columns import column_entries
 from pipeline.ingest.notation.decimal_marks import infer_marks, marks_in
 from pipeline.ingest.notation.rounding import last_digit_steps
 from pipeline.inputs.readings import Array, Cells, Claim, Readings
-from pipeline.messages.text import text
 from pipeline.vocabulary import pattern
 
 _FANNING_FORMULA = re.compile(rf"(?<![\w.,]){pattern('fanning_formula')}(?![a-z])", re.IGNORECASE)
-_NOT_RESULTS = ("count", "paperwork", "rule")
+_NOT_RESULTS = ("why.count", "why.paperwork", "why.rule")
+_FLOAT_NOISE = 1e-6
 _PLAIN_NUMBER = ("reynolds",)  # any quantity without a unit leaves the values as typed
 
 
@@ -29,8 +29,8 @@ class SubmittedCells:
     readings: Readings
     has_own_readings: bool
 
-    def spare(self, used: list[Claim]) -> Iterator[tuple[TableMap, ColumnMap]]:
-        """The columns of numbers that are neither readings nor among these results."""
+    def unclaimed(self, used: list[Claim]) -> Iterator[tuple[TableMap, ColumnMap]]:
+        """Yield the columns of numbers that are neither readings nor among these results."""
         headers = {(sheet, claim.header) for claim in used for sheet in set(claim.cells.sheets)}
         for table in self.map.tables:
             for column in table.columns:
@@ -39,7 +39,7 @@ class SubmittedCells:
                     yield table, column
 
     def claim(self, table: TableMap, column: ColumnMap, repeat: int | None = None) -> Claim | None:
-        """A column's values beside their runs: in SI if it was understood, and else as typed.
+        """Return a column's values by run: in SI if it was understood, and else as typed.
 
         Where a run has a line for each of its repeats, ``repeat`` picks one.
         """
@@ -75,7 +75,8 @@ class SubmittedCells:
         return ColumnMap(column.line, column.header, "result", _PLAIN_NUMBER, marks=marks)
 
     def _runs_by_line(self, table: TableMap, column: ColumnMap) -> Mapping[int, int]:
-        """By the nearest full column that was read, or else by position."""
+        """Match lines to runs by the fullest column that was read, or else by their order."""
+        # Of two columns that are equally near, the one on the left comes first.
         beside = sorted(table.read_columns, key=lambda c: abs(c.line - column.line + 0.25))
         found = (self.runs_of(table, each.line) for each in beside)
         runs = max(found, key=len, default={})
@@ -89,7 +90,7 @@ class SubmittedCells:
         return runs
 
     def runs_of(self, table: TableMap, column: int) -> dict[int, int]:
-        """The run of each line that was read in one column."""
+        """Return the run of each line that was read in one column."""
         runs, lines = dict[int, int](), set(table.lines)
         for cells in self._cells:
             along, across = (cells.rows, cells.columns)[:: -1 if table.sideways else 1]
@@ -115,13 +116,13 @@ class SubmittedCells:
 
 def may_be_result(column: ColumnMap) -> bool:
     if column.role == "ignored":
-        return all(column.why != text(f"why.{why}") for why in _NOT_RESULTS)
+        return column.why.key not in _NOT_RESULTS
     # "V²" beside a volume V can look like its second reading.
     return column.role != "input" or (column.series > 1 and not column.unit)
 
 
 def stored_digits(grids: Mapping[str, Grid], claim: Claim) -> tuple[Array, Array | None]:
-    """The rounding by the digits that the cells store, and their values as they show.
+    """Return the rounding of the digits that the cells store, and the values as displayed.
 
     The second is None unless a number format hides digits.
     """
@@ -133,7 +134,7 @@ def stored_digits(grids: Mapping[str, Grid], claim: Claim) -> tuple[Array, Array
     pairs = [(c, c.step) if isinstance(c, Shown) else (np.nan, np.nan) for c in stored]
     values, steps = np.array(pairs).T
     shown = np.round(values / steps) * steps
-    if not (np.abs(values - shown) > 1e-6 * np.abs(values)).any():
+    if not (np.abs(values - shown) > _FLOAT_NOISE * np.abs(values)).any():
         return claim.rounding, None
     own, to_si = last_digit_steps(values, steps * np.nan, stored), claim.values / values
     return np.fmin(claim.rounding, np.abs(own * to_si) / 2), shown * to_si

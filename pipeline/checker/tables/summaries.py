@@ -1,4 +1,4 @@
-"""Rows of means and totals, against the numbers above them."""
+"""Judge rows of means and totals against the numbers above them."""
 
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
@@ -18,8 +18,9 @@ from pipeline.messages.problems import Place
 from pipeline.messages.text import text
 from pipeline.vocabulary import mentions
 
+_LABEL_COLUMNS = 4  # "Mean" or "Total" stands in one of a table's first columns
 _Statistic = Callable[[Array], Any]
-_OTHERS: tuple[_Statistic, ...] = (
+_OTHER_STATISTICS: tuple[_Statistic, ...] = (
     np.min,
     np.max,
     np.std,
@@ -27,12 +28,17 @@ _OTHERS: tuple[_Statistic, ...] = (
 )
 
 
-def summary_findings(written: SubmittedCells, found: Mapping[Place, Finding]) -> Iterator[Finding]:
-    """A row whose results mostly follow no column may be a run worked from mean readings."""
-    for table in written.map.tables:
+def summary_findings(
+    submitted: SubmittedCells, found: Mapping[Place, Finding]
+) -> Iterator[Finding]:
+    """Yield the findings. A row that is mostly wrong is not accused.
+
+    It may be a run that was worked out from the mean readings, and not a mean of the results.
+    """
+    for table in submitted.map.tables:
         lines = sorted(set(table.summaries) - {each.mean for each in table.repeats})
         for line in lines:
-            cells = (_summary(written, table, column, line, found) for column in table.columns)
+            cells = (_summary(submitted, table, column, line, found) for column in table.columns)
             row = [finding for finding in cells if finding]
             wrong = sum(finding.verdict == "wrong" for finding in row)
             is_of_columns = wrong == 1 or 2 * wrong <= len(row)
@@ -40,17 +46,19 @@ def summary_findings(written: SubmittedCells, found: Mapping[Place, Finding]) ->
 
 
 def _summary(
-    written: SubmittedCells,
+    submitted: SubmittedCells,
     table: TableMap,
     column: ColumnMap,
     line: int,
     found: Mapping[Place, Finding],
 ) -> Finding | None:
+    """Judge one cell against the runs since the last summary row, or against all above it."""
+
     def place(line: int) -> Place:
         row, at = table.position(column.line, line)
         return place_at(table.sheet, row + 1, at + 1)
 
-    typed, end = written.book.column(table, column.line), table.lines.index(line)
+    typed, end = submitted.book.column(table, column.line), table.lines.index(line)
     values = apply_marks(typed, column.marks)
     halves = np.nan_to_num(typed.last_digits * values / typed.values) / 2
     is_run = ~np.isin(table.lines, table.summaries) & present(values)
@@ -62,22 +70,24 @@ def _summary(
     name = own[0].quantity if own else next(iter(column.names), "")
     if not name or name in ("run", "regime"):
         return None
-    grid = written.book.grids[table.sheet]
-    label = " ".join(as_typed(grid.cell(*table.position(c.line, line))) for c in table.columns[:4])
+    grid = submitted.book.grids[table.sheet]
+    label = " ".join(
+        as_typed(grid.cell(*table.position(c.line, line))) for c in table.columns[:_LABEL_COLUMNS]
+    )
     named = [np.mean] * mentions("mean", label) + [np.sum] * mentions("total", label)
     scale = (to_si(column.unit, name) or (1, 0))[0] if column.unit else 1
     finding = Finding(
         own[0].run if own else 0, name, place(line), float(values[end] * scale), None, "wrong"
     )
-    statistics: list[_Statistic] = [*named] or [np.mean, np.sum, *_OTHERS]
+    statistics: list[_Statistic] = [*named] or [np.mean, np.sum, *_OTHER_STATISTICS]
     for statistic in statistics:
         for rows in (above[above > since], above):
             right = float(statistic(values[rows]))
             slack = (np.sum if statistic is np.sum else np.mean)(halves[rows])
             if abs(values[end] - right) <= halves[end] + slack + LEAST_SLACK * abs(right):
-                is_astray = any(each.verdict in ("wrong", "carried") for each in own)
-                finding.verdict = "carried" if is_astray else "correct"
-                finding.expected = None if is_astray else right * scale
+                follows_error = any(each.verdict in ("wrong", "carried") for each in own)
+                finding.verdict = "carried" if follows_error else "correct"
+                finding.expected = None if follows_error else right * scale
                 return finding
     finding.expected = float(statistics[0](values[above[above > since]])) * scale
     finding.explanation = text("check.not_the_summary")

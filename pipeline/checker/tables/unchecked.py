@@ -1,4 +1,4 @@
-"""Every computed number that has no finding, with the reason."""
+"""List every computed number that has no finding, with the reason."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import product
@@ -27,20 +27,24 @@ _WORKED_FROM = {
     "head_difference": frozenset(("head_1", "head_2")),
     "pressure_difference": frozenset(("pressure_1", "pressure_2")),
 }
-"""What may be read off an instrument, but is a result in a file that has these other readings."""
-_TITLE_ROWS = 3
+"""Quantities that may be read off an instrument, but are results beside these other readings."""
+_TITLE_ROWS = 3  # how far above a table its title may stand
 
 
 def unchecked_cells(
-    written: SubmittedCells,
+    submitted: SubmittedCells,
     unused: Sequence[Unused],
     covered: Collection[Place],
     reasons: Mapping[Place, Text],
 ) -> list[Unchecked]:
-    """``reasons`` has those that the judging itself gave."""
+    """Return the cells that are not ``covered``. ``reasons`` has the reasons known so far."""
     found: dict[Place, Unchecked] = {}
-    in_tables = (_in_table(written, table, covered) for table in written.map.tables)
-    for source in (*in_tables, _set_aside(written), _outside(written, unused)):
+    in_tables = (_in_table(submitted, table, covered) for table in submitted.map.tables)
+    for source in (
+        *in_tables,
+        _under_reading_headers(submitted),
+        _outside_tables(submitted, unused),
+    ):
         for each in source:
             if each.place not in covered:
                 reason = reasons.get(each.place, each.reason)
@@ -49,16 +53,16 @@ def unchecked_cells(
 
 
 def _in_table(
-    written: SubmittedCells, table: TableMap, covered: Collection[Place]
+    submitted: SubmittedCells, table: TableMap, covered: Collection[Place]
 ) -> Iterator[Unchecked]:
     flows = [c for c in table.columns if c.names[:1] in (("discharge",), ("velocity",))]
-    speeds = (written.book.column(table, column.line).values for column in flows)
+    speeds = (submitted.book.column(table, column.line).values for column in flows)
     at_rest = {
         table.lines[at] for own in speeds if (own > 0).any() for at in (own == 0).nonzero()[0]
     }
     for column in table.columns:
-        reason = _reason(written, table, column)
-        typed = written.book.column(table, column.line)
+        reason = _reason(submitted, table, column)
+        typed = submitted.book.column(table, column.line)
         if reason is None or (column.role != "result" and not typed.is_numeric):
             continue
         cells = zip(table.lines, typed.positions.tolist(), typed.values.tolist(), strict=True)
@@ -69,7 +73,8 @@ def _in_table(
                 yield Unchecked(place, column.header, why)
 
 
-def _reason(written: SubmittedCells, table: TableMap, column: ColumnMap) -> Text | None:
+def _reason(submitted: SubmittedCells, table: TableMap, column: ColumnMap) -> Text | None:
+    """Return why a column's numbers are unchecked, or None if they are readings."""
     if column.role == "result":
         return text("unchecked.needs")
     if may_be_result(column):
@@ -77,14 +82,14 @@ def _reason(written: SubmittedCells, table: TableMap, column: ColumnMap) -> Text
         is_given = names and all(quantity(name).role == "rig" for name in names)
         return None if is_given else text("unchecked.needs" if names else "unchecked.unknown")
     name = next(iter(column.names), "")
-    is_read = written.has_own_readings and name in _WORKED_FROM and name in written.readings
-    if not is_read or not present(written.readings[name]).any():
+    is_read = submitted.has_own_readings and name in _WORKED_FROM and name in submitted.readings
+    if not is_read or not present(submitted.readings[name]).any():
         return None
-    others = (each for t in written.map.tables for each in t.columns if each is not column)
+    others = (each for t in submitted.map.tables for each in t.columns if each is not column)
     if any(not _WORKED_FROM[name].isdisjoint(_may_mean(other)) for other in others):
         return text("unchecked.stands_in")
     is_flow = _WORKED_FROM[name] is _TIMED
-    return text("unchecked.among_results") if is_flow and _is_of_results(written, table) else None
+    return text("unchecked.among_results") if is_flow and _is_of_results(submitted, table) else None
 
 
 def _may_mean(column: ColumnMap) -> set[str]:
@@ -92,16 +97,16 @@ def _may_mean(column: ColumnMap) -> set[str]:
     return {*column.names[:1], *meaning.names[:1], *meaning.hints[:1]}
 
 
-def _is_of_results(written: SubmittedCells, table: TableMap) -> bool:
-    """Whether its title says so, as "Hasil perhitungan" does and "Data and results" does not."""
-    rows = written.book.grids[table.sheet].rows[: table.top][-_TITLE_ROWS:]
+def _is_of_results(submitted: SubmittedCells, table: TableMap) -> bool:
+    """Tell whether a table is titled as results only, like "Hasil perhitungan"."""
+    rows = submitted.book.grids[table.sheet].rows[: table.top][-_TITLE_ROWS:]
     title = " ".join([table.sheet, *(cell for row in rows for cell in row if type(cell) is str)])
     return mentions("worked_out", title) and not mentions("observed", title)
 
 
-def _set_aside(written: SubmittedCells) -> Iterator[Unchecked]:
-    """The results that were typed under the header of a reading."""
-    for claim in written.readings.claims:
+def _under_reading_headers(submitted: SubmittedCells) -> Iterator[Unchecked]:
+    """Yield the results that were typed under the header of a reading."""
+    for claim in submitted.readings.claims:
         if not claim.altered and quantity(claim.candidates[0]).role == "reading":
             given = present(claim.values)
             for row, place in places(claim):
@@ -109,24 +114,23 @@ def _set_aside(written: SubmittedCells) -> Iterator[Unchecked]:
                     yield Unchecked(place, claim.header, text("unchecked.needs"))
 
 
-def _outside(written: SubmittedCells, unused: Sequence[Unused]) -> Iterator[Unchecked]:
-    """Numbers that stand in no table. Those in a report's prose are found with its worked lines."""
-    loose = (text("why.outside"), text("why.unknown_label"))
+def _outside_tables(submitted: SubmittedCells, unused: Sequence[Unused]) -> Iterator[Unchecked]:
+    """Yield a sheet's loose numbers. Those in a report's prose belong to its worked lines."""
     for each in unused:
-        grid = written.book.grids[each.sheet]
-        if each.reason not in loose or isinstance(grid, Prose):
+        grid = submitted.book.grids[each.sheet]
+        if each.reason.key not in ("why.outside", "why.unknown_label") or isinstance(grid, Prose):
             continue
         first, last = (position_of(each.cells.split(":")[end]) or (0, 0) for end in (0, -1))
         cells = list(product(*(range(a, b + 1) for a, b in zip(first, last, strict=True))))
         numbers = [number.value if (number := parse(grid.cell(*at))) else None for at in cells]
-        if numbers != list(range(1, len(cells) + 1)):
+        if numbers != list(range(1, len(cells) + 1)):  # a mere numbering is no result
             for row, column in cells:
                 place = place_at(each.sheet, row + 1, column + 1)
                 yield Unchecked(place, each.header, text("unchecked.outside"))
 
 
 def unread_tables(book: Book, sheet_map: SheetMap) -> Iterator[Unchecked]:
-    """Of a file whose readings could not be made out."""
+    """Yield all the results of a file whose readings could not be understood."""
     yield from pictures(book)
     for table in sheet_map.tables:
         for column in filter(may_be_result, table.columns):
@@ -137,6 +141,7 @@ def unread_tables(book: Book, sheet_map: SheetMap) -> Iterator[Unchecked]:
 
 
 def pictures(book: Book) -> Iterator[Unchecked]:
+    """Yield a report's tables and equations that are only pictures."""
     for prose in (grid for grid in book.grids.values() if isinstance(grid, Prose)):
         place = Place("", prose.sheet)
         for caption in prose.pictured_tables:

@@ -1,5 +1,6 @@
 """Notes on a sheet's cells. Each has its text in one part, and its box in a drawing."""
 
+import math
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -26,13 +27,16 @@ _BOX_TYPE = (
 )
 _BOX = (
     '<v:shape id="_x0000_s{}" type="#_x0000_t202" fillcolor="#ffffe1" o:insetmode="auto"'
-    ' style="position:absolute; margin-left:59.25pt;margin-top:1.5pt;width:380px;height:170px;'
+    ' style="position:absolute; margin-left:59.25pt;margin-top:1.5pt;width:{}px;height:{}px;'
     'z-index:1;visibility:hidden"><v:fill color2="#ffffe1"/><v:shadow color="black" obscured="t"/>'
     '<v:path o:connecttype="none"/><v:textbox style="mso-direction-alt:auto">'
     '<div style="text-align:left"/></v:textbox><x:ClientData ObjectType="Note"><x:MoveWithCells/>'
-    "<x:SizeWithCells/><x:AutoFill>False</x:AutoFill><x:Row>{}</x:Row><x:Column>{}</x:Column>"
-    "</x:ClientData></v:shape>"
+    "<x:SizeWithCells/><x:Anchor>{}</x:Anchor><x:AutoFill>False</x:AutoFill><x:Row>{}</x:Row>"
+    "<x:Column>{}</x:Column></x:ClientData></v:shape>"
 )
+# In pixels: a cell of the usual size, and a letter of a note with some room to spare.
+_CELL_WIDTH, _CELL_HEIGHT, _LETTER_WIDTH = 64, 20, 8
+_LONGEST_LINE = 72  # letters, after which a note's line wraps
 _IDS_IN_A_BLOCK = 1024
 _AFTER_THE_DRAWING = (
     *("legacyDrawingHF", "drawingHF", "picture", "oleObjects", "controls", "AlternateContent"),
@@ -106,10 +110,20 @@ def _add_boxes(root: Any, notes: Mapping[Position, str], block: int) -> None:
     blocks = map(str, range(block, block + len(notes) // _IDS_IN_A_BLOCK + 1))
     claimed.set("data", ",".join(filter(None, (claimed.get("data"), *blocks))))
     numbered = enumerate(notes, block * _IDS_IN_A_BLOCK + 1)
-    boxes = [_BOX.format(number, *position) for number, position in numbered]
+    boxes = [_box(number, position, notes[position]) for number, position in numbered]
     if root.find("{*}shapetype[@id='_x0000_t202']") is None:
         boxes.insert(0, _BOX_TYPE)
     root.extend(etree.fromstring(_DRAWING.format("".join(boxes))))
+
+
+def _box(number: int, position: Position, note: str) -> str:
+    """Give a box beside its cell that is large enough for the note. Excel would cut it off."""
+    lengths = [len(line) for line in note.split("\n")]
+    columns = math.ceil(min(max(lengths), _LONGEST_LINE) * _LETTER_WIDTH / _CELL_WIDTH)
+    rows = 1 + sum(length // _LONGEST_LINE + 1 for length in lengths)
+    row, column = position
+    anchor = f"{column + 1}, 15, {row}, 2, {column + 1 + columns}, 15, {row + rows}, 2"
+    return _BOX.format(number, columns * _CELL_WIDTH, rows * _CELL_HEIGHT, anchor, row, column)
 
 
 def _child(parent: Any, tag: str, **attributes: str) -> Any:

@@ -9,6 +9,7 @@ import pytest
 
 from pipeline.checker.course import archive
 from pipeline.ingest.cells import grid
+from pipeline.messages.text import text
 from tests.checker.reports import RE, RIG, F, V, sheet
 from tests.support import headloss, write_sheet
 
@@ -228,3 +229,60 @@ def test_feedback_shows_the_working_and_hints_do_not(tmp_path):
     with zipfile.ZipFile(tmp_path / "reports/check/feedback/a.xlsx") as copy:
         comments = b"".join(copy.read(name) for name in copy.namelist() if "comment" in name)
     assert "1255" not in page(tmp_path, "a") + comments.decode() + json.dumps(found)
+
+
+def test_a_students_readings_may_be_in_another_of_their_files(tmp_path):
+    own = "Ani_11_assignsubmission_file_"
+    results = "Run,V (m/s)\n" + "\n".join(f"{n},{v}" for n, v in enumerate([*V[:3], 2.5], 1))
+    members = {f"{own}/data.csv": as_csv({}), f"{own}/results.csv": results}
+    (found,) = run(zipped(members, tmp_path / "class.zip"), "--no-feedback")
+    assert (found["mark"], found["unchecked"]) == (75, [])
+
+
+def test_settings_among_a_students_files_are_shown_to_the_instructor(tmp_path):
+    (own := tmp_path / "class/Ani_11_assignsubmission_file_").mkdir(parents=True)
+    (own / "a.csv").write_text(as_csv(FULL), encoding="utf-8")
+    (own / "a.toml").write_text('length = "1.2 m"', encoding="utf-8")
+    (found,) = run(own.parent, "--no-feedback")
+    assert found["review"] == [text("course.doubt_own_settings").en]
+
+
+def test_damaged_and_repeated_members_each_keep_a_row(tmp_path):
+    members = {"a:.csv": as_csv(FULL), "a*.csv": as_csv(SLIP), "b.zip": "PK", "c.csv": "spoilt"}
+    download = zipped(members, tmp_path / "class.zip")
+    download.write_bytes(download.read_bytes().replace(b"spoilt", b"SPOILT"))
+    found = run(download, "--no-feedback")
+    assert sorted(round(each["mark"]) for each in found[:2]) == [92, 100]
+    assert ["damaged" in each["error"] for each in found[2:]] == [True, True]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("review.toml", "[12", "review.toml: this cannot be used"),
+        ("review.toml", "ani = 3", "review.toml: this cannot be used"),
+        ("review.toml", "[nobody]\nmark = 3", "nobody"),
+        ("sheet.csv", "Colour,Size\nred,3", "sheet.csv: "),
+    ],
+)
+def test_a_fault_in_the_instructors_files_is_named(moodle, tmp_path, name, content, message):
+    (tmp_path / name).write_text(content, encoding="utf-8")
+    options = ("--roster", tmp_path / "sheet.csv", "--no-feedback")
+    assert message in headloss("check", moodle, "--out", tmp_path, *options).stderr
+
+
+def test_a_verdict_for_no_such_cell_holds_the_mark_back(moodle, tmp_path):
+    (tmp_path / "review.toml").write_text('[11]\nverdicts.Z99 = "correct"', encoding="utf-8")
+    assert "Z99" in run(moodle, "--no-feedback")[0]["review"][0]
+
+
+def test_a_class_list_may_be_a_workbook(tmp_path):
+    roster = write_sheet(tmp_path / "list.xlsx", [("Kelas A",), ("NIM", "Nama"), (2101, "Ani")])
+    path = write_sheet(tmp_path / "2101.csv", sheet(FULL))
+    assert run(path, "--roster", roster, "--no-feedback")[0]["student"]["name"] == "Ani"
+
+
+def test_an_empty_folder_is_refused(tmp_path):
+    (tmp_path / "class").mkdir()
+    result = headloss("check", tmp_path / "class", "--out", tmp_path)
+    assert text("check.no_submissions").en in result.stderr

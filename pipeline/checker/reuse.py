@@ -1,4 +1,4 @@
-"""The results of the last check that still hold, with their feedback."""
+"""Reuse the results of the last check that still hold, with their feedback."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -16,7 +16,7 @@ from pipeline.work_folder.outputs import TOP, Entry, Outputs
 def unchanged(
     submitted: Sequence[StudentFiles], examiner: Examiner, out: Path
 ) -> Iterator[tuple[int, Result]]:
-    """By their place among the submissions. One whose feedback was edited or lost is not here."""
+    """Yield each with its index. A result whose feedback was edited or lost is not reused."""
     folder = out / CHECKED
     earlier = {result.digest: result for result in storage.load(folder, out) if result.digest}
     written = Outputs(folder).record().get(TOP, Entry()) if earlier else Entry()
@@ -33,7 +33,7 @@ def unchanged(
 
 
 def _as_made(suffix: str, content: bytes) -> bytes:
-    """A page without its mark, which depends on the rest of the class."""
+    """Return feedback without its mark, which depends on the rest of the class."""
     if suffix != ".html":
         return content
     return content.partition(b"<main>")[2].rpartition(b"</main>")[0]

@@ -9,7 +9,7 @@ import docx
 import openpyxl
 import pytest
 
-from pipeline.checker import examiner, feedback
+from pipeline.checker import examiner
 from tests.checker.sheets import STEPS, friction_rows
 from tests.support import EXAMPLES, headloss, write_sheet
 
@@ -116,7 +116,7 @@ def test_a_fault_of_the_checkers_own_does_not_stop_the_class(folder, monkeypatch
 
 def test_the_verdicts_stand_if_no_copy_can_be_made(folder, monkeypatch):
     write_sheet(folder / "a.xlsx", friction_rows())
-    monkeypatch.setattr(feedback, "marked_copy", lambda *_: 1 / 0)
+    monkeypatch.setattr(examiner, "marked_copy", lambda *_: 1 / 0)
     run(folder)
     assert gradebook(folder)["a.xlsx"]["mark"] == "100.0"
     assert "No marked copy" in written(folder, "feedback/a.html").read_text(encoding="utf-8")
@@ -211,9 +211,9 @@ def test_the_marked_copy(folder):
     assert "Verdict: carried" in carried.comment.text
     for part in (
         "Your value: 0.67115 m/s",
-        "Expected: 0.48989 m/s",
+        "Expected from the readings: 0.48989 m/s",
         "Accepted range: 0.48",
-        "cause",
+        "No known mistake",
     ):
         assert part in wrong.comment.text
 

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from tests.checker.reports import accused, checked
+from tests.checker.reports import accused, checked, sheet
 from tests.support import write_sheet
 
 RIG = {"experiment": "reynolds", "diameter": "12 mm", "kinematic_viscosity": "8.93e-7 m2/s"}
@@ -57,3 +57,9 @@ def test_two_tables_of_results_are_not_further_runs(tmp_path):
     found = check(tmp_path, *tables)
     assert accused(found) == [(2, "discharge")]
     assert found["review"] == []
+
+
+def test_results_that_may_belong_to_other_runs_await_review(tmp_path):
+    results = [("Run", "V (m/s)"), *zip((1, 2, 3, 4), (2.9, 0.31, 5.3, 0.45), strict=True)]
+    found = checked(write_sheet(tmp_path / "a.csv", sheet({}, (), ("Results",), *results)))
+    assert "A12" in found["review"][-1]

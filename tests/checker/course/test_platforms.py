@@ -12,7 +12,7 @@ from pipeline.checker.course.roster import read_roster
 from pipeline.checker.outcome import Checked, Finding, Student
 from pipeline.messages.problems import Place
 from pipeline.messages.text import text
-from tests.checker.test_course import FULL, SLIP, as_csv, rows, run, zipped
+from tests.checker.course.test_downloads import FULL, SLIP, as_csv, rows, run, zipped
 
 ENGLISH = "Identifier,Full name,Email address,Status,Group,Grade,Maximum Grade,Grade can be changed"
 ENGLISH += ",Last modified (submission),Last modified (grade),Feedback comments"

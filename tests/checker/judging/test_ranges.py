@@ -7,7 +7,7 @@ from pipeline.checker.judging.ranges import Ranges
 def test_the_effects_of_uncertain_inputs_add_up():
     ranges = Ranges({}, 1)
     discharge, area = (
-        ranges.known(np.array([[low], [high]])) for low, high in ((3.0, 5), (1.0, 3))
+        ranges.interval(np.array([[low], [high]])) for low, high in ((3.0, 5), (1.0, 3))
     )
     velocity = ranges.applied(
         Step("velocity", np.divide, "discharge", "area"), None, discharge, area
@@ -24,7 +24,7 @@ def test_a_formula_is_worked_once_for_equal_ranges_under_any_name():
 
     ranges = Ranges({}, 1)
     first, second = (
-        ranges.applied(Step(name, laminar), None, ranges.known(np.full((2, 1), 1600.0)))
+        ranges.applied(Step(name, laminar), None, ranges.interval(np.full((2, 1), 1600.0)))
         for name in ("f_theory", "f_moody")
     )
     assert first is second
