@@ -5,5 +5,5 @@
                           or the [[runs]] of a settings file
 
 ``notation`` parses typed text for every stage, and ``settings`` reads the settings files.
-``understanding`` runs the stages, and ``accounting`` lists the numbers that a guess did not use.
+``layouts`` applies a confirmed recipe to a later sheet, and ``understanding`` runs the stages.
 """

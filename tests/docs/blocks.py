@@ -44,7 +44,7 @@ from pipeline.cli import app
 from pipeline.work_folder.starter import example_files
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FENCED = re.compile(r"(?ms)^( *)```([^\n]*)\n(.*?)^\1```$")
 MARKS = {"exit", "input", "output", "shows", "file", "add", "run", "skip"}
 COMMAND_LANGUAGES = ("sh", "python", "pycon")

@@ -8,9 +8,7 @@ from pipeline.reporting.formats.figures import painter
 from tests.docs.blocks import PAGES, ROOT, follow
 
 NOT_MARKED_YET = {
-    "docs/architecture.md",
     "docs/key.md",
-    "docs/performance.md",
 }
 NAMES = [page.relative_to(ROOT).as_posix() for page in PAGES]
 

@@ -1,1 +1,1 @@
-"""One module for each output. Each gives bytes, the same for the same input, and writes no file."""
+"""Write reports as bytes, which are the same for the same input. Nothing here saves a file."""

@@ -1,4 +1,4 @@
-"""From results to a Report: the experiment's own chapter, and the parts that all reports have."""
+"""The sections that every report has, and their order around the experiment's own chapter."""
 
 from pipeline.reporting.sections.layout import build_report
 
