@@ -1,4 +1,4 @@
-"""The Python calls."""
+"""The public functions for Python programs and notebooks."""
 
 from collections.abc import Iterable
 from functools import cached_property
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 class Results:
-    """What ``reduce`` gives.
+    """The results of one sheet, as ``reduce`` returns them.
 
     ``table`` has the rows and columns of results.csv. ``warnings`` are the messages that the
     command line would print, in the language of the ``lang`` setting. ``fits`` has what was
@@ -134,7 +134,7 @@ def report(
         raise refusal(
             text("common.bad_choice", name="format", value=unknown[0], choices=", ".join(FORMATS))
         )
-    # One process: others would run the caller's script again, unless it guards against that.
+    # Start no workers: each would run the caller's script again, unless it checks __name__.
     runner = Runner(Path(out), formats=formats, jobs=1)
     (job,) = runner.jobs_for([results._path])
     reduction = results._reduction.with_options(settings)

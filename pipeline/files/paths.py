@@ -58,7 +58,7 @@ def spellings_of(settings: Path) -> list[Path]:
     """List the files of this name, in any case or with Notepad's .txt, the closest first."""
     wanted = settings.name.casefold()
     try:
-        names = os.listdir(settings.parent)  # noqa: PTH208 - paths are slow, and a class is large
+        names = os.listdir(settings.parent)  # noqa: PTH208 - Path.iterdir is slow for a big class
     except OSError:
         names = [settings.name]
     alike = [name for name in names if name.casefold() in (wanted, f"{wanted}.txt")]

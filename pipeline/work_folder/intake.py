@@ -31,7 +31,7 @@ A name alone cannot tell that: "group-2" may be a new version of "group", or ano
 _MISPLACED = {".toml": "web.is_settings"} | dict.fromkeys(
     (".zip", ".pdf", ".docx"), "web.is_submission"
 )
-_LONGEST_ENDING = 14  # a number, and the suffix of a settings file
+_LONGEST_ENDING = 14  # letters that may follow a stem, as in "-100.toml.txt"
 
 
 def save_file(

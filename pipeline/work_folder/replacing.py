@@ -160,7 +160,7 @@ def _stage(paired: Sequence[tuple[Change, Entry]]) -> list[_Step]:
     """
     for stage in {change.outputs.root / _STAGE for change, _ in paired}:
         shutil.rmtree(stage, ignore_errors=True)  # what a killed run left
-        # Windows keeps the backup of a file that is open in Excel, and so the folder.
+        # The folder may remain, as Windows cannot delete the backup of a file open in Excel.
         stage.mkdir(parents=True, exist_ok=True)
 
     def step_for(change: Change, old: Entry, file: str) -> _Step:

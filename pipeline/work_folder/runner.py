@@ -193,16 +193,14 @@ class Runner:
         """Write a reduction to data/processed if ``stored``, and its report if ``reported``."""
         from pipeline.work_folder import building, store
 
-        name, entry = reduction.name, building.entry_for(reduction, source, fingerprint)
-        files = store.files(reduction, self.processed.root / name) if stored else {}
-        entry = replace(entry, further=further)
-        changes = (
-            [self._build_report(name, reduction, entry, set(self.formats))] if reported else []
-        )
+        name, changes = reduction.name, []
+        entry = replace(building.entry_for(reduction, source, fingerprint), further=further)
+        if reported:
+            changes.append(self._build_report(name, reduction, entry, set(self.formats)))
         if stored:
-            changes.append(
-                Change(self.processed, name, replace(entry, files=dict.fromkeys(files, "")), files)
-            )
+            files = store.files(reduction, self.processed.root / name)
+            listed = replace(entry, files=dict.fromkeys(files, ""))
+            changes.append(Change(self.processed, name, listed, files))
         self._commit(changes)
         return Outcome(name, "built", changes[0].entry or entry)
 
@@ -254,7 +252,7 @@ class Runner:
 
         def build_one(found: "Understanding", name: str, further: str = "") -> Outcome:
             reduction = reduce_understood(found, name, sources)
-            # A long sheet's cells take more room than its results.
+            # Free the cells now, since a long sheet's take more memory than its results.
             found.book = found.survey = found.runs = None
             return self.publish(
                 reduction, job.source, fingerprint, reported=with_reports, further=further
@@ -308,13 +306,11 @@ class Runner:
             self._commit(obsolete)
 
     def _commit(self, changes: Sequence[Change]) -> None:
+        """Put changes in place, with the index if a report changes. With none, write the index."""
+        reports = {c.name: c.entry for c in changes if c.outputs is self.reports}
         with locked(self.out):
-            reports = {c.name: c.entry for c in changes if c.outputs is self.reports}
-            commit(
-                [*changes, index_change(self.reports, reports)]
-                if reports or not changes
-                else changes
-            )
+            index = [index_change(self.reports, reports)] if reports or not changes else []
+            commit([*changes, *index])
 
 
 def _failed(name: str, entry: Entry, error: HeadlossError) -> Outcome:

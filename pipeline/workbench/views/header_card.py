@@ -60,7 +60,7 @@ class HeaderCard:
     """The instructor may choose any of these, or of ``inputs``, as the column's meaning."""
     owner_kind: str
     is_fixed: bool
-    """Whether the settings state the whole map."""
+    """Whether the settings have ``[[tables]]``, which leaves no column open to change here."""
 
     @property
     def is_by_header(self) -> bool:

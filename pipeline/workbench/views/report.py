@@ -140,7 +140,7 @@ def _live_report(path: Path, overrides: _Pairs, own: Path, digests: _Pairs) -> L
     found = understand(path, dict(overrides))
     if found.problems:
         raise HeadlossError(*found.problems)
-    # A new caption or axis needs nothing to be worked out again.
+    # Captions and axes are left out of the cache key, so that changing them computes nothing.
     stated = {name: value for name, value in saved_in(own).items() if name not in _BLOCK_SECTIONS}
     others = tuple(each for each in digests if each[0] != own.name)
     parts = _composed(path, overrides, others, repr(stated))

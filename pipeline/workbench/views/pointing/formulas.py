@@ -128,7 +128,7 @@ class Pointed:
         line = Call("TOCOL", (cells,)) if width > 1 else cells
         runs = Call("WRAPROWS", (line, Number(step * width)))
         if quantity(self.name).is_text or (self.name in ROWS_OF_TAPS and width > 1):
-            # A run has one name, and a row of taps has its columns for the taps.
+            # A name has no repeats, and the columns of taps are not repeats, so take the first row.
             return Call("TAKE", (runs, String(""), Number(width)))
         return runs
 

@@ -13,7 +13,7 @@ from pipeline.workbench.views import questions
 from pipeline.workbench.views.pointing.draft import Draft
 
 _MOST_DOUBTS, _MOST_ANSWERS = 3, 3
-"""More would push the sheet itself out of sight."""
+"""More doubts or answers than this would push the sheet out of sight."""
 _MOST_FAULTS = 10  # mending these often mends the rest
 
 

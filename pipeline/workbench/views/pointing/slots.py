@@ -207,7 +207,7 @@ class BlockView:
             self._show_formula(slot, value)
         elif not value:
             slot.note = self._origin(name)
-            if entry.role == "reading" and len(slot.units) > 1:  # no unit is taken unchosen
+            if entry.role == "reading" and len(slot.units) > 1:  # the user must choose its unit
                 slot.unit, slot.units = "", ("", *slot.units)
         elif carried := self._inherited(name):
             slot.note = text("pointing.carried", origin=carried.origin.text)
