@@ -22,6 +22,7 @@ _FRACTION = re.compile(
     r"(?:(\d{1,2})[ -])?(\d{1,2})/(2|4|8|16|32|(?<=[1-9]/)(?:3|5|6|10)) ?(\D*)", re.ASCII
 )
 _STOPWATCH = re.compile(
+    r"(?!\d+ m[23]$)"  # "3 m3" is a volume, and not 3 minutes and 3 seconds
     r"(?:(\d{1,2}):)?(\d{1,3}) ?(?::|'|(?:m|min|mnt|menit) ?)(\d{1,2})(?:[.,\"](\d+))? ?"
     r"(?:\"|''|s|sec|dtk|detik)?",
     re.IGNORECASE | re.ASCII,

@@ -72,6 +72,9 @@ def _is_top_of_header(sheet: CellKinds, row: int, span: range) -> bool:
     first, is_alone = interpret(words[0]), len(words) == 1
     if is_alone and re.search(r"[:=] ?\d", words[0]):
         return False
+    names_a_fluid = not {"fluid", "manometer_fluid"}.isdisjoint(first.names)
+    if names_a_fluid and len(words) == 2 and len(below) == len(span):
+        return False  # in "Fluid | mercury", the liquid is the label's value and not the columns'
     if not is_alone and len(set(below)) < len(below):
         return True  # it tells apart the headers that repeat below it
     if sum(bool(lone_unit(word)) for word in below) > len(below) / 2:
