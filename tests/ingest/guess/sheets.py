@@ -49,3 +49,19 @@ def answered(path, *picks):
 
 def flows_and_losses(table):
     return [*table["discharge_m3_s"], *table["head_loss_measured_m"]]
+
+
+def csv_sheet(folder, lines, toml=PIPE):
+    """The same as a csv file, which is quicker to write."""
+    path = folder / "lab.csv"
+    path.with_suffix(".toml").write_text(toml, encoding="utf-8")
+    rows = (";".join(map(str.strip, line.split("|"))) for line in lines.strip().splitlines())
+    path.write_text("\n".join(rows), encoding="utf-8")
+    return path
+
+
+def messages(path):
+    """All the problems and notices of reading a sheet, as one text."""
+    found = understand(path, {})
+    notices = [*found.problems, *(found.readings.notices if found.readings else ())]
+    return "\n".join(notice.message.en for notice in notices)

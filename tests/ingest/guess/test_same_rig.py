@@ -95,3 +95,14 @@ def test_a_sheets_entry_follows_its_settings_and_keeps_its_place(sheet, tmp_path
         ("second.csv", None),
     ]
     assert "uncertainty" not in rigs[0] and "Alat" in rigs[0]["columns"]
+
+
+@pytest.mark.parametrize(("names", "runs"), [(["A", "B"], 3), (["C", "B"], 6)])
+def test_a_choice_of_sheets_is_reused_only_where_they_exist(tmp_path, names, runs):
+    rows = [["Q (L/s)", "Δh (mm)"], *RUNS]
+    other = [rows[0], *([1.1 * flow, 1.2 * loss] for flow, loss in RUNS)]
+    first = write_sheet(tmp_path / "data/raw/first.xlsx", {"A": rows, "B": other})
+    settings = {"sheets": ["A"], "length": "1.5 m", "diameter": "12 mm"}
+    Sheet(tmp_path, first).change(settings, History(), "alike")
+    later = write_sheet(first.with_name("later.xlsx"), dict(zip(names, (rows, other), strict=True)))
+    assert len(pipeline.reduce(later).table) == runs

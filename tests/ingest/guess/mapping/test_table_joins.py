@@ -143,6 +143,14 @@ def test_an_altered_reading_is_reported_once(tmp_path, official, copy, cell, nam
     assert [f["cell"] for f in found if f["mistake"]] == [cell]
 
 
+def test_a_typed_mean_of_the_official_timings_is_no_altered_reading(tmp_path):
+    readings = save(tmp_path, PLAIN, name="official")
+    means = table("Run|Time (s)|V (m/s)", lambda r: [r.number, r.time, round(r.velocity, 3)], [])
+    assert faults(findings(save(tmp_path, means), readings=readings)) == []
+    wrong = findings(save(tmp_path, edited(means, B4=250)), readings=readings)
+    assert [fault[:2] for fault in faults(wrong)] == [(3, "time")]
+
+
 def test_a_second_days_runs_are_not_taken_for_a_copy(tmp_path):
     again = table(HEADER, lambda r: [*plain_row(r)[:5], *(t * 1.02 for t in r.times)], [[]])
     assert len(pipeline.reduce(save(tmp_path, PLAIN + again)).table) == 20
