@@ -47,7 +47,10 @@ def as_csv(columns: Mapping[str, Array]) -> bytes:
     """Write columns with every digit. A value that is not finite leaves its field empty."""
     import pandas as pd
 
-    table = pd.DataFrame({name: _as_stored(values) for name, values in columns.items()})
+    # Text stays of the type object, since pandas's own string type may refuse broken Unicode.
+    table = pd.DataFrame(
+        {name: pd.Series(_as_stored(each), dtype=each.dtype) for name, each in columns.items()}
+    )
     file = io.BytesIO()
     table.to_csv(file, index=False, lineterminator="\n", errors="replace")
     return file.getvalue()

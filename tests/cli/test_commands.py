@@ -89,6 +89,21 @@ def test_a_unit_that_is_not_offered_can_be_typed(tmp_path):
     assert pipeline.reduce(sheet).table["head_loss_measured_m"][0] == pytest.approx(6 * 0.0254)
 
 
+def test_a_meaning_that_is_not_suggested_can_be_chosen_with_its_unit(tmp_path):
+    sheet = write_sheet(tmp_path / "a.csv", [*RIG, ["Q (L/s)", "Xyq"], [0.1, 160], [0.2, 550]])
+
+    def number_of(option, typed):
+        call = ["map", str(sheet), "--set", "experiment=friction"]
+        asked = CliRunner().invoke(app, call, input=typed).stdout
+        return re.findall(rf"(\d+)\. {option}", asked, re.IGNORECASE)[-1]
+
+    typed = number_of("Something else", "") + "\n"
+    typed += number_of("Pressure difference", typed) + "\nkPa\n"
+    number_of("Something else", typed)
+    saved = tomllib.loads(sheet.with_suffix(".toml").read_text(encoding="utf-8"))
+    assert saved["columns"] == {"Xyq": {"quantity": "pressure_difference", "unit": "kPa"}}
+
+
 def test_watch_runs_again_after_each_change(tmp_path, monkeypatch):
     raw = tmp_path / "data/raw"
     for name in "ab":

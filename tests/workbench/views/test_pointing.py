@@ -212,3 +212,25 @@ def test_the_next_table_has_its_own_runs_and_its_own_bore(tmp_path):
     assert list(readings["discharge"] * 1000) == pytest.approx([0.2, 0.4, 0.05, 0.1, 0.15])
     assert list(readings["diameter"]) == [0.02, 0.02, 0.01, 0.01, 0.01]
     assert list(readings["length"]) == [2] * 5
+
+
+def test_a_typed_formula_moves_to_the_next_block_and_the_authors_result_does_not(tmp_path):
+    rows = [["Q (L/s)", "h (mm)", "V", "h (mm)"], [0.2, 30, 0.64, 50], [0.4, 110, 1.27, 190]]
+    editor = pointed(tmp_path, rows, discharge="A2:A3", velocity="C2:C3")
+    with pytest.raises(HeadlossError, match="readings first"):
+        add_block_like(empty_draft(tmp_path / "a.csv", "fittings"), 0, parse("D2"))
+    editor.enter("head_difference", "=2 * B2:B3", "mm")
+    editor.enter("fitting", "Elbow", "")
+    editor.enter("diameter", "20", "mm")
+    add_block_like(editor.draft, 0, parse("D2"))
+    assert editor.draft.blocks[1].values == {
+        "discharge": "=A2:A3 [L/s]",
+        "head_difference": "=2 * D2:D3 [mm]",
+    }
+
+
+def test_a_range_that_is_typed_follows_the_arrangement_that_was_chosen_first(tmp_path):
+    path = write_sheet(tmp_path / "a.csv", [["Q (L/s)"], [1], [3], [10], [30]])
+    editor = Editor(empty_draft(path, "reynolds"), 0, ARRANGEMENTS["repeats-2"])
+    editor.enter("discharge", "A2:A5", "")
+    assert list(read(tmp_path, editor.draft)["discharge"]) == pytest.approx([0.002, 0.02])

@@ -3,9 +3,10 @@
 import pytest
 
 import pipeline
+from pipeline.messages.problems import Ask
 from pipeline.reduction.from_sheet import understand
 from pipeline.reporting.inspection import inspect
-from pipeline.workbench.views.questions import question_for_class
+from pipeline.workbench.views.questions import choices, question_for_class
 from tests.support import write_sheet
 
 RIG = [["Diameter (mm)", 12], ["Length (m)", 1.5], []]
@@ -33,3 +34,9 @@ def test_no_answer_names_a_column_by_its_place_which_differs_between_students(tm
     path = write_sheet(tmp_path / "a.csv", rows)
     assert any(each.ask.answers for each in understand(path, {"experiment": "friction"}).problems)
     assert asked(path) == []
+
+
+def test_an_unclear_decimal_mark_is_offered_in_words():
+    offered = choices(Ask("setting", "decimal_mark", choices=(".", ",")))
+    assert [each.settings["decimal_mark"] for each in offered] == [".", ","]
+    assert "point" in offered[0].words.en.lower() and "comma" in offered[1].words.en.lower()

@@ -165,3 +165,17 @@ def test_a_key_that_disagrees_with_the_physics_is_accepted_on_the_page(client, g
     assert grades() == {"Ani": ""}
     finished(client, client.post("/class", data={"as_in_key": "Re"}))
     assert grades() == {"Ani": "85.71"}
+
+
+def test_an_uploaded_rig_and_review_apply_to_the_class(client, grades):
+    bare = student("a").replace("Length (m),1.5\n", "")
+    files = {"rig": b'length = "1.5 m"', "review": b"[Budi]\nmark = 60"}
+    sent = {name: (io.BytesIO(content), "x.toml") for name, content in files.items()}
+    check(client, sent, Ani=bare, Budi=bare)
+    assert grades() == {"Ani": "100.00", "Budi": "60.00"}
+
+
+@pytest.mark.parametrize("route", ["/check", "/sheets"])
+def test_an_empty_upload_is_refused(client, tmp_path, route):
+    assert client.post(route).status_code == 400
+    assert not (tmp_path / "work").exists()

@@ -247,3 +247,26 @@ def test_a_unit_in_a_settings_key_survives_pointing(opened):
     page.drag("B5:B7", name="time")
     page.post("point", name="volume", value="A5:A7", unit="mL")
     assert (page.readings["diameter"][0], page.readings["length"][0]) == pytest.approx((0.012, 1.5))
+
+
+def test_a_unit_that_was_only_guessed_is_asked_for(opened):
+    page = opened([*TIDY[:3], ["Volume (L)", "Time (s)", "Δh"], [5, 50, 160], [5, 25, 550]])
+    assert "Without a unit: Manometer difference." in words(page.text)
+
+
+def test_another_fitting_is_added_by_pointing_at_its_loss(opened):
+    rows = [TIDY[0], [], ["Q (L/s)", "a (mm)", "b (mm)"], [0.1, 30, 50], [0.2, 110, 190]]
+    recipe = (
+        'experiment = "fittings"\ndiameter = "12 mm"\n[[runs]]\nfitting = "Elbow"\n'
+        'discharge = "=A4:A5 [L/s]"\nhead_difference = "=B4:B5 [mm]"\n'
+    )
+    page = opened(rows, recipe)
+    page.post("point", cells="C4", sheet="")
+    page.post("point", name="fitting", value="Tee")
+    assert list(page.readings["fitting"]) == ["Elbow", "Elbow", "Tee", "Tee"]
+    assert list(page.readings["head_difference"]) == pytest.approx([0.03, 0.11, 0.05, 0.19])
+
+
+def test_a_recipe_for_a_missing_worksheet_can_still_be_opened(opened):
+    page = opened({"One": TIDY, "Two": TIDY}, RECIPE + 'sheet = "Gone"\n', "a.xlsx")
+    assert "Gone" in words(page.text) and 'data-at="A5"' in page.text
