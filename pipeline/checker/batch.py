@@ -16,7 +16,7 @@ from pipeline.checker.course.roster import Roster, read_roster
 from pipeline.checker.course.student_files import StudentFiles, collect_files
 from pipeline.checker.examiner import Examiner
 from pipeline.checker.key import typeset
-from pipeline.checker.key.likeness import IGNORE
+from pipeline.checker.key.headers import IGNORE
 from pipeline.checker.key.reading import Key, read_key
 from pipeline.checker.reuse import unchanged
 from pipeline.files.paths import CHECKED, SUBMITTED, digest, source_digests

@@ -19,10 +19,19 @@ from pipeline.inputs.readings import Array
 from pipeline.messages.problems import Place
 from pipeline.messages.text import printable
 from pipeline.units import is_unit, tidy
-from pipeline.vocabulary import plain
+from pipeline.vocabulary import mentions, plain
 
 _POWER_OF_TEN = re.compile(r"(?<![a-z\d])10 ?[\^-]|^[^=]*[x×*/] ?100+(?![\d%]| %)")
 _LONGEST_BARE_SYMBOL = 2
+_BASES = {"V": "V|В|B|volt", "A": "A|А", "Ω": "Ω|Ом|ohm", "Hz": "Hz|Гц", "F": "F|Ф", "H": "H|Гн"}  # noqa: RUF001
+_PREFIXES = {"n": 1e-9, "μ": 1e-6, "µ": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6}
+_PREFIXES |= {"н": 1e-9, "мк": 1e-6, "м": 1e-3, "к": 1e3, "М": 1e6}  # noqa: RUF001
+_ELECTRICAL = re.compile(
+    rf"(?:, ?|[(\[])(?P<prefix>{'|'.join(_PREFIXES)})?(?P<base>{'|'.join(_BASES.values())})[)\]]?$"
+)
+_UNIT_TEXT = re.compile(r"(?<=\S), ?([^\s,]+)$| [(\[]([^()\[\]]+)[)\]]$")
+_PROPERTIES = {"temperature", "density", "viscosity", "kinematic_viscosity"}
+_OF_PEOPLE = ("paperwork", "roster_id", "roster_group")
 
 
 @dataclass(eq=False)
@@ -33,10 +42,15 @@ class Entry:
     cells: Sequence[Cell]
     is_single: bool = False
     own_header: str = ""
-    """Without that of its group. For a column that has none, its place in its table."""
+    """The header without that of its group of columns."""
+    thousands: str = ""
+    """The mark that groups digits in this file, if its numbers show which that is."""
+    grids: Sequence[Grid] = ()
+    """The grid of each cell, since a table may go on over several."""
 
     def __post_init__(self) -> None:
         self.header = printable(self.header).strip(" :=")
+        self.grids = self.grids or [self.grid] * len(self.cells)
 
     @cached_property
     def typed(self) -> TypedColumn:
@@ -65,16 +79,32 @@ class Entry:
         unit = self.typed.unit or self.meaning.unit
         if not (unit and is_unit(unit)):
             unit = next(filter(None, map(lone_unit, BRACKETS.findall(self.header)[-1:])), None)
-        return None if self.has_open_power else unit
+        is_cut = unit and self.header.endswith(f"/{unit}")  # as the m of an unknown "H/m" is
+        return None if self.has_open_power or (is_cut and ", " in self.header) else unit
 
-    @property
+    @cached_property
+    def unit_text(self) -> str:
+        """What stands where a unit would, even if we do not know it: the div of "P (div)"."""
+        found = _UNIT_TEXT.search(self.header)
+        return found[1] or found[2] if found and not self.has_open_power else ""
+
+    @cached_property
+    def electrical_unit(self) -> tuple[float, str]:
+        """The size and the base of a unit such as mA. Elsewhere, A and V are taken for symbols."""
+        found = _ELECTRICAL.search(self.header)
+        if not found or self.has_open_power:
+            return 1, ""
+        base = next(name for name, own in _BASES.items() if found["base"] in own.split("|"))
+        return _PREFIXES.get(found["prefix"], 1), base
+
+    @cached_property
     def has_open_power(self) -> bool:
         """Only a quantity's usual size settles the sign, and a plain number such as Re has none."""
         meaning = self.meaning
         is_settled = meaning and meaning.power and quantity(meaning.names[0]).unit
         return not is_settled and bool(_POWER_OF_TEN.search(tidy(self.header)))
 
-    @property
+    @cached_property
     def stem(self) -> str:
         return stem_of(self.header)
 
@@ -94,12 +124,32 @@ class Entry:
         is_plain = not (self.meaning or self.unit or self.is_single)
         return self.meaning.names[:1] == ("run",) or (counts and is_plain)
 
-    def values(self, thousands: str = "") -> Array:
-        """As typed, with a code for each word. ``thousands`` is the mark that groups digits."""
+    @cached_property
+    def values(self) -> Array:
+        """The numbers as typed, with a code for each word."""
         typed = self.typed
         if self.is_words:
             return np.where(typed.given, [code_of(as_typed(cell)) for cell in typed.cells], np.nan)
-        return np.where(typed.ambiguous & (typed.marks == thousands), 1000, 1) * typed.values
+        return self._grouping * typed.values
+
+    @cached_property
+    def size(self) -> np.float64:
+        return np.float64(middle(np.abs(self.values)))
+
+    @cached_property
+    def rounding(self) -> Array:
+        """Half a unit of each number's last digit."""
+        return self._grouping * self.typed.last_digits / 2
+
+    @property
+    def _grouping(self) -> Array:
+        """1,234 is read as a little over one, unless the comma groups digits in this file."""
+        return np.where(self.typed.ambiguous & (self.typed.marks == self.thousands), 1000, 1)
+
+    def is_numbered_like(self, other: "Entry") -> bool:
+        """Tell whether the two headers differ only in a number, as "t3" and "t4" do."""
+        is_named = self.meaning.is_counted and self.meaning.names[:1] == other.meaning.names[:1]
+        return is_named or (other.stem[-1:].isdigit() and other.stem[:-1] == self.stem[:-1])
 
     def is_merged_up(self, line: int) -> bool:
         """Whether this line only goes on with the merged cell above it."""
@@ -111,7 +161,7 @@ class Entry:
 
     def place(self, line: int = 0) -> Place:
         row, column = self.positions[line]
-        return place_at(self.grid.sheet, row + 1, column + 1)
+        return place_at(self.grids[line].sheet, row + 1, column + 1)
 
 
 @dataclass(eq=False)
@@ -137,6 +187,16 @@ class Table:
         return frozenset(column.stem for column in self.columns if not column.is_counter)
 
     @cached_property
+    def is_aside(self) -> bool:
+        """Whether it is a water table or a list of students, and so probably not of runs."""
+        numeric = [c for c in self.columns if not c.is_counter and len(c.typed.numbers)]
+        is_of_water = [
+            not _PROPERTIES.isdisjoint((*c.meaning.names, *c.meaning.hints)[:1]) for c in numeric
+        ]
+        is_of_people = (any(mentions(kind, c.header) for kind in _OF_PEOPLE) for c in numeric)
+        return all(is_of_people) or 2 * sum(is_of_water) > max(len(numeric), 2)
+
+    @cached_property
     def run_labels(self) -> list[str]:
         """What it calls its runs, if each has a name of its own."""
         counter = next((column for column in self.columns if column.is_counter), None)
@@ -147,7 +207,7 @@ class Table:
 @lru_cache(maxsize=4096)
 def name_in(header: str) -> str:
     """A header without its unit and its formula: "Q = V/t (m³/s)" gives "Q"."""
-    name = tidy(header).partition("=")[0] or header
+    name = _ELECTRICAL.sub("", tidy(header)).partition("=")[0] or header
     before, _, last = name.rpartition(", ")
     if before and lone_unit(last) and BRACKETS.search(before) and " " not in before:
         return before  # the dV of "δ(dV), L" is no unit

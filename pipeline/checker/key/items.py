@@ -1,5 +1,6 @@
 """A key's readings, constants and results, and how a result follows from the others."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,9 +10,11 @@ import numpy as np
 
 from pipeline.checker.key.entries import Entry, code_of, middle
 from pipeline.checker.key.functions import FUNCTIONS, OPERATORS, ROUNDINGS
-from pipeline.ingest.recipe.syntax import Binary, Call, Node, Number, String, Unary, walk
+from pipeline.ingest.recipe.syntax import Binary, Call, Node, Number, String, Unary, rewritten, walk
 from pipeline.inputs.readings import Array
 from pipeline.messages.text import Text
+
+_SUMS = re.compile("SUM|STDEV")
 
 
 @dataclass(eq=False)
@@ -37,21 +40,25 @@ class Item:
         return self.entry.is_single
 
     @property
+    def is_summary(self) -> bool:
+        return self.is_single and self.series is not None
+
+    @property
+    def places(self) -> list[tuple[Entry, float]]:
+        """Each entry of the key that holds it, with the factor from that entry's unit to its own."""
+        return [(self.entry, 1.0), *self.twins]
+
+    @property
     def is_typed(self) -> bool:
         return not (self.formulas or self.lacking)
 
-    @property
+    @cached_property
     def is_uniform(self) -> bool:
         return len(set(self.values[np.isfinite(self.values)].tolist())) <= 1
 
     @property
     def typical(self) -> float:
         return middle(self.values)
-
-    @property
-    def order(self) -> tuple[bool, int, int]:
-        """Its place among the key's columns. Readings come before the results of any table."""
-        return not self.is_typed, *self.entry.positions[0]
 
     @cached_property
     def forms(self) -> list[Node]:
@@ -112,6 +119,9 @@ class Line:
         return np.asarray(starts[self.start] + self.offset)
 
 
+WHOLE_COLUMN = Line(0), Line(0, "last")
+
+
 @dataclass(frozen=True)
 class Reference(Node):
     """An item's value in the run at hand or, with ``lines``, in a stretch of runs."""
@@ -158,6 +168,26 @@ def evaluate(node: Node, values: Mapping[Item, Array], runs: int) -> Array:
 def unrounded(node: Node) -> Node:
     """Students round in their own way, so the key's ROUND is no part of the method."""
     return node.arguments[0] if isinstance(node, Call) and node.name in ROUNDINGS else node
+
+
+def with_counted_runs(node: Node) -> Node:
+    """Make the 8 of SUM(K8:K15)/8 a count, because a student may have another number of runs."""
+    if not (isinstance(node, Binary) and node.sign == "/"):
+        return node
+    above, below = node.parts
+    sums = (each for each in walk(above) if isinstance(each, Call) and _SUMS.match(each.name))
+    columns = (each for call in sums for each in walk(call) if isinstance(each, Reference))
+    if not (column := next((each for each in columns if each.lines == WHOLE_COLUMN), None)):
+        return node
+    runs, count = int(np.isfinite(column.item.values).sum()), Call("COUNT", (column,))
+    one_fewer = Binary("-", count, Number(1))
+    counts = {runs * (runs - 1): Binary("*", count, one_fewer), runs - 1: one_fewer, runs: count}
+
+    def counted(each: Node) -> Node:
+        is_count = isinstance(each, Number) and each.value in counts and each.value > 2
+        return counts[int(each.value)] if isinstance(each, Number) and is_count else each
+
+    return node.with_parts(above, rewritten(below, counted))
 
 
 def _referred(reference: Reference, values: Array, runs: int) -> Array:

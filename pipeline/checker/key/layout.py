@@ -1,19 +1,24 @@
 """The tables and the labelled values of a file, found by their shape alone."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import groupby
+from functools import cached_property
+from itertools import groupby, pairwise
 
 from pipeline.checker.key.entries import Entry, Table
 from pipeline.ingest.cells.grid import Cell, Grid, Position, Uncomputed, as_typed
-from pipeline.ingest.notation.headers import interpret, lone_unit
-from pipeline.ingest.notation.numbers import kind, parse
+from pipeline.ingest.notation.headers import BRACKETS, interpret, lone_unit
+from pipeline.ingest.notation.numbers import decimal_marks, kind, parse
 from pipeline.units import tidy
 from pipeline.vocabulary import mentions, plain, words
 
 _HEADER_ROWS = 3
 _MOST_SKIPPED = 2  # rows inside a table: a gap, a sub-heading or a group's mean
+_LONGEST_GAP = 6  # empty rows, as where a run's results stand beside the first of its repeats
+_NEARLY_FULL = 0.75
+_DIGIT_FIRST = re.compile(r"[-#\d]")  # "3O,8" and "#DIV/0!" were meant for numbers
 _FEWEST_SIDEWAYS = 3  # with fewer, a label and its value in two units would be a table
 _LABEL_REACH = 4  # cells, as in "Diameter | D | = | 16"
 _SUMMARY_ROWS = 6
@@ -31,15 +36,43 @@ class Layout:
     singles: list[Entry]
     """Each number that has a label, among them those of a table that begin with one."""
 
+    @cached_property
+    def table_of(self) -> dict[Entry, Table]:
+        return {column: table for table in self.tables for column in table.columns}
+
+    @cached_property
+    def entry_before(self) -> dict[Entry, Entry]:
+        """The column to the left of each column, and the labelled value before each other one."""
+        rows = (*(table.columns for table in self.tables), self.singles)
+        return {entry: before for row in rows for before, entry in pairwise(row)}
+
+    def overlap(self, entry: Entry) -> list[Entry]:
+        """Give an entry and those that share a cell with it, of which only one can be matched."""
+        return [entry, *self._overlaps.get(entry, ())]
+
+    @cached_property
+    def _overlaps(self) -> dict[Entry, list[Entry]]:
+        columns = {at: c for c in self.table_of for at in zip(c.grids, c.positions, strict=True)}
+        found = defaultdict(list)
+        for single in self.singles:
+            if column := columns.get((single.grid, single.positions[0])):
+                found[single].append(column)
+                found[column].append(single)
+        return found
+
 
 def layout_of(grids: Iterable[Grid], *, has_repeats: bool = False) -> Layout:
     """``has_repeats`` where a run may go on in rows that hold only a further timing."""
-    found = Layout([], [])
+    found, grids = Layout([], []), list(grids)
     for grid in grids:
         upright = _View(grid, is_turned=False, has_repeats=has_repeats)
         tables = _tables(upright, _View(grid, is_turned=True))
         found.tables += (table.unmerged() if has_repeats else table for table in tables)
         found.singles += _singles(upright, tables)
+    cells = (cell for grid in grids for row in grid.rows for cell in row)
+    marks = decimal_marks([cell for cell in cells if isinstance(cell, str)])
+    for entry in (*found.table_of, *found.singles):
+        entry.thousands = {".": ",", ",": "."}[min(marks)] if len(marks) == 1 else "none"
     return found
 
 
@@ -144,31 +177,59 @@ def _headers(view: _View, first: int, span: list[int]) -> dict[int, list[str]]:
     return parts
 
 
+def _unit_in(line: str) -> str | None:
+    """Give the unit on a line of its own. In brackets, it may be one that we do not know."""
+    return lone_unit(line) or (line[1:-1] if BRACKETS.fullmatch(line) else None)
+
+
 def _joined(parts: list[str]) -> str:
     """A unit on a line of its own goes in brackets at the end."""
-    unit = lone_unit(parts[-1]) if parts[1:] else None
+    unit = _unit_in(parts[-1]) if parts[1:] else None
     is_symbol = unit and len(parts[-1]) == 1 and interpret(parts[0]).unit
     return " ".join([*parts[:-1], f"({unit})"] if unit and not is_symbol else parts)
 
 
 def _lines(view: _View, first: int, span: list[int], numeric: list[int]) -> list[int]:
-    lines = [first]
+    """Give the rows that are runs, of a table whose numbers begin in row ``first``."""
+    lines, skipped = [first], 0
     for row in range(first + 1, view.height):
         numbers = sum(view.is_number(row, column) for column in numeric)
-        texts = sum(bool(view.words(row, column)) for column in numeric)
-        is_next = row == lines[-1] + 1
-        is_plain = view.is_number(row, numeric[0]) and not view.words(row, numeric[0] - 1)
-        is_plain |= view.has_repeats and not any(view.words(row, column) for column in span)
-        fewest = (
-            (1 if is_plain else min(2, len(numeric))) if is_next else max(0.75 * len(numeric), 2)
-        )
-        if row > lines[-1] + 1 + _MOST_SKIPPED or (texts > 1 and texts >= numbers):
+        texts = len({view.words(row, column) for column in numeric} - {""})
+        is_header = texts > 1 and texts >= numbers
+        if is_header or skipped > _MOST_SKIPPED or row > lines[-1] + 1 + _LONGEST_GAP:
             break
-        is_labelled = texts and not view.is_number(row, numeric[0]) and 2 * numbers <= len(numeric)
-        is_run = numbers >= fewest and 2 * texts <= numbers and not is_labelled
-        if is_run and not _is_summary(view, row, span):
+        if numbers >= _fewest_numbers(view, row, lines, span, numeric) and not (
+            _is_labelled(view, row, lines, numeric) or _is_summary(view, row, span)
+        ):
             lines.append(row)
+            skipped = 0
+        else:
+            skipped += any(view.cell(row, column) is not None for column in span)
     return lines
+
+
+def _fewest_numbers(
+    view: _View, row: int, lines: list[int], span: list[int], numeric: list[int]
+) -> float:
+    """Give how many numbers make a row a run. After a gap, it must be nearly full."""
+    if row > lines[-1] + 1:
+        return max(_NEARLY_FULL * len(numeric), 2)
+    begins_with_number = view.is_number(row, numeric[0]) and not view.words(row, numeric[0] - 1)
+    is_repeat = view.has_repeats and not any(view.words(row, column) for column in span)
+    return 1 if begins_with_number or is_repeat else min(2, len(numeric))
+
+
+def _is_labelled(view: _View, row: int, lines: list[int], numeric: list[int]) -> bool:
+    """Tell whether a row is a label with its values, and not a run with a mistyped number."""
+    texts = [words for column in numeric if (words := view.words(row, column))]
+    if not any(any(map(str.isalpha, words)) and not _DIGIT_FIRST.match(words) for words in texts):
+        return False
+    numbers = sum(view.is_number(row, column) for column in numeric)
+    firsts = [parse(view.cell(line, numeric[0])) for line in lines]
+    is_counted = all(each and each.value == n for n, each in enumerate(firsts, 1))
+    if view.is_number(row, numeric[0]):
+        return 2 * len(texts) > numbers and not is_counted
+    return (is_counted and len(lines) > 1) or 2 * numbers <= len(numeric)
 
 
 def _has_rows_between(view: _View, lines: list[int], span: list[int]) -> bool:
@@ -188,16 +249,14 @@ def _is_summary(view: _View, row: int, span: list[int]) -> bool:
 
 def _columns(view: _View, headers: dict[int, list[str]], lines: list[int]) -> Iterator[Entry]:
     """A group's name stays in a header only where that is not whole, or not unique, without it."""
-    own = {c: _joined(p[-2:] if p and lone_unit(p[-1]) else p[-1:]) for c, p in headers.items()}
-    for at, (column, parts) in enumerate(headers.items()):
+    own = {c: _joined(p[-2:] if p and _unit_in(p[-1]) else p[-1:]) for c, p in headers.items()}
+    for column, parts in headers.items():
         positions = [view.position(line, column) for line in lines]
         cells, meaning = [view.grid.cell(*each) for each in positions], interpret(own[column])
         is_whole = meaning.unit or not (interpret(_joined(parts)).unit or interpret(_joined(parts)))
         is_unique = list(own.values()).count(own[column]) == 1
         header = own[column] if is_whole and is_unique else _joined(parts)
-        yield Entry(
-            view.grid, header, positions, cells, own_header=own[column] or f"{at}/{len(own)}"
-        )
+        yield Entry(view.grid, header, positions, cells, own_header=own[column])
 
 
 def _singles(view: _View, tables: list[Table]) -> Iterator[Entry]:

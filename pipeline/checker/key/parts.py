@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
-from pipeline.calculation.plan import Plan, make_plan
+from pipeline.calculation.plan import Plan, calculate, leading_to, make_plan
 from pipeline.calculation.steps import AnyStep, Step, constant
 from pipeline.checker.judging.ranges import StepAcrossRuns
+from pipeline.checker.key.entries import Entry
 from pipeline.checker.key.items import Item
 from pipeline.checker.tables import meanings
 from pipeline.glossary import quantities, quantity
@@ -113,10 +115,48 @@ class Part:
     def _is_measured(self, item: Item) -> bool:
         """Whether it rests on more than the rig's constants."""
         is_read = item.is_typed and quantity(self.name(item)).role == "reading"
-        is_summary = item.is_single and item.series is not None
         return (
-            is_read or is_summary or not item.is_uniform or any(map(self._is_measured, item.inputs))
+            is_read
+            or item.is_summary
+            or not item.is_uniform
+            or any(map(self._is_measured, item.inputs))
         )
+
+    def needs(self, item: Item) -> list[Item]:
+        """Give the items that a result is worked out from."""
+        if self.is_given(item):
+            return []
+        if item in self.by_our_steps and not item.forms:
+            return [*self.inputs, *self.results[: self.results.index(item)]]
+        return item.inputs
+
+    def predict(self, item: Item, values: Mapping[Item, Array], runs: int) -> Array:
+        """Work a result out from ``values``, which may have several rows for each item."""
+        if item.forms or item.lacking:
+            return item.worked(values, runs)
+        # Our own steps take one row, so the rows are laid end to end.
+        sources = self.needs(item)
+        rows = np.broadcast_arrays(*(values[each] for each in sources))
+        flat = {each: row.ravel() for each, row in zip(sources, rows, strict=True)}
+        reduction = self.reduction(flat, rows[0].size)
+        plan = leading_to(self.plan(reduction), [self.name(item)])
+        worked = calculate(plan, reduction.readings.values).values.get(self.name(item), np.nan)
+        return self.in_key(item, np.broadcast_to(worked, rows[0].size).reshape(rows[0].shape))
+
+    def repeats_of(self, item: Item) -> list[Item]:
+        """Give a reading and the others that are only averaged with it."""
+        users = [user for user in self.results if item in user.inputs]
+        if not users:
+            return next((own for own in self.repeats.values() if item in own), [item])
+        is_averaged = all(getattr(f, "name", "") == "AVERAGE" for u in users for f in u.forms)
+        return users[0].inputs if is_averaged else [item]
+
+    @cached_property
+    def item_before(self) -> dict[Entry, Item]:
+        """The item that stands just before each of the key's entries, in reading order."""
+        owners = {entry: item for item in self.items for entry, _ in item.places}
+        ordered = sorted(owners, key=lambda e: (e.is_single, e.grid.sheet, e.positions[0]))
+        return {entry: owners[before] for before, entry in pairwise(ordered)}
 
     def read_with(self, item: Item) -> Item | None:
         """A reading that fills the same rows, as where a run's repeats have rows of their own."""

@@ -1,6 +1,6 @@
 """The verdict on each of a student's values for one part of the key."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
 
@@ -23,6 +23,7 @@ from pipeline.checker.tables.meanings import checkable_names
 from pipeline.checker.tables.submitted_cells import stored_digits
 from pipeline.ingest.cells.grid import as_typed
 from pipeline.ingest.notation.headers import to_si
+from pipeline.ingest.recipe.syntax import Number, walk
 from pipeline.inputs.readings import Array, Cells, Claim, present
 from pipeline.messages.problems import Place
 from pipeline.messages.text import Text, text
@@ -37,12 +38,13 @@ class Verdicts:
     def __init__(
         self,
         matching: Matching,
-        readings: Mapping[Item, Array],
+        spare: Sequence[Entry],
         earlier: Mapping[Item, Range],
         tolerances: Mapping[str, float],
     ) -> None:
         """``earlier`` has what the student went on with from other parts, in the key's units."""
         self.matching, self.part, self.runs = matching, matching.part, matching.runs
+        self.spare, readings = spare, matching.readings
         reduction = self.part.reduction(readings, self.runs)
         truth = Working(self.part.plan(reduction, matching.gaps()), reduction.readings)
         for item in (item for item in earlier if item in readings):
@@ -52,8 +54,6 @@ class Verdicts:
         self.unchecked: list[Unchecked] = []
         self.notes: list[Text] = []
         self.workings: dict[Place, Lesson] = {}
-        self.other_steps: set[Entry] = set()
-        """The columns that the key lacks, and whose numbers show that they are what they say."""
         self._claims = {match: self._claim(match) for match in self._to_judge()}
         self.columns = {match: self._column(match) for match in self._claims}
         numbers = [column for m, column in self.columns.items() if not m.entry.is_words]
@@ -78,23 +78,23 @@ class Verdicts:
             elif item.is_typed and not item.entry.is_words and item not in self.part.idle:
                 first = self.matching.given(item)
                 for copy in own[1:]:
-                    apart = np.abs(copy.values(self.runs) - first)
-                    if (apart > copy.rounding(self.runs) + _EXACT * np.abs(first)).any():
+                    apart = np.abs(copy.values - first)
+                    if (apart > copy.rounding + _EXACT * np.abs(first)).any():
                         yield copy
 
     def _claim(self, match: Match) -> Claim:
         item, entry, runs = match.item, match.entry, self.runs
-        rows, columns = (match.spread(own + 1, runs, 0) for own in np.array(entry.positions).T)
-        cells = Cells(
-            np.full(runs, entry.grid.sheet, object), rows.astype(np.int32), columns.astype(np.int32)
-        )
-        values = self.part.in_plan(item, match.values(runs))
-        rounding = match.rounding(runs) * abs(self.part.factors(item)[0])
+        rows, columns = (match.by_run(own + 1, 0) for own in np.array(entry.positions).T)
+        sheets = np.full(runs, "", object)
+        sheets[match.rows] = [grid.sheet for grid in entry.grids]
+        cells = Cells(sheets, rows.astype(np.int32), columns.astype(np.int32))
+        values = self.part.in_plan(item, match.values)
+        rounding = match.rounding * abs(self.part.factors(item)[0])
         return Claim((self.part.name(item),), entry.header, values, rounding, cells, entry.unit)
 
     def _column(self, match: Match) -> Column:
         claim = self._claims[match]
-        rounding, displayed = stored_digits({match.entry.grid.sheet: match.entry.grid}, claim)
+        rounding, displayed = stored_digits({grid.sheet: grid for grid in match.entry.grids}, claim)
         column = Column(claim.candidates[0], claim.values, rounding)
         column.displayed = displayed
         return column
@@ -102,16 +102,16 @@ class Verdicts:
     def _take_other_steps(self) -> None:
         """A student may show, and go on from, a step that the key has inside a formula."""
         plan, taken = self.judge.truth.plan, set(map(self.part.name, self.part.items))
-        for entry in self.matching.spare:
+        for entry in self.spare:
             names = checkable_names(entry.meaning.names, plan, self.judge.readings)
             factors = names and names[0] not in taken and to_si(entry.unit or "", names[0])
             if factors and not entry.is_words:
-                own = Match(self.part.items[0], entry, self.matching.rows_of(entry), factors, "")
-                column = Column(names[0], own.values(self.runs), own.rounding(self.runs))
+                rows = next(r for t, r in self.matching.rows.items() if entry in t.columns)
+                own = Match(self.part.items[0], entry, rows, self.runs, factors)
+                column = Column(names[0], own.values, own.rounding)
                 self.judge.evaluate(column, diagnose=False)
                 if column.is_settled:
                     self.judge.take_as_given(column)
-                    self.other_steps.add(entry)
 
     def expected(self, item: Item) -> Array:
         return self.judge.truth.predict(self.part.name(item))[0]
@@ -120,9 +120,7 @@ class Verdicts:
         item, expected = match.item, self.expected(match.item)
         is_first = match is next(m for m in self._claims if m.item is item)
         asked = np.full(self.runs, is_first and self.part.is_asked(item))
-        unreadable = (
-            match.spread(match.entry.typed.given, self.runs, 0).astype(bool) & ~column.given
-        )
+        unreadable = match.by_run(match.entry.typed.given, 0).astype(bool) & ~column.given
         unsure = column.unexplained & present(expected) & self._is_unsure(match, column)
         self._leave(match, unreadable & present(expected), text("key.not_a_number"))
         self._leave(
@@ -165,7 +163,10 @@ class Verdicts:
         )
         if ranges and self._has_other_repeats(item):
             return ~unsure
-        if is_own_choice or has_gaps or (self.runs != self.part.runs and (picks or item.forms[1:])):
+        numbers = {n.value for form in item.forms for n in walk(form) if isinstance(n, Number)}
+        has_count = item.is_summary and self.part.runs in numbers  # as in the 8 of "S/8"
+        is_for_key_s_runs = picks or item.forms[1:] or has_count
+        if is_own_choice or has_gaps or (self.runs != self.part.runs and is_for_key_s_runs):
             return ~unsure
         for form in item.forms if item.forms[1:] else ():
             other = self.part.in_plan(item, item.worked(self._as_typed(item), self.runs, form))
@@ -184,7 +185,7 @@ class Verdicts:
 
     def _of_words(self, match: Match) -> Iterator[Finding]:
         """Such as a regime, which may be right by the student's own numbers or by another limit."""
-        item, stated, name = match.item, match.values(self.runs), self.part.name(match.item)
+        item, stated, name = match.item, match.values, self.part.name(match.item)
         expected, judge = self.expected(item), self.judge
         ways = [
             w.predict(name, judge.tolerance.constants)
@@ -210,9 +211,19 @@ class Verdicts:
                     finding.verdict = "carried" if own[row] and not sound[row] else "correct"
                 yield finding if known[row] else replace(finding, verdict="missing", submitted=None)
 
+    def wrong(self, match: Match) -> Array:
+        """Tell for each run whether its value in this column was found wrong."""
+        runs = [f.run - 1 for f in self.findings.get(match, ()) if f.verdict == "wrong"]
+        return np.isin(np.arange(self.runs), runs)
+
+    def missing_runs(self, item: Item) -> list[int]:
+        """Give the runs, from 0, in which a result is asked for and was not found."""
+        own = [f for match in self.matching.of(item) for f in self.findings.get(match, ())]
+        return [f.run - 1 for f in (*own, *self._absent(item)) if f.verdict == "missing"]
+
     def withdraw(self, match: Match, reason: Text) -> None:
         """List a column's wrong values as unchecked instead."""
-        self._leave(match, self.columns[match].unexplained, reason)
+        self._leave(match, self.wrong(match), reason)
         self.findings[match] = [f for f in self.findings[match] if f.verdict != "wrong"]
 
     def _leave(self, match: Match, rows: Array, reason: Text) -> None:
@@ -231,8 +242,10 @@ class Verdicts:
             return solutions.right_working(column, row, self.judge)
         return typeset.working(self.part, item, self._as_typed(item), row)
 
-    def absent(self, item: Item) -> Iterator[Finding]:
+    def _absent(self, item: Item) -> Iterator[Finding]:
         """A finding for each value of the key's that has no cell at all."""
+        if self.part.is_given(item) or not self.part.is_asked(item):
+            return
         expected = self.expected(item)
         has_cell = {row for match in self.matching.of(item) for row in match.rows.tolist()}
         for row in range(1 if item.is_single else self.runs):
@@ -257,14 +270,12 @@ class Verdicts:
         """In the key's order, the first wrong value of each kind with its working."""
         for item in self.part.items:
             own = [f for match in self.matching.of(item) for f in self.findings.get(match, ())]
-            own += (
-                self.absent(item) if item in self.part.results and self.part.is_asked(item) else ()
-            )
+            own += self._absent(item)
             for first in {f.mistake: f for f in reversed(own) if f.verdict == "wrong"}.values():
                 first.working = self.workings.get(first.place, tuple)
             yield from (replace(f, run=0) if item.is_single else f for f in own)
 
-    def gone_on_with(self) -> dict[Item, Range]:
+    def summaries(self) -> dict[Item, Range]:
         """Its summaries, for the parts that use them."""
         singles = (item for item in self.part.results if item.is_single and item.series is not None)
         return {

@@ -11,7 +11,7 @@ import numpy as np
 
 from pipeline.checker.key.entries import Entry, Table
 from pipeline.checker.key.functions import FUNCTIONS, LOOKUPS, OPERATORS
-from pipeline.checker.key.items import Fixed, Item, Line, Reference, unrounded
+from pipeline.checker.key.items import Fixed, Item, Line, Reference, unrounded, with_counted_runs
 from pipeline.checker.key.layout import has_repeats_in_rows, layout_of
 from pipeline.ingest.cells.files import read_grids
 from pipeline.ingest.cells.grid import Grid, Position, Uncomputed
@@ -132,7 +132,7 @@ class Workbook:
         if len(self._begun) > _LONGEST_CHAIN:
             raise _UnusableError(text("key.circular"))
         own = None if entry.is_single else self._in_table[entry.grid.sheet, entry.positions[0]][0]
-        item = self._items[entry] = Item(entry, entry.values(), self._series[own] if own else None)
+        item = self._items[entry] = Item(entry, entry.values, self._series[own] if own else None)
         self._begun.append(item)
         try:
             self._work_out(item)
@@ -148,6 +148,7 @@ class Workbook:
         if not any(trees):
             return
         exact = [tree and self._resolved(tree, item, line) for line, tree in enumerate(trees)]
+        exact = [each and syntax.rewritten(each, with_counted_runs) for each in exact]
         item.formulas = [each and syntax.rewritten(each, unrounded) for each in exact]
         if item.is_single:
             item.series = max((s for e in item.inputs if (s := e.series) is not None), default=None)
@@ -271,7 +272,7 @@ class Workbook:
 
     @staticmethod
     def _stored(grid: Grid, at: Position) -> float:
-        return float(Entry(grid, "", [at], [grid.cell(*at)]).values()[0])
+        return float(Entry(grid, "", [at], [grid.cell(*at)]).values[0])
 
 
 def _formula(entry: Entry, line: int) -> str | None:

@@ -165,15 +165,16 @@ def test_unnumbered_results_in_another_order_accuse_nobody(tmp_path):
     assert having(found, "wrong") == []
 
 
-def test_readings_that_were_guessed_wrongly_accuse_nobody_until_they_are_pointed_at(tmp_path):
+def test_the_results_show_which_of_two_unknown_readings_is_which(tmp_path):
     columns = worked()
     swapped = ["Run", *READINGS[:2], *READINGS[:1:-1], *FORMULAS]
     rows = [*table(renamed({name: columns[name] for name in swapped}, FINNISH)), *mean_f(columns)]
-    found = check(tmp_path, rows)
-    assert found["review"]
-    assert having(found, "wrong") == []
-    pointed = '[columns]\n"Ylempi (mm)" = "h1 (mm)"\n"Häviö (m)" = "hf (m)"'
-    assert released(check(tmp_path, rows, marking=pointed)) == 100
+    assert released(check(tmp_path, rows)) == 100
+    pointed = (
+        '[columns]\n"Ylempi (mm)" = "h2 (mm)"\n"Alempi (mm)" = "h1 (mm)"\n"Häviö (m)" = "hf (m)"'
+    )
+    found = check(tmp_path, rows, marking=pointed)
+    assert {name for _, name in having(found, "wrong")} == {"head_loss_measured"}
 
 
 def test_an_unknown_column_waits_until_it_is_pointed_at(tmp_path):
@@ -217,11 +218,13 @@ def test_a_mistyped_reading_accuses_nobody(tmp_path):
     assert having(found, "wrong") == []
 
 
-def test_rows_that_were_not_read_as_part_of_their_table_are_not_absent(tmp_path):
+@pytest.mark.parametrize(("gap", "is_read"), [(4, True), (12, False)])
+def test_rows_after_a_gap_are_read_or_else_are_not_absent(tmp_path, gap, is_read):
     columns = worked()
     results = table(columns, FORMULAS)
-    rows = [*table(columns, READINGS), *results[:4], *[()] * 4, *results[4:], *mean_f(columns)]
-    assert "stand elsewhere" in " ".join(released(check(tmp_path, rows)))
+    rows = [*table(columns, READINGS), *results[:4], *[()] * gap, *results[4:], *mean_f(columns)]
+    outcome = released(check(tmp_path, rows))
+    assert outcome == 100 if is_read else "stand elsewhere" in " ".join(outcome)
 
 
 def test_repeats_in_rows_of_their_own_accuse_nobody(tmp_path):

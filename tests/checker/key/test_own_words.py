@@ -60,12 +60,16 @@ def test_a_root_is_not_the_quantity_under_it(tmp_path):
     assert {name for _, name in having(found, "missing")} == {"head_loss_measured"}
 
 
-@pytest.mark.parametrize(
-    ("label", "factor"), [("Hasil akhir", 1), ("Hasil akhir", 1.3), ("m", 1.3)]
-)
-def test_a_summary_under_an_unknown_label_is_not_absent(tmp_path, label, factor):
+def test_a_summary_under_an_unknown_label_is_found_by_its_value(tmp_path):
     columns = worked()
-    summary = (label, round(mean_f(columns)[0][1] * factor, 3))
+    rows = [("Kelompok", 3), *table(columns), *mean_f(columns, "Hasil akhir")]
+    assert released(check(tmp_path, rows)) == 100
+
+
+@pytest.mark.parametrize("label", ["Hasil akhir", "m"])
+def test_a_wrong_summary_under_an_unknown_label_is_not_absent(tmp_path, label):
+    columns = worked()
+    summary = (label, round(mean_f(columns)[0][1] * 1.3, 3))
     assert f'"{label}"' in " ".join(check(tmp_path, [*table(columns), summary])["review"])
 
 

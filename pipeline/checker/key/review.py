@@ -1,0 +1,277 @@
+"""Why a mark by the key must wait for the instructor.
+
+There is one rule: a verdict stands only if no other plausible reading of the file would change
+it. The other readings are another matching, another value of a constant that the student does not
+state, another order of the runs, and numbers that stand where they could not be matched.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from pipeline.checker.judging.tolerance import LEAST_SLACK
+from pipeline.checker.key import evidence
+from pipeline.checker.key.entries import Entry, code_of, middle
+from pipeline.checker.key.headers import NAMED, SIMILAR
+from pipeline.checker.key.items import Item
+from pipeline.checker.key.matching import Match
+from pipeline.checker.key.search import Search
+from pipeline.checker.key.verdicts import Verdicts
+from pipeline.glossary import quantity
+from pipeline.ingest.cells.grid import Cell, Grid
+from pipeline.ingest.cells.reports.document import Prose
+from pipeline.ingest.notation.numbers import parse
+from pipeline.inputs.readings import Array, present
+from pipeline.messages.problems import name_runs
+from pipeline.messages.text import Text, text
+from pipeline.units import conversion
+
+_MARGIN = 3.0  # points by which the best matching must lead, which is odds of about 20 to 1
+_BEYOND_DOUBT = 9.0  # a right value with these points needs no search for a rival
+_OTHER_RIG = 1.9  # a factor. Twice or half the key's size is likelier a radius, or a slip of unit.
+_ANY_RIG = 20  # a factor, as between one litre collected and twenty
+_TRIAL_STEP = 0.002  # between the values that are tried for a constant
+_OF_HANDBOOKS = ("gravity", "density")  # the judge knows every value that these may have
+_TELLING = 0.005  # the rounding of a number that would not match by chance
+_NUMBER = re.compile(r"(?<![\w.,^])\d+(?:[.,]\d+)*(?:e[-+]?\d+)?", re.IGNORECASE)
+
+
+class Review:
+    """The doubts about one part of a submission."""
+
+    def __init__(self, verdicts: Verdicts, search: Search, grids: Sequence[Grid]) -> None:
+        self.verdicts, self.matching, self.part = verdicts, verdicts.matching, verdicts.part
+        self.search, self.grids = search, grids
+        self.suspects: dict[Entry, Text] = {}
+        """The columns and values that the instructor may have to point at, each with the reason."""
+        self.withdrawn: list[Match] = []
+        """The matches whose wrong values may be right after all."""
+        self.reasons: list[Text] = []
+        for item in self.part.items:
+            self._review_item(item)
+        self._review_unmatched()
+        self.reasons += (*self._doubts_of_runs(), *self._doubts_of_constants())
+
+    def _review_item(self, item: Item) -> None:
+        accused = [match for match in self.matching.of(item) if self.verdicts.wrong(match).any()]
+        if self.part.is_given(item) and not accused:
+            return
+        suspects = self._rival_entries(item, accused)
+        reasons = [] if suspects else list(self._doubts_of_absence(item))
+        for match in accused:
+            reasons += self._doubts_of_accusation(match)
+            suspects |= self._unsure_sources(match) | self._unused_sources(match)
+        rests_on_doubt = accused and any(m.item in self._sources(item) for m in self.withdrawn)
+        if suspects or reasons or rests_on_doubt:
+            self.withdrawn += accused
+        self.suspects |= suspects
+        self.reasons += reasons
+
+    def _rival_entries(self, item: Item, accused: Sequence[Match]) -> dict[Entry, Text]:
+        """Give the entries that a nearly as good matching, with other verdicts, takes otherwise."""
+        best, own = self.matching, self.matching.of(item)
+        is_plain = all(m.points >= 0 for m in best.matches if m.item in self.part.inputs)
+        is_proved = all(map(self._is_proved, own)) and (is_plain or not item.is_single)
+        if len(own) >= len(item.places) and is_proved and not accused:
+            return {}
+
+        def changes_verdicts(others: Sequence[Match]) -> bool:
+            misfits = {other.entry: other.misfits for other in others}
+            is_cleared = any(
+                match.entry not in misfits or match.misfits - misfits[match.entry]
+                for match in accused
+            )
+            is_new = any(misfits[entry] for entry in misfits.keys() - {m.entry for m in own})
+            return bool(own) != bool(others) or is_cleared or is_new
+
+        rival = self.search.best_where(item, changes_verdicts)
+        if not rival or rival.points < best.points - _MARGIN:
+            return {}
+        ours, theirs = ({(m.entry, m.item, m.factors) for m in x.matches} for x in (best, rival))
+        changed = [
+            match
+            for match in (*best.matches, *rival.matches)
+            if (match.entry, match.item, match.factors) in ours ^ theirs
+            and match.item not in self.part.idle
+        ]
+        return {m.entry: text("key.may_be", name=m.item.entry.header) for m in changed}
+
+    def _is_proved(self, match: Match) -> bool:
+        """Three values that the judge accepts prove a column, even by another formula."""
+        return match.points >= _BEYOND_DOUBT or len(set(match.entry.typed.numbers.tolist())) >= 3
+
+    def _doubts_of_absence(self, item: Item) -> Iterator[Text]:
+        header = item.entry.header
+        if item in self.part.lacking and not self.matching.of(item):
+            yield text("key.awaits", header=header, reason=item.lacking)
+        if rows := self.verdicts.missing_runs(item):
+            if self._stands_elsewhere(item, rows):
+                yield text("key.doubt_elsewhere", header=header)
+            reports = (grid for grid in self.grids if isinstance(grid, Prose))
+            if any(each.pictured_tables or each.old_equations for each in reports):
+                yield text("key.doubt_picture", header=header)
+            if item.gaps is not None and self.matching.of(item):
+                yield text("key.doubt_gaps", header=header)
+
+    def _stands_elsewhere(self, item: Item, rows: list[int]) -> bool:
+        """Tell whether the right digits for most of these runs are anywhere else in the file."""
+        cells = self._unmatched_cells
+        if item.entry.is_words:
+            texts = (cell for cell in cells if isinstance(cell, str))
+            return 2 * sum(code_of(each) in item.words for each in texts) >= len(rows)
+        rights, found = self.matching.values[item][:, rows], np.zeros(len(rows), bool)
+        if conversion(item.entry.unit or "", "m3/s"):  # it may be per minute or per hour
+            rights = np.vstack([rights, 60 * rights, 3600 * rights])
+        typed = (e for c in cells for e in (_NUMBER.findall(c) if isinstance(c, str) else [c]))
+        for value in {abs(n.value) for each in typed if (n := parse(each)) and n.value}:
+            digits = f"{value:.9e}".partition("e")[0].rstrip("0")
+            rounding = 0.5 * 10.0 ** (2 - len(digits)) / float(digits)
+            decades = np.log10(np.abs(rights / value))
+            apart = np.abs(10 ** (decades - np.round(decades)) - 1)
+            found |= (apart < rounding + LEAST_SLACK).any(axis=0) & (rounding <= _TELLING)
+        return bool(2 * found.sum() >= len(rows))
+
+    @cached_property
+    def _used(self) -> set[Entry]:
+        matchings = (self.matching, *self.search.others)
+        return {match.entry for matching in matchings for match in matching.matches}
+
+    @cached_property
+    def _unmatched_cells(self) -> list[Cell]:
+        used = {
+            cell for entry in self._used for cell in zip(entry.grids, entry.positions, strict=True)
+        }
+        return [
+            cell
+            for grid in self.grids
+            for row, line in enumerate(grid.rows)
+            for column, cell in enumerate(line)
+            if cell is not None and ((grid, (row, column)) not in used or isinstance(grid, Prose))
+        ]
+
+    def _is_mostly_wrong(self, match: Match) -> bool:
+        return bool(2 * self.verdicts.wrong(match).sum() > present(match.values).sum())
+
+    def _doubts_of_accusation(self, match: Match) -> Iterator[Text]:
+        header = match.entry.header
+        if self._is_in_another_order(match):
+            yield text("key.doubt_order", header=header)
+        is_merged = match.entry.has_merged_cells and not match.item.entry.has_merged_cells
+        if is_merged or any(table.has_rows_between for table in self.matching.tables):
+            yield text("key.doubt_repeats", header=header)
+        if not self._is_mostly_wrong(match):
+            return  # its other values show that all that it rests on was read rightly
+        sources = self._sources(match.item)
+        joins_parts = any(item.series not in (None, self.part.series) for item in sources)
+        if joins_parts or any(other.unfound for other in self.search.others):
+            yield text("key.doubt_part", header=header)
+        for item in (item for item in self.part.inputs if item in sources):
+            if not self.matching.of(item) and self._could_clear(item, match):
+                yield text("key.doubt_unstated", header=header, name=item.entry.header)
+
+    def _is_in_another_order(self, match: Match) -> bool:
+        """Tell whether a table apart from the readings has the values of other runs."""
+        right = self.matching.values[match.item][0]
+        wrong = self.verdicts.wrong(match)
+        apart = np.abs(match.values[wrong, None] - right) - match.rounding[wrong, None]
+        table = self.search.layout.table_of.get(match.entry)
+        readings = (m for m in self.matching.matches if m.item in self.part.inputs)
+        is_beside = any(table and m.entry in table.columns for m in readings)
+        return not is_beside and (apart <= LEAST_SLACK * np.abs(right)).any(axis=1).sum() > 1
+
+    def _other_values(self, item: Item, accused: Match) -> Array:
+        """Give a row for each other value that an unstated constant may have."""
+        own, name = self.matching.values[item][0], self.part.name(item)
+        if name in _OF_HANDBOOKS or item.entry.is_words:
+            return own[None][:0]
+        # A radius for the diameter is a mistake that has a name, and not another rig.
+        is_named = quantity(name).role == "rig" and self.verdicts.columns[accused].mistakes
+        widest = np.log(_OTHER_RIG if is_named else _ANY_RIG)
+        trials = item.typical * np.exp(np.arange(-widest, widest, _TRIAL_STEP))
+        trials = np.append(trials, np.unique(trials.round()))  # a look-up may need a whole number
+        return np.repeat(trials[:, None], len(own), axis=1)
+
+    def _could_clear(self, source: Item, accused: Match) -> bool:
+        """Tell whether other values of an input make a column right, and no other one wrong."""
+        values = {item: own[1] for item, own in self.matching.values.items()}
+        values[source] = self._other_values(source, accused)
+        changed, is_clear = {source}, np.ones(len(values[source]), bool)
+        for item in self.part.results if is_clear.size else ():
+            if changed.isdisjoint(self.part.needs(item)):
+                continue
+            predicted = np.atleast_2d(self.part.predict(item, values, self.matching.runs))
+            if not self.matching.of(item):
+                values[item] = predicted
+                changed.add(item)
+            for match in (m for m in self.matching.of(item) if m is accused or m.is_mostly_right):
+                fits = evidence.agreeing(match, predicted[:, None], 2 * LEAST_SLACK)
+                is_clear &= 2 * fits.sum(axis=1) > present(match.values).sum()
+        return bool(is_clear.any())
+
+    def _unsure_sources(self, match: Match) -> dict[Entry, Text]:
+        """Give the readings behind a wrong column that neither a header nor a result confirms."""
+        results = (m for m in self.matching.matches if not self.part.is_given(m.item))
+        confirmed = {i for m in results if m.is_mostly_right for i in self._sources(m.item)}
+        unconfirmed = self._sources(match.item) - confirmed if self._is_mostly_wrong(match) else ()
+        readings = (own for item in unconfirmed for own in self.matching.of(item)[:1])
+        return {
+            reading.entry: text("key.taken_for", name=reading.item.entry.header)
+            for reading in readings
+            if reading.item in self.part.inputs
+            and (reading.points < _MARGIN or reading.is_unit_guessed)
+        }
+
+    def _sources(self, item: Item) -> set[Item]:
+        """Give what a result rests on, back to the values that the student shows."""
+        needs = self.part.needs(item)
+        hidden = (self._sources(each) for each in needs if not self.matching.of(each))
+        return set(needs).union(*hidden)
+
+    def _unused_sources(self, match: Match) -> dict[Entry, Text]:
+        """Give the spare columns that a wrong result may rest on, such as a fourth timing."""
+        found, sources = {}, self._sources(match.item)
+        for item in (item for item in self.part.inputs if item in sources):
+            for entry in self.verdicts.spare:
+                fit = self.search.headers.fit(self.part, item, item.entry, entry)
+                is_alike = fit and fit.unit > 0 and self._is_mostly_wrong(match)
+                if fit and not item.is_single and (is_alike or entry.is_numbered_like(item.entry)):
+                    found[entry] = text("key.further_reading", name=item.entry.header)
+        return found
+
+    def _review_unmatched(self) -> None:
+        """A column with the header of a result is never passed over."""
+        results = [item for item in self.part.results if not item.is_single]
+        for table in (table for table in self.search.layout.tables if not table.is_aside):
+            for entry in table.columns:
+                is_free = self._used.isdisjoint(self.search.layout.overlap(entry))
+                for item in results if is_free and entry.typed.given.any() else ():
+                    words = self.search.headers.words(self.part, item, entry)
+                    is_whole = self.matching.of(item) and not self.verdicts.missing_runs(item)
+                    if words > NAMED or (words >= SIMILAR and not is_whole):
+                        reason = text("key.may_be", name=item.entry.header)
+                        self.suspects.setdefault(entry, reason)
+
+    def _doubts_of_runs(self) -> Iterator[Text]:
+        findings = (finding for own in self.verdicts.findings.values() for finding in own)
+        judged = {finding.run - 1 for finding in findings if finding.submitted is not None}
+        for rows in (self.matching.rows[table].tolist() for table in self.matching.tables):
+            if judged and judged.isdisjoint(rows):
+                yield text("check.doubt_no_results", runs=name_runs(rows))
+
+    def _doubts_of_constants(self) -> Iterator[Text]:
+        """Doubt a stated constant that the results do not follow, or that is far from the key's."""
+        free = [entry for entry in self.search.layout.singles if entry not in self._used]
+        for item in (item for item in self.part.inputs if item.is_single):
+            name, own = self.part.known.get(item), self.matching.of(item)
+            if not own and any(self._states_another(item, entry) for entry in free):
+                yield text("key.doubt_not_own", names=[item.entry.header])
+            if own and name and name != "temperature" and quantity(name).role == "rig":
+                ratio = abs(middle(own[0].values) / np.float64(item.typical))
+                if ratio > _OTHER_RIG or ratio < 1 / _OTHER_RIG:
+                    yield text("key.doubt_constant", header=own[0].entry.header, ratio=float(ratio))
+
+    def _states_another(self, item: Item, entry: Entry) -> bool:
+        fit = self.search.headers.fit(self.part, item, item.entry, entry)
+        return bool(fit and fit.words >= NAMED and self.part.name(item) not in _OF_HANDBOOKS)
