@@ -1,6 +1,6 @@
 """One submission against the key: each part is matched, judged and reviewed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -136,17 +136,22 @@ def _add(checked: Checked, verdicts: Verdicts, review: Review, marking: Marking)
     for entry, reason in review.suspects.items():
         _ask_about(checked, entry, reason)
     checked.doubts += review.reasons
-    checked.notes += verdicts.notes
+    checked.notes += (*verdicts.notes, *_notes(verdicts, review))
+
+
+def _notes(verdicts: Verdicts, review: Review) -> Iterator[Text]:
+    """Tell the student how their file was understood."""
+    part, matching = verdicts.part, verdicts.matching
     matches = [match for match in matching.matches if match.item not in part.idle]
     constants = (match for match in matches if match.item in part.inputs and match.item.is_single)
     differing = (m for m in constants if not np.isclose(m.values[0], m.item.typical, 1e-6, 0))
     if names := [match.item.entry.header for match in differing]:
-        checked.notes.append(text("key.own_constants", names=names))
+        yield text("key.own_constants", names=names)
     for theirs, ours in ((match.entry, match.item.entry) for match in matches):
         if theirs.header and ours.header and theirs.stem != ours.stem:
-            checked.notes.append(text("key.taken_as", header=theirs.header, name=ours.header))
+            yield text("key.taken_as", header=theirs.header, name=ours.header)
     if others := [e.header for e in verdicts.spare if e.header and e not in review.suspects]:
-        checked.notes.append(text("key.not_in_key", headers=list(dict.fromkeys(others))))
+        yield text("key.not_in_key", headers=list(dict.fromkeys(others)))
 
 
 def _add_unfound(checked: Checked, search: Search, matching: Matching) -> None:

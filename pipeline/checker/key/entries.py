@@ -23,9 +23,9 @@ from pipeline.vocabulary import mentions, plain
 
 _POWER_OF_TEN = re.compile(r"(?<![a-z\d])10 ?[\^-]|^[^=]*[x×*/] ?100+(?![\d%]| %)")
 _LONGEST_BARE_SYMBOL = 2
-_BASES = {"V": "V|В|B|volt", "A": "A|А", "Ω": "Ω|Ом|ohm", "Hz": "Hz|Гц", "F": "F|Ф", "H": "H|Гн"}  # noqa: RUF001
+_BASES = {"V": "V|В|B|volt", "A": "A|А", "Ω": "Ω|Ом|ohm", "Hz": "Hz|Гц", "F": "F|Ф", "H": "H|Гн"}
 _PREFIXES = {"n": 1e-9, "μ": 1e-6, "µ": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6}
-_PREFIXES |= {"н": 1e-9, "мк": 1e-6, "м": 1e-3, "к": 1e3, "М": 1e6}  # noqa: RUF001
+_PREFIXES |= {"н": 1e-9, "мк": 1e-6, "м": 1e-3, "к": 1e3, "М": 1e6}
 _ELECTRICAL = re.compile(
     rf"(?:, ?|[(\[])(?P<prefix>{'|'.join(_PREFIXES)})?(?P<base>{'|'.join(_BASES.values())})[)\]]?$"
 )
@@ -107,6 +107,11 @@ class Entry:
     @cached_property
     def stem(self) -> str:
         return stem_of(self.header)
+
+    @cached_property
+    def is_paperwork(self) -> bool:
+        """Whether its header is that of a student's number, a group or a date."""
+        return any(mentions(kind, self.header) for kind in _OF_PEOPLE)
 
     @cached_property
     def is_words(self) -> bool:
@@ -193,8 +198,8 @@ class Table:
         is_of_water = [
             not _PROPERTIES.isdisjoint((*c.meaning.names, *c.meaning.hints)[:1]) for c in numeric
         ]
-        is_of_people = (any(mentions(kind, c.header) for kind in _OF_PEOPLE) for c in numeric)
-        return all(is_of_people) or 2 * sum(is_of_water) > max(len(numeric), 2)
+        is_of_people = bool(numeric) and all(column.is_paperwork for column in numeric)
+        return is_of_people or 2 * sum(is_of_water) > max(len(numeric), 2)
 
     @cached_property
     def run_labels(self) -> list[str]:

@@ -62,7 +62,9 @@ def for_results(item: Item, matches: Sequence[Match], predictions: Array) -> tup
     points = np.minimum(weight * (digits * is_near).sum(axis=1) / near, _MOST_FOR_A_COLUMN)
     # A few values of a column may agree by chance.
     share = is_near.sum(axis=1) / count
-    points = np.where(share > 0.5, points, points * share + _for_size(values / predictions[1]))
+    is_guessed = np.array([match.is_unit_guessed for match in matches])
+    for_size = np.where(is_guessed, _OTHER_SIZE, _for_size(values / predictions[1]))
+    points = np.where(share > 0.5, points, points * share + for_size)
     return penalty + points * compared.any(axis=1), compared & ~is_right
 
 

@@ -45,7 +45,7 @@ class Item:
 
     @property
     def places(self) -> list[tuple[Entry, float]]:
-        """Each entry of the key that holds it, with the factor from that entry's unit to its own."""
+        """Each entry of the key that holds it, with the factor from that entry's unit."""
         return [(self.entry, 1.0), *self.twins]
 
     @property

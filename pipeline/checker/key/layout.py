@@ -153,8 +153,9 @@ def _candidates(view: _View) -> Iterator[Table]:
                 continue
             columns = list(_columns(view, headers, lines))
             measured = [c for c in columns if c.header and not (c.is_words or c.is_counter)]
-            # "Quantity | Value | Unit" is a list of labels.
-            if len(measured) > 1 or (measured and not any(c.is_words for c in columns)):
+            # "Quantity | Value | Unit" is a list of labels, but "Fitting | K" is a table.
+            is_list = len(measured) == 1 and any(c.is_words for c in columns)
+            if measured[0].meaning if is_list else measured or (columns[1:] and not view.is_turned):
                 above = (view.words(r, span[0]) for r in range(max(row - 4, 0), row - 1))
                 title = " ".join([view.grid.sheet, *above])
                 yield Table(title, columns, _has_rows_between(view, lines, span))

@@ -52,6 +52,9 @@ class Review:
         for item in self.part.items:
             self._review_item(item)
         self._review_unmatched()
+        # An open question may have led the search astray for other columns too.
+        if self.suspects or verdicts.unchecked:
+            self.withdrawn += filter(self._is_unfounded, self.matching.matches)
         self.reasons += (*self._doubts_of_runs(), *self._doubts_of_constants())
 
     def _review_item(self, item: Item) -> None:
@@ -153,6 +156,11 @@ class Review:
 
     def _is_mostly_wrong(self, match: Match) -> bool:
         return bool(2 * self.verdicts.wrong(match).sum() > present(match.values).sum())
+
+    def _is_unfounded(self, match: Match) -> bool:
+        """Tell whether a column is mostly wrong, and its header does not say what it is."""
+        words = self.search.headers.words(self.part, match.item, match.entry)
+        return words < SIMILAR and self._is_mostly_wrong(match)
 
     def _doubts_of_accusation(self, match: Match) -> Iterator[Text]:
         header = match.entry.header

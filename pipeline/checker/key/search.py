@@ -189,7 +189,9 @@ class Search:
             for match in self._scored(slot, expected):
                 if slot.copy:  # that two columns are the same does not show what they are
                     match.points = min(match.points, _MOST_FOR_A_COPY + match.points / 10)
-                if match.is_mostly_right or not self.is_strict:
+                # Some change of unit brings any number near, so it must make the values right.
+                needs_proof = self.is_strict or (match.is_unit_guessed and match.points < 0)
+                if match.is_mostly_right or not needs_proof:
                     offers.append(_Offer(match.points, match, self._gone_on_with(match, expected)))
         return sorted(offers, key=lambda offer: -offer.points)
 
@@ -281,7 +283,9 @@ class Search:
         for table, rows in self.rows.items():
             points = _ASIDE * table.is_aside + _OF_ANOTHER_PART * (table not in self._free_tables)
             found += [(column, rows, points) for column in table.columns]
-        return found + [(entry, np.zeros(1, int), _LABELLED) for entry in self.layout.singles]
+        for entry in self.layout.singles:
+            found.append((entry, np.zeros(1, int), _LABELLED + _ASIDE * entry.is_paperwork))
+        return found
 
     @cached_property
     def _owners(self) -> dict[Entry, Item]:
