@@ -17,7 +17,7 @@ from pathlib import Path
 import xlsxwriter
 
 from benchmarks.measuring import Cost, measure
-from tests.ingest import workbooks
+from tests.ingest.cells import workbooks
 
 HEADER = ["Diameter (mm)", "Volume (L)", "H1 (mm)", "H2 (mm)", "T1 (s)", "T2 (s)", "T3 (s)"]
 LABELS = [["Length (m)", 1], ["Temperature (°C)", 30], []]
