@@ -48,9 +48,8 @@ def as_csv(columns: Mapping[str, Array]) -> bytes:
     import pandas as pd
 
     # Text stays of the type object, since pandas's own string type may refuse broken Unicode.
-    table = pd.DataFrame(
-        {name: pd.Series(_as_stored(each), dtype=each.dtype) for name, each in columns.items()}
-    )
+    series = {name: pd.Series(_as_stored(v), dtype=v.dtype) for name, v in columns.items()}
+    table = pd.DataFrame(series, copy=False)
     file = io.BytesIO()
     table.to_csv(file, index=False, lineterminator="\n", errors="replace")
     return file.getvalue()
