@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 from typing import Any, Literal
 
 from pipeline.messages.text import Text, Wording, joined, text
@@ -114,12 +115,9 @@ def refusal(reason: Text, place: Place | None = None, ask: Ask | None = None) ->
 
 def name_runs(rows: Sequence[int]) -> Text:
     """Name runs as people count them: ``runs 1–5, 8 and 9``."""
-    spans: list[list[int]] = []
-    for row in sorted(rows):
-        if spans and row == spans[-1][-1] + 1:
-            spans[-1].append(row)
-        else:
-            spans.append([row])
+    # Consecutive rows are all the same distance from their places in the sorted list.
+    stretches = groupby(enumerate(sorted(rows)), key=lambda each: each[1] - each[0])
+    spans = [[row for _, row in stretch] for _, stretch in stretches]
     names: list[Wording] = [
         f"{span[0] + 1}–{span[-1] + 1}" if len(span) > 1 else str(span[0] + 1)
         for span in spans[:_MOST_SPANS]

@@ -2,7 +2,6 @@
 
 import math
 import re
-import string
 import tomllib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -10,7 +9,7 @@ from contextvars import ContextVar
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 LANGUAGES = ("en", "id")
 LOCALES = Path(__file__).with_name("locales")
@@ -122,7 +121,10 @@ def for_the_page() -> Iterator[None]:
 def _filled_in(key: str, on_page: bool, fields: dict[str, object]) -> Text:
     file, name = (_ON_PAGE, key) if on_page else key.split(".", 1)
     entry = catalogue(file)[name]
-    words = [_Formatter(lang).fill(entry[lang], fields) for lang in LANGUAGES]
+    words = [
+        entry[lang].format_map({name: _Field(value, lang) for name, value in fields.items()})
+        for lang in LANGUAGES
+    ]
     return Text(*words, key=key, fields=fields)
 
 
@@ -173,7 +175,7 @@ def span(values: Iterable[float], write: Callable[[float], Wording]) -> Wording:
 def number(format_spec: str = "", unit: str = "") -> Callable[[float], Text]:
     """Return a function that writes a number in this format, for ``span``."""
     return lambda value: in_each_language(
-        lambda lang: _Formatter(lang).format_field(value, format_spec) + unit
+        lambda lang: format(_Field(value, lang), format_spec) + unit
     )
 
 
@@ -230,45 +232,34 @@ def catalogue(file: str) -> dict[str, dict[str, str]]:
     return {name: entry for table in tables for name, entry in table.items()}
 
 
-@cache
-def _pieces(pattern: str) -> list[tuple[str, str | None, str]]:
-    """Split a pattern into its stretches of words, each with the next field's name and format."""
-    return [(words, name, spec or "") for words, name, spec, _ in string.Formatter().parse(pattern)]
+class _Field(NamedTuple):
+    """A value for ``str.format``, which writes itself as one language does."""
 
+    value: Any
+    lang: str
 
-class _Formatter:
-    def __init__(self, lang: str) -> None:
-        self.lang = lang
-
-    def fill(self, pattern: str, fields: dict[str, object]) -> str:
-        filled = ""
-        for words, name, format_spec in _pieces(pattern):
-            filled += words + self.format_field(fields[name], format_spec) if name else words
-        return filled
-
-    def format_field(self, value: Any, format_spec: str) -> str:
+    def __format__(self, format_spec: str) -> str:
+        value, lang = self
         if isinstance(value, Text):
-            words = value.say(self.lang)
-            return _in_sentence(words) if format_spec == "lower" else words
+            return _in_sentence(value.say(lang)) if format_spec == "lower" else value.say(lang)
         if format_spec.startswith("#"):
             return f"{value} {format_spec[1:]}{'' if value == 1 else 's'}"
         if isinstance(value, float):
             return localized(
-                format(value, format_spec) if format_spec else significant(value), self.lang
+                format(value, format_spec) if format_spec else significant(value), lang
             )
         if isinstance(value, list | tuple):
-            *rest, last = [self.format_field(item, format_spec) for item in value] or [""]
-            # Between numbers with decimal commas, a comma would not show where each ends.
-            mark = (
-                ";" if self.lang == "id" and re.search(r"\d,\d", " ".join([*rest, last])) else ","
-            )
-            joint = last_joint(len(rest) + 1, self.lang, mark)
-            return f"{mark} ".join(rest) + joint + last if rest else last
-        return (
-            printable(value)
-            if isinstance(value, str) and not value.isprintable()
-            else format(value, format_spec)
-        )
+            return _listed([format(_Field(item, lang), format_spec) for item in value], lang)
+        if isinstance(value, str) and not value.isprintable():
+            return printable(value)
+        return format(value, format_spec)
+
+
+def _listed(items: list[str], lang: str) -> str:
+    *rest, last = items or [""]
+    # Between numbers with decimal commas, a comma would not show where each ends.
+    mark = ";" if lang == "id" and re.search(r"\d,\d", " ".join(items)) else ","
+    return f"{mark} ".join(rest) + last_joint(len(items), lang, mark) + last if rest else last
 
 
 def _in_sentence(label: str) -> str:

@@ -8,6 +8,7 @@ import pytest
 import pipeline
 
 PACKAGE = Path(pipeline.__file__).parent
+KINDS = {ast.Assign, ast.Compare, ast.Call}
 SEARCHES = {"startswith", "endswith", "find", "index", "count", "replace", "split", "partition"}
 SEARCHES |= {"removeprefix", "removesuffix", "search", "match", "fullmatch", "findall", "sub"}
 
@@ -29,7 +30,7 @@ def is_wording(node, names=()):
 
 
 def offending_lines(source):
-    nodes = list(ast.walk(ast.parse(source)))
+    nodes = [n for n in ast.walk(ast.parse(source)) if type(n) in KINDS]
     lists = (n for n in nodes if isinstance(n, ast.Assign) and not isinstance(n.value, ast.Call))
     names = {getattr(n.targets[0], "id", None) for n in lists if is_wording(n.value)}
     for node in nodes:

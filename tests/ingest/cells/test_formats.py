@@ -26,22 +26,26 @@ from tests.ingest.bench import (
     table,
 )
 from tests.ingest.cells import workbooks
-from tests.support import DATA, libreoffice, reduction
+from tests.support import DATA, reduction
 
 LABELS = "Length: 1 m\nTemperature: 30 C\n\n"
 
 
-@pytest.fixture(scope="module")
-def saved(tmp_path_factory):
-    """One sheet, with merged cells, a formula and time cells, as each kind of file."""
+def workbook_with_time_cells(folder):
+    """It also has merged cells and a formula."""
 
     def row(run):
         watches = [(datetime.min + timedelta(seconds=t)).time() for t in run.times]
         return [*plain_row(run)[:5], *watches]
 
-    folder = tmp_path_factory.mktemp("formats")
-    typed = save(folder, edited(table(row=row), D7="=500+31"), merged="B5:B9 B10:B14")
-    files = {kind: libreoffice(typed, kind, folder) for kind in ("xls", "ods")}
+    rows = edited(table(row=row), D7="=500+31")
+    return save(folder, rows, name="times", merged="B5:B9 B10:B14")
+
+
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory, converted):
+    """One sheet as each kind of file."""
+    folder, files = tmp_path_factory.mktemp("formats"), dict(converted["times"])
     files["xlsx"] = save(folder, PLAIN, name="plain", merged="B5:B9")
     files["xlsb"] = workbooks.xlsb(folder / "plain.xlsb", dict(enumerate(PLAIN)))
     files["csv"] = save(folder, as_text(PLAIN))

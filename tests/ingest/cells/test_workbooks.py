@@ -13,7 +13,6 @@ from pipeline.ingest.cells.files import read_grids
 from pipeline.ingest.notation.numbers import parse
 from tests.ingest.bench import PLAIN, assert_read, each, edited, refusal, save, with_bore
 from tests.ingest.cells import workbooks
-from tests.support import libreoffice
 
 H_MM, H_MM_SS, MM_SS, ELAPSED, MM_SS_0 = 20, 21, 45, 46, 47  # Excel's built-in formats
 MINUTE, HOUR = 60, 3600
@@ -33,10 +32,8 @@ FORMULAS = ["SUM(A1:B1,'Pipe 2.5'!$A$1:B2)*Other!A1", 'IF(A1>0,"a;[.b]",2)']
 ERROR_ROW = 2 * len(TIMES)
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    """Every other row is empty, and a chart sheet comes first."""
-    folder = tmp_path_factory.mktemp("workbooks")
+def workbook_of_odd_cells(folder):
+    """Every other row is empty, and a chart sheet comes first. An xlsb copy is put beside it."""
     rows = {
         2 * row: [(seconds / (24 * HOUR), code) for seconds in stored]
         for row, (code, stored, _) in enumerate(TIMES.values())
@@ -57,14 +54,19 @@ def folder(tmp_path_factory):
     rows[ERROR_ROW] = [code for _, code in ERRORS.values()]
     rows[ERROR_ROW + 1] = ["Time_x000D_\n(s)"]
     workbooks.xlsb(folder / "lab.xlsb", rows)
-    return folder
+    return folder / "lab.xlsx"
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return workbook_of_odd_cells(tmp_path_factory.mktemp("workbooks")).parent
 
 
 @pytest.fixture(scope="module", params=["xlsx", "xls", "xlsb", "ods"])
 def grid(request, folder):
     path = folder / f"lab.{request.param}"
     if not path.exists():
-        libreoffice(folder / "lab.xlsx", request.param, folder)
+        path = request.getfixturevalue("converted")["lab"][request.param]
     return next(grid for grid in read_grids(path.read_bytes(), path.name) if grid.rows)
 
 

@@ -18,7 +18,7 @@ from tests.ingest.bench import (
     refusal,
     save,
 )
-from tests.support import headloss, libreoffice, reduction
+from tests.support import headloss, reduction
 
 BUT_THE_THIRD = [run for run in RUNS if run.number != 3]
 
@@ -91,15 +91,13 @@ def test_a_warning_names_a_run_by_its_own_number(tmp_path):
     assert any("run 5: the pressure rises" in warning for warning in pipeline.reduce(path).warnings)
 
 
-@pytest.fixture(scope="module")
-def marked(tmp_path_factory):
+def workbook_with_marks(folder):
     """Run 3 struck through, run 5 hidden, an old copy on a hidden sheet, and merged bores."""
-    folder = tmp_path_factory.mktemp("marked")
     rows = [
         [*row, opening]
         for row, opening in zip(PLAIN[3:], ["Opening", *[0.2] * 5, *[0.75] * 5], strict=True)
     ]
-    path = save(folder, {"Data": PLAIN[:3] + rows, "Old": edited(PLAIN, D5=999)}, merged="")
+    path = save(folder, {"Data": PLAIN[:3] + rows, "Old": edited(PLAIN, D5=999)}, name="marked")
     book = openpyxl.load_workbook(path)
     sheet, book["Old"].sheet_state = book["Data"], "hidden"
     sheet.row_dimensions[9].hidden = True
@@ -110,11 +108,12 @@ def marked(tmp_path_factory):
         cell.number_format = "0%" if cell.row < 10 else "# ?/?"
     sheet["I10"].number_format = "0%"
     book.save(path)
-    return {"xlsx": path} | {kind: libreoffice(path, kind, folder) for kind in ("xls", "ods")}
+    return path
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
-def test_cells_count_as_they_show(marked, kind):
+def test_cells_count_as_they_show(converted, kind):
+    marked = converted["marked"]
     said = "(?s)(?=.*Old.*hidden)(?=.*filtered rows .*: 9\\.)(?=.*run 3 is left out: struck)"
     assert_read(marked[kind], BUT_THE_THIRD, warns=said, experiment="friction")
     angles = reduction(marked[kind], experiment="friction").readings["valve_angle"]
