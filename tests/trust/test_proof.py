@@ -123,3 +123,10 @@ def test_a_probes_velocity_is_not_paired_with_the_traverses_reynolds_number():
 def test_arithmetic_is_shown_only_where_it_is_simple(tmp_path, formula, shown):
     told = lines(tmp_path, [-20, 80], FLOW, f'head_difference = "{formula}"')
     assert shown in told["loss"].text.en
+
+
+def test_a_tanks_area_is_said_to_be_worked_out_from_its_sides(tmp_path):
+    sides = 'tank_length = "=C1 [m]"\ntank_width = "0.5 m"'
+    told = lines(tmp_path, [2, 20, 0.4], 'level_rise = "=A1 [cm]"\ntime = "=B1 [s]"', sides, LOSS)
+    assert "(worked out)" in told["flow"].text.en
+    assert told["flow"].text.en.endswith("is 0.2 L/s.")

@@ -143,8 +143,22 @@ def shifted(command, across, down, mode=0):
         ([shifted(35, 500, 300), shifted(36, 0, 0, mode=1)], 0, 21),
         ([record(33), shifted(35, 500, 300), record(34, "i", -1)], 0, 21),
         ([record(22, "I", 24)], 0, 34),
+        ([record(43, "4i", 0, 50, 180, 90)], 0, 21),
     ],
-    ids=["a shift", "two shifts", "a reset", "a restored state", "by the baseline"],
+    ids=[
+        "a shift",
+        "two shifts",
+        "a reset",
+        "a restored state",
+        "by the baseline",
+        "a frame below",
+    ],
 )
 def test_a_pictures_text_is_placed_by_its_drawing_state(commands, x, y):
     assert drawn_with(*commands, x=x, y=y) == [["1", "2"], ["3", "4"]]
+
+
+def test_an_embedded_workbook_of_the_older_kind_is_read(converted):
+    old = converted["times"]["xls"].read_bytes()
+    grid, _ = read_grids(report(OBJECT.format("Excel.Sheet.8"), b"", old), "a.docx")
+    assert grid.rows[-10][:5] == [1, 7.7, 3, 439, 312]

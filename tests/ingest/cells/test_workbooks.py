@@ -170,3 +170,13 @@ def test_a_binary_workbooks_merges_hidden_rows_and_formulas(tmp_path):
     (grid,) = read_grids(path.read_bytes(), path.name)
     assert (grid.rows, grid.formulas) == ([["Time"], [2.5]], {(1, 0): ""})
     assert (grid.hidden_rows, grid.merges) == ({1}, [(0, 0, 0, 1)])
+
+
+@pytest.mark.parametrize(
+    ("value", "code", "cell"),
+    [(1e12, "yyyy-mm-dd", "#VALUE!"), (2.5, "@", 2.5), ("none", "mm:ss", "none")],
+)
+def test_a_value_that_does_not_suit_its_format(tmp_path, value, code, cell):
+    with xlsxwriter.Workbook(path := tmp_path / "a.xlsx") as book:
+        book.add_worksheet().write("A1", value, book.add_format({"num_format": code}))
+    assert read_grids(path.read_bytes(), path.name)[0].rows == [[cell]]

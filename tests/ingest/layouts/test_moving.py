@@ -119,3 +119,25 @@ def test_a_struck_reading_is_doubted(tmp_path):
 def test_readings_without_headers_give_no_layout(tmp_path):
     rows = [[n, n / 10, 250 * n] for n in range(1, 31)]
     assert next_sheet(tmp_path, rows, rows, block(1, 30)).layout is None
+
+
+def test_headers_of_two_rows_are_told_apart_by_their_upper_row(tmp_path):
+    first = [["Hulu", "Hilir"], ["h (mm)", "h (mm)"], [400, 150], [900, 100]]
+    heads = {"discharge": "0.1 L/s", "head_1": "=A3:A4 [mm]", "head_2": "=B3:B4 [mm]"}
+    found = next_sheet(tmp_path, first, [row[::-1] for row in first], heads)
+    assert in_mm(found, "head_1") == [400, 900]
+
+
+def test_readings_that_each_have_a_label_follow_their_labels(tmp_path):
+    labels = [["Beda awal", 250], ["Beda akhir", 800]]
+    runs = {"discharge": "=B5:B6 [L/s]", "head_difference": "=VSTACK(B1, B2) [mm]"}
+    table = [[], *(row[:2] for row in TABLE[:3])]
+    found = next_sheet(tmp_path, [*labels, *table], [*labels[::-1], *table], runs)
+    assert in_mm(found, "head_difference") == [250, 800]
+
+
+def test_a_confirmed_sheet_whose_label_has_moved_is_doubted(tmp_path):
+    rows = [["Lubang", 10], ["Nomor", 12], [], *TABLE]
+    next_sheet(tmp_path, rows, rows, block(5, 8), diameter="=B1 [mm]")
+    path = save(tmp_path, as_text([rows[1], rows[0], *rows[2:]]), name="week1")
+    assert "moved after it was confirmed" in understand(path, {}).layers.recipe.unsure[0]

@@ -232,3 +232,23 @@ def test_the_indonesian_word_for_water_survives_in_a_printed_recipe(tmp_path, ro
     path = save(tmp_path, rows)
     path.with_suffix(".toml").write_text(printed_recipe(path), encoding="utf-8")
     assert_read(path)
+
+
+MAIN = {"point": "=A1:A4", "chainage": "=B1:B4 [m]", "pressure": "=C1:C4 [kPa]"}
+MAIN |= {"discharge": "0.1 L/s", "elevation": "5 m"}
+POINTS = [[name, 10 * n, 50 - n, f"G{n // 2}"] for n, name in enumerate("ABCD")]
+
+
+def test_a_main_with_several_groups_is_refused(tmp_path):
+    said = problem(tmp_path, POINTS, MAIN | {"group": "=D1:D4"}, experiment="water-main")
+    assert "a main's points form one line" in said
+
+
+def test_leaving_out_a_point_of_a_main_warns_of_its_neighbours(tmp_path):
+    found = readings(tmp_path, POINTS, MAIN, experiment="water-main", exclude={"2": "a leak"})
+    assert "missing from the sums and means over their neighbours" in warnings(found)
+
+
+def test_a_volume_of_zero_among_sound_repeats_is_refused(tmp_path):
+    block = {"volume": "=A1:B1 [L]", "time": "20 s", "head_difference": "50 mm"}
+    assert "cell B1: the volume is 0" in problem(tmp_path, [[3, 0]], block)
