@@ -44,7 +44,7 @@ def rig_entry(book: Book, own: Settings) -> dict[str, Any] | None:
             settled[stated.key] = own.typed[stated.key]
     ruled = (label.ruled(own.labels) for label in scan.labels)
     if labels := {label.typed: dict(label.rule.typed) for label in ruled if label.rule}:
-        settled["labels"] = labels  # by their words, since the next sheet may have another row
+        settled["labels"] = labels  # by name, since the next sheet may have them in other rows
     if not settled or not (headers := _headers(scan)):
         return None
     about = (book.file, headers, scan.tables[0].place().cell)

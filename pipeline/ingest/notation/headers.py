@@ -99,7 +99,7 @@ def _read_as_absolute(header: str) -> Meaning:
 def _read_exactly(header: str) -> Meaning:
     """Read a header all of whose words are known. It may have a power of ten."""
     if "=" not in header and (factor := _FACTOR.search(BRACKETS.sub("", header))):
-        header = header.replace(factor[0], f"× 10^{len(factor[1])}")  # "× 1000" is no 10 to the 00
+        header = header.replace(factor[0], f"× 10^{len(factor[1])}")  # "× 1000" means 10³
     unbracketed = BRACKETS.sub("", header)
     if _SPECIFIC_GRAVITY.search(unbracketed):
         density = look_up(_SPECIFIC_GRAVITY.sub(" density ", unbracketed))
@@ -254,7 +254,7 @@ def with_unit(meaning: Meaning, unit: str | None) -> Meaning:
 
 
 def _head_or_pressure(names: tuple[str, ...], unit: str) -> str:
-    """Labs call a pressure a head, and a head a pressure. The unit tells which it is."""
+    """Return the pressure that a head's name means in a unit of pressure, or the reverse."""
     pairs = [*_AS_PRESSURE.items(), *((pressure, head) for head, pressure in _AS_PRESSURE.items())]
     return next((other for name, other in pairs if name in names and fits(unit, other)), "")
 
@@ -273,7 +273,7 @@ def _name_and_unit(header: str) -> Meaning:
     # In "Length (L)" the bracket is a symbol, and in "Volume (L)" a unit.
     fitting = [found for meaning in meanings if (found := with_unit(meaning, meaning.unit))]
     if len(splits) > 1 and splits[0][1] == "m" and not meanings[0].group:
-        # Nor is the m of "A (m)" a manometer.
+        # The m in "A (m)" is a unit, and not the name of a manometer.
         first_names = set(meanings[0].names)
         fitting = [each for each in fitting if each.unit or first_names & set(each.names)]
     if fitting:  # "Bend radius, m" is not the manometer M of a bend

@@ -47,4 +47,4 @@ def _figures_and_power(size: float) -> tuple[int, float]:
     if not size or not math.isfinite(size):
         return 0, math.nan
     digits, _, power = f"{size:.11e}".partition("e")
-    return len(digits.rstrip("0")) - 1, int(power)  # less the point
+    return len(digits.rstrip("0")) - 1, int(power)  # the point is not a figure

@@ -180,7 +180,7 @@ def hinted(typed: str) -> Meaning:
                 is_filler = last == first + 1 and _FILLER.fullmatch(spelling)
                 if spelling in _spellings() and not is_filler:
                     found.append((len(spelling), _spellings()[spelling]))
-    # A lone letter counts only where no word does.
+    # A single letter is a hint only if no whole word gives one.
     shortest = 2 if any(length > 2 for length, _ in found) else 1
     names = (n for length, each in sorted(found, reverse=True) if length >= shortest for n in each)
     counters = [small_number(w) or (len(w) > 2 and _ordinal(w)) for w in words]

@@ -52,11 +52,11 @@ def as_child(upper: str, child: str, below: Meaning, count: int) -> Meaning | No
     """Read a counted child as a reading of its parent. Return None if its own words decide."""
     above, is_letter = interpret(upper), not re.search(r"\d", BRACKETS.sub("", child))
     if is_section(upper) and not (above and above.unit):
-        return None  # a fitting's name says whose they are, but not what
+        return None  # a fitting's name says where they were read, but not what they are
     unit = below.unit or above.unit
     names = above.names or _hinted_reading(upper, unit)
     parent = with_unit(replace(above, names=countable(names), hints=(), number=count), unit)
-    if is_letter and (not parent or above.number):  # tap G is never gravity
+    if is_letter and (not parent or above.number):  # here G is a tap, and not gravity
         return replace(above, names=(), hints=above.said, number=count, unit=unit)
     if is_letter and "head" not in parent.names and "difference" in parent.names[0]:
         return replace(parent, number=None, group=child)  # the losses of pipes A and B

@@ -20,7 +20,7 @@ from pipeline.units import conversion
 # Weights on the scale of those in ``missing_inputs``. They were set by trial.
 _BY_SIZE_ALONE, _NEEDED, _USUAL, _TAKEN, _WORKED_OUT = -3.5, 2.0, 1.0, -1.0, 6.0
 _MOST_TAPS = 8  # that a menu lists
-_FARTHEST = np.log(4.5)  # past the commonest slip, a factor of 4
+_FARTHEST = np.log(4.5)  # a little beyond the commonest slip, which is a factor of 4
 
 
 class Alternative(NamedTuple):

@@ -27,9 +27,9 @@ _READ_AS = {
     "discharge": ("discharge",),
     "head_loss_measured": ("head_difference", "pressure_difference"),
 }
-"""The results that an author may have made in another way, and the inputs that could give them."""
+"""The results that an author may have calculated another way, and the inputs that give them."""
 _INSTRUMENTS = ("manometer_fluid", "manometer_density", "manometer_angle")
-_DIFFERENT_BEYOND = 0.05  # less may be another mean of the repeats
+_DIFFERENT_BEYOND = 0.05  # a smaller difference may come from averaging repeats another way
 
 
 def with_authors_results_offered(guess: TableGuess) -> TableGuess:
@@ -83,7 +83,7 @@ def _question(
     offers = [(o, try_out(apply_option(compared, o))) for o in _legs_added(ours)]
     offers = [(option, other) for option, other in offers if other.explained.get(line) in same]
     are_legs = bool(offers)
-    # A typed "hf" is as likely the theory's. Beside a U-tube, it would be converted twice.
+    # A typed "hf" may be theory, and one read beside a U-tube would be converted twice.
     on_u_tube = any(c.meaning.liquid for c in ours) or not has.isdisjoint(_INSTRUMENTS)
     if not offers and (column.name or (formula and not on_u_tube)):
         options = _as_the_reading(result, column, need, guess)
@@ -102,7 +102,7 @@ def _question(
     option = replace(option, evidence=(*made, *replace(other, explained={}).evidence(guess)))
     what = text("ask.authors_way", header=column.title, name=quantity(result).label)
     place, ask = guess.place(column), column.ask_meaning()
-    # Without a theory to rank them, a formula may be a slip, but added legs hardly are.
+    # On a tie with ours, added legs are believed. A formula is not, since it may be a slip.
     is_likelier = (
         other.misfit <= trial.misfit if are_legs else formula and other.misfit < trial.misfit
     )

@@ -174,7 +174,7 @@ def _options_for_way(way: tuple[str, ...], need: Need, guess: TableGuess) -> Ite
             continue
         option = reduce(add, chosen)
         # Two readings are more direct than one, which may have been worked out from them.
-        # Bare numbers pair up in so many ways that a pair of them is the less likely.
+        # But columns without words or units can be paired in many ways, so such a pair is weak.
         directness = (-1 if option.lacks_evidence else 1) * (len(way) > 1)
         weight = option.weight / len(chosen) + _EACH_COLUMN * directness
         if option.lacks_evidence and "time" in own.intersection(way):
@@ -331,7 +331,7 @@ def _differences(options: list[Option], guess: TableGuess) -> Iterator[Option]:
         if is_tare or is_marked or (len(before) > 2 and np.array_equal(before[1:], after[:-1])):
             why = text("why.difference", end=high.title, start=low.title)
             whole = _combined([replace(start, columns={low: {**entry, "part": "start"}}), end], why)
-            is_guess = whole.lacks_evidence and is_tare  # any constant below a column would pass
+            is_guess = whole.lacks_evidence and is_tare  # any small constant would pass for a tare
             weight = whole.weight - _AGAINST * is_marked - _UNIT * is_guess
             yield replace(whole, weight=weight, is_sure=False)
 

@@ -132,7 +132,7 @@ def _scored(
         return Trial(results.values, explained=explained)
     logs = np.log(ratios[ratios > 0])
     own = groups[np.isfinite(results.against_theory)][ratios > 0]
-    # Each fitting stands at its own distance from the handbook, and that is not scatter.
+    # Each fitting differs from the handbook by its own factor, which must not count as scatter.
     means = np.bincount(own, logs)[own] / np.bincount(own)[own]
     level, scatter = float(np.median(logs)), float(np.std(logs - means))
     misfit = abs(level) * is_whole + _SCATTER * scatter + _NEGATIVE * float(np.mean(ratios <= 0))

@@ -52,7 +52,9 @@ def _continues_header(sheet: CellKinds, row: int, span: range) -> bool:
 
 def _are_column_numbers(sheet: CellKinds, row: int, span: range, numbers: dict[int, str]) -> bool:
     """Whether a row's numbers only count the columns, or the repeats under each header."""
-    counts = {column: typed.lstrip("-") for column, typed in numbers.items()}  # Excel's "(1)"
+    counts = {
+        column: typed.lstrip("-") for column, typed in numbers.items()
+    }  # Excel makes "(1)" −1
     if len(counts) == len(span) >= _FEWEST_NUMBERED_COLUMNS:
         return list(counts.values()) == [str(n) for n in range(1, len(span) + 1)]
     if not all(typed.isdecimal() for typed in counts.values()):

@@ -76,7 +76,7 @@ def _has_quantities_as_rows(sheet: CellKinds, table: Table, span: range) -> bool
     rows = [sheet.words(row, columns) for row in table.lines[:_MOST_ROWS_TO_DATA]]
     names = [words[0] for words in rows if words and _names_a_number(interpret(words[0]))]
     if any(sheet.is_known(h.typed) and not h.meaning.may_be_text for h in table.headings):
-        # The points A, C and D look like symbols, but not over rows of several quantities.
+        # Points named A, C and D look like symbols. Rows of several quantities show otherwise.
         with_units = {m.names for m in map(interpret, names) if m and m.unit}
         return len(with_units) >= _FEWEST_SIDEWAYS_HEADINGS
     return len(names) > len(rows) / 2 and any(len(name) > 2 for name in names)

@@ -87,7 +87,7 @@ def _groups(columns: list[Column], form: Form) -> dict[Column, str]:
 
     def is_real(column: Column, group: str) -> bool:
         is_repeated = column.role == "input" and groups_with[column.names] > 1
-        # Pipes may share a flow, but never a loss.
+        # Two columns of flow may be repeats, so only columns of loss show separate pipes.
         is_repeated &= not has_losses or column.base in LOSS_READINGS
         if is_section(group) and not column.rule.values and "fitting" in form.across:
             return True

@@ -126,7 +126,7 @@ def _score(ours: Profile, theirs: Profile, pairing: Pairing) -> tuple[float, boo
         for name, share in shares.items()
     )
     if len(pairing.runs) == ours.block.size and not any(shares.values()):
-        score = 0  # a row for each run, and only a unit or a formula amiss
+        score = 0  # it has a row for each run, so probably only a unit or a formula is wrong
     told = [n for n in theirs.values if quantity(n).role != "rig" and n not in table.labels]
     known = (ours.values[name]["given"][pairing.runs].any() for name in told if name in ours.values)
     return round(score, 6), not any(known)

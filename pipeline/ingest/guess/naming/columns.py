@@ -199,7 +199,7 @@ def _with_amount_collected(
     has_tank = not {"tank_area", "tank_length", "tank_diameter"}.isdisjoint(known)
     for name in ("volume", "mass", "time", "level_rise"):
         if name == "level_rise" and not has_tank and read.isdisjoint(LOSS_READINGS):
-            break  # the two levels may be the taps'
+            break  # the two levels may be the readings of two taps
         starts, ends = ([c for c in columns if _is_part(c, p, name)] for p in ("start", "end"))
         is_wanted = form.accepts(name) and all(name not in column.names for column in columns)
         if is_wanted and len(starts) == len(ends) == 1:

@@ -110,7 +110,7 @@ def _reread_label(label: Label, scan: Scan, form: Form) -> Iterator[Label]:
     if not label.meaning or label.meaning.names[0] not in form.grouped:
         yield label
         return
-    # A row of values gives each column's tap its own.
+    # A label with a row of values has one for each group of columns, in order.
     tables = (table for table in scan.tables if table.grid is label.grid)
     groups = [*dict.fromkeys(h.meaning.group for t in tables for h in t.headings if h.meaning)]
     groups = [group for group in groups if group]

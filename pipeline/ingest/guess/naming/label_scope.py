@@ -192,7 +192,7 @@ def _labels_for_each_table(
 def _without_other_fluid(values: list[LabelValue], form: Form) -> list[LabelValue]:
     """Where a property is given for both air and water, keep that of the fluid that flows."""
     fluids = [catalogue.fluid_name(v.entry["word"]) for v in values if v.name == "fluid"]
-    air_flows = "air" in fluids or not form.accepts("volume")  # a gas is not caught in a bucket
+    air_flows = "air" in fluids or not form.accepts("volume")  # only liquids have volumes
     properties = [value for value in values if value.name in _FLUID_PROPERTIES]
     others = {v for v in properties if mentions("gas", v.label.typed) != air_flows}
     ours = {value.name for value in properties if value not in others}

@@ -119,7 +119,7 @@ def _experiment_of(table: Table, scan: Scan, layers: Layers, anywhere: set[str])
         if anywhere.isdisjoint(dialect.against):
             points += sum(map(said.issuperset, dialect.lone_signs))
         is_titled = any(found_in(dialect.title, title) for title in titles)
-        # A pipe's readings, with a length from any settings, need both a title and a sign.
+        # A length in the settings speaks for a pipe, unless both a title and a sign say otherwise.
         of_the_rig = layers.names if in_columns & _LOSSES and not (points and is_titled) else ()
         against = common.union(of_the_rig).intersection(dialect.against)
         scores[name] = points + is_titled - len(against) - is_of_pipes

@@ -13,7 +13,7 @@ from pipeline.ingest.recipe.syntax import FormulaError, Range, parse, walk
 
 Cell = tuple[str, int, int]
 """A sheet, a row and a column."""
-_MOST_CELLS = 500  # a sum over a long column is known by its first cells
+_MOST_CELLS = 500  # the first cells of a long range are enough to show its column
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def cells_behind(book: Book, cell: Cell) -> set[Cell]:
         sheet, row, column = waiting.pop()
         if sheet not in book.grids or (row, column) not in book.grids[sheet].formulas:
             continue
-        with suppress(FormulaError):  # one that cannot be read is no evidence
+        with suppress(FormulaError):  # a formula that cannot be parsed is skipped
             for used in walk(parse(book.grids[sheet].formulas[row, column])):
                 if isinstance(used, Range):
                     rows = range(used.top, used.bottom + 1)[:_MOST_CELLS]

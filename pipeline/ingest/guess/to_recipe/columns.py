@@ -104,7 +104,7 @@ def _with_parts_joined(book: Book, members: Read) -> Read:
                 sign = "-" if part.part == "start" else "+"
                 term = joined_terms(sign, entries["term"][0, 0], amounts["term"][0, 0])
                 both = evaluate_term(book, term, entries["line"], column.names[0])
-                # Minutes alone are a time, and so are seconds alone.
+                # A run may have only its minutes filled in, or only its seconds.
                 alone = first_given(entries, amounts)
                 whole[index] = column, first_given(both, alone) if sign == "+" else both
     return whole

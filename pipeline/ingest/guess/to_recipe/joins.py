@@ -60,7 +60,7 @@ def attach(runs: Block, other: Block, tie: Tie, form: Form, *, submitted: bool) 
             _add_submitted(runs, other, name, pairing, form)
         else:
             _add_input(runs, other, name, pairing, form)
-    # Results that go astray are only left unchecked, while inputs would change the answer.
+    # Results that fit no run are only left unchecked. Inputs would change the answer, so refuse.
     return misfits if submitted or other.claims else [replace(n, level="error") for n in misfits]
 
 
@@ -111,7 +111,7 @@ def _add_input(runs: Block, other: Block, name: str, pairing: Pairing, form: For
         # Another table never replaces the readings that the runs have, however direct its own.
         _claim(runs, _placed(entries, _first_runs(pairing), runs.size))
         return
-    if other.claims and name in _FROM_A_HANDBOOK:  # a slip in the working refuses nothing
+    if other.claims and name in _FROM_A_HANDBOOK:  # a slip among results is no error
         entries = only(entries, ~faulty(entries))
     if known is not None and not quantity(name).is_text:
         _claim(runs, only(_placed(entries, _first_runs(pairing), runs.size), given(known)))
@@ -124,7 +124,7 @@ def _add_submitted(runs: Block, other: Block, name: str, pairing: Pairing, form:
     entries = other.columns[name] if is_column else other.labels[name]
     copy = _placed(entries, _first_runs(pairing) if is_column else pairing, runs.size)
     if known is not None and not quantity(name).is_text:
-        # A label that is true of some official run, as in a worked example, alters nothing.
+        # A label that matches some official run, as in a worked example, is not an alteration.
         is_quoted = not is_column and not _differ(known, entries[:1]).all(where=known["given"])
         if not is_quoted:
             _claim(runs, _alterations(known, only(copy, given(known)), name))

@@ -135,7 +135,7 @@ def _side_by_side(block: Block, folding: _Folding) -> Block:
         runs.columns[name] = first_given(repeats, means)
     for key, entries in block.claims.items():
         repeats = folding.repeats(entries)
-        # A result worked out for each repeat is not the run's own. One merged over them all is.
+        # A result counts for the run only if it is in one cell, and not once for each repeat.
         is_same = (repeats["row"] == repeats["row"][:, :1]) | ~repeats["given"]
         alone = only(repeats[:, :1], is_same.all(axis=1) & given(repeats))
         runs.claims[key] = first_given(folding.means(entries), alone)

@@ -66,7 +66,7 @@ def _recipe_and_results(
     runs, cuts = stacked([part.runs for part in own]), None
     _attach(builder, runs, parts, submitted=False)
     if builder.form.along_rows and any(part.group for part in own):
-        lines = _table_lines(own)  # only now, since ties count runs as they were stacked
+        lines = _table_lines(own)  # sorted after the joins, which count runs in stacked order
         runs, cuts = runs[np.argsort(lines, kind="stable")], np.diff(np.sort(lines)) != 0
     _drop_what_settings_give(builder, book, runs, own[0].table.sheet)
     runs.columns |= _read_results(runs, builder.form)
@@ -169,6 +169,6 @@ def _candidates(
         yield column
         is_per_run = not is_constant(name) or name in builder.form.sparse
         if is_per_run and given(column).any():
-            return  # a reading that is missing from one run is not a label's
+            return  # a label never fills in a reading that one run lacks
     if name in runs.labels:
         yield runs.labels[name]
