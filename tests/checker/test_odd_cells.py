@@ -119,7 +119,7 @@ def test_a_gap_that_the_results_bear_out_holds_no_mark_back(tmp_path):
     assert (accused(found), found["review"]) == ([(3, "f_measured")], [])
 
 
-@pytest.mark.parametrize("odd", ["see note", "#REF!", "l.2"])
+@pytest.mark.parametrize("odd", ["see note", "#REF!", "l.2", None])
 def test_an_odd_length_leaves_the_velocities_checked(tmp_path, odd):
     rows = [RIG[0], ("Length (m)", odd), RIG[2], (), *table(SLIP | {"f exp": F})]
     found = checked(write_sheet(tmp_path / "a.csv", rows))
@@ -149,3 +149,10 @@ def test_an_odd_cell_beside_a_recipe(tmp_path):
     (tmp_path / "a.toml").write_text(sizes + recipe, encoding="utf-8")
     found = checked(write_sheet(tmp_path / "a.csv", [*RIG, (), *table(SLIP, readings)]))
     assert (found["error"], accused(found), unchecked(found)) == (None, [(3, "velocity")], ["F7"])
+
+
+def test_an_empty_viscosity_is_not_replaced_to_accuse_the_reynolds_numbers(tmp_path):
+    oil = {"Re": [round(v * 0.016 / 4e-6) for v in V]}  # no water is as viscous
+    rows = [*RIG[:2], (RIG[2][0], None), (), *table(SLIP | oil)]
+    found = checked(write_sheet(tmp_path / "a.csv", rows))
+    assert accused(found) == [(3, "velocity")] and "cell B3" in found["review"][-1]

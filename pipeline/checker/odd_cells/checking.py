@@ -57,12 +57,12 @@ def check_despite_odd_cells(
     checked = _without(first, [*dependent, *_unsafe(first.findings, dependent)], unjudged)
     checked.notes = [note for note in first.notes if all(note in each.notes for each in others)]
     checked.doubts = [why for why in first.doubts if all(why in each.doubts for each in others)]
-    problems = {problem.place: problem for problem in found.problems}
-    notices = (
-        problems.get(place, Notice(text("course.odd_cell", typed=cell.typed), place))
-        for place, cell in odd.items()
-    )
-    what = joined([notice.message for notice in notices][:_MOST_QUOTED], " ")
+    notices = [*found.problems] + [
+        Notice(text("course.odd_cell" if cell.typed else "course.empty_cell", typed=cell.typed), at)
+        for at, cell in odd.items()
+        if at not in refused
+    ]
+    what = joined([notice.message for notice in notices[:_MOST_QUOTED]], " ")
     checked.doubts.append(text("course.doubt_odd_cell", what=what))
     return checked
 

@@ -101,7 +101,7 @@ def _odd_labels(
             values = [] if label.text else _typical(label.name, label.unit)
             typed = as_typed(book.grids[label.sheet].cell(*label.position))
             yield place, OddCell(typed, [None, *values])
-    for sheet, position, header, typed in _labels_with_words(book):
+    for sheet, position, header, typed in _labels_without_numbers(book):
         usual = interpret(header)
         unit = usual.unit or next(map(lone_unit, BRACKETS.findall(header)[-1:]), None)
         experiment = readings.options.experiment
@@ -114,15 +114,16 @@ def _odd_labels(
             yield book.place(sheet, position), OddCell(typed, values)
 
 
-def _labels_with_words(book: Book) -> Iterator[tuple[str, Position, str, str]]:
-    """Yield each short row in which words follow words, such as ``Length (m) | see note``."""
+def _labels_without_numbers(book: Book) -> Iterator[tuple[str, Position, str, str]]:
+    """Yield each short row of words, such as ``Length (m) | see note`` or a lone ``Length (m)``."""
     for sheet, grid in book.grids.items():
         for row, cells in enumerate(grid.rows):
-            filled = [(at, cell) for at, cell in enumerate(cells) if cell is not None]
-            if 1 < len(filled) <= _MOST_IN_A_LABEL_ROW and not any(map(parse, cells)):
-                (_, label), (column, value) = filled[:2]
-                if not interpret(str(value)):  # else both are headers
-                    yield sheet, (row, column), str(label), str(value)
+            filled = [(at, str(cell)) for at, cell in enumerate(cells) if cell is not None]
+            if 0 < len(filled) <= _MOST_IN_A_LABEL_ROW and not any(map(parse, cells)):
+                (first, label), *others = filled
+                column, value = others[0] if others else (first + 1, "")
+                if not value or not interpret(value):  # else both are headers
+                    yield sheet, (row, column), label, value
 
 
 def _typical(name: str, unit: str | None) -> list[Cell]:
