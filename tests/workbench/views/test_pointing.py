@@ -234,3 +234,12 @@ def test_a_range_that_is_typed_follows_the_arrangement_that_was_chosen_first(tmp
     editor = Editor(empty_draft(path, "reynolds"), 0, ARRANGEMENTS["repeats-2"])
     editor.enter("discharge", "A2:A5", "")
     assert list(read(tmp_path, editor.draft)["discharge"]) == pytest.approx([0.002, 0.02])
+
+
+@pytest.mark.parametrize(
+    ("known", "asked"),
+    [({"nominal_size"}, "diameter"), ({"nominal_size", "schedule"}, "nominal_size")],
+)
+def test_a_nominal_size_alone_does_not_hide_the_field_for_the_diameter(known, asked):
+    (bore,) = (each for each in needs.questions_of(FORMS["friction"]) if each.topic == "diameter")
+    assert bore.ways[bore.way_used(known)][0] == asked

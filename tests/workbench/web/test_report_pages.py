@@ -44,3 +44,9 @@ def test_the_page_says_what_to_settle_first_in_its_own_terms(client, raw):
     assert "To settle first" in shown
     assert "under Uncertainties" in shown
     assert "[uncertainty]" not in shown
+
+
+def test_the_source_of_the_readings_can_be_typed_beside_the_report(client, raw):
+    assert 'name="name" value="source"' in client.get("/report/a.csv").text
+    (raw / "a.toml").write_text('figures = "none"\nsource = "Lab Hidrolika"\n')
+    assert "Lab Hidrolika" in words(client.get("/report/a.csv").text)

@@ -36,12 +36,17 @@ class Question(NamedTuple):
         return {name for way in self.ways for name in way}
 
     def way_used(self, names: Collection[str]) -> int:
-        """Pick the first way that is complete, as the evaluator would, or else the fullest."""
+        """Pick the first way that is complete, as the evaluator would, or else the fullest.
+
+        Half of a size counts for nothing: a title such as "PVC 1/2" gives a nominal size, but the
+        user should then be asked for the diameter and not for a schedule.
+        """
 
         def fullness(way: Way) -> tuple[bool, int]:
             has_own = any(n in names for n in way if n != "time" and quantity(n).role == "reading")
-            is_complete = all(name in names for name in way)
-            return is_complete, 0 if is_complete else has_own + sum(name in names for name in way)
+            given = sum(name in names for name in way)
+            is_complete = given == len(way)
+            return is_complete, 0 if is_complete or self.is_size else has_own + given
 
         return max(range(len(self.ways)), key=lambda number: fullness(self.ways[number]))
 
