@@ -161,7 +161,7 @@ class _Reader:
             book = found.book = Book(submission) if submission else book
             self._add_submission(builder, book)
         builder.options, form = found.options, builder.form
-        readings, problems = builder.finish(spare_faulty=not self.is_submission)
+        readings, problems = builder.finish(drop_faulty=not self.is_submission)
         found.runs, found.unused_keys = builder.counted, builder.unused_keys
         is_chosen = submission or layers.sheets or layers.stated_map or found.layers.recipe
         unlike = None if is_chosen else unlike_sheets(found.map, problems, book.file)

@@ -84,6 +84,9 @@ class Form:
     """Whether a row in which nothing was collected is a run, at a discharge of zero."""
     read_results: tuple[str, ...] = ()
     """Results of the author's that stand in for readings where the sheet has none."""
+    by_label: tuple[str, ...] = ()
+    """Inputs and results that a header names by their exact label or symbol, whatever else those
+    words may mean. It is for an experiment that has no words of its own in the vocabulary."""
 
     @cached_property
     def inputs(self) -> tuple[str, ...]:

@@ -37,6 +37,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import typer.main
 from typer.testing import CliRunner
 
@@ -183,6 +184,7 @@ class _Reader:
         said = []
         flags = doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS
         runner = doctest.DocTestRunner(verbose=False, optionflags=flags)
-        runner.run(test, out=said.append, clear_globs=False)
+        with np.printoptions(precision=8):  # the default, which importing wntr changes
+            runner.run(test, out=said.append, clear_globs=False)
         assert not said, "".join(said)
         self.python_names = test.globs

@@ -13,10 +13,14 @@ import pytest
 import pipeline
 from pipeline.calculation.steps import Step
 from pipeline.experiments import EXPERIMENTS as DECLARED
-from pipeline.experiments.shared import Overlay, View
+from pipeline.experiments.shared import Overlay, View, method
 from pipeline.experiments.shared.declaration import checked_experiment
 from pipeline.glossary import _from_entry
+from pipeline.ingest.guess.naming.experiment_vocabulary import _own_meaning
+from pipeline.ingest.notation.headers import interpret
+from pipeline.reporting.document.composer import Composer
 from pipeline.reporting.sections import build_report
+from pipeline.vocabulary.dialects import Dialect, dialects
 from tests.support import DATA, EXPERIMENTS, assert_matches, example, reduction, section
 
 SAMPLE = DATA / "new-experiment"
@@ -50,6 +54,33 @@ def test_the_default_chapter_claims_only_a_trend_that_is_there(monkeypatch, x, y
     monkeypatch.setitem(DECLARED, "reynolds", plain)
     (concluded,) = section(build_report(reduction(example("reynolds"))), "Conclusions")
     assert concluded.text == f"The discharge {conclusion}."  # 190 and 1325 mL in 30 s
+
+
+@pytest.mark.parametrize(
+    ("header", "name"),
+    [
+        ("Head over the weir (mm)", "weir_head"),
+        ("Cd", "discharge_coefficient"),
+        ("Discharge coefficient", "discharge_coefficient"),
+        ("Ideal discharge (L/s)", "ideal_discharge"),
+    ],
+)
+def test_without_words_of_its_own_an_experiment_goes_by_its_labels(monkeypatch, header, name):
+    """Elsewhere, "Cd" is the coefficient of the notch that measures the flow."""
+    monkeypatch.setitem(dialects(), "reynolds", Dialect(title="reynolds"))
+    weir = with_form(columns=("volume", "time", "weir_head"))
+    weir = replace(weir, results=View("ideal_discharge discharge_coefficient"))
+    form = checked_experiment(package("reynolds", weir)).form
+    assert _own_meaning(header, interpret(header).unit, form).names == (name,)
+
+
+def test_a_chapter_that_uses_no_property_of_the_fluid_still_names_it(monkeypatch):
+    steps = [Step("area", lambda diameter: 0.785 * diameter**2)]
+    monkeypatch.setitem(DECLARED, "reynolds", replace(REYNOLDS, steps=lambda readings: steps))
+    runs = reduction(example("reynolds")).runs
+    assert str(method.fluid(runs, Composer(runs.readings.options))).startswith(
+        "The fluid is water ("
+    )
 
 
 def package(folder, experiment):

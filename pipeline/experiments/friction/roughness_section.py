@@ -54,10 +54,14 @@ def write(walls: _Walls, page: Composer) -> None:
 def _discuss_pipe(name: Wording, wall: Wall, page: Composer) -> list[Wording]:
     kind, roughness = roughness_verdict(wall.pipe, page), wall.roughness
     if kind not in _WITH_ROUGHNESS:
-        return [_t(f"found_{kind}", pipe=name, percent=rounded(abs(_from_smooth(wall)), 2))]
+        return [
+            _t(f"found_{kind}", pipe=name, percent=rounded(abs(_percent_above_smooth(wall)), 2))
+        ]
     stated = page.amount_of(wall.turbulent, "roughness")
     key = "found_rough" if len(wall.turbulent) > 1 else "found_rough_alone"
-    said: list[Wording] = [_t(key, pipe=name, roughness=_height(wall, page), stated=stated)]
+    said: list[Wording] = [
+        _t(key, pipe=name, roughness=_roughness_in_words(wall, page), stated=stated)
+    ]
     if roughness.is_of_grains:
         said.append(_t("of_grains", count=len(roughness.fully_rough)))
     elif roughness.has_trend:
@@ -70,7 +74,7 @@ def _conclude(walls: _Walls, page: Composer) -> None:
     found = [(name, wall, roughness_verdict(wall.pipe, page)) for name, wall in walls]
     smooth = [name for name, _, kind in found if kind == "smooth"]
     heights = [
-        _t("roughness_of", pipe=name, roughness=_height(wall, page))
+        _t("roughness_of", pipe=name, roughness=_roughness_in_words(wall, page))
         for name, wall, kind in found
         if kind == "rough"
     ]
@@ -80,11 +84,11 @@ def _conclude(walls: _Walls, page: Composer) -> None:
     )
 
 
-def _height(wall: Wall, page: Composer) -> Wording:
+def _roughness_in_words(wall: Wall, page: Composer) -> Wording:
     return page.amount("fitted_roughness", wall.roughness.height or np.nan)
 
 
-def _from_smooth(wall: Wall) -> float:
+def _percent_above_smooth(wall: Wall) -> float:
     return float(100 * np.expm1(wall.roughness.from_smooth.mean()))
 
 
@@ -92,7 +96,7 @@ def _row(name: Wording, wall: Wall, page: Composer) -> Row:
     return {
         "pipe": name,
         ("count", _t("turbulent_runs")): len(wall.turbulent),
-        ("share", _t("from_smooth")): rounded(_from_smooth(wall), 2),
+        ("share", _t("from_smooth")): rounded(_percent_above_smooth(wall), 2),
         "roughness": wall.turbulent.first("roughness"),
         "fitted_roughness": tabled_roughness(wall.pipe, page),
         _FULLY_ROUGH_RUNS: len(wall.roughness.fully_rough) or None,

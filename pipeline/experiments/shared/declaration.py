@@ -1,11 +1,13 @@
 """Checks that tell a developer what the declaration of a new experiment lacks."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from types import ModuleType
 
 from pipeline.experiments.shared import Experiment
 from pipeline.glossary import quantity
 from pipeline.messages.text import catalogue, wording_files
+from pipeline.vocabulary.dialects import dialects
 
 
 def checked_experiment(package: ModuleType) -> Experiment:
@@ -24,6 +26,9 @@ def checked_experiment(package: ModuleType) -> Experiment:
         raise ValueError(f'Write each of the needs in {where} as in pipe_flow.need("length").')
     shown = (*experiment.results.names, *experiment.headline.names, overlay.x, overlay.y)
     check_quantities((*form.inputs, *shown), name)
+    if name in dialects() and not dialects()[name].headers:
+        by_label = (*form.columns, *form.settings, *experiment.results.names)
+        return replace(experiment, form=replace(form, by_label=by_label))
     return experiment
 
 

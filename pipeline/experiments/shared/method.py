@@ -92,7 +92,8 @@ def fluid(runs: Runs, page: Composer) -> Text:
         for name in ("density", "kinematic_viscosity")
         if runs.has(name)
     ]
-    said = _t("fluid", fluid=names, properties=properties, table=page.cite("table", "inputs"))
+    key = "fluid" if properties else "fluid_alone"
+    said = _t(key, fluid=names, properties=properties, table=page.cite("table", "inputs"))
     laws = []
     for name, source in (("density", "kell"), ("viscosity", "patek")):
         is_needed = name == "density" or "kinematic_viscosity" in runs.calculation.plan

@@ -21,7 +21,7 @@ _t = texts_of("valve-elbow")
 _SIX_LOSSES = {"head_loss_hazen_williams": "Hazen-Williams"} | {
     f"head_loss_{name}": title for name, title in EXPLICIT.items()
 }
-_RISING = (
+_COMPARED_IN_PERCENT = (
     "discharge",
     "reynolds",
     "f_theory",
@@ -61,8 +61,8 @@ class Materials:
     def table(self, key: str, *columns: str | Column) -> None:
         self.page.table(key, _t(key), self.runs, "pipe material valve_angle", *columns)
 
-    def section(self, key: str, *columns: str, needs: object = True) -> None:
-        if needs:
+    def section(self, key: str, *columns: str, only_if: object = True) -> None:
+        if only_if:
             self.page.heading(_t(key), 2)
             self.table(key, *columns)
 
@@ -96,13 +96,13 @@ class Materials:
         )
 
     def against_drops(self, key: str, ways: dict[str, str], drops: dict[str, Text]) -> None:
-        self.section(key, *drops, *ways, needs=drops)
+        self.section(key, *drops, *ways, only_if=drops)
         for loss, title in ways.items():
             for drop, elbow in drops.items():
                 self.figure(drop, {loss: ""}, joined([title, elbow]), "hollow", "head_loss_darcy")
 
     def measured(self, key: str, x: str, ys: dict[str, Text]) -> None:
-        self.section(key, x, *ys, needs=ys)
+        self.section(key, x, *ys, only_if=ys)
         for y, detail in ys.items():
             self.figure(x, {y: ""}, detail, "marks")
 
@@ -208,6 +208,6 @@ def _rises_table(key: str, pairs: Sequence[Pair], page: Composer) -> None:
             replace(page.label("valve_angle"), unit=""), np.array(angles, object), numeric=False
         ),
     ]
-    for name in (*_RISING, *pairs[0][1].numbered("pressure_drop")):
+    for name in (*_COMPARED_IN_PERCENT, *pairs[0][1].numbered("pressure_drop")):
         columns.append(Column(replace(page.label(name), unit="%"), _percent_rises(pairs, name), 1))
     page.column_table(key, _t(key), columns)

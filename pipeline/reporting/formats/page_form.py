@@ -48,11 +48,11 @@ class PageForm:
         return SINGLE_LINE * self.line_spacing * self.size
 
     @property
-    def chapter_count(self) -> int:
+    def chapter_number(self) -> int:
         return int(self.chapter) if self.chapter.isdecimal() else _ROMAN.index(self.chapter)
 
     def chapter_label(self, lang: str) -> str:
-        return text("report.chapter_label", number=_ROMAN[self.chapter_count]).say(lang)
+        return text("report.chapter_label", number=_ROMAN[self.chapter_number]).say(lang)
 
 
 SKRIPSI_FORM = PageForm(

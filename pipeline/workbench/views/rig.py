@@ -20,7 +20,7 @@ _SIZES_OF_EACH_PIPE = ("diameter", "outlet_diameter", "throat_diameter", "length
 _SAVED_AS = {"air": "air (gas)"}  # a bare "air" is water in Indonesian
 _FLOWS = (("volume", "time"), ("mass", "time"), ("discharge",), ("metered_velocity",))
 _FLOW_INPUTS = {name for way in _FLOWS for name in way}
-_MOST_OWNERS = 12  # more pipes or fittings than this get no forms of their own
+_MOST_PIPES_OR_FITTINGS = 12  # more pipes or fittings than this get no forms of their own
 
 
 @dataclass(frozen=True)
@@ -74,8 +74,8 @@ def rig_fields(
     saved = {name: value for name, value in saved.items() if not is_formula(value)}
     usual, others = list[Field](), list[Field]()
     for name in dict.fromkeys((*form.inputs, "schedule")):
-        is_size = quantity(name).role == "rig" or name in _FLOW_INPUTS
-        if not is_size or name in (*form.keys, "group", "pipe"):
+        is_editable = quantity(name).role == "rig" or name in _FLOW_INPUTS
+        if not is_editable or name in (*form.keys, "group", "pipe"):
             continue
         more: dict[str, Any] = {"key": stated[name].key} if name in stated else {}
         if reading := inputs.get(name):
@@ -103,7 +103,7 @@ def fields_by_owner(
         in_columns = {name for block in found.recipe.blocks for name in block.formulas}
     for kind, section in OWN_SECTIONS.items() if found.readings else ():
         owners = list(dict.fromkeys(filter(None, found.readings[kind] if found.readings else ())))
-        for owner in owners if 1 < len(owners) <= _MOST_OWNERS else ():
+        for owner in owners if 1 < len(owners) <= _MOST_PIPES_OR_FITTINGS else ():
             fields = (
                 field(name, saved, (section, owner))
                 for name in _SIZES_OF_EACH_PIPE

@@ -10,6 +10,7 @@ from docx.oxml.ns import qn
 from docx.shared import Cm
 
 from pipeline.reporting.formats.latex.report import foreign_letters
+from pipeline.reporting.formats.latex.table import escaped
 from tests.support import HOSTILE, libreoffice, program
 
 
@@ -127,3 +128,7 @@ def test_the_workbook_has_charts_and_no_macros(hostile_report):
     names = zipfile.ZipFile(hostile_report / "results.xlsx").namelist()
     assert sum("charts/chart" in name for name in names) == 2
     assert not any("vba" in name.lower() for name in names)
+
+
+def test_greek_letters_take_the_names_that_latex_knows():
+    assert escaped("λ ζ ξ") == r"$\lambda$ $\zeta$ $\xi$"

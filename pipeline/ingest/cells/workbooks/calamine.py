@@ -1,4 +1,4 @@
-"""Read the values of xlsb and ods workbooks. Their own modules add what calamine leaves out."""
+"""Read a workbook's values with calamine. ``xlsb`` and ``ods`` add what it leaves out."""
 
 import io
 from collections.abc import Iterator

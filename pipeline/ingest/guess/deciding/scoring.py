@@ -118,7 +118,7 @@ def _readings(
     table = map_rows(replace(table, columns=tuple(columns), labels=labels), context)
     builder = RunBuilder(context.book.file, context.form, context.layers, context.options)
     add_sheet(builder, context.book, SheetMap((table,)))
-    return builder.finish(spare_faulty=True)[0]
+    return builder.finish(drop_faulty=True)[0]
 
 
 def _scored(

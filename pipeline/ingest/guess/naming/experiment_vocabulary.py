@@ -50,6 +50,19 @@ def meaning_in_experiment(
     return Meaning()
 
 
+def _own_meaning(typed: str, unit: str | None, form: Form) -> Meaning:
+    """Return what a header or a label means in this experiment. It is empty if nothing is known."""
+    words = _without_unit(unit, tidy(typed))
+    for name in form.by_label:
+        entry = quantity(name)
+        is_label = key(words) in {key(entry.label.say(lang)) for lang in LANGUAGES}
+        is_symbol = words.replace("_", "") == entry.symbol.replace("_", "")
+        if words and (is_label or is_symbol) and (not unit or fits(unit, name)):
+            base, number = split_number(name)
+            return Meaning((base,), number, unit)
+    return meaning_in_experiment(typed, unit, form.name)
+
+
 def _without_unit(unit: str | None, typed: str) -> str:
     typed = BRACKETS.sub(lambda match: "" if lone_unit(match[0]) else match[0], typed).strip()
     return re.sub(rf"(?:[ ,/]+|(?=%)){re.escape(unit)}$", "", typed) if unit else typed
@@ -88,7 +101,7 @@ def apply_vocabulary(scan: Scan, form: Form) -> None:
 
 def _reread_heading(heading: Heading, form: Form) -> Heading:
     usual = heading.meaning
-    own = meaning_in_experiment(heading.typed, usual.unit, form.name)
+    own = _own_meaning(heading.typed, usual.unit, form)
     if not own or usual.power or usual.fixed or heading.typed in own_columns():
         return heading
     is_lettered = usual.number and not own.number and len(heading.parts[-1]) == 1
@@ -103,7 +116,7 @@ def _reread_label(label: Label, scan: Scan, form: Form) -> Iterator[Label]:
         yield label
         return
     unit = label.meaning.unit or interpret(label.typed).unit
-    own = meaning_in_experiment(label.typed, unit, form.name)
+    own = _own_meaning(label.typed, unit, form)
     number = label.meaning.number if "tap_position" in label.meaning.names else None
     if own and form.accepts(own.names[0]) and not label.takes_text:
         label = replace(label, meaning=replace(own, group=""), owner=own.group or label.owner)

@@ -86,10 +86,10 @@ class RunBuilder:
         set_working_aside(self.runs, self.form)
         self.runs.claims.clear()
 
-    def finish(self, *, spare_faulty: bool) -> tuple[Readings | None, list[Notice]]:
+    def finish(self, *, drop_faulty: bool) -> tuple[Readings | None, list[Notice]]:
         """Return the readings, if there are any runs, and the errors that forbid their use.
 
-        With ``spare_faulty``, a run with a bad reading is left out, and does not refuse the sheet.
+        With ``drop_faulty``, a run with a bad reading is left out, and does not refuse the sheet.
         """
         runs, form, layers = self.runs, self.form, self.layers
         named, has_rest = set(runs.given_names), resting_rows(runs).any()
@@ -107,7 +107,7 @@ class RunBuilder:
         # With a zero-flow row every key is kept, since a run 0 or a discharge of 0 may mark it.
         unused = named - {*runs.given_names} | {"run", "repeat"}
         self.unused_keys = frozenset(() if has_rest else unused)
-        runs, left_out, remarks = leave_out(runs, form, layers.left_out, spare_faulty=spare_faulty)
+        runs, left_out, remarks = leave_out(runs, form, layers.left_out, drop_faulty=drop_faulty)
         self.notices += remarks
         if any(each.is_whole_run for each in left_out):
             self.unused_keys -= {"run"}  # a row that has only its number must keep that number

@@ -36,16 +36,16 @@ def errors_among_repeats(block: Block) -> list[Notice]:
 
 
 def leave_out(
-    block: Block, form: Form, by_number: Mapping[int, Notice], *, spare_faulty: bool
+    block: Block, form: Form, by_number: Mapping[int, Notice], *, drop_faulty: bool
 ) -> tuple[Block, list[LeftOut], list[Notice]]:
     """Return the runs that count, a record of what was left out, and the notices about it."""
-    whole = {run - 1: why for run, why in by_number.items() if run <= block.size}
+    dropped_runs = {run - 1: why for run, why in by_number.items() if run <= block.size}
     notices = [
         Notice(text("runs.no_such_run", run=run, count=block.size), why.place)
         for run, why in by_number.items()
         if run > block.size
     ]
-    essential, single = _essential_inputs(block, form), []
+    essential, dropped_readings = _essential_inputs(block, form), []
     read = [entries for name, entries in block.columns.items() if quantity(name).role == "reading"]
     for name, entries in block.columns.items():
         marked = is_left_out(entries)
@@ -55,27 +55,33 @@ def leave_out(
         is_last = ~given(block.columns[name]) & (name in essential)
         for row, repeat in np.argwhere(marked).tolist():
             if is_last[row]:
-                whole.setdefault(row, entries["fault"][row, repeat])
+                dropped_runs.setdefault(row, entries["fault"][row, repeat])
             else:
-                single.append((row, entries["fault"][row, repeat]))
-    if spare_faulty and not form.chained:
-        lost = {row: why for row, why in _faulty_runs(block, form, essential) if row not in whole}
+                dropped_readings.append((row, entries["fault"][row, repeat]))
+    if drop_faulty and not form.chained:
+        lost = {
+            row: why for row, why in _faulty_runs(block, form, essential) if row not in dropped_runs
+        }
         # If most runs are faulty, the sheet was probably misread. It is then refused instead.
-        whole |= lost if 2 * len(lost) <= block.size - len(whole) else {}
+        dropped_runs |= lost if 2 * len(lost) <= block.size - len(dropped_runs) else {}
     left_out = [
         LeftOut(row + 1, why.text, why.place, cells=_cells(read, row))
-        for row, why in sorted(whole.items())
+        for row, why in sorted(dropped_runs.items())
     ]
-    left_out += [LeftOut(r + 1, why.text, why.place, False) for r, why in single if r not in whole]
+    left_out += [
+        LeftOut(r + 1, why.text, why.place, False)
+        for r, why in dropped_readings
+        if r not in dropped_runs
+    ]
     for each in left_out[:_MOST_NOTICES]:
-        is_fault = each.run - 1 in whole and whole[each.run - 1].level == "error"
+        is_fault = each.run - 1 in dropped_runs and dropped_runs[each.run - 1].level == "error"
         notices.append(_notice_of(each, is_fault=is_fault))
     if others := [str(each.run) for each in left_out[_MOST_NOTICES:]]:
         notices.append(Notice(text("runs.also_left_out", runs=others), Place(block.place.file)))
-    if whole and (form.chained or form.keys):
+    if dropped_runs and (form.chained or form.keys):
         notices.append(Notice(text("runs.sums_changed"), Place(block.place.file)))
-    kept = ~np.isin(np.arange(block.size), list(whole))
-    return (block[kept] if whole else block), left_out, notices
+    kept = ~np.isin(np.arange(block.size), list(dropped_runs))
+    return (block[kept] if dropped_runs else block), left_out, notices
 
 
 def _cells(columns: list[Entries], row: int) -> tuple[Place, ...]:
@@ -90,14 +96,18 @@ def _essential_inputs(block: Block, form: Form) -> set[str]:
 
 
 def _faulty_runs(block: Block, form: Form, essential: set[str]) -> Iterator[tuple[int, Notice]]:
-    """Yield each run that lacks a reading or has a bad one. A column's open question is not one."""
+    """Yield each run that lacks a reading or has a bad one.
+
+    A fault that waits for the user's answer, such as a missing unit, drops no run.
+    """
     yield from empty_cells(block, form)
     for name, entries in block.columns.items():
         if quantity(name).role == "reading":
             yield from _cell_faults(entries)
-            if name in essential and (split_number(name)[1] or 0) > 2:
+            base, tap = split_number(name)
+            if name in essential and (tap or 0) > 2:  # ``empty_cells`` covers the first two taps
                 reason = text("cell.empty", name=quantity(name).label)
-                for row in np.flatnonzero(~given(entries) & given(block.column(name[:-2] + "_1"))):
+                for row in np.flatnonzero(~given(entries) & given(block.column(f"{base}_1"))):
                     yield int(row), Notice(reason, place_of(entries[row, 0]), level="error")
 
 

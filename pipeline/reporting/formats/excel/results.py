@@ -70,8 +70,8 @@ class _Writer:
 
     def add_sheet(self, key: str, *, of_runs: bool = False) -> Any:
         sheet = add_sheet(self.book, self.word(key))
-        if self._marks:
-            sheet.set_header(f"&C{self._marks}")
+        if self._caveats:
+            sheet.set_header(f"&C{self._caveats}")
         if of_runs:
             sheet.set_column(1, 400, 15)
             sheet.set_row(0, 48)
@@ -92,7 +92,7 @@ class _Writer:
 
     def write_live(self, names: Sequence[str], charts: Sequence[Chart]) -> None:
         results, readings = (self.add_sheet(key, of_runs=True) for key in ("results", "readings"))
-        typed = self._write_inputs(
+        si_formulas = self._write_inputs(
             readings, self.add_sheet("settings"), _inputs_behind(names, self.runs)
         )
         working = self.add_sheet("working", of_runs=True)
@@ -115,7 +115,7 @@ class _Writer:
             sheet.write_column(_HEAD_ROWS, 0, self.runs.numbers.tolist())
         for sheet, column, what in columns:
             self._current_sheet = sheet
-            self._write_column(column, what, formulas, typed)
+            self._write_column(column, what, formulas, si_formulas)
         self._add_charts(charts)
 
     def _translated(self, name: str, values: Array) -> Array:
@@ -124,10 +124,10 @@ class _Writer:
         return np.vectorize(lambda word: self._words.get(word, word), [object])(values)
 
     def _corner_text(self) -> str:
-        return self._marks or self.page.translate(quantity("run").label)
+        return self._caveats or self.page.translate(quantity("run").label)
 
     @property
-    def _marks(self) -> str:
+    def _caveats(self) -> str:
         marks = [text("common.synthetic")] * self.page.options.synthetic
         marks += [text("trust.short_mark")] * self.runs.readings.trust.is_guessed
         return ". ".join(map(self.page.translate, marks))
@@ -155,7 +155,7 @@ class _Writer:
         settings.set_column(0, 0, 36)
         settings.set_column(1, 2, 14)
         settings.set_column(3, 3, 60)
-        typed, column, line = {}, 1, 1
+        si_formulas, column, line = {}, 1, 1
         for name, reading in self.runs.readings.inputs.items():
             unit = self.page.unit(name)
             repeats = self._translated(name, self.page.in_display_unit(name, reading.repeats))
@@ -194,11 +194,11 @@ class _Writer:
             cell = (
                 f"AVERAGE({cell}:{address(1, column)[:-1]}{{0}})" if repeats.shape[1] > 1 else cell
             )
-            typed[name] = _in_si(cell, name, unit)
-        return typed
+            si_formulas[name] = _in_si(cell, name, unit)
+        return si_formulas
 
     def _write_column(
-        self, column: int, what: str | Term, formulas: Formulas, typed: dict[str, str]
+        self, column: int, what: str | Term, formulas: Formulas, si_formulas: dict[str, str]
     ) -> None:
         sheet, readings = self._current_sheet, self.runs.readings
         if isinstance(what, Term):
@@ -213,7 +213,7 @@ class _Writer:
             if isinstance(what, Term):
                 formula = formulas.of_term(what, row)
             elif was_read[row]:
-                formula = self.settings.get(what) or typed[what].format(row + _HEAD_ROWS + 1)
+                formula = self.settings.get(what) or si_formulas[what].format(row + _HEAD_ROWS + 1)
             elif what in self.runs.calculation.plan:
                 formula = formulas.of_quantity(what, row)
             else:
@@ -274,7 +274,8 @@ class _Writer:
         run = self.runs.where([row])
         labels = [run.first(n) for n in chart.by if quantity(n).is_text and run.has(n)]
         amounts = [n for n in chart.by if not quantity(n).is_text and run.has(n)]
-        amounts = amounts if "station" in chart.by else amounts[: not labels]
+        if "station" not in chart.by:  # a name is enough, and without one, a single amount is
+            amounts = [] if labels else amounts[:1]
         parts = [
             *labels,
             *(self.page.translate(self.page.amount(n, run.first(n))) for n in amounts),

@@ -14,7 +14,10 @@ from pipeline.reporting.formats.table_layout import breakable, page_by_page
 # A table's file may go into any document, so it must fit the narrowest usual one: LaTeX's article.
 _ANY_PAGE = PageForm(width=345, height=550, left=0, right=0, top=0, bottom=0)
 _WIDEST_FONT = "Computer Modern"
-_GREEK = {letter: unicodedata.name(letter).split()[-1].lower() for letter in "αβγδηθλμνπρστω"} | {
+_GREEK = {
+    letter: unicodedata.name(letter).split()[-1].lower() for letter in "αβγδζηθκμνξπρστχψω"
+} | {
+    "λ": "lambda",  # Unicode spells it "lamda"
     "ε": "varepsilon",
     "φ": "varphi",
     "Δ": "Delta",
@@ -59,9 +62,11 @@ _RAISED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹ⁿ"
 
 
 def escaped(words: str) -> str:
-    lowered = str.maketrans(_RAISED, "-0123456789n")
+    plain_digits = str.maketrans(_RAISED, "-0123456789n")
     return re.sub(
-        f"[{_RAISED}]+", lambda m: f"$^{{{m[0].translate(lowered)}}}$", words.translate(_ESCAPES)
+        f"[{_RAISED}]+",
+        lambda m: f"$^{{{m[0].translate(plain_digits)}}}$",
+        words.translate(_ESCAPES),
     )
 
 

@@ -36,11 +36,11 @@ class Numbering:
         first = headings[0]
         if is_own := bool(self.pattern(first)) and "%1" in self.pattern(first, 2):
             key = int(self._key(first))
-            self._start_at(first, form.chapter_count)
+            self._start_at(first, form.chapter_number)
         else:
             label = text("report.chapter_label", number="%1").say(lang)
             key = self._add(
-                _level(0, "upperRoman", label, 0, form.chapter_count),
+                _level(0, "upperRoman", label, 0, form.chapter_number),
                 _level(1, "decimal", f"{form.chapter}.%2", _HEADING_INDENT),
                 _level(2, "decimal", f"{form.chapter}.%2.%3", _HEADING_INDENT),
             )
@@ -51,7 +51,7 @@ class Numbering:
                 # LibreOffice before 24 cannot show the chapter's IV as a section's 4.
                 if depth and level.find(qn("w:isLgl")) is not None:
                     for pattern in level.findall(qn("w:lvlText")):
-                        shown = pattern.get(qn("w:val"), "").replace("%1", str(form.chapter_count))
+                        shown = pattern.get(qn("w:val"), "").replace("%1", str(form.chapter_number))
                         pattern.set(qn("w:val"), shown)
         return is_own
 
