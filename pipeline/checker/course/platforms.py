@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from pipeline.checker.course.cohort import Cohort
+from pipeline.checker.course.names import is_group
 from pipeline.checker.course.roster import Roster
-from pipeline.checker.course.worksheet import Worksheet
 from pipeline.files.paths import safe_name
 from pipeline.ingest.notation.numbers import parse
 from pipeline.messages.problems import Notice
@@ -16,6 +16,14 @@ from pipeline.messages.text import text
 from pipeline.reporting.formats.tables import csv_bytes, defused
 from pipeline.vocabulary import is_only
 
+_MOODLE_HEADER = [
+    "Identifier",
+    "Full name",
+    "Grade",
+    "Maximum Grade",
+    "Last modified (grade)",
+    "Feedback comments",
+]
 _CANVAS_HEADER = ["Student", "ID", "SIS User ID", "SIS Login ID", "Section"]
 _CANVAS_STUDENT = (*_CANVAS_HEADER, "LastName", "FirstName", "Integration ID", "Root Account")
 _CANVAS_ASSIGNMENT = re.compile(r".* \(\d+\)")
@@ -34,33 +42,33 @@ class _Grade(NamedTuple):
 
 def files(checked: Cohort, read: Callable[[str], bytes | None]) -> dict[str, bytes]:
     """Return the files to upload, by name. ``read`` returns a file of feedback by its name."""
-    made, given = {}, checked.roster
-    if given and not given.platform:
-        made["roster.csv"] = _plain(given, _grades(checked, given))
-    if roster := _canvas_sheet(checked):
+    made = {}
+    if roster := _sheet(checked, ""):
+        made["roster.csv"] = _plain(roster, _grades(checked, roster))
+    if roster := _sheet(checked, "canvas"):
         made["canvas-grades.csv"] = _canvas(roster, _grades(checked, roster), checked)
-    # The number on one of Moodle's folders may be a group's, whatever the folder is called.
-    # Moodle would take it for a student's, so only the numbers on its worksheet go back.
-    if given and given.worksheet:
-        grades = _grades(checked, given)
-        made["moodle-grades.csv"] = _moodle(given, given.worksheet, grades)
-        if feedback := dict(_moodle_feedback(given, grades, read)):
+    if roster := _sheet(checked, "moodle"):
+        grades = _grades(checked, roster)
+        made["moodle-grades.csv"] = _moodle(roster, grades)
+        if feedback := dict(_moodle_feedback(roster, grades, read)):
             made["moodle-feedback.zip"] = _zipped(feedback)
     return made
 
 
 def before_uploading(checked: Cohort) -> Iterator[Notice]:
     """Yield what the instructor should know before uploading these files."""
-    roster = checked.roster
-    sources = {each.student.platform for each in checked.submissions}
-    lacking_sheet = sources - {roster.platform if roster else ""}
-    if "moodle" in lacking_sheet:
+    given = checked.roster.platform if checked.roster else ""
+    others = {each.student.platform for each in checked.submissions} - {"", given}
+    if "moodle" in others and _sheet(checked, "moodle"):
+        # A group that is named like a person cannot be told from a student.
+        yield Notice(text("course.not_for_groups"), level="note")
+    elif "moodle" in others:
         yield Notice(text("course.needs_worksheet"))
-    if "canvas" in lacking_sheet:
+    if any(_sheet(checked, platform) for platform in others):
         yield Notice(text("course.out_of_100"), level="note")
-    if roster and roster.worksheet and roster.worksheet.grade is None:
+    if checked.roster and checked.roster.worksheet and checked.roster.worksheet.grade is None:
         yield Notice(text("course.no_grade_column"))
-    if roster and (names := list(_graded_otherwise(checked, roster))):
+    if checked.roster and (names := list(_graded_otherwise(checked, checked.roster))):
         yield Notice(text("course.grades_kept", names=names))
 
 
@@ -78,13 +86,25 @@ def _graded_otherwise(checked: Cohort, roster: Roster) -> Iterator[str]:
                 yield entry.student.name or row[0]
 
 
-def _canvas_sheet(checked: Cohort) -> Roster | None:
-    """Return the export that was given, or else make one from the files' names, out of 100."""
-    if checked.roster and checked.roster.platform == "canvas":
-        return checked.roster
-    students = (each.student for each in checked.submissions)
-    rows = [[defused(each.name), each.id] for each in students if each.platform == "canvas"]
-    return Roster.of(_CANVAS_HEADER, rows) if rows else None
+def _sheet(checked: Cohort, platform: str) -> Roster | None:
+    """Return the sheet that was given, or else make one from the files' names, out of 100."""
+    given = checked.roster
+    if given and given.platform == platform:
+        return given
+    own = [each for each in checked.submissions if each.student.platform == platform]
+    if not platform or not own:
+        return None
+    if platform == "canvas":
+        return Roster.of(_CANVAS_HEADER, [[defused(s.student.name), s.student.id] for s in own])
+    students = [each.student for each in own]
+    # Moodle would take a group's number for a student's. Only its own sheet has the members'.
+    if any(not s.id or is_group(s.name) or (given and given.members_of(s)) for s in students):
+        return None
+    known = (s for s in own if not given or s.is_reviewed or given.entries_of(s.student, s.file))
+    rows = [
+        [f"Participant {s.student.id}", defused(s.student.name), "", "100.00", "-"] for s in known
+    ]
+    return Roster.of(_MOODLE_HEADER, rows) if rows else None
 
 
 def _grades(checked: Cohort, roster: Roster) -> dict[int, _Grade]:
@@ -124,8 +144,9 @@ def _plain(roster: Roster, grades: dict[int, _Grade]) -> bytes:
     return csv_bytes(harmless, for_excel=True)
 
 
-def _moodle(roster: Roster, worksheet: Worksheet, grades: dict[int, _Grade]) -> bytes:
-    _, points, maximum, comments = worksheet
+def _moodle(roster: Roster, grades: dict[int, _Grade]) -> bytes:
+    assert roster.worksheet
+    _, points, maximum, comments = roster.worksheet
     rows = [
         [cell if at == comments else _as_text(cell) for at, cell in enumerate(row)]
         for row in roster.rows

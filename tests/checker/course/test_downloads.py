@@ -86,10 +86,11 @@ def test_the_instructors_review_survives_a_rerun(moodle, tmp_path):
     review += '["citra dewi"]\nreviewed = true\n[14]\nmark = 50\n'
     (tmp_path / "review.toml").write_text(review, encoding="utf-8")
     for _ in range(2):
-        found = run(moodle, "--roster", tmp_path / "sheet.csv")[:4]
-        assert [(each["mark"], each["review"]) for each in found] == [(100, [])] * 3 + [(50, [])]
+        assert [(each["mark"], each["review"]) for each in run(moodle)] == [(100, [])] * 3 + [
+            (50, [])
+        ]
         back = rows(tmp_path, "moodle-grades.csv")
-        assert [row["Grade"] for row in back] == ["20.00"] * 3 + ["10.00", ""]
+        assert [row["Grade"] for row in back] == ["100.00"] * 3 + ["50.00"]
         assert back[1]["Feedback comments"] == "'=Fine <b>"
     assert "=Fine &lt;b&gt;" in page(tmp_path, "Budi Santoso 12")
     assert (tmp_path / "review.toml").read_text(encoding="utf-8") == review

@@ -132,12 +132,10 @@ def test_two_submissions_for_one_student_both_wait(tmp_path):
     assert (checked.reviews, column(files, 5)) == ([[text("course.doubt_twice")]] * 2, [""] * 3)
 
 
-@pytest.mark.parametrize("name", ["Group 1", "A3", "Bernoulli", "Ani Wijaya"])
-@pytest.mark.parametrize("plain_list", ["", "NIM,Nama\n7,Budi\n8,Ani Wijaya"])
-def test_without_the_worksheet_a_folders_number_goes_nowhere(tmp_path, name, plain_list):
-    checked, files = handed_back(tmp_path, plain_list, (name, "7", "moodle", 50))
-    assert list(files) == ["roster.csv"] * bool(plain_list)
-    assert not plain_list or column(files, 2, "roster.csv")[0] == ""  # Budi has the number 7
+@pytest.mark.parametrize("name", ["Group 1", "Kelompok B", "Tim 2", "A3"])
+def test_without_the_worksheet_a_groups_number_goes_nowhere(tmp_path, name):
+    checked, files = handed_back(tmp_path, "", (name, "7", "moodle", 50))
+    assert files == {}
     assert [n.text for n in platforms.before_uploading(checked)] == [text("course.needs_worksheet")]
 
 
@@ -200,3 +198,10 @@ def test_a_late_file_does_not_replace_the_group_that_has_its_number(tmp_path):
     run(late, "--no-feedback")
     grades = [row["Grade"] for row in rows(tmp_path, "moodle-grades.csv")]
     assert grades == ["20.00", "18.33", "20.00"]
+
+
+def test_without_the_worksheet_a_name_like_a_persons_gets_its_files_and_a_caution(tmp_path):
+    checked, files = handed_back(tmp_path, "", ("Bernoulli", "7", "moodle", 50))
+    first, *_ = platforms.before_uploading(checked)
+    assert "moodle-grades.csv" in files
+    assert first.text == text("course.not_for_groups")

@@ -1,10 +1,10 @@
+import csv
 import io
 import json
 import zipfile
 
 import pytest
 
-from pipeline.checker.class_review import ClassReview
 from tests.checker.key import lab
 from tests.support import headloss
 from tests.workbench.web.client import finished, moodle_download, offered, student, words
@@ -16,13 +16,10 @@ def check(client, form=(), **sheets):
 
 
 @pytest.fixture
-def grades(tmp_path):
-    """The marks that are released. A mark that awaits review is empty."""
-
+def grades(client):
     def by_name():
-        checked = ClassReview(tmp_path / "work").checked
-        marked = zip(checked.submissions, checked.marks, checked.reviews, strict=True)
-        return {each.student.name: "" if why else f"{mark:.2f}" for each, mark, why in marked}
+        sheet = client.get("/reports/check/moodle-grades.csv").text.lstrip("\ufeff")
+        return {row["Full name"]: row["Grade"] for row in csv.DictReader(io.StringIO(sheet))}
 
     return by_name
 
@@ -112,8 +109,7 @@ def test_marks_outlast_several_uploads_and_a_new_version_awaits_review(client, g
     check(client, {"class": "same"}, Ani=student("a"), Citra=student("c"))
     assert grades() == {"Ani": "60.00", "Citra": "50.00", "Eka": "100.00"}
     again = (io.BytesIO(student("b").encode()), "Citra_12_assignsubmission_file_new.csv")
-    finished(client, client.post("/check", data={"submissions": again, "class": "same"}))
-    page = client.get("/class").text
+    page = finished(client, client.post("/check", data={"submissions": again, "class": "same"}))
     assert grades()["Citra"] == "" and "Other files were handed in" in page
     change(client, "Citra 12", reviewed="yes")
     assert grades()["Citra"] == "50.00"
