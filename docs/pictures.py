@@ -30,7 +30,8 @@ WINDOW = {"width": 1240, "height": 760}
 WIDE = {"width": 1440, "height": 760}
 COLOURS = 160  # enough for smooth letters, at half the size of full colour
 FIGURE_WIDTH = 826  # half of a report's figure
-PATIENCE = 60_000  # milliseconds, since a whole report is built on the way
+PATIENCE = 120_000  # milliseconds, since a whole report is built on the way
+PICTURES_LOADED = "() => [...document.images].every(x => x.complete || x.loading == 'lazy')"
 WORKED_TIME = {"en": "250.09 s", "id": "250,09 s"}  # finds the page of the worked example
 
 
@@ -83,7 +84,7 @@ class Visitor:
     def wait(self):
         self.page.wait_for_timeout(300)  # for the request to begin
         self.page.locator("body:not([aria-busy=true])").wait_for()
-        self.page.wait_for_load_state("networkidle")
+        self.page.wait_for_function(PICTURES_LOADED)
 
     def open(self, address):
         self.page.goto(f"{address}?lang={self.lang}")
@@ -155,6 +156,8 @@ def assistant(user):
     user.picture("assistant-proof", ".left")
     user.press("pointing.confirm")
     user.resize(**WINDOW)
+    user.press("web.make_report")
+    user.page.locator("#report").wait_for()
 
     user.drop_sheet("week2.xlsx")
     user.picture("assistant-next-sheet")
@@ -200,7 +203,7 @@ def instructor(user):
     user.picture("instructor-files", "form[action='/check']")
     user.press("web.check")
     user.page.locator("#gradebook").wait_for()
-    user.picture("instructor-gradebook", height=350)
+    user.picture("instructor-gradebook", height=342)
     user.picture("instructor-key", "#key table >> nth=-1")
     user.resize(1440, 540)
     user.click("link", "Budi")
