@@ -80,7 +80,10 @@ class Item:
         return {code_of(n.value): n.value for n in nodes if isinstance(n, String) and n.value}
 
     def formulas_for(self, runs: int) -> list[Node | None]:
-        """A student with another number of runs gets the first, the last and the usual one."""
+        """Give each run's formula, which is that of the same row in the key.
+
+        The last run takes the key's last formula, and the other added runs its commonest.
+        """
         if not self.forms:
             return [None] * runs
         usual, own = self.forms[0], self.formulas
@@ -88,7 +91,8 @@ class Item:
             return [usual] * runs
         if runs == len(own):
             return own
-        return [own[0], *[usual] * (runs - 2), own[-1]][:runs]
+        between = [*(each or usual for each in own[1:-1]), *[usual] * runs][: max(runs - 2, 0)]
+        return [own[0], *between, own[-1]][:runs]
 
     def worked(self, values: Mapping["Item", Array], runs: int, form: Node | None = None) -> Array:
         """Each run's value, by the key's formulas or by one of them. Runs are the last axis."""

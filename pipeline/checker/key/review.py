@@ -169,15 +169,15 @@ class Review:
         is_merged = match.entry.has_merged_cells and not match.item.entry.has_merged_cells
         if is_merged or any(table.has_rows_between for table in self.matching.tables):
             yield text("key.doubt_repeats", header=header)
-        if not self._is_mostly_wrong(match):
-            return  # its other values show that all that it rests on was read rightly
         sources = self._sources(match.item)
         joins_parts = any(item.series not in (None, self.part.series) for item in sources)
-        if joins_parts or any(other.unfound for other in self.search.others):
+        may_be_misplaced = joins_parts or any(other.unfound for other in self.search.others)
+        if may_be_misplaced and self._is_mostly_wrong(match):
             yield text("key.doubt_part", header=header)
         for item in (item for item in self.part.inputs if item in sources):
             if not self.matching.of(item) and self._could_clear(item, match):
-                yield text("key.doubt_unstated", header=header, name=item.entry.header)
+                name = item.entry.header or item.entry.place().cell
+                yield text("key.doubt_unstated", header=header, name=name)
 
     def _is_in_another_order(self, match: Match) -> bool:
         """Tell whether a table apart from the readings has the values of other runs."""
@@ -202,7 +202,7 @@ class Review:
         return np.repeat(trials[:, None], len(own), axis=1)
 
     def _could_clear(self, source: Item, accused: Match) -> bool:
-        """Tell whether other values of an input make a column right, and no other one wrong."""
+        """Tell whether another value of a constant mends a column, and spoils no right one."""
         values = {item: own[1] for item, own in self.matching.values.items()}
         values[source] = self._other_values(source, accused)
         changed, is_clear = {source}, np.ones(len(values[source]), bool)
@@ -213,9 +213,15 @@ class Review:
             if not self.matching.of(item):
                 values[item] = predicted
                 changed.add(item)
-            for match in (m for m in self.matching.of(item) if m is accused or m.is_mostly_right):
+            for match in self.matching.of(item):
+                # A constant may bear on only some runs, if the key's rows have other formulas.
+                runs = present(match.values) & (np.ptp(np.nan_to_num(predicted), axis=0) > 0)
                 fits = evidence.agreeing(match, predicted[:, None], 2 * LEAST_SLACK)
-                is_clear &= 2 * fits.sum(axis=1) > present(match.values).sum()
+                right = runs & ~np.isin(np.arange(len(runs)), list(match.misfits))
+                is_clear &= 2 * fits[:, right].sum(axis=1) >= right.sum()
+                if match is accused:
+                    wrong = runs & self.verdicts.wrong(match)
+                    is_clear &= 2 * fits[:, wrong].sum(axis=1) > wrong.sum()
         return bool(is_clear.any())
 
     def _unsure_sources(self, match: Match) -> dict[Entry, Text]:

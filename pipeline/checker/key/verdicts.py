@@ -166,6 +166,9 @@ class Verdicts:
         numbers = {n.value for form in item.forms for n in walk(form) if isinstance(n, Number)}
         has_count = item.is_summary and self.part.runs in numbers  # as in the 8 of "S/8"
         is_for_key_s_runs = picks or item.forms[1:] or has_count
+        is_mostly_wrong = 2 * column.unexplained.sum() > column.given.sum()
+        if item.forms[1:] and is_mostly_wrong:  # such formulas may hold for the key's cells alone
+            return ~unsure
         if is_own_choice or has_gaps or (self.runs != self.part.runs and is_for_key_s_runs):
             return ~unsure
         for form in item.forms if item.forms[1:] else ():
