@@ -14,7 +14,6 @@ from pipeline.checker.outcome import Checked, quantity_of
 from pipeline.cli.terminal import Terminal
 from pipeline.messages.problems import name_runs
 from pipeline.messages.text import Text, joined, text
-from pipeline.reporting.formats import notation
 
 _COMMONEST = 3  # mistakes to name here, since the gradebook lists them all
 
@@ -27,8 +26,7 @@ def print_key(request: CheckRequest, terminal: Terminal) -> None:
         readings = [line.header for line in lines["readings"] or lines["constants"]]
         terminal.say(text("key.summary", file=path and path.name, readings=readings))
         for equation in (each for line in lines["results"] for each in line.equations):
-            sides = notation.lines(equation, notation.PLAIN, terminal.lang)
-            terminal.say(joined(["  " + "".join(left + right for left, right in sides)]))
+            terminal.say(joined(["  " + typeset.in_plain_text(equation, terminal.lang)]))
 
 
 def print_summary(checked: Cohort, folder: Path, terminal: Terminal) -> None:

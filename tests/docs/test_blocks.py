@@ -8,7 +8,6 @@ from pipeline.reporting.formats.figures import painter
 from tests.docs.blocks import PAGES, ROOT, follow
 
 NOT_MARKED_YET = {
-    "docs/key.md",
 }
 NAMES = [page.relative_to(ROOT).as_posix() for page in PAGES]
 

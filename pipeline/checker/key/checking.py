@@ -17,7 +17,7 @@ from pipeline.checker.key.parts import Part
 from pipeline.checker.key.reading import Key
 from pipeline.checker.key.review import Review
 from pipeline.checker.key.search import Search
-from pipeline.checker.key.verdicts import Lesson, Verdicts
+from pipeline.checker.key.verdicts import Solution, Verdicts
 from pipeline.checker.outcome import BY_KEY, Checked, Unchecked, few_digits_doubt
 from pipeline.files.paths import digest_of
 from pipeline.ingest.cells.grid import Grid
@@ -36,7 +36,7 @@ def check_by_key(grids: Sequence[Grid], file: str, key: Key, marking: Marking) -
     texts = (cell for grid in grids for row in grid.rows for cell in row if isinstance(cell, str))
     checked = Checked(file, method="standard", synthetic=Options(source=" ".join(texts)).synthetic)
     earlier: dict[Item, Range] = {}
-    readings, workings = list[float](), dict[Place, Lesson]()
+    readings, workings = list[float](), dict[Place, Solution]()
     for search, matching in _match(grids, key, marking):
         if matching.unfound:
             _add_unfound(checked, search, matching)

@@ -26,7 +26,7 @@ _LONGEST_BARE_SYMBOL = 2
 _BASES = {"V": "V|В|B|volt", "A": "A|А", "Ω": "Ω|Ом|ohm", "Hz": "Hz|Гц", "F": "F|Ф", "H": "H|Гн"}
 _PREFIXES = {"n": 1e-9, "μ": 1e-6, "µ": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6}
 _PREFIXES |= {"н": 1e-9, "мк": 1e-6, "м": 1e-3, "к": 1e3, "М": 1e6}
-_ELECTRICAL = re.compile(
+ELECTRICAL = re.compile(
     rf"(?:, ?|[(\[])(?P<prefix>{'|'.join(_PREFIXES)})?(?P<base>{'|'.join(_BASES.values())})[)\]]?$"
 )
 _UNIT_TEXT = re.compile(r"(?<=\S), ?([^\s,]+)$| [(\[]([^()\[\]]+)[)\]]$")
@@ -58,24 +58,24 @@ class Entry:
 
     @cached_property
     def meaning(self) -> Meaning:
-        """That of "f = 64/Re" is that of "f"."""
+        """What its header means. "f = 64/Re" means the same as "f"."""
         whole = interpret(self.header)
         return whole if whole or "=" not in self.header else interpret(name_in(self.header))
 
     @cached_property
     def names_a_quantity(self) -> bool:
-        """Its unit must allow that quantity: "T (Nm)" is no temperature."""
+        """Whether its header names a quantity that its unit allows. "T (Nm)" does not."""
         names = () if self.meaning.is_misspelt else self.meaning.names
         return any(not self.unit or to_si(self.unit, name) for name in names)
 
     @property
     def is_symbol(self) -> bool:
-        """Such as "hD" or "C", to which each lab gives its own meaning."""
+        """Whether it is a bare symbol such as "hD" or "C", which each lab uses in its own way."""
         return len(self.stem) <= _LONGEST_BARE_SYMBOL
 
     @cached_property
     def unit(self) -> str | None:
-        """None where it is not stated, or where a power of ten in the header leaves it open."""
+        """Its unit. None if it is not stated, or if a power of ten leaves it open."""
         unit = self.typed.unit or self.meaning.unit
         if not (unit and is_unit(unit)):
             unit = next(filter(None, map(lone_unit, BRACKETS.findall(self.header)[-1:])), None)
@@ -91,7 +91,7 @@ class Entry:
     @cached_property
     def electrical_unit(self) -> tuple[float, str]:
         """The size and the base of a unit such as mA. Elsewhere, A and V are taken for symbols."""
-        found = _ELECTRICAL.search(self.header)
+        found = ELECTRICAL.search(self.header)
         if not found or self.has_open_power:
             return 1, ""
         base = next(name for name, own in _BASES.items() if found["base"] in own.split("|"))
@@ -99,7 +99,7 @@ class Entry:
 
     @cached_property
     def has_open_power(self) -> bool:
-        """Only a quantity's usual size settles the sign, and a plain number such as Re has none."""
+        """Whether its header has a power of ten, as "Re × 10³" has, that may go either way."""
         meaning = self.meaning
         is_settled = meaning and meaning.power and quantity(meaning.names[0]).unit
         return not is_settled and bool(_POWER_OF_TEN.search(tidy(self.header)))
@@ -157,7 +157,7 @@ class Entry:
         return is_named or (other.stem[-1:].isdigit() and other.stem[:-1] == self.stem[:-1])
 
     def is_merged_up(self, line: int) -> bool:
-        """Whether this line only goes on with the merged cell above it."""
+        """Tell whether this line only goes on with the merged cell above it."""
         return line > 0 and self.positions[line] == self.positions[line - 1]
 
     @property
@@ -180,7 +180,7 @@ class Table:
         return len(self.columns[0].cells)
 
     def unmerged(self) -> "Table":
-        """With a merged cell's value in its first row alone, as a spreadsheet's formulas see it."""
+        """Keep a merged cell's value in its first row alone, as formulas see it."""
         columns = [
             replace(c, cells=[None if c.is_merged_up(n) else x for n, x in enumerate(c.cells)])
             for c in self.columns
@@ -203,7 +203,7 @@ class Table:
 
     @cached_property
     def run_labels(self) -> list[str]:
-        """What it calls its runs, if each has a name of its own."""
+        """The numbers or names of its runs. The list is empty if two are alike."""
         counter = next((column for column in self.columns if column.is_counter), None)
         labels = [as_typed(cell).rstrip(".") for cell in counter.cells] if counter else []
         return labels if len(set(labels)) == len(labels) else []
@@ -211,8 +211,8 @@ class Table:
 
 @lru_cache(maxsize=4096)
 def name_in(header: str) -> str:
-    """A header without its unit and its formula: "Q = V/t (m³/s)" gives "Q"."""
-    name = _ELECTRICAL.sub("", tidy(header)).partition("=")[0] or header
+    """Take the unit and the formula off a header: "Q = V/t (m³/s)" gives "Q"."""
+    name = ELECTRICAL.sub("", tidy(header)).partition("=")[0] or header
     before, _, last = name.rpartition(", ")
     if before and lone_unit(last) and BRACKETS.search(before) and " " not in before:
         return before  # the dV of "δ(dV), L" is no unit
@@ -221,15 +221,17 @@ def name_in(header: str) -> str:
 
 
 def stem_of(header: str) -> str:
+    """Give a header's name without spaces and punctuation, so that "h_1" equals "h1"."""
     return re.sub(r"[\s_.,:()\[\]]", "", name_in(header))
 
 
 def middle(values: Array) -> float:
+    """Give the middle one of the finite values, which unlike a median is always one of them."""
     known = np.sort(values[np.isfinite(values)])
     return float(known[len(known) // 2]) if known.size else np.nan
 
 
 def code_of(word: str) -> float:
-    """A number that stands for a word, so that formulas can work on arrays of numbers alone."""
+    """Give a number that stands for a word, so that formulas can work on numbers alone."""
     spelt = regime_of(word) or plain(word)
     return float(zlib.crc32(spelt.encode(errors="replace")) + 1) if spelt else np.nan

@@ -51,7 +51,7 @@ def _along(operation: np.ufunc) -> Function:
 
 
 def _products(y: Array, x: Array) -> Array:
-    """About the means, over the pairs in which neither is empty."""
+    """Sum the products about the means, over the pairs in which neither is empty."""
     y, x = y + 0 * x, x + 0 * y
     return _sum((y - _mean(y)) * (x - _mean(x)))
 
@@ -69,7 +69,7 @@ def _correlation(y: Array, x: Array) -> Array:
 
 
 def _linest(y: Array, x: Array, has_intercept: Array | float = 1, _: object = 0) -> Array:
-    """Only the slope, which is what its first cell shows."""
+    """Give only the slope, which is what the first cell of LINEST shows."""
     return np.where(has_intercept != 0, _slope(y, x), _sum(x * y) / _sum(x * x + 0 * y))
 
 
@@ -90,7 +90,7 @@ def _equal(a: Array, b: Array) -> Array:
 
 
 def _match(sought: Array, among: Array, order: Array | float = 1) -> Array:
-    """From 1: the cell that is equal or, in a sorted range, the last that is not past it."""
+    """Give the place, from 1, of the equal cell, or of the last before it in a sorted range."""
     exact = np.where((among == sought).any(-1), (among == sought).argmax(-1) + 1, 0)[..., None]
     place = np.where(order == 0, exact, (among * order <= sought * order).sum(-1, keepdims=True))
     return np.where(place > 0, place, np.nan)
@@ -133,7 +133,7 @@ LOOKUPS: dict[str, Function] = {
     "MATCH": _match,
     "INDEX": _index,
 }
-"""Their ranges are the key's own tables, and no student's."""
+"""The functions whose ranges are the key's own tables, the same for every student."""
 _PLAIN = "sqrt exp log10 sin cos tan sinh cosh tanh radians degrees sign power abs"
 FUNCTIONS: dict[str, Function] = {
     **{name.upper(): getattr(np, name) for name in _PLAIN.split()},

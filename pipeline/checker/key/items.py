@@ -19,21 +19,21 @@ _SUMS = re.compile("SUM|STDEV")
 
 @dataclass(eq=False)
 class Item:
-    """A column of the key, or one cell of it."""
+    """One column of the key, or one of its labelled cells."""
 
     entry: Entry
     values: Array
-    """The key's own, in the unit of its header."""
+    """The key's own values, in the unit of its header."""
     series: int | None = None
-    """Which set of runs it has a value for each of, or sums up. None for a constant."""
+    """The number of the set of runs that it belongs to or sums up. A constant has None."""
     formulas: list[Node | None] = field(default_factory=list)
-    """One for each line, where it is worked out."""
+    """The formula of each row. The list is empty if the item is typed."""
     lacking: Text | None = None
-    """Why it cannot be worked out here."""
+    """Why we cannot work it out, such as a function that we lack."""
     gaps: Array | None = None
     """The runs that the key leaves empty though its formula would give a value, if any."""
     twins: list[tuple[Entry, float]] = field(default_factory=list)
-    """Where the key has it again, and the factor from there to here."""
+    """The key's copies of it, as in another unit, each with the factor to this item's unit."""
 
     @property
     def is_single(self) -> bool:
@@ -75,7 +75,7 @@ class Item:
 
     @cached_property
     def words(self) -> dict[float, str]:
-        """What its formulas may answer in words, by their codes."""
+        """The words that its formulas may answer, by their codes."""
         nodes = (node for form in self.forms for node in walk(form))
         return {code_of(n.value): n.value for n in nodes if isinstance(n, String) and n.value}
 
@@ -95,7 +95,7 @@ class Item:
         return [own[0], *between, own[-1]][:runs]
 
     def worked(self, values: Mapping["Item", Array], runs: int, form: Node | None = None) -> Array:
-        """Each run's value, by the key's formulas or by one of them. Runs are the last axis."""
+        """Work out each run's value, by its own formula or by ``form``. Runs are the last axis."""
         formulas = [form] * runs if form else self.formulas_for(runs)
         result = np.full(runs, np.nan)
         # A running sum takes the value above it, so each pass settles one more run.
@@ -115,6 +115,7 @@ class Line:
     start: str = "first"
 
     def among(self, runs: int) -> Array:
+        """Give the run at which it lies, counted from 0, if there are so many runs."""
         starts: dict[str, int | Array] = {
             "first": 0,
             "last": runs - 1,
@@ -148,7 +149,7 @@ class Fixed(Node):
 
 
 def evaluate(node: Node, values: Mapping[Item, Array], runs: int) -> Array:
-    """A formula's value, shaped as ``functions`` describes."""
+    """Give a formula's value, in the shape that ``functions`` describes."""
     parts = [evaluate(part, values, runs) for part in node.parts]
     match node:
         case Number():
@@ -159,7 +160,7 @@ def evaluate(node: Node, values: Mapping[Item, Array], runs: int) -> Array:
             table = np.array(node.rows)
             return table.T if table.shape[1] == 1 else table
         case Reference():
-            return _referred(node, values[node.item], runs)
+            return _look_up(node, values[node.item], runs)
         case Unary():
             return -parts[0] if node.sign == "-" else parts[0] / 100
         case Binary():
@@ -170,7 +171,7 @@ def evaluate(node: Node, values: Mapping[Item, Array], runs: int) -> Array:
 
 
 def unrounded(node: Node) -> Node:
-    """Students round in their own way, so the key's ROUND is no part of the method."""
+    """Take a ROUND out of a formula, because students round in their own way."""
     return node.arguments[0] if isinstance(node, Call) and node.name in ROUNDINGS else node
 
 
@@ -194,7 +195,7 @@ def with_counted_runs(node: Node) -> Node:
     return node.with_parts(above, rewritten(below, counted))
 
 
-def _referred(reference: Reference, values: Array, runs: int) -> Array:
+def _look_up(reference: Reference, values: Array, runs: int) -> Array:
     if not reference.lines:
         return values[..., None]
     first, last = (line.among(runs) for line in reference.lines)

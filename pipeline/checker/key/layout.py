@@ -7,21 +7,21 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby, pairwise
 
-from pipeline.checker.key.entries import Entry, Table
+from pipeline.checker.key.entries import ELECTRICAL, Entry, Table
 from pipeline.ingest.cells.grid import Cell, Grid, Position, Uncomputed, as_typed
 from pipeline.ingest.notation.headers import BRACKETS, interpret, lone_unit
 from pipeline.ingest.notation.numbers import decimal_marks, kind, parse
 from pipeline.units import tidy
 from pipeline.vocabulary import mentions, plain, words
 
-_HEADER_ROWS = 3
-_MOST_SKIPPED = 2  # rows inside a table: a gap, a sub-heading or a group's mean
+_HEADER_ROWS = 3  # a group's name, the column's own, and its unit
+_MOST_SKIPPED = 2  # rows inside a table, such as a sub-heading or a group's mean
 _LONGEST_GAP = 6  # empty rows, as where a run's results stand beside the first of its repeats
-_NEARLY_FULL = 0.75
+_NEARLY_FULL = 0.75  # of a row's cells
 _DIGIT_FIRST = re.compile(r"[-#\d]")  # "3O,8" and "#DIV/0!" were meant for numbers
 _FEWEST_SIDEWAYS = 3  # with fewer, a label and its value in two units would be a table
 _LABEL_REACH = 4  # cells, as in "Diameter | D | = | 16"
-_SUMMARY_ROWS = 6
+_SUMMARY_ROWS = 6  # how far under its column a summary may stand
 _SUMS_A_RANGE = re.compile(
     r"(?i)(?:AVERAGE|SUM|STDEV|MEDIAN|M[AI][XN])[.\w]*\(([^():]+):([^():]+)\)"
 )
@@ -34,7 +34,7 @@ _NUMBER_AND_UNIT = re.compile(r"\S+(?: ?[x×*·] ?10\S+)?(?: [^\s,]+)?")
 class Layout:
     tables: list[Table]
     singles: list[Entry]
-    """Each number that has a label, among them those of a table that begin with one."""
+    """The numbers outside the tables, and those inside that have a label on their left."""
 
     @cached_property
     def table_of(self) -> dict[Entry, Table]:
@@ -62,7 +62,10 @@ class Layout:
 
 
 def layout_of(grids: Iterable[Grid], *, has_repeats: bool = False) -> Layout:
-    """``has_repeats`` where a run may go on in rows that hold only a further timing."""
+    """Find a file's tables and labelled values.
+
+    With ``has_repeats``, a run may go on in rows that hold only a further timing.
+    """
     found, grids = Layout([], []), list(grids)
     for grid in grids:
         upright = _View(grid, is_turned=False, has_repeats=has_repeats)
@@ -77,7 +80,7 @@ def layout_of(grids: Iterable[Grid], *, has_repeats: bool = False) -> Layout:
 
 
 def has_repeats_in_rows(grid: Grid) -> bool:
-    """Whether several rows each have a mean of the cells from their own row down."""
+    """Tell whether several rows each have a mean of the cells from their own row down."""
     means = ((row, _MEAN_DOWNWARD.search(each or "")) for (row, _), each in grid.formulas.items())
     rows = {row for row, found in means if found and int(found[2]) == row + 1 < int(found[3])}
     return len(rows) > 1
@@ -107,7 +110,7 @@ class _View:
         return tidy(as_typed(cell)) if kind(cell) == "t" or cell in ("x", "X") else ""
 
     def above(self, row: int, column: int) -> str:
-        """The nearest text over a cell, unless a number comes first."""
+        """Give the nearest text over a cell, unless a number comes first."""
         for higher in range(row - 1, max(row - _HEADER_ROWS, 0) - 1, -1):
             if self.is_number(higher, column) or self.words(higher, column):
                 return self.words(higher, column)
@@ -115,12 +118,12 @@ class _View:
 
 
 def _tables(*views: _View) -> list[Table]:
-    """Where a block reads either way, the side with more units and known names is its header."""
+    """Find the tables. If one reads both ways, its header is the side with more known words."""
 
     def merit(table: Table) -> float:
         numeric = [column for column in table.columns if not column.is_words]
-        told = (c.unit or (c.meaning and not c.is_counter) for c in numeric)
-        return sum(map(bool, told)) / max(len(numeric), 1)
+        understood = (c.unit or (c.meaning and not c.is_counter) for c in numeric)
+        return sum(map(bool, understood)) / max(len(numeric), 1)
 
     chosen, taken = [], set[Position]()
     upright, turned = (list(_candidates(view)) for view in views)
@@ -133,6 +136,7 @@ def _tables(*views: _View) -> list[Table]:
 
 
 def _candidates(view: _View) -> Iterator[Table]:
+    """Give each block of numbers that has a row of headers over it."""
     ends = [0] * view.width
     for row in range(1, view.height):
         free = (column for column in range(view.width) if row >= ends[column])
@@ -163,7 +167,7 @@ def _candidates(view: _View) -> Iterator[Table]:
 
 
 def _headers(view: _View, first: int, span: list[int]) -> dict[int, list[str]]:
-    """Each column's header, from the top down: a group's name, its own, and its unit."""
+    """Give the lines of each column's header: its group's name, its own name and its unit."""
     parts: dict[int, list[str]] = {column: [] for column in span}
     for row in range(first - 1, max(first - _HEADER_ROWS - 1, 0) - 1, -1):
         texts = {column: words for column in span if (words := view.words(row, column))}
@@ -180,11 +184,13 @@ def _headers(view: _View, first: int, span: list[int]) -> dict[int, list[str]]:
 
 def _unit_in(line: str) -> str | None:
     """Give the unit on a line of its own. In brackets, it may be one that we do not know."""
-    return lone_unit(line) or (line[1:-1] if BRACKETS.fullmatch(line) else None)
+    if BRACKETS.fullmatch(line):
+        return lone_unit(line) or line[1:-1]
+    return lone_unit(line) or (line if line[1:] and ELECTRICAL.match(f"({line})") else None)
 
 
 def _joined(parts: list[str]) -> str:
-    """A unit on a line of its own goes in brackets at the end."""
+    """Join a header's lines. A unit on a line of its own goes in brackets at the end."""
     unit = _unit_in(parts[-1]) if parts[1:] else None
     is_symbol = unit and len(parts[-1]) == 1 and interpret(parts[0]).unit
     return " ".join([*parts[:-1], f"({unit})"] if unit and not is_symbol else parts)
@@ -239,6 +245,7 @@ def _has_rows_between(view: _View, lines: list[int], span: list[int]) -> bool:
 
 
 def _is_summary(view: _View, row: int, span: list[int]) -> bool:
+    """Tell whether a row is labelled as a summary, or has a formula over the rows above it."""
     if any(mentions("summary", view.words(row, column)) for column in (span[0] - 1, *span[:4])):
         return True
     formulas = (view.grid.formulas.get(view.position(row, column), "") for column in span)
@@ -249,7 +256,7 @@ def _is_summary(view: _View, row: int, span: list[int]) -> bool:
 
 
 def _columns(view: _View, headers: dict[int, list[str]], lines: list[int]) -> Iterator[Entry]:
-    """A group's name stays in a header only where that is not whole, or not unique, without it."""
+    """Make the columns. A header keeps its group's name only if it is unclear without it."""
     own = {c: _joined(p[-2:] if p and _unit_in(p[-1]) else p[-1:]) for c, p in headers.items()}
     for column, parts in headers.items():
         positions = [view.position(line, column) for line in lines]
@@ -261,6 +268,7 @@ def _columns(view: _View, headers: dict[int, list[str]], lines: list[int]) -> It
 
 
 def _singles(view: _View, tables: list[Table]) -> Iterator[Entry]:
+    """Give each lone number with its label, and each "D = 16 mm" in a text."""
     grid = view.grid
     inside = {at: column for table in tables for column in table.columns for at in column.positions}
     is_of_people: dict[int, bool] = {}
@@ -281,7 +289,7 @@ def _singles(view: _View, tables: list[Table]) -> Iterator[Entry]:
 
 
 def _left_of(view: _View, at: Position) -> list[str]:
-    """The texts that lead up to a value, with nothing else between them."""
+    """Give the texts that lead up to a value, with nothing else between them."""
     row, found = at[0], list[str]()
     for column in range(at[1] - 1, max(at[1] - _LABEL_REACH, 0) - 1, -1):
         words = view.words(row, column)
@@ -294,12 +302,11 @@ def _left_of(view: _View, at: Position) -> list[str]:
 
 
 def _label(view: _View, at: Position, inside: dict[Position, Entry]) -> str:
-    """From the texts on its left, or else from its row's label and the header above it."""
+    """Make a value's label from the texts on its left, or from its row and its column."""
     (row, column), left = at, _joined(_left_of(view, at))
     unit = lone_unit(view.words(row, column + 1))
-    unit = (
-        None if view.is_number(row, column + 2) and len(unit or "") == 1 else unit
-    )  # the next label
+    if view.is_number(row, column + 2) and len(unit or "") == 1:
+        unit = None  # that letter is the label of the next value
     before = (view.words(row, other) for other in range(column - 1, -1, -1))
     of_row = next((each.rstrip(" :=") for each in before if each and not lone_unit(each)), "")
     higher = (inside.get((row - up, column)) for up in range(1, _SUMMARY_ROWS + 1))
@@ -314,7 +321,7 @@ def _label(view: _View, at: Position, inside: dict[Position, Entry]) -> str:
 
 
 def _stated(sentence: str) -> Iterator[tuple[str, str]]:
-    """The name and the last number of each "D = 16 mm" or "A = πD²/4 = 2,01 cm²" in a text."""
+    """Give the name and the last number of each "D = 16 mm" or "A = πD²/4 = 2,01 cm²" in a text."""
     for clause in _CLAUSE.split(sentence):
         name, *sides = re.split("[=:]", clause)
         if sides and (found := _NUMBER_AND_UNIT.match(tidy(sides[-1]))):

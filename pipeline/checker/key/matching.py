@@ -96,7 +96,7 @@ class Matching:
         """Give the values that the student leaves out just as the key does."""
         found = {}
         for item in (item for item in self.part.results if item.gaps is not None):
-            if lead := self.part.read_with(item):
+            if lead := self.part.reading_beside(item):
                 found[item] = ~present(self.given(lead)) & ~present(self.given(item))
             elif item.gaps is not None and self.runs == self.part.runs:
                 found[item] = item.gaps & ~present(self.given(item))

@@ -1,4 +1,4 @@
-"""One set of a key's runs as steps, which the judge can work through."""
+"""One set of a key's runs, and its formulas as steps that the judge can work through."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -30,7 +30,7 @@ _USUAL: dict[str, float | str] = {
     "roughness": 0,
     "fluid": "water",
 }
-"""What our steps need and a key seldom states."""
+"""The values that our steps need and that a key seldom states."""
 
 
 @dataclass(eq=False)
@@ -43,11 +43,13 @@ class Part:
     experiment: str
     has_formulas: bool
     known: dict[Item, str] = field(default_factory=dict)
+    """Our name for each item that is a quantity that we know."""
     by_our_steps: set[Item] = field(default_factory=set)
+    """The results that our own steps work out, because the key's are the same or are missing."""
     disputed: dict[Item, Text] = field(default_factory=dict)
-    """Those that disagree with the physics, and how."""
+    """The items that disagree with the physics, each with the message that says how."""
     repeats: dict[str, list[Item]] = field(default_factory=dict)
-    """The readings whose mean has no column."""
+    """The repeated readings, such as t1 and t2, whose mean has no column in the key."""
     idle: set[Item] = field(default_factory=set)
     """The typed cells that no result rests on."""
 
@@ -56,21 +58,18 @@ class Part:
         return max(len(item.values) for item in self.items)
 
     def name(self, item: Item) -> str:
-        """Its name in the plan."""
+        """Give an item's name in the plan."""
         return self.known.get(item) or f"keyed_{self.items.index(item) + 1}"
 
     def called(self, item: Item) -> str:
-        """Its name in findings and marks: ours, or else its header."""
+        """Give an item's name in findings and marks, which is ours or else its header."""
         header, cell = item.entry.header, item.entry.place().cell
-        is_plain = self.has_own_header(item) and header not in quantities()
+        is_unique = [each.entry.header for each in self.items].count(header) == 1
+        is_plain = header and is_unique and header not in quantities()
         return self.known.get(item) or (header if is_plain else f"{header} [{cell}]".strip())
 
-    def has_own_header(self, item: Item) -> bool:
-        headers = [each.entry.header for each in self.items]
-        return bool(item.entry.header) and headers.count(item.entry.header) == 1
-
     def factors(self, item: Item) -> tuple[float, float]:
-        """The scale and the offset from the key's unit to the plan's."""
+        """Give the scale and the offset from the key's unit to the plan's."""
         name, unit = self.known.get(item), item.entry.unit
         return (name and unit and to_si(unit, name)) or (1, 0)
 
@@ -83,7 +82,7 @@ class Part:
         return (values - offset) / scale
 
     def is_given(self, item: Item) -> bool:
-        """Whether it is taken as it comes, and not worked out here."""
+        """Tell whether an item is read, or comes from another part, and so is no result here."""
         is_of_others = item.series not in (None, self.series)
         return is_of_others or (item.is_typed and item not in self.by_our_steps)
 
@@ -103,7 +102,7 @@ class Part:
         return [item for item in own if not (item.is_single and item.entry.is_words)]
 
     def is_asked(self, item: Item) -> bool:
-        """Whether leaving it out costs marks. A pipe's area, or a cell without a name, does not."""
+        """Tell whether leaving it out costs marks. An area or a nameless cell does not."""
         has_runs = any(each.series is not None for each in self.items)
         is_property = quantity(self.name(item)).role == "rig"
         return (
@@ -113,7 +112,7 @@ class Part:
         )
 
     def _is_measured(self, item: Item) -> bool:
-        """Whether it rests on more than the rig's constants."""
+        """Tell whether an item rests on more than the rig's constants."""
         is_read = item.is_typed and quantity(self.name(item)).role == "reading"
         return (
             is_read
@@ -158,8 +157,8 @@ class Part:
         ordered = sorted(owners, key=lambda e: (e.is_single, e.grid.sheet, e.positions[0]))
         return {entry: owners[before] for before, entry in pairwise(ordered)}
 
-    def read_with(self, item: Item) -> Item | None:
-        """A reading that fills the same rows, as where a run's repeats have rows of their own."""
+    def reading_beside(self, item: Item) -> Item | None:
+        """Give a reading that fills the same rows, as when repeats have rows of their own."""
         columns = (each for each in self.inputs if not each.is_single)
         filled = present(item.values)
         return next((c for c in columns if np.array_equal(present(c.values), filled)), None)
@@ -172,7 +171,7 @@ class Part:
         ) or entry.meaning
 
     def reduction(self, values: Mapping[Item, Array], runs: int) -> Reduction:
-        """``values`` are in the key's units."""
+        """Make the readings for our own steps from ``values``, which are in the key's units."""
         inputs = {
             n: np.full((runs, 1), v, object if n == "fluid" else float) for n, v in _USUAL.items()
         }
@@ -188,7 +187,7 @@ class Part:
         return Reduction("", Readings("", read, Options(experiment=self.experiment)))
 
     def plan(self, reduction: Reduction, gaps: Mapping[Item, Array] | None = None) -> Plan:
-        """The key's steps, and ours for what it does not show. ``gaps`` are runs to leave empty."""
+        """Join the key's steps with ours for what it does not show. ``gaps`` stay empty."""
         own = [item for item in self.results if item.forms and item not in self.by_our_steps]
         taken = {self.name(item) for item in self.items if item not in self.by_our_steps}
         runs = len(reduction.readings)

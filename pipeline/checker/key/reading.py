@@ -1,4 +1,4 @@
-"""The key as a whole, read once for a class."""
+"""Reading the key, once for a class, and the warnings about it."""
 
 from collections import Counter
 from collections.abc import Collection
@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from pipeline.checker.key.items import Item
-from pipeline.checker.key.naming import parts_of
 from pipeline.checker.key.parts import Part
+from pipeline.checker.key.quantities import parts_of
 from pipeline.checker.key.workbook import Workbook
 from pipeline.glossary import quantity
 from pipeline.ingest.cells.files import read_bytes
@@ -29,13 +29,13 @@ class Key:
 
     @property
     def names(self) -> dict[str, str]:
-        """Each result's name in the marks, by that name and by its header."""
+        """The name under which each result is marked, looked up by that name or by its header."""
         results = [(item, part.called(item)) for part in self.parts for item in part.results]
         return {each: name for item, name in results for each in (item.entry.header, name)}
 
     @property
     def headers(self) -> list[str]:
-        """All that a student's column can be pointed at."""
+        """The headers that the instructor can point a student's column at."""
         used = (item for part in self.parts for item in part.items if item not in part.idle)
         return list(dict.fromkeys(item.entry.header for item in used if item.entry.header))
 
@@ -46,7 +46,7 @@ class Key:
         )
 
     def warnings(self, accepted: Collection[str]) -> list[Notice]:
-        """``accepted`` are the headers under which the key counts, whatever the physics says."""
+        """List the key's faults. ``accepted`` are headers that count whatever the physics says."""
         found = []
         for part in self.parts:
             found += [
@@ -64,6 +64,7 @@ class Key:
 
 
 def _looks_worked_out(part: Part, item: Item) -> bool:
+    """Tell whether a typed column seems to be a result whose formula was lost."""
     meaning = part.meaning(item)
     is_result = any(quantity(name).role == "result" for name in meaning.names[:1])
     is_worked = is_result or meaning.is_working or "=" in item.entry.header

@@ -277,11 +277,13 @@ class Review:
     def _doubts_of_constants(self) -> Iterator[Text]:
         """Doubt a stated constant that the results do not follow, or that is far from the key's."""
         free = [entry for entry in self.search.layout.singles if entry not in self._used]
-        for item in (item for item in self.part.inputs if item.is_single):
+        free += self.verdicts.spare
+        for item in (item for item in self.part.inputs if item.is_uniform):
             name, own = self.part.known.get(item), self.matching.of(item)
             if not own and any(self._states_another(item, entry) for entry in free):
                 yield text("key.doubt_not_own", names=[item.entry.header])
-            if own and name and name != "temperature" and quantity(name).role == "rig":
+            is_size = name and name != "temperature" and quantity(name).role == "rig"
+            if own and is_size and item.is_single:
                 ratio = abs(middle(own[0].values) / np.float64(item.typical))
                 if ratio > _OTHER_RIG or ratio < 1 / _OTHER_RIG:
                     yield text("key.doubt_constant", header=own[0].entry.header, ratio=float(ratio))

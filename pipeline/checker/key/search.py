@@ -32,6 +32,7 @@ _LABELLED = -1.5  # a report has many labelled numbers that are nothing of the k
 _GUESSED_UNIT = -1.5
 _COUNTER = -5.0
 _ASIDE = -4.0  # in a water table or a list of students
+_HANDBOOK_COLUMN = -10.0  # a water table has the very headers of the key's constants
 _IN_ORDER = 1.5  # beside the same neighbour as in the key
 _FURTHER_TABLE = -2.0
 _OUT_OF_TURN = -2.0  # for each table with the same headers that is passed over
@@ -249,6 +250,8 @@ class Search:
                 continue
             fit, to_item = found
             points += fit.words + fit.unit + _COUNTER * (entry.is_counter > item.entry.is_counter)
+            table = self.layout.table_of.get(entry)
+            points += _HANDBOOK_COLUMN * bool(item.is_uniform and table and table.is_aside)
             scale, offset = fit.factors or (1, 0)
             yield Match(item, entry, rows, self.runs, (scale * to_item, offset * to_item), points)
             if not fit.factors and (scale := self._other_scale(item, entry, size / to_item)) != 1:

@@ -12,7 +12,7 @@ from pipeline.calculation import expression as tree
 from pipeline.calculation.expression import Constant, Expression, Operation, Symbol
 from pipeline.calculation.steps import Step
 from pipeline.checker.key.entries import name_in
-from pipeline.checker.key.items import Fixed, Item, Line, Reference
+from pipeline.checker.key.items import WHOLE_COLUMN, Fixed, Item, Line, Reference
 from pipeline.checker.key.parts import Part
 from pipeline.checker.key.reading import Key
 from pipeline.glossary import quantity
@@ -20,6 +20,7 @@ from pipeline.ingest.recipe.syntax import Binary, Call, Node, Number, String, Un
 from pipeline.inputs.readings import Array
 from pipeline.messages.text import LANGUAGES, Text, Wording, localized, significant, span, text
 from pipeline.reporting.document import Equation
+from pipeline.reporting.formats import notation
 
 _ARITHMETIC = {"+": "add", "-": "subtract", "*": "multiply", "/": "divide", "^": "power"}
 _ORDERS = {"<": "less", "<=": "less_equal", ">": "greater", ">=": "greater_equal"}
@@ -28,6 +29,7 @@ _CALLS = {"ABS": "absolute", "LN": "log", "RANGE": ""} | {
     name: name.lower() for name in ("POWER", "SQRT", "LOG10", "SIN", "COS", "TAN", "EXP")
 }
 _LONGEST_SYMBOL, _LONGEST_NAME = 3, 24
+_LONE_IN_BRACKETS = re.compile(r"(?<!\w)\(([\w.,]+)\)")
 _MOST_FORMS, _FIGURES = 4, 5
 
 
@@ -51,7 +53,7 @@ def parts_shown(key: Key) -> list[tuple[str, dict[str, list[Shown]]]]:
 
 @np.errstate(all="ignore")
 def shown(part: Part) -> dict[str, list[Shown]]:
-    """Its ``readings``, ``constants`` and ``results``."""
+    """List a part's ``readings``, ``constants`` and ``results``."""
     found: dict[str, list[Shown]] = {"readings": [], "constants": [], "results": []}
     for item in (item for item in part.items if item not in part.idle):
         entry, is_given = item.entry, part.is_given(item)
@@ -101,8 +103,14 @@ def _our_symbol(leaf: Symbol | tree.Named) -> Expression:
     return Symbol(quantity(leaf.name).symbol if isinstance(leaf, Symbol) else leaf.symbol)
 
 
+def in_plain_text(equation: Equation, lang: str) -> str:
+    """Write an equation on one line, such as "Q = Vol/t", for the terminal."""
+    line = "".join(left + right for left, right in notation.lines(equation, notation.PLAIN, lang))
+    return _LONE_IN_BRACKETS.sub(r"\1", line)
+
+
 def working(part: Part, item: Item, values: Mapping[Item, Array], row: int) -> tuple[Equation, ...]:
-    """The key's formula for one run, from ``values`` in the key's units."""
+    """Put one run's numbers into the key's formula, from ``values`` in the key's units."""
     runs = len(values[item])
     form = item.formulas_for(runs)[row]
     if not form or any(each.entry.is_words for each in (item, *item.inputs)):
@@ -124,7 +132,7 @@ def working(part: Part, item: Item, values: Mapping[Item, Array], row: int) -> t
 
 
 def symbol_of(part: Part, item: Item) -> str:
-    """The key's own, where its header is short. Otherwise ours, or the header's first words."""
+    """Give the key's symbol if its header is short, or else ours, or the header's start."""
     name = name_in(item.entry.header) or item.entry.place().cell
     ours = quantity(part.known[item]).symbol if item in part.known else ""
     others = (name_in(each.entry.header) for each in part.items if each is not item)
@@ -137,7 +145,7 @@ def symbol_of(part: Part, item: Item) -> str:
 
 def _as_symbol(part: Part, reference: Reference) -> Expression:
     name = symbol_of(part, reference.item)
-    if reference.lines in (None, (Line(0), Line(0, "last"))):
+    if reference.lines in (None, WHOLE_COLUMN):
         return Symbol(name)
     ends = dict.fromkeys(map(_line, reference.lines or ()))
     return Symbol(f"{name}{',' if '_' in name else '_'}{'…'.join(ends)}")
@@ -180,7 +188,7 @@ def _call(name: str, parts: tuple[Expression, ...]) -> Expression:
 
 
 def _one_fraction(sign: str, left: Expression, right: Expression) -> Expression:
-    """A spreadsheet's A/1000/B*C is easier to read as A·C over 1000·B."""
+    """Write a spreadsheet's A/1000/B*C as A·C over 1000·B, which is easier to read."""
     first, second = (
         (list(each.operands[:1]), list(each.operands[1:]))
         if isinstance(each, Operation) and each.name == "divide"

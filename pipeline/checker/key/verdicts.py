@@ -29,9 +29,11 @@ from pipeline.messages.problems import Place
 from pipeline.messages.text import Text, text
 from pipeline.reporting.document import Equation
 
-_EXACT = 1e-9
+_EXACT = 1e-9  # the noise of converting a unit
+_OTHER_FORMULA = 0.01  # a value this near to another row's formula may follow that one
 _THREE_FIGURES = 0.005  # 0.03 is within this of 0.0301, and only lost its noughts
-Lesson = Callable[[], tuple[Equation, ...]]
+Solution = Callable[[], tuple[Equation, ...]]
+"""Gives the right working for one value. It is only worked out if somebody asks."""
 
 
 class Verdicts:
@@ -50,27 +52,31 @@ class Verdicts:
         for item in (item for item in earlier if item in readings):
             ends = np.broadcast_to(self.part.in_plan(item, earlier[item]), (2, self.runs))
             truth = truth.with_written(self.part.name(item), ends)
+        self._claims = {match: self._claim(match) for match in self._to_judge()}
+        self.columns = {match: self._column(match) for match in self._claims}
+        for column in self.columns.values():
+            # A value whose reading cannot be read is not judged, but those that follow it are.
+            if (is_unknown := column.given & ~present(truth.predict(column.name)[0])).any():
+                truth = truth.with_written(column.name, np.where(is_unknown, column.shown, np.nan))
         self.findings: dict[Match, list[Finding]] = {}
         self.unchecked: list[Unchecked] = []
         self.notes: list[Text] = []
-        self.workings: dict[Place, Lesson] = {}
-        self._claims = {match: self._claim(match) for match in self._to_judge()}
-        self.columns = {match: self._column(match) for match in self._claims}
+        self.workings: dict[Place, Solution] = {}
         numbers = [column for m, column in self.columns.items() if not m.entry.is_words]
         self.judge = Judge(reduction, truth, fewest_figures(numbers), has_key=True)
         self._take_other_steps()
         for match, column in self.columns.items():
             if match.item.lacking:
-                self._leave(match, column.given, match.item.lacking)
+                self._leave_unchecked(match, column.given, match.item.lacking)
                 self.judge.take_as_given(column)
             elif match.entry.is_words:
-                self.findings[match] = list(self._of_words(match))
+                self.findings[match] = list(self._judge_words(match))
             else:
                 self.judge.judge(column, tolerances.get(self.part.called(match.item), 0))
-                self.findings[match] = list(self._of_numbers(match, column))
+                self.findings[match] = list(self._judge_numbers(match, column))
 
     def _to_judge(self) -> Iterator[Match]:
-        """In the order of working. A reading's copy is judged only if it is not the same."""
+        """Give the results in the order of working, and any copy of a reading that differs."""
         for item in self.part.items:
             own = self.matching.of(item)
             if not self.part.is_given(item):
@@ -100,7 +106,7 @@ class Verdicts:
         return column
 
     def _take_other_steps(self) -> None:
-        """A student may show, and go on from, a step that the key has inside a formula."""
+        """Go on from a step that the student shows, and that the key has inside a formula."""
         plan, taken = self.judge.truth.plan, set(map(self.part.name, self.part.items))
         for entry in self.spare:
             names = checkable_names(entry.meaning.names, plan, self.judge.readings)
@@ -116,19 +122,19 @@ class Verdicts:
     def expected(self, item: Item) -> Array:
         return self.judge.truth.predict(self.part.name(item))[0]
 
-    def _of_numbers(self, match: Match, column: Column) -> Iterator[Finding]:
+    def _judge_numbers(self, match: Match, column: Column) -> Iterator[Finding]:
         item, expected = match.item, self.expected(match.item)
         is_first = match is next(m for m in self._claims if m.item is item)
         asked = np.full(self.runs, is_first and self.part.is_asked(item))
         unreadable = match.by_run(match.entry.typed.given, 0).astype(bool) & ~column.given
         unsure = column.unexplained & present(expected) & self._is_unsure(match, column)
-        self._leave(match, unreadable & present(expected), text("key.not_a_number"))
-        self._leave(
+        self._leave_unchecked(match, unreadable & present(expected), text("key.not_a_number"))
+        self._leave_unchecked(
             match,
             column.unexplained & ~present(expected) & (column.values != 0),
             text("key.no_value"),
         )
-        self._leave(match, unsure, text("key.depends_on_runs"))
+        self._leave_unchecked(match, unsure, text("key.depends_on_runs"))
         repeated = np.isclose(column.values, self.judge.typed[column.name], _EXACT, 0) & (
             not is_first
         )
@@ -149,36 +155,41 @@ class Verdicts:
         )
 
     def _is_unsure(self, match: Match, column: Column) -> Array:
-        """Where a wrong value may only come of runs that are not arranged as the key's."""
+        """Tell for each run whether a wrong value may only come of how the runs are arranged."""
         item, unsure = match.item, np.zeros(self.runs, bool)
         if column.is_settled:
             return unsure
-        ranges = [each for each in item.references if each.lines]
-        picks = [each for each in ranges if each.is_of_some_runs]
-        is_own_choice = any(each.item is item for each in ranges) or (picks and item.is_single)
-        has_gaps = any(
-            (present(self.expected(e.item)) & ~present(self.matching.given(e.item))).any()
-            and self.matching.of(e.item)
-            for e in ranges
-        )
-        if ranges and self._has_other_repeats(item):
-            return ~unsure
-        numbers = {n.value for form in item.forms for n in walk(form) if isinstance(n, Number)}
-        has_count = item.is_summary and self.part.runs in numbers  # as in the 8 of "S/8"
-        is_for_key_s_runs = picks or item.forms[1:] or has_count
         is_mostly_wrong = 2 * column.unexplained.sum() > column.given.sum()
-        if item.forms[1:] and is_mostly_wrong:  # such formulas may hold for the key's cells alone
-            return ~unsure
-        if is_own_choice or has_gaps or (self.runs != self.part.runs and is_for_key_s_runs):
+        # Formulas that differ from row to row may hold for the key's own cells alone.
+        if self._needs_the_key_s_runs(item) or (item.forms[1:] and is_mostly_wrong):
             return ~unsure
         for form in item.forms if item.forms[1:] else ():
             other = self.part.in_plan(item, item.worked(self._as_typed(item), self.runs, form))
-            unsure |= np.abs(column.values - other) <= column.rounding + 0.01 * np.abs(other)
+            slack = column.rounding + _OTHER_FORMULA * np.abs(other)
+            unsure |= np.abs(column.values - other) <= slack
         return unsure
 
+    def _needs_the_key_s_runs(self, item: Item) -> bool:
+        """Tell whether a formula takes several runs, and the student may rightly take others."""
+        ranges = [each for each in item.references if each.lines]
+        picks_runs = any(each.is_of_some_runs for each in ranges)
+        numbers = {n.value for form in item.forms for n in walk(form) if isinstance(n, Number)}
+        has_count = item.is_summary and self.part.runs in numbers  # as the 8 of "S/8" is
+        if self.runs != self.part.runs and (picks_runs or item.forms[1:] or has_count):
+            return True
+        shown = (each.item for each in ranges if self.matching.of(each.item))
+        return (
+            (picks_runs and item.is_single)
+            or any(each.item is item for each in ranges)
+            or any(
+                (present(self.expected(i)) > present(self.matching.given(i))).any() for i in shown
+            )
+            or (bool(ranges) and self._has_other_repeats(item))
+        )
+
     def _has_other_repeats(self, item: Item) -> bool:
-        """Whether a run takes another number of rows than it does in the key."""
-        if item.gaps is None or not self.part.read_with(item):
+        """Tell whether a run takes another number of rows than it does in the key."""
+        if item.gaps is None or not self.part.reading_beside(item):
             return False
         keys, own = (
             set(np.diff([*np.flatnonzero(present(values)), len(values)]))
@@ -186,8 +197,8 @@ class Verdicts:
         )
         return keys != own
 
-    def _of_words(self, match: Match) -> Iterator[Finding]:
-        """Such as a regime, which may be right by the student's own numbers or by another limit."""
+    def _judge_words(self, match: Match) -> Iterator[Finding]:
+        """Judge words such as a regime, which may be right by another limit of laminar flow."""
         item, stated, name = match.item, match.values, self.part.name(match.item)
         expected, judge = self.expected(item), self.judge
         ways = [
@@ -196,7 +207,7 @@ class Verdicts:
         ]
         sound, own = np.isclose(ways, stated, 0, 0.5).any(axis=1).reshape(2, -1)
         known = np.isin(stated, list(item.words))
-        self._leave(match, present(stated) & ~known, text("key.other_word"))
+        self._leave_unchecked(match, present(stated) & ~known, text("key.other_word"))
         is_near_limit = np.zeros(self.runs, bool)
         if any(self.part.known.get(each) == "reynolds" for each in item.inputs):
             reynolds = judge.as_typed("reynolds")
@@ -226,10 +237,10 @@ class Verdicts:
 
     def withdraw(self, match: Match, reason: Text) -> None:
         """List a column's wrong values as unchecked instead."""
-        self._leave(match, self.wrong(match), reason)
+        self._leave_unchecked(match, self.wrong(match), reason)
         self.findings[match] = [f for f in self.findings[match] if f.verdict != "wrong"]
 
-    def _leave(self, match: Match, rows: Array, reason: Text) -> None:
+    def _leave_unchecked(self, match: Match, rows: Array, reason: Text) -> None:
         lines = np.flatnonzero(rows[match.rows]).tolist()
         self.unchecked += (
             Unchecked(match.entry.place(n), match.entry.header, reason) for n in lines
@@ -246,7 +257,7 @@ class Verdicts:
         return typeset.working(self.part, item, self._as_typed(item), row)
 
     def _absent(self, item: Item) -> Iterator[Finding]:
-        """A finding for each value of the key's that has no cell at all."""
+        """Give a finding for each value that is asked for and has no cell at all."""
         if self.part.is_given(item) or not self.part.is_asked(item):
             return
         expected = self.expected(item)
@@ -270,7 +281,7 @@ class Verdicts:
                 )
 
     def listed(self) -> Iterator[Finding]:
-        """In the key's order, the first wrong value of each kind with its working."""
+        """Give the findings in the key's order. The first error of each kind has its working."""
         for item in self.part.items:
             own = [f for match in self.matching.of(item) for f in self.findings.get(match, ())]
             own += self._absent(item)
@@ -279,8 +290,8 @@ class Verdicts:
             yield from (replace(f, run=0) if item.is_single else f for f in own)
 
     def summaries(self) -> dict[Item, Range]:
-        """Its summaries, for the parts that use them."""
-        singles = (item for item in self.part.results if item.is_single and item.series is not None)
+        """Give the summaries as the student went on with them, for the other parts."""
+        singles = (item for item in self.part.results if item.is_summary)
         return {
             i: self.part.in_key(i, self.judge.all_values.value(self.part.name(i))[:, :1])
             for i in singles

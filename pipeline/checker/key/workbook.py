@@ -1,4 +1,4 @@
-"""From a key's cells to its items: each formula in terms of columns and constants, not cells."""
+"""A key's cells as items, with each formula in terms of columns and constants."""
 
 import io
 from collections.abc import Iterator
@@ -26,6 +26,7 @@ from pipeline.units import conversion
 MOST_RUNS = 500  # a range is worked out for each run, so the work grows with the square
 _MOST_CELLS_IN_A_RANGE = 20_000
 _LONGEST_CHAIN = 60  # of results that each rest on the last
+_FEWEST_GATHERED = 3  # two cells may as well be two constants
 _SAME_WITHIN = 1e-6
 _Address = tuple[str, Position]
 
@@ -48,14 +49,19 @@ class Workbook:
             for column in table.columns
             for line, at in reversed(list(enumerate(column.positions)))
         }
+        self._singles = {(each.grid.sheet, each.positions[0]): each for each in layout.singles}
+        self._column_at = {at: column for at, (_, column, _) in self._in_table.items()}
         self._series = self._sets_of_runs(layout.tables)
         self._in_table = {at: own for at, own in self._in_table.items() if own[0] in self._series}
-        self._singles = {(each.grid.sheet, each.positions[0]): each for each in layout.singles}
+        self._series_of = {c: n for table, n in self._series.items() for c in table.columns}
+        self._gathered: dict[tuple[_Address, ...], Entry] = {}
+        """The columns that only a formula shows: see ``_cells_by_run``."""
+        self._gathered_for: dict[tuple[Item, int, _Address], Entry] = {}
         self._items: dict[Entry, Item] = {}
         self._begun: list[Item] = []
         self._inlined: dict[Item, Node] = {}
         self.items: list[Item] = []
-        """Each after those that it rests on."""
+        """Each item comes after those that it rests on."""
         self.titles = {series: table.title for table, series in reversed(self._series.items())}
         columns = (column for table in self._series for column in table.columns)
         singles = (each for at, each in self._singles.items() if at not in self._in_table)
@@ -64,14 +70,14 @@ class Workbook:
                 self._item(entry)
 
     def _sets_of_runs(self, tables: list[Table]) -> dict[Table, int]:
-        """Tables are of the same runs if a formula of one takes its own line of the other."""
+        """Number the sets of runs. Two tables share one if a row's formula takes the same row."""
         links = {table: set(self._same_lines(table)) for table in tables}
         series: dict[Table, int] = {}
         for number, table in enumerate(tables):
             if not self.has_formulas and table.columns[1:]:
-                alike = (own for other, own in series.items() if _goes_on(other, table))
+                alike = (own for other, own in series.items() if _continues(other, table))
                 series[table] = next(alike, number)
-            elif links[table]:
+            elif links[table] or any(map(self._cells_by_run, table.columns)):
                 joined = {table, *links[table]}
                 old = {series[each] for each in joined if each in series}
                 joined |= {each for each, own in series.items() if own in old}
@@ -83,7 +89,8 @@ class Workbook:
         return {table: series[table] for table in tables if table in series}
 
     def _same_lines(self, table: Table) -> Iterator[Table]:
-        for column, line in ((c, line) for c in table.columns for line in _sampled(c)):
+        """Give the tables from whose same row a formula of this table takes a value."""
+        for column, line in ((c, line) for c in table.columns for line in _sample_lines(c)):
             with suppress(_UnusableError):
                 for node in syntax.walk(self._parsed(column, line) or Node()):
                     if isinstance(node, Range):
@@ -94,18 +101,64 @@ class Workbook:
                         if first and is_own and len(first[0]) == len(table):
                             yield first[0]
 
+    def _cells_by_run(self, column: Entry) -> list[tuple[_Address, ...]]:
+        """Give each set of cells that a formula takes one for each run, from outside its table.
+
+        The first six readings of a longer table are such a set, and so is a bare list of numbers.
+        """
+        try:
+            trees = [self._parsed(column, line) or Node() for line in range(len(column.cells))]
+            taken = [list(self._lone_cells(tree, column.grid)) for tree in trees]
+        except _UnusableError:
+            return []
+        if len(taken) < _FEWEST_GATHERED or len(set(map(len, taken))) > 1:
+            return []
+        own = self._in_table.get((column.grid.sheet, column.positions[0]), (None,))[0]
+        sets = (cells for cells in zip(*taken, strict=True) if len(set(cells)) == len(cells))
+        outside = (s for s in sets if not (own and self._column_at.get(s[0]) in own.columns))
+        return list(filter(self._is_one_quantity, outside))
+
+    def _lone_cells(self, tree: Node, home: Grid) -> Iterator[_Address]:
+        for node in syntax.walk(tree):
+            if isinstance(node, Range) and (node.top, node.left) == (node.bottom, node.right):
+                yield self._sheet(node, home).sheet, (node.top, node.left)
+
+    def _is_one_quantity(self, cells: tuple[_Address, ...]) -> bool:
+        """Tell whether some cells are of one column, or are typed and have no labels."""
+        first, *others = map(self._column_at.get, cells)
+        if first or any(others) or len({sheet for sheet, _ in cells}) > 1:
+            return all(other is first for other in others)
+        labels = [self._singles[at].header for at in cells[1:] if at in self._singles]
+        return not any(labels) and not any(at in self.grids[sheet].formulas for sheet, at in cells)
+
+    def _gather(self, item: Item) -> None:
+        """Make a column of each set of cells that an item takes one for each run."""
+        if item.series is None:
+            return
+        for cells in self._cells_by_run(item.entry):
+            source, grid = self._column_at.get(cells[0]), self.grids[cells[0][0]]
+            if source and self._series_of.get(source) == item.series:
+                continue
+            named, positions = source or self._singles.get(cells[0]), [at for _, at in cells]
+            new = Entry(
+                grid, named.header if named else "", positions, [grid.cell(*at) for at in positions]
+            )
+            entry = self._gathered.setdefault(cells, new)
+            self._series_of.setdefault(entry, item.series)
+            self._gathered_for |= {(item, line, at): entry for line, at in enumerate(cells)}
+
     def _parsed(self, entry: Entry, line: int) -> Node | None:
-        """Nothing for a typed cell, even one that is typed as a sum, such as =16/1000."""
+        """Parse a cell's formula. A typed cell has none, even if it is typed as =16/1000."""
         if not (formula := _formula(entry, line)):
             return None
         try:
-            tree = syntax.rewritten(syntax.parse(formula), self._named)
+            tree = syntax.rewritten(syntax.parse(formula), self._expand_name)
         except syntax.FormulaError:
             raise _UnusableError(text("key.unreadable", formula=formula[:60])) from None
         is_typed = not any(isinstance(node, Range | Name) for node in syntax.walk(tree))
         return None if is_typed and not isinstance(entry.cells[line], Uncomputed) else tree
 
-    def _named(self, node: Node) -> Node:
+    def _expand_name(self, node: Node) -> Node:
         if not isinstance(node, Name):
             return node
         if node.name.upper() in ("TRUE", "FALSE"):
@@ -131,15 +184,14 @@ class Workbook:
             return item
         if len(self._begun) > _LONGEST_CHAIN:
             raise _UnusableError(text("key.circular"))
-        own = None if entry.is_single else self._in_table[entry.grid.sheet, entry.positions[0]][0]
-        item = self._items[entry] = Item(entry, entry.values, self._series[own] if own else None)
+        item = self._items[entry] = Item(entry, entry.values, self._series_of.get(entry))
         self._begun.append(item)
         try:
             self._work_out(item)
         except _UnusableError as error:
             item = self._items[entry] = Item(entry, item.values, item.series, lacking=error.reason)
         self._begun.pop()
-        if not self._is_inlined(item):
+        if not self._inline(item):
             self.items.append(item)
         return item
 
@@ -147,6 +199,7 @@ class Workbook:
         trees = [self._parsed(item.entry, line) for line in range(len(item.values))]
         if not any(trees):
             return
+        self._gather(item)
         exact = [tree and self._resolved(tree, item, line) for line, tree in enumerate(trees)]
         exact = [each and syntax.rewritten(each, with_counted_runs) for each in exact]
         item.formulas = [each and syntax.rewritten(each, unrounded) for each in exact]
@@ -154,10 +207,10 @@ class Workbook:
             item.series = max((s for e in item.inputs if (s := e.series) is not None), default=None)
         if any(not each.is_single and each.series != item.series for each in item.inputs):
             raise _UnusableError(text("key.other_runs"))
-        self._try_out(item, exact)
+        self._verify(item, exact)
 
-    def _try_out(self, item: Item, exact: list[Node | None]) -> None:
-        """What does not give the key's own stored values was misunderstood, and marks nobody."""
+    def _verify(self, item: Item, exact: list[Node | None]) -> None:
+        """Refuse a formula that does not give the key's stored values, as we misread it."""
         runs = max(len(each.values) for each in (item, *item.inputs))
         values = {each: np.broadcast_to(each.values, runs) for each in item.inputs}
         twin = replace(item, formulas=exact)
@@ -180,8 +233,8 @@ class Workbook:
         ):
             raise _UnusableError(text("key.not_reproduced"))
 
-    def _is_inlined(self, item: Item) -> bool:
-        """A copy, a change of unit, or a cell without a name is no step of its own."""
+    def _inline(self, item: Item) -> bool:
+        """Fold a copy, a change of unit or a nameless cell into the formulas that use it."""
         if len(item.forms) != 1 or any(each.lines for each in item.references):
             return False
         source = item.inputs[0] if len(item.inputs) == 1 else None
@@ -193,6 +246,7 @@ class Workbook:
         return True
 
     def _resolved(self, node: Node, user: Item, line: int, *, is_table: bool = False) -> Node:
+        """Replace a formula's cell addresses by the items that they belong to."""
         match node:
             case Range():
                 return self._range(node, user, line, is_table=is_table)
@@ -224,9 +278,12 @@ class Workbook:
         for _, column, own in filter(None, map(self._in_table.get, every)):
             lines.setdefault(column, []).append(own)
         is_one = len(every) == 1
+        if is_one and (gathered := self._gathered_for.get((user, line, every[0]))):
+            source = self._item(gathered)
+            return self._inlined.get(source, Reference(source))
         if lines and (is_one or not is_table):
             parts = [self._lines(self._item(c), own, cells, user, line) for c, own in lines.items()]
-        elif is_one or (not is_table and self._are_own(every)):
+        elif is_one or (not is_table and self._are_per_student(every)):
             parts = [self._single(at) for at in every if is_one or at in self._singles]
         else:
             name = f"{address(cells.top + 1, cells.left + 1)}:{address(rows.stop, columns.stop)}"
@@ -235,15 +292,15 @@ class Workbook:
         return parts[0] if len(parts) == 1 else Call("RANGE", tuple(parts))
 
     def _lines(self, item: Item, lines: list[int], cells: Range, user: Item, line: int) -> Node:
+        """Refer to some rows of a column, in a way that holds for another number of runs."""
         first, last, count = min(lines), max(lines), len(item.values)
         top, left, bottom, right = cells.anchors
         is_down = item.entry.positions[0][1] == item.entry.positions[-1][1]
         anchors = (top, bottom) if is_down else (left, right)
 
         def end(at: int, *, is_anchored: bool) -> Line:
-            if not user.is_single and not is_anchored and last - first + 1 < count:
-                return Line(at - line, "own")
-            if not user.is_single and not is_anchored and anchors[0] != anchors[1]:
+            moves_with_run = last - first + 1 < count or anchors[0] != anchors[1]
+            if moves_with_run and not (user.is_single or is_anchored):
                 return Line(at - line, "own")
             return Line(0, "last") if at == count - 1 else Line(at)
 
@@ -257,8 +314,8 @@ class Workbook:
 
         return syntax.rewritten(self._inlined.get(item, Reference(item)), stretched)
 
-    def _are_own(self, cells: list[_Address]) -> bool:
-        """Whether a student has values of their own for these, as they do not for a water table."""
+    def _are_per_student(self, cells: list[_Address]) -> bool:
+        """Tell whether each student has their own values for some cells, unlike a water table."""
         is_worked = any(at in self.grids[sheet].formulas for sheet, at in cells)
         return is_worked or all(at in self._singles and self._singles[at].header for at in cells)
 
@@ -280,19 +337,19 @@ def _formula(entry: Entry, line: int) -> str | None:
     return None if is_blank else entry.grid.formulas.get(entry.positions[line])
 
 
-def _sampled(column: Entry) -> list[int]:
-    """Two lines with formulas. With only one, as where 3.95 mm has 0.00395 m under it, none."""
+def _sample_lines(column: Entry) -> list[int]:
+    """Give two rows with formulas. A single one may only be 0.00395 m under 3.95 mm."""
     lines = [line for line in range(len(column.cells)) if _formula(column, line)]
     return [lines[len(lines) // 2], lines[-1]] if lines[1:] else []
 
 
-def _goes_on(first: Table, second: Table) -> bool:
-    """Whether a table has more columns for the same runs, where no formula shows it."""
+def _continues(first: Table, second: Table) -> bool:
+    """Tell whether a table has more columns for the same runs, where no formula shows it."""
     return len(first) == len(second) and 2 * len(first.shape & second.shape) < len(second.shape)
 
 
 def _factor(item: Item, source: Item) -> float:
-    """From an item to its source, if it is only that quantity again. Otherwise 0."""
+    """Give the factor from an item to its source if it only repeats that quantity, or else 0."""
     ours, theirs = item.entry, source.entry
     names = ours.meaning.names[:1], theirs.meaning.names[:1]
     is_alike = ours.stem.casefold() == theirs.stem.casefold() or (names[0] and len(set(names)) == 1)

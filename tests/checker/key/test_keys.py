@@ -265,7 +265,7 @@ def test_the_command_shows_the_key_and_teaches_by_it(tmp_path):
     key = save(tmp_path / "key.xlsx", Lab=key_rows())
     student = save(tmp_path / "class/ani.xlsx", Data=report(worked(slips={(1, "τ0 (Pa)"): 3}))[:-1])
     done = headloss("check", student.parent, "--key", key, "--out", tmp_path)
-    assert done.output.count("τ_0 = (f · ρ · V^(2))/(8)") == 1
+    assert done.output.count("τ_0 = (f · ρ · V^2)/8") == 1
     pages = tmp_path / "reports/check"
     assert "<mfrac>" in (pages / "key.html").read_text("utf-8")
     assert "<mn>996</mn>" in (pages / "feedback/ani.html").read_text("utf-8")

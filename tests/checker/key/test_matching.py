@@ -210,12 +210,12 @@ def test_a_doubtful_constant_holds_the_mark(tmp_path, lines, own):
     assert having(found, "wrong") == []
 
 
-def test_a_mistyped_reading_accuses_nobody(tmp_path):
+def test_a_mistyped_reading_costs_one_value(tmp_path):
     columns = worked()
     columns["Time (s)"][1] = "3O,8"
     found = check(tmp_path, [*table(columns), *mean_f(columns)])
     assert [each["cell"] for each in found["unchecked"]] == ["F4"]
-    assert having(found, "wrong") == []
+    assert len(having(found, "correct")) == 4 * 6
 
 
 @pytest.mark.parametrize(("gap", "is_read"), [(4, True), (12, False)])
@@ -241,3 +241,30 @@ def test_ten_times_too_much_is_no_unit(tmp_path):
     columns = worked(slips={(run, "τ0 (Pa)"): 10 for run in (1, 2, 3, 4)})
     found = check(tmp_path, [*table(renamed(columns, {"τ0 (Pa)": "τ0"})), *mean_f(columns)])
     assert len(having(found, "wrong")) == 4
+
+
+def test_a_constant_under_an_unknown_label_is_found_by_the_results(tmp_path):
+    columns = worked(bore=0.0166)
+    rows = [("Ulkomitta (mm)", 19), ("Sisämitta (mm)", 16.6), *table(columns), *mean_f(columns)]
+    assert released(check(tmp_path, rows)) == 100
+
+
+def test_a_wrong_column_waits_if_its_reading_s_unit_was_guessed(tmp_path):
+    columns = worked()
+    columns["Time (s)"] = [round(each / 864, 5) for each in columns["Time (s)"]]
+    found = check(tmp_path, [*table(renamed(columns, {"Time (s)": "Time"})), *mean_f(columns)])
+    assert having(found, "wrong") == []
+    assert found["review"]
+
+
+def test_a_stated_volume_that_the_results_do_not_follow_is_never_passed_over(tmp_path):
+    columns = worked() | {"Volume (L)": [5] * 4}
+    assert released(check(tmp_path, [*table(columns), *mean_f(columns)])) != 100
+
+
+def test_a_row_with_an_unknown_label_under_numbered_runs_is_no_run(tmp_path):
+    columns = worked()
+    foot = ("Keskiarvo", *(round(sum(columns[n]) / 4, 5) for n in ("Re", "f")))
+    rows = [*table(columns, [n for n in columns if n not in ("Re", "f")])]
+    rows += [*table(columns, ("Run", "Re", "f"))[:-1], foot]
+    assert released(check(tmp_path, rows)) == 100

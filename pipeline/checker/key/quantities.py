@@ -9,7 +9,7 @@ from pipeline.calculation.plan import Plan, calculate, leading_to
 from pipeline.checker.judging.choices import water_at
 from pipeline.checker.key.entries import Entry, middle
 from pipeline.checker.key.functions import FUNCTIONS
-from pipeline.checker.key.items import Item, Line, Reference
+from pipeline.checker.key.items import WHOLE_COLUMN, Item, Reference
 from pipeline.checker.key.parts import Part
 from pipeline.checker.tables import meanings
 from pipeline.experiments import FORMS
@@ -36,7 +36,7 @@ _ROUGHEST = 3  # times the f of a smooth pipe
 
 
 def parts_of(items: list[Item], titles: Mapping[int, str], *, has_formulas: bool) -> list[Part]:
-    """Each by the experiment that knows the most of its columns."""
+    """Divide a key's items by their sets of runs, and name those that we know."""
     used = {source for item in items for source in item.inputs}
     found = []
     every: list[int | None] = [*sorted(titles)]
@@ -48,24 +48,26 @@ def parts_of(items: list[Item], titles: Mapping[int, str], *, has_formulas: bool
         title = "" if series is None else titles[series]
         if ordered:
             found.append(
-                _best([Part(ordered, title, series, e, has_formulas) for e in _EXPERIMENTS])
+                _best_experiment(
+                    [Part(ordered, title, series, e, has_formulas) for e in _EXPERIMENTS]
+                )
             )
     for part in found:
         _find_idle(part)
     return [part for part in found if any(map(part.is_asked, part.results))]
 
 
-def _best(ways: list[Part]) -> Part:
-    """Another experiment is tried only if it has words for a result that is still unknown."""
-    best = _named(ways[0])
+def _best_experiment(ways: list[Part]) -> Part:
+    """Choose the experiment that knows the most results, among those with words for them."""
+    best = _name_items(ways[0])
     for other in ways[1:]:
         unknown = (item for item in best.items if item not in best.known and not item.is_single)
         if any(other.meaning(item) and _may_be_worked(other, item) for item in unknown):
-            best = max(best, _named(other), key=_results_known)
+            best = max(best, _name_items(other), key=_count_known_results)
     return best
 
 
-def _results_known(part: Part) -> int:
+def _count_known_results(part: Part) -> int:
     return sum(
         item in part.known and item not in part.disputed
         for item in part.items
@@ -73,20 +75,21 @@ def _results_known(part: Part) -> int:
     )
 
 
-def _named(part: Part) -> Part:
-    late = [item for item in part.items if _may_be_worked(part, item)]
-    given = [item for item in part.items if item not in late]
+def _name_items(part: Part) -> Part:
+    """Name the readings by their headers, and then each result by its header and its numbers."""
+    worked_out = [item for item in part.items if _may_be_worked(part, item)]
+    given = [item for item in part.items if item not in worked_out]
     names = {item: _reading_name(part, item) for item in given}
     counts = Counter(names.values())
     part.known = {item: name for item, name in names.items() if name and counts[name] == 1}
-    means = {name for item in late for name in part.meaning(item).names[:1]}
+    means = {name for item in worked_out for name in part.meaning(item).names[:1]}
     for item in (item for item in given if part.meaning(item).is_counted and not names[item]):
         name = next(iter(part.meaning(item).names), "")
         is_repeat = name in ("time", "volume", "mass") and item.entry.unit and not item.is_single
         if is_repeat and not (part.has_formulas and name in means):
             part.repeats.setdefault(name, []).append(item)
     values = {item: item.values for item in (*part.known, *given)}
-    for item in late:
+    for item in worked_out:
         if water := _implied_viscosity(part, item, values):
             part.items = [water, *part.items]
             part.known[water], values[water] = "kinematic_viscosity", water.values
@@ -96,7 +99,7 @@ def _named(part: Part) -> Part:
 
 
 def _implied_viscosity(part: Part, item: Item, values: Mapping[Item, Array]) -> Item | None:
-    """The constant behind a typed Re, in a key that says nothing of its water."""
+    """Work out the viscosity behind a typed Re, in a key that says nothing of its water."""
     names = set(part.known.values())
     is_stated = names & {"temperature", "viscosity", "kinematic_viscosity"}
     if is_stated or not item.is_typed or part.meaning(item).names[:1] != ("reynolds",):
@@ -125,8 +128,8 @@ def _is_a_mean(part: Part, item: Item) -> bool:
     return not part.has_formulas and mentions("mean", item.entry.header)
 
 
-def _fitting(item: Item, names: tuple[str, ...]) -> Iterator[str]:
-    """Those that its unit allows. Without a unit, only a plain number can be ours."""
+def _allowed_names(item: Item, names: tuple[str, ...]) -> Iterator[str]:
+    """Keep the names that an item's unit allows. Without a unit, it must be a plain number."""
     for name in () if item.entry.is_words or item.entry.has_open_power else names:
         if not quantity(name).is_text and to_si(item.entry.unit or "", name):
             yield name
@@ -134,7 +137,7 @@ def _fitting(item: Item, names: tuple[str, ...]) -> Iterator[str]:
 
 def _reading_name(part: Part, item: Item) -> str:
     meaning = part.meaning(item)
-    name = next(_fitting(item, meaning.names), "")
+    name = next(_allowed_names(item, meaning.names), "")
     if name and meaning.number and quantity(name).numbered:
         name = f"{name}_{meaning.number}"
     elif meaning.is_counted or meaning.group or not name or name in _TOO_SPECIAL:
@@ -145,13 +148,13 @@ def _reading_name(part: Part, item: Item) -> str:
 def _identify(part: Part, item: Item, reduction: Reduction) -> None:
     """Name a result by its header and its numbers, and compare it with our own value."""
     if item.is_single and (item.series is not None or _is_a_mean(part, item)):
-        _as_mean(part, item)
+        _give_mean_formula(part, item)
         return
     plan, taken = meanings.checkable(reduction), set(part.known.values())
     ours = calculate(plan, reduction.readings.values).values
-    named = [name for name in _fitting(item, part.meaning(item).names) if name not in taken]
+    named = [name for name in _allowed_names(item, part.meaning(item).names) if name not in taken]
     meant = meanings.checkable_names(tuple(named), plan, reduction.readings)
-    free = (name for name in _fitting(item, (*meant, *plan)) if name not in taken)
+    free = (name for name in _allowed_names(item, (*meant, *plan)) if name not in taken)
     misfits = {name: _misfit(item, name, ours[name]) for name in free}
     by_header = sorted(
         (n for n in named if np.isfinite(misfits.get(n, np.inf))), key=misfits.__getitem__
@@ -179,8 +182,8 @@ def _identify(part: Part, item: Item, reduction: Reduction) -> None:
 
 
 def _has_rival(part: Part, item: Item) -> bool:
-    """Whether its header leaves open what it is, or another header says the same."""
-    names = tuple(_fitting(item, part.meaning(item).names))
+    """Tell whether its header has two meanings, or another header has the same one."""
+    names = tuple(_allowed_names(item, part.meaning(item).names))
     if len(names) > 1 and quantity(names[0]).role == "result":
         return True
     others = (o for o in part.items if o is not item and o.is_single == item.is_single)
@@ -190,7 +193,7 @@ def _has_rival(part: Part, item: Item) -> bool:
 
 
 def _misfit(item: Item, name: str, ours: Array) -> float:
-    """How far the key typically lies from us, beyond the rounding of its typed values."""
+    """Give how far the key typically lies from our value, beyond any rounding that it shows."""
     scale, offset = to_si(item.entry.unit or "", name) or (1, 0)
     rounding = item.entry.typed.last_digits * scale / 2 if item.is_typed else 0
     apart = np.maximum(np.abs(item.values * scale + offset - ours) - rounding, 0) / np.abs(ours)
@@ -198,13 +201,14 @@ def _misfit(item: Item, name: str, ours: Array) -> float:
 
 
 def _rests_on(part: Part, item: Item, plan: Plan, name: str) -> bool:
-    """Whether its formula takes only what ours does, so that the two can be compared."""
+    """Tell whether its formula takes only what ours does, so that both can be compared."""
     ours = {each for steps in leading_to(plan, [name]).values() for s in steps for each in s.needs}
     ours |= {"diameter", "length", "gravity", "density", "viscosity", "velocity", "discharge"}
     return all(part.known.get(source) in ours for source in item.inputs) and not item.lacking
 
 
 def _dispute(part: Part, item: Item, plan: Plan, ours: dict[str, Array]) -> None:
+    """Record that an item disagrees with our value, unless a usual convention explains that."""
     if item.is_typed and (part.has_formulas or item.is_single):
         return
     for name, right in ours.items():
@@ -240,19 +244,19 @@ def _dispute(part: Part, item: Item, plan: Plan, ours: dict[str, Array]) -> None
             return
 
 
-def _as_mean(part: Part, item: Item) -> None:
-    """In a key of values, a "Mean f" is the mean of the column that gives it."""
+def _give_mean_formula(part: Part, item: Item) -> None:
+    """Give a typed summary, such as "Mean f", the formula of the column whose mean it is."""
     for column in (each for each in part.items if item.is_typed and not each.is_single):
         mean = FUNCTIONS["AVERAGE"](column.values[None])[0, 0]
         if np.isclose(item.values[0], mean, _BY_NUMBERS, item.entry.typed.last_digits[0] / 2):
-            whole = Reference(column, (Line(0), Line(0, "last")))
+            whole = Reference(column, WHOLE_COLUMN)
             mean_item = Item(item.entry, item.values, column.series, [Call("AVERAGE", (whole,))])
             part.items = [*(each for each in part.items if each is not item), mean_item]
             return
 
 
 def _has_no_step(part: Part, item: Item) -> bool:
-    """In a key of values, whether a column is neither a reading nor one of our results."""
+    """Tell whether a typed column is neither a reading nor one of our results."""
     name = part.known.get(item)
     is_read = name and (quantity(name).role != "result" or name == "head_loss_measured")
     is_read = is_read or part.meaning(item).is_counted or item.is_uniform or item.entry.is_words
@@ -260,6 +264,7 @@ def _has_no_step(part: Part, item: Item) -> bool:
 
 
 def _find_idle(part: Part) -> None:
+    """Record the typed items that no result needs, and the results that nothing works out."""
     for item in (i for i in part.items if not part.has_formulas and _has_no_step(part, i)):
         item.lacking = text("key.no_formula")
     given = {item: item.values for item in part.items if part.is_given(item)}

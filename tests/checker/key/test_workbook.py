@@ -10,6 +10,8 @@ import pipeline
 from tests.checker.key.lab import (
     CONSTANTS,
     KEY_RUNS,
+    MORE_RUNS,
+    RUNS,
     check,
     having,
     key_rows,
@@ -145,3 +147,44 @@ def test_the_laminar_law_beside_turbulent_runs_is_no_disagreement(tmp_path):
     columns["f = 64/Re"] = [round(64 / each, 6) for each in columns["Re"]]
     key = key_rows({"f = 64/Re": "=64/H#"})
     assert released(check(tmp_path, [*table(columns), *mean_f(columns)], key)) == 100
+
+
+def laminar_runs(heading):
+    """A key whose results take only the first runs of a longer table, which stands apart."""
+    flows = [1.1, 2.3, 3.2, 4.4, 6.9, 8.1]
+    key = [heading, *((q, 10 * n) for n, q in enumerate(flows, 1)), (), (), ("Run", "Ratio")]
+    return key + [(n - 1, f"=A{n}/B{n}*8") for n in (2, 3, 4, 5)]
+
+
+@pytest.mark.parametrize("heading", [("Q (L/min)", "dP (Pa)"), ()], ids=["headers", "none"])
+def test_a_formula_may_take_its_runs_from_outside_its_table(tmp_path, heading):
+    runs = [(1.3, 11, 0.9455), (2.1, 19, 0.8842), (3.5, 31, 1.204), (4.2, 42, 0.8), (5, 49, 0.8163)]
+    found = check(tmp_path, [("Debit (L/min)", "dP (Pa)", "Ratio"), *runs], laminar_runs(heading))
+    assert (having(found, "wrong"), released(found)) == ([(3, "Ratio")], 80)
+
+
+def test_rows_that_rest_on_constants_of_their_own_accuse_nobody(tmp_path):
+    key = [("Bore A (mm)", 10), ("Bore B (mm)", 14), ("Bore C (mm)", 20), (), ("Q (L/s)", "Ratio")]
+    key += [(n / 10, f"=A{n + 5}/B{n}*100") for n in (1, 2, 3)]
+    rows = [key[4], (0.12, 1.2), (0.21, 1.5), (0.33, round(33 / 22, 3))]
+    found = check(tmp_path, rows, key)
+    assert having(found, "wrong") == []
+    assert "Bore C" in " ".join(released(found))
+
+
+def test_a_typed_count_of_runs_is_the_student_s_own_count(tmp_path):
+    columns = worked(RUNS + MORE_RUNS, figures=6)
+    error = statistics.stdev(columns["f"]) / math.sqrt(6)
+    key = key_rows(below=[("Mean f", "=SUM(J8:J11)/4"), ("Error", "=STDEV(J8:J11)/SQRT(4)")])
+    rows = [*table(columns), *mean_f(columns), ("Error", round(error, 7))]
+    assert released(check(tmp_path, rows, key)) == 100
+
+
+def test_electrical_units_are_converted_in_either_alphabet(tmp_path):
+    key = [("U, В", "I, А", "R, Ом")]
+    key += [(n, n / 50 + 0.01, f"=A{n}/B{n}") for n in (2, 3, 4)]
+    rows = [("Tegangan", "Arus", "Hambatan"), ("(V)", "mA", "(kΩ)")]
+    rows += [(u, i, round(10 * u / i, 4)) for u, i in [(2.1, 52), (3.2, 73), (4.1, 88)]]
+    assert len(having(check(tmp_path, rows, key), "wrong")) == 3
+    rows[2:] = [(u, i, round(u / i, 5)) for u, i, _ in rows[2:]]
+    assert released(check(tmp_path, rows, key)) == 100
