@@ -88,3 +88,20 @@ def test_results_of_another_bore_wait_unless_the_keys_is_stated(tmp_path, is_sta
     found = check(tmp_path, [*CONSTANTS * is_stated, *table(columns), *mean_f(columns)])
     assert bool(having(found, "wrong")) == is_stated
     assert bool(found["review"]) != is_stated
+
+
+def test_a_student_may_go_on_from_a_step_that_the_key_does_not_show(tmp_path):
+    """The area is rounded to two figures, which moves the velocity by 1 %."""
+    columns = worked(steps={"V (m/s)": lambda x: x["Q (m3/s)"] / 0.00016})
+    columns["Area (m2)"] = ["0.00016"] * 4
+    assert released(check(tmp_path, [*table(columns), *mean_f(columns)])) == 100
+
+
+@pytest.mark.parametrize("header", ["Wall shear stres (Pa)", "Tegangan geser dinding τw (Pa)"])
+def test_a_near_spelling_or_a_shared_symbol_names_a_wrong_column(tmp_path, header):
+    name = "Wall shear stress (Pa)" if header.startswith("Wall") else "τw (Pa)"
+    columns = worked(steps={header: lambda x: 17 * x["V (m/s)"]})
+    columns = {header: columns.pop(header)} | columns
+    key = key_rows({name: "=I#*9810*0.0142/3.6"}, below=())
+    found = check(tmp_path, table(columns), key)
+    assert ({quantity for _, quantity in having(found, "wrong")}, found["review"]) == ({name}, [])

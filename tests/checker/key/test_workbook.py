@@ -188,3 +188,33 @@ def test_electrical_units_are_converted_in_either_alphabet(tmp_path):
     assert len(having(check(tmp_path, rows, key), "wrong")) == 3
     rows[2:] = [(u, i, round(u / i, 5)) for u, i, _ in rows[2:]]
     assert released(check(tmp_path, rows, key)) == 100
+
+
+@pytest.mark.parametrize(
+    ("formula", "reason"),
+    [
+        ("=G#+M#", "goes round in a circle"),
+        ("=G#*Gone!A1", '"Gone" in a formula'),
+        ("=G#*nameless", '"nameless" in a formula'),
+        ('=G#&"m"', "uses & here"),
+        ("=SLOPE(G#)", "does not give the key's own values"),
+    ],
+)
+def test_a_formula_that_cannot_be_used_is_named_and_holds_the_marks(tmp_path, formula, reason):
+    columns = worked()
+    with pytest.warns(UserWarning, match=reason):
+        found = check(tmp_path, table(columns), key_rows({"x": formula, "y": "=L#+1"}, below=()))
+    assert having(found, "wrong") == []
+    assert found["review"]
+
+
+@pytest.mark.parametrize("factor", [1, 1.5])
+def test_a_summary_may_compare_two_tables(tmp_path, factor):
+    first, second = worked(), worked(RUNS[1:] + MORE_RUNS, bore=0.02)
+    below = [("Mean f", "=AVERAGE(J8:J11)"), ("Ratio", "=B13/Lab!B13")]
+    wide = key_rows(below=below, constants=[("Bore (mm)", 20), *CONSTANTS[1:]])
+    ratio = ("Ratio", round(factor * mean_f(second)[0][1] / mean_f(first)[0][1], 3))
+    rows = [*table(first), *mean_f(first), *table(second), *mean_f(second), ratio]
+    found = check(tmp_path, rows, Wide=wide)
+    assert having(found, "wrong") == []
+    assert (released(found) == 100) == (factor == 1)
