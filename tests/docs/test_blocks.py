@@ -7,8 +7,6 @@ import pytest
 from pipeline.reporting.formats.figures import painter
 from tests.docs.blocks import PAGES, ROOT, follow
 
-NOT_MARKED_YET = {
-}
 NAMES = [page.relative_to(ROOT).as_posix() for page in PAGES]
 
 
@@ -31,7 +29,7 @@ def _one_picture():
         yield
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if name not in NOT_MARKED_YET])
+@pytest.mark.parametrize("name", NAMES)
 def test_a_reader_can_follow_the_page(name):
     follow((ROOT / name).read_text("utf-8"))
 

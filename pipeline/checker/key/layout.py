@@ -122,14 +122,16 @@ def _tables(*views: _View) -> list[Table]:
 
     def merit(table: Table) -> float:
         numeric = [column for column in table.columns if not column.is_words]
-        understood = (c.unit or (c.meaning and not c.is_counter) for c in numeric)
+        understood = (
+            c.unit or c.electrical_unit[1] or (c.meaning and not c.is_counter) for c in numeric
+        )
         return sum(map(bool, understood)) / max(len(numeric), 1)
 
     chosen, taken = [], set[Position]()
     upright, turned = (list(_candidates(view)) for view in views)
     for table in sorted([*upright, *turned], key=merit, reverse=True):
         cells = {at for column in table.columns for at in column.positions}
-        if taken.isdisjoint(cells) and (table in upright or merit(table)):
+        if taken.isdisjoint(cells) and (table in upright or merit(table) or table.columns[1:]):
             chosen.append(table)
             taken |= cells
     return sorted(chosen, key=lambda table: table.columns[0].positions[0])

@@ -16,7 +16,7 @@ from pipeline.checker.key import evidence
 from pipeline.checker.key.entries import Entry, code_of, middle
 from pipeline.checker.key.headers import NAMED, SIMILAR
 from pipeline.checker.key.items import Item
-from pipeline.checker.key.matching import Match
+from pipeline.checker.key.matching import Match, Matching
 from pipeline.checker.key.search import Search
 from pipeline.checker.key.verdicts import Verdicts
 from pipeline.glossary import quantity
@@ -30,12 +30,24 @@ from pipeline.units import conversion
 
 _MARGIN = 3.0  # points by which the best matching must lead, which is odds of about 20 to 1
 _BEYOND_DOUBT = 9.0  # a right value with these points needs no search for a rival
+_MOST_ASKED = 3
 _OTHER_RIG = 1.9  # a factor. Twice or half the key's size is likelier a radius, or a slip of unit.
 _ANY_RIG = 20  # a factor, as between one litre collected and twenty
 _TRIAL_STEP = 0.002  # between the values that are tried for a constant
 _OF_HANDBOOKS = ("gravity", "density")  # the judge knows every value that these may have
 _TELLING = 0.005  # the rounding of a number that would not match by chance
 _NUMBER = re.compile(r"(?<![\w.,^])\d+(?:[.,]\d+)*(?:e[-+]?\d+)?", re.IGNORECASE)
+
+
+def _differences(first: Matching, second: Matching) -> dict[Entry, Text]:
+    """Give the entries that two matchings take differently, each with what it may be."""
+    ones, others = ({(m.entry, m.item, m.factors) for m in x.matches} for x in (first, second))
+    return {
+        match.entry: text("key.may_be", name=match.item.entry.header)
+        for match in (*first.matches, *second.matches)
+        if (match.entry, match.item, match.factors) in ones ^ others
+        and match.item not in first.part.idle
+    }
 
 
 class Review:
@@ -80,6 +92,9 @@ class Review:
         if len(own) >= len(item.places) and is_proved and not accused:
             return {}
 
+        suspects: dict[Entry, Text] = {}
+        tried: set[Entry] = set()
+
         def changes_verdicts(others: Sequence[Match]) -> bool:
             misfits = {other.entry: other.misfits for other in others}
             is_cleared = any(
@@ -87,19 +102,16 @@ class Review:
                 for match in accused
             )
             is_new = any(misfits[entry] for entry in misfits.keys() - {m.entry for m in own})
-            return bool(own) != bool(others) or is_cleared or is_new
+            return tried.isdisjoint(misfits) and (bool(own) != bool(others) or is_cleared or is_new)
 
-        rival = self.search.best_where(item, changes_verdicts)
-        if not rival or rival.points < best.points - _MARGIN:
-            return {}
-        ours, theirs = ({(m.entry, m.item, m.factors) for m in x.matches} for x in (best, rival))
-        changed = [
-            match
-            for match in (*best.matches, *rival.matches)
-            if (match.entry, match.item, match.factors) in ours ^ theirs
-            and match.item not in self.part.idle
-        ]
-        return {m.entry: text("key.may_be", name=m.item.entry.header) for m in changed}
+        # Each entry that an absent result may be is asked about, and not only the likeliest.
+        for _ in range(1 if own else _MOST_ASKED):
+            rival = self.search.best_where(item, changes_verdicts)
+            if not rival or rival.points < best.points - _MARGIN:
+                break
+            tried.update(match.entry for match in rival.of(item))
+            suspects |= _differences(best, rival)
+        return suspects
 
     def _is_proved(self, match: Match) -> bool:
         """Three values that the judge accepts prove a column, even by another formula."""

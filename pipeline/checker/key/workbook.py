@@ -116,7 +116,9 @@ class Workbook:
         own = self._in_table.get((column.grid.sheet, column.positions[0]), (None,))[0]
         sets = (cells for cells in zip(*taken, strict=True) if len(set(cells)) == len(cells))
         outside = (s for s in sets if not (own and self._column_at.get(s[0]) in own.columns))
-        return list(filter(self._is_one_quantity, outside))
+        with suppress(_UnusableError):
+            return list(filter(self._is_one_quantity, outside))
+        return []
 
     def _lone_cells(self, tree: Node, home: Grid) -> Iterator[_Address]:
         for node in syntax.walk(tree):
@@ -128,8 +130,9 @@ class Workbook:
         first, *others = map(self._column_at.get, cells)
         if first or any(others) or len({sheet for sheet, _ in cells}) > 1:
             return all(other is first for other in others)
-        labels = [self._singles[at].header for at in cells[1:] if at in self._singles]
-        return not any(labels) and not any(at in self.grids[sheet].formulas for sheet, at in cells)
+        singles = [self._singles[at] for at in cells if at in self._singles]
+        is_typed = not any(self._parsed(single, 0) for single in singles)
+        return is_typed and 2 * sum(bool(single.header) for single in singles) < len(cells)
 
     def _gather(self, item: Item) -> None:
         """Make a column of each set of cells that an item takes one for each run."""
@@ -139,10 +142,10 @@ class Workbook:
             source, grid = self._column_at.get(cells[0]), self.grids[cells[0][0]]
             if source and self._series_of.get(source) == item.series:
                 continue
-            named, positions = source or self._singles.get(cells[0]), [at for _, at in cells]
-            new = Entry(
-                grid, named.header if named else "", positions, [grid.cell(*at) for at in positions]
-            )
+            positions, (row, column) = [at for _, at in cells], cells[0][1]
+            above = grid.cell(row - 1, column)
+            header = source.header if source else above if isinstance(above, str) else ""
+            new = Entry(grid, header, positions, [grid.cell(*at) for at in positions])
             entry = self._gathered.setdefault(cells, new)
             self._series_of.setdefault(entry, item.series)
             self._gathered_for |= {(item, line, at): entry for line, at in enumerate(cells)}

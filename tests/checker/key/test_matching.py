@@ -268,3 +268,9 @@ def test_a_row_with_an_unknown_label_under_numbered_runs_is_no_run(tmp_path):
     rows = [*table(columns, [n for n in columns if n not in ("Re", "f")])]
     rows += [*table(columns, ("Run", "Re", "f"))[:-1], foot]
     assert released(check(tmp_path, rows)) == 100
+
+
+def test_runs_may_go_across_under_headers_that_say_nothing(tmp_path):
+    columns = worked(slips=SLIP)
+    rows = [(f"Qz{n}", *own) for n, own in zip("abcdefghijk", columns.values(), strict=True)]
+    assert having(check(tmp_path, [*rows, (), *mean_f(columns)]), "wrong") == [(2, "velocity")]

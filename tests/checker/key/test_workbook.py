@@ -152,7 +152,13 @@ def test_the_laminar_law_beside_turbulent_runs_is_no_disagreement(tmp_path):
 def laminar_runs(heading):
     """A key whose results take only the first runs of a longer table, which stands apart."""
     flows = [1.1, 2.3, 3.2, 4.4, 6.9, 8.1]
-    key = [heading, *((q, 10 * n) for n, q in enumerate(flows, 1)), (), (), ("Run", "Ratio")]
+    key = [
+        heading,
+        *((f"={q}/1", 10 * n) for n, q in enumerate(flows, 1)),
+        (),
+        (),
+        ("Run", "Ratio"),
+    ]
     return key + [(n - 1, f"=A{n}/B{n}*8") for n in (2, 3, 4, 5)]
 
 
