@@ -128,11 +128,15 @@ class Workbook:
     def _is_one_quantity(self, cells: tuple[_Address, ...]) -> bool:
         """Tell whether some cells are of one column, or are typed and have no labels."""
         first, *others = map(self._column_at.get, cells)
-        if first or any(others) or len({sheet for sheet, _ in cells}) > 1:
-            return all(other is first for other in others)
-        singles = [self._singles[at] for at in cells if at in self._singles]
-        is_typed = not any(self._parsed(single, 0) for single in singles)
-        return is_typed and 2 * sum(bool(single.header) for single in singles) < len(cells)
+        if first and all(other is first for other in others):
+            return True
+        if len({sheet for sheet, _ in cells}) > 1:
+            return False
+        grid, positions = self.grids[cells[0][0]], [at for _, at in cells]
+        entry = Entry(grid, "", positions, [grid.cell(*at) for at in positions])
+        is_typed = not any(self._parsed(entry, line) for line in range(len(cells)))
+        labels = (self._singles[at].header for at in cells if at in self._singles)
+        return is_typed and 2 * sum(map(bool, labels)) < len(cells)
 
     def _gather(self, item: Item) -> None:
         """Make a column of each set of cells that an item takes one for each run."""

@@ -154,7 +154,7 @@ def laminar_runs(heading):
     flows = [1.1, 2.3, 3.2, 4.4, 6.9, 8.1]
     key = [
         heading,
-        *((f"={q}/1", 10 * n) for n, q in enumerate(flows, 1)),
+        *((q, 10 * n) for n, q in enumerate(flows, 1)),
         (),
         (),
         ("Run", "Ratio"),
@@ -167,6 +167,17 @@ def test_a_formula_may_take_its_runs_from_outside_its_table(tmp_path, heading):
     runs = [(1.3, 11, 0.9455), (2.1, 19, 0.8842), (3.5, 31, 1.204), (4.2, 42, 0.8), (5, 49, 0.8163)]
     found = check(tmp_path, [("Debit (L/min)", "dP (Pa)", "Ratio"), *runs], laminar_runs(heading))
     assert (having(found, "wrong"), released(found)) == ([(3, "Ratio")], 80)
+
+
+def test_a_column_of_readings_may_be_cut_by_a_heading(tmp_path):
+    key = [("Q", None, "dP (Pa)", "Ratio"), *((q, None, 10 * q + 2) for q in range(1, 7))]
+    key.insert(4, ("Pipe 2",))
+    key = [(*row, f"=A{n}/C{n}") if len(row) == 3 else row for n, row in enumerate(key, 1)]
+    rows = [
+        ("Q", "dP (Pa)", "Ratio"),
+        *((q, 9 * q + 1, round(q / (9 * q + 1), 4)) for q in (2, 3, 7)),
+    ]
+    assert released(check(tmp_path, rows, key)) == 100
 
 
 def test_rows_that_rest_on_constants_of_their_own_accuse_nobody(tmp_path):
