@@ -12,6 +12,8 @@ from pipeline.files import retry
 
 # As the command sets it for itself, and before NumPy is loaded.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Containers often set this, and each process that a test starts would compile the package anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 gc.set_threshold(50_000)  # the suite keeps much in memory, which is slow to search for garbage
 
 settings.register_profile(
@@ -22,6 +24,30 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+# These start first, so that no worker is left alone with a long file at the end.
+SLOW_FILES = {
+    "tests/checker/judging/test_verdicts.py",
+    "tests/checker/key/test_matching.py",
+    "tests/docs/test_blocks.py",
+    "tests/ingest/guess/deciding/test_questions.py",
+    "tests/ingest/guess/test_any_headers.py",
+    "tests/reporting/formats/excel/test_results.py",
+    "tests/workbench/web/test_browser.py",
+    "tests/workbench/web/test_class_pages.py",
+    "tests/workbench/web/test_pointing_pages.py",
+    "tests/work_folder/test_any_history.py",
+    "tests/work_folder/test_runner.py",
+}
+
+
+def pytest_configure(config):
+    config.option.loadscopereorder = False  # xdist would start with the files of most tests
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: item.nodeid.partition("::")[0] not in SLOW_FILES)
 
 
 def pytest_collection_finish():

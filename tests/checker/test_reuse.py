@@ -8,12 +8,19 @@ from pipeline.checker.examiner import Examiner
 from tests.support import EXAMPLES, contents, headloss
 
 
-@pytest.fixture
-def folder(tmp_path):
-    (tmp_path / "class").mkdir()
+@pytest.fixture(scope="module")
+def checked_once(tmp_path_factory):
+    first = tmp_path_factory.mktemp("first")
+    (first / "class").mkdir()
     for letter in "bcd":
-        shutil.copy(EXAMPLES.with_name("class") / f"student-{letter}.csv", tmp_path / "class")
-    return tmp_path / "class"
+        shutil.copy(EXAMPLES.with_name("class") / f"student-{letter}.csv", first / "class")
+    headloss("check", first / "class", "--out", first / "out", "--json")
+    return first
+
+
+@pytest.fixture
+def folder(checked_once, tmp_path):
+    return shutil.copytree(checked_once, tmp_path / "copy") / "class"
 
 
 @pytest.fixture
@@ -61,7 +68,6 @@ CHANGES = {
 
 @pytest.mark.parametrize(("change", "options", "expected"), CHANGES.values(), ids=CHANGES)
 def test_only_what_changed_is_redone(folder, check, change, options, expected):
-    check()
     change(folder)
     redone, *outputs = check(*options)
     assert redone == expected

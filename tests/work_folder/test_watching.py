@@ -4,21 +4,24 @@ import time
 
 import pytest
 
-from pipeline.work_folder.watching import changes
+from pipeline.work_folder import watching
 
 
 @pytest.fixture
-def seen(work):
+def seen(work, monkeypatch):
     """What main.csv held at each moment when the watcher said to run."""
     found, stop = queue.Queue(), threading.Event()
 
     def watch():
-        for _ in changes(work / "data/raw", stop, lambda: [work / "kampus.docx"]):
+        for _ in watching.changes(work / "data/raw", stop, lambda: [work / "kampus.docx"]):
             found.put((work / "data/raw/main.csv").read_bytes())
 
     thread = threading.Thread(target=watch)
-    thread.start()
-    found.get(timeout=20)
+    monkeypatch.setattr(watching, "_POLL_MS", 50)
+    with monkeypatch.context() as patch:
+        patch.setattr(watching, "_QUIET", 0)  # nothing is being saved yet
+        thread.start()
+        found.get(timeout=20)
     yield found
     stop.set()
     thread.join()

@@ -6,7 +6,15 @@ import pytest
 import pipeline
 from pipeline.glossary import quantity
 from pipeline.reporting.formats.excel import results as live_workbook
-from tests.support import METHODS, example, example_rows, expected, libreoffice, write_sheet
+from tests.support import (
+    METHODS,
+    example,
+    example_rows,
+    expected,
+    libreoffice,
+    reduction,
+    write_sheet,
+)
 
 CASES = METHODS
 # For each experiment, a reading's header in the sheet and in the workbook, and its row.
@@ -28,14 +36,10 @@ def workbook_of(results, folder):
     return pipeline.report(results, folder, formats=["xlsx"], figures="none") / "results.xlsx"
 
 
-def assert_holds(workbook, results, rtol):
+def assert_holds(workbook, reduced, rtol):
     found = pd.read_excel(workbook, header=1, na_values=["–"], engine="openpyxl")
-    wanted = results._reduction.runs
-    names = {
-        n
-        for view in results._reduction.experiment.files.values()
-        for n in results._reduction.names(view)
-    }
+    wanted = reduced.runs
+    names = {n for view in reduced.experiment.files.values() for n in reduced.names(view)}
     assert len(found.columns) == len(names) + 1
     for name in names:
         column = found[quantity(name).column]
@@ -58,7 +62,10 @@ def set_in_workbook(book, title, row, value):
 
 @pytest.fixture(scope="module")
 def recomputed(tmp_path_factory):
-    """Each workbook after a reading and a diameter were changed in it, beside a run on those."""
+    """Each workbook after a reading and a diameter were changed in it, beside a run on those.
+
+    An unchanged Indonesian workbook shares LibreOffice's slow start.
+    """
     folder, paths, wanted = tmp_path_factory.mktemp("live"), [], []
     for name, method in CASES:
         settings, header, rows = example_rows(name)
@@ -87,36 +94,27 @@ def recomputed(tmp_path_factory):
         paths.append(folder / f"{name}-{method}.xlsx")
         book.save(paths[-1])
         wanted.append(
-            pipeline.reduce(
-                write_sheet(sheet, [*settings, [], header, *rows]), method=method, **changes
-            )
+            reduction(write_sheet(sheet, [*settings, [], header, *rows]), method=method, **changes)
         )
-    return dict(
-        zip(
-            CASES,
-            zip(libreoffice(paths, "xlsx", folder / "again"), wanted, strict=True),
-            strict=True,
-        )
-    )
+    indonesian = workbook_of(pipeline.reduce(example("pitot"), lang="id"), folder)
+    openpyxl.load_workbook(indonesian).save(indonesian)  # without the stored values
+    *paths, indonesian = libreoffice([*paths, indonesian], "xlsx", folder / "again")
+    return dict(zip(CASES, zip(paths, wanted, strict=True), strict=True)) | {"id": indonesian}
 
 
 @pytest.mark.parametrize(("name", "method"), CASES)
 def test_changed_inputs_recompute_to_the_pipelines_results(recomputed, name, method):
-    workbook, results = recomputed[name, method]
-    assert_holds(workbook, results, rtol=1e-9)
-    cells = [
-        cell
-        for sheet in openpyxl.load_workbook(workbook, data_only=True)
-        for row in sheet
-        for cell in row
-    ]
+    path, reduced = recomputed[name, method]
+    book = openpyxl.load_workbook(path, data_only=True)
+    assert_holds(book, reduced, rtol=1e-9)
+    cells = [cell for sheet in book for row in sheet for cell in row]
     assert not [cell.coordinate for cell in cells if cell.data_type == "e"]
 
 
 def test_every_computed_cell_is_a_formula_with_its_value_stored(tmp_path):
     results = pipeline.reduce(example("valve-elbow"))
     path = workbook_of(results, tmp_path)
-    assert_holds(path, results, rtol=1e-14)
+    assert_holds(path, results._reduction, rtol=1e-14)
     book = openpyxl.load_workbook(path)
     for title in ("Results", "Working"):
         assert {
@@ -129,7 +127,7 @@ def test_a_very_long_sheet_gets_values_only(tmp_path, monkeypatch):
     monkeypatch.setattr(live_workbook, "MOST_LIVE_RUNS", 10)
     results = pipeline.reduce(example("friction"))
     path = workbook_of(results, tmp_path)
-    assert_holds(path, results, rtol=1e-14)
+    assert_holds(path, results._reduction, rtol=1e-14)
     assert "no formulas" in str([cell.value for cell in openpyxl.load_workbook(path)["Notes"]["A"]])
 
 
@@ -140,11 +138,8 @@ def test_only_inputs_that_move_a_result_are_yellow(tmp_path):
     assert (yellow["Length (m)"], yellow["Temperature (°C)"]) == (True, False)
 
 
-def test_an_indonesian_workbook_has_indonesian_words_that_still_recompute(tmp_path):
-    path = workbook_of(pipeline.reduce(example("pitot"), lang="id"), tmp_path)
-    book = openpyxl.load_workbook(path)
-    book.save(path)  # without the stored values
-    again = openpyxl.load_workbook(libreoffice(path, "xlsx", tmp_path / "again"), data_only=True)
+def test_an_indonesian_workbook_has_indonesian_words_that_still_recompute(recomputed):
+    again = openpyxl.load_workbook(recomputed["id"], data_only=True)
     words = {cell for sheet in again for row in sheet.values for cell in row}
     assert {"udara", "turbulen"} <= words
     assert not {"before", "forward", "turbulent", "water"} & words
