@@ -30,6 +30,7 @@ ELECTRICAL = re.compile(
     rf"(?:, ?|[(\[])(?P<prefix>{'|'.join(_PREFIXES)})?(?P<base>{'|'.join(_BASES.values())})[)\]]?$"
 )
 _UNIT_TEXT = re.compile(r"(?<=\S), ?([^\s,]+)$| [(\[]([^()\[\]]+)[)\]]$")
+_SUBSCRIPTED = re.compile(r"[^\W\d][01]")  # h1 is a head, and no power of an hour
 _PROPERTIES = {"temperature", "density", "viscosity", "kinematic_viscosity"}
 _OF_PEOPLE = ("paperwork", "roster_id", "roster_group")
 
@@ -79,8 +80,17 @@ class Entry:
         unit = self.typed.unit or self.meaning.unit
         if not (unit and is_unit(unit)):
             unit = next(filter(None, map(lone_unit, BRACKETS.findall(self.header)[-1:])), None)
+        if unit and _SUBSCRIPTED.fullmatch(unit):
+            return None
         is_cut = unit and self.header.endswith(f"/{unit}")  # as the m of an unknown "H/m" is
         return None if self.has_open_power or (is_cut and ", " in self.header) else unit
+
+    @property
+    def may_have_symbol_for_unit(self) -> bool:
+        """Whether its unit may be a symbol, as the K of "Conductivity (K)" is no kelvin."""
+        is_letter = self.unit and len(self.unit) == 1 and (self.unit.isupper() or self.unit == "k")
+        is_bracketed = self.header.endswith(f"({self.unit})") and not self.is_symbol
+        return bool(is_letter and is_bracketed and not self.names_a_quantity)
 
     @cached_property
     def unit_text(self) -> str:

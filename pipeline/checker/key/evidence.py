@@ -68,7 +68,7 @@ def for_results(item: Item, matches: Sequence[Match], predictions: Array) -> tup
     return penalty + points * compared.any(axis=1), compared & ~is_right
 
 
-def for_reading(match: Match) -> float:
+def for_reading(match: Match, *, is_constant: bool) -> float:
     """Score a reading or a constant by how like the key's own it is, as on the same rig."""
     keys, own = (each[present(each)] for each in (match.item.values, match.values))
     if not (own.size and keys.size):
@@ -81,7 +81,7 @@ def for_reading(match: Match) -> float:
     ends = np.array([[each.min(), middle(each), each.max()] for each in (keys, own)])
     distance = np.abs(ends[0] - ends[1]).sum() / np.abs(ends).sum()
     points = _LIKE_THE_KEYS + (_UNLIKE_THE_KEYS - _LIKE_THE_KEYS) * np.sqrt(np.nan_to_num(distance))
-    return float(points + _OWN_CONSTANT * match.item.is_uniform)
+    return float(points + _OWN_CONSTANT * is_constant)
 
 
 @lru_cache(maxsize=4096)

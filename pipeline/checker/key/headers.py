@@ -27,7 +27,7 @@ _SAME_FORMULA = 1.0  # this tells "f = 64/Re" from "f = 2gDh/LV²", which are bo
 _OTHER_QUANTITY = -2.0  # this is little, because our vocabulary often misreads a lab's own words
 _OTHER_COLUMN = -10.0  # the very header that the key has on another column
 _SAME_UNIT, _CONVERTIBLE, _ONE_WITHOUT_UNIT, _INCONVERTIBLE = 2.5, 1.5, -0.5, -7.0
-_UNIT_ON_A_NUMBER = -3.0
+_UNLIKELY_UNIT = -3.0
 
 _HEAD_DROPS = {"head_difference", "head_loss_measured"}  # one reading goes by either name
 _NEAR_SPELLING = 85  # out of 100, which allows one wrong letter in seven
@@ -79,7 +79,7 @@ class Headers:
             return None
         unit, factors = _compare_units(part, item, own, entry)
         words = POINTED if meant else _compare_names(part, item, own, entry)
-        if unit == _INCONVERTIBLE and not meant:
+        if unit <= _UNLIKELY_UNIT and entry.unit and own.unit and not meant:
             words = min(words, SIMILAR - 1)  # V is a volume in one lab and a velocity in another
         elif words < NAMED and self._is_other_column(item, entry):
             words = _OTHER_COLUMN
@@ -109,7 +109,10 @@ def _compare_units(
         bare = [(liquid_column(unit) or (unit,))[0] for unit in (entry.unit, own.unit)]
         factors = conversion(entry.unit, own.unit) or conversion(*bare)
         if not factors:
-            return _INCONVERTIBLE, None
+            is_doubtful = entry.may_have_symbol_for_unit or own.may_have_symbol_for_unit
+            # A lone result has only one number to outweigh a unit that was mistyped or misread.
+            points = _UNLIKELY_UNIT if item.is_single and item.formulas else _INCONVERTIBLE
+            return _ONE_WITHOUT_UNIT if is_doubtful else points, None
         return _SAME_UNIT if factors == (1, 0) else _CONVERTIBLE, factors
     if own.unit_text and entry.unit_text == own.unit_text:  # such as a manometer's divisions
         return _SAME_UNIT, (1, 0)
@@ -119,7 +122,7 @@ def _compare_units(
     if "%" in both or entry.has_open_power or own.has_open_power:
         return 0, None
     if item in part.known and not quantity(part.known[item]).unit:  # a plain number, such as Re
-        return _UNIT_ON_A_NUMBER if entry.unit and entry.unit != "-" else 0, (1, 0)
+        return _UNLIKELY_UNIT if entry.unit and entry.unit != "-" else 0, (1, 0)
     if entry.unit or own.unit:
         return _ONE_WITHOUT_UNIT, None
     has_dimension = any(quantity(name).unit for name in own.meaning.names[:1])
@@ -144,14 +147,14 @@ def _compare_names(part: Part, item: Item, own: Entry, entry: Entry) -> float:
             return NAMED
         if _is_near_spelling(own, entry):
             return SIMILAR
-        if _symbol(own.header) == entry.stem or _symbol(entry.header) == own.stem:
-            is_contradicted = theirs and ours.names != theirs.names
-            is_one_letter = min(len(entry.stem), len(own.stem)) == 1
-            return HINTED if is_contradicted else SIMILAR if is_one_letter else NAMED
+        if symbol := _symbol(own) == _symbol(entry) and _symbol(own):
+            is_contradicted = ours and theirs and ours.names != theirs.names
+            return HINTED if is_contradicted else NAMED if symbol[1:] else SIMILAR
     shared = {*ours.names, *ours.hints, *names} & {*theirs.names, *theirs.hints}
     are_drops = names & _HEAD_DROPS and _HEAD_DROPS.intersection(theirs.names)
     are_fitted = entry.is_single and all(mentions("fitted", each.header) for each in (own, entry))
-    return HINTED * (bool(shared or are_drops) + (all(are_summaries) or are_fitted))
+    share_a_word = _long_words(own) & _long_words(entry)
+    return HINTED * (bool(shared or are_drops or share_a_word) + (all(are_summaries) or are_fitted))
 
 
 def _quantities(part: Part, item: Item, own: Entry) -> set[str]:
@@ -187,8 +190,15 @@ def _fitting(entry: Entry) -> str:
     return fitting_kind(entry.meaning.group) or plain(entry.meaning.group)
 
 
-def _symbol(header: str) -> str:
-    """Give the τ0 of "Wall shear stress, τ0", but not the Re of "log Re"."""
-    *words, last = name_in(header).replace("(", " ").split() or [""]
-    is_named = len("".join(words)) >= _SHORTEST_WORD and not mentions("summary", header)
-    return stem_of(last.strip(")")) if is_named and len(last) <= _LONGEST_SYMBOL else ""
+def _long_words(entry: Entry) -> set[str]:
+    words = re.findall(rf"[^\W\d_]{{{_SHORTEST_WORD},}}", plain(name_in(entry.header)))
+    return {word for word in words if not mentions("summary", word)}
+
+
+def _symbol(entry: Entry) -> str:
+    """Give the τ0 of "τ0 (Pa)" or "Wall shear stress, τ0", but not the Re of "log Re"."""
+    name = entry.header if entry.may_have_symbol_for_unit else name_in(entry.header)
+    *words, last = name.replace("(", " ").replace(")", " ").split() or [""]
+    is_named = len("".join(words)) >= _SHORTEST_WORD and not mentions("summary", entry.header)
+    is_symbol = (is_named or not words) and len(last) <= _LONGEST_SYMBOL
+    return stem_of(last) if is_symbol and not (words and last.islower() and last[2:]) else ""

@@ -9,6 +9,7 @@ from itertools import groupby, pairwise
 
 from pipeline.checker.key.entries import ELECTRICAL, Entry, Table
 from pipeline.ingest.cells.grid import Cell, Grid, Position, Uncomputed, as_typed
+from pipeline.ingest.cells.reports.document import Prose
 from pipeline.ingest.notation.headers import BRACKETS, interpret, lone_unit
 from pipeline.ingest.notation.numbers import decimal_marks, kind, parse
 from pipeline.units import tidy
@@ -27,6 +28,8 @@ _SUMS_A_RANGE = re.compile(
 )
 _MEAN_DOWNWARD = re.compile(r"(?i)AVERAGE\(([A-Z]+)(\d+):\1(\d+)\)")
 _CLAUSE = re.compile(r"[;\n\t]|, (?=[^\W\d][^=:,]*[=:])")
+_RESULT_IN_WORDS = re.compile(r"((?:[^\W\d]\S* ){1,6})(?=-?(?:\d+[.,]\d\d|\d\d+[.,]\d))")
+"""The last words before a number with decimals, as in "we found a mean Cd of 0.97"."""
 _NUMBER_AND_UNIT = re.compile(r"\S+(?: ?[x×*·] ?10\S+)?(?: [^\s,]+)?")
 
 
@@ -287,7 +290,8 @@ def _singles(view: _View, tables: list[Table]) -> Iterator[Entry]:
             if view.is_number(*at) or at in grid.formulas:
                 yield Entry(grid, _label(view, at, inside), [at], [cell], is_single=True)
             elif isinstance(cell, str):
-                yield from (Entry(grid, name, [at], [value], True) for name, value in _stated(cell))
+                stated = _stated(cell, is_prose=isinstance(grid, Prose))
+                yield from (Entry(grid, name, [at], [value], True) for name, value in stated)
 
 
 def _left_of(view: _View, at: Position) -> list[str]:
@@ -318,15 +322,21 @@ def _label(view: _View, at: Position, inside: dict[Position, Entry]) -> str:
     if not (left := left or (of_row if unit else "")):
         nearest, higher_up = view.above(row, column), view.words(row - 2, column)
         return _joined([higher_up, nearest]) if higher_up and lone_unit(nearest) else nearest
-    unit = unit or (inside[at].unit if at in inside else None)
+    if unit and unit != interpret(left).unit:  # the L of "Length (L) | 15 | cm" is a symbol
+        return f"{left} ({unit})"
+    unit = inside[at].unit if at in inside else None
     return f"{left} ({unit})" if unit and not interpret(left).unit else left
 
 
-def _stated(sentence: str) -> Iterator[tuple[str, str]]:
+def _stated(sentence: str, *, is_prose: bool) -> Iterator[tuple[str, str]]:
     """Give the name and the last number of each "D = 16 mm" or "A = πD²/4 = 2,01 cm²" in a text."""
     for clause in _CLAUSE.split(sentence):
         name, *sides = re.split("[=:]", clause)
-        if sides and (found := _NUMBER_AND_UNIT.match(tidy(sides[-1]))):
-            typed = found[0].rstrip(".,")
-            if value := next(filter(parse, (typed, typed.rpartition(" ")[0].rstrip(".,"))), None):
-                yield name, value
+        pairs = [(name, sides[-1])] if sides else []
+        if is_prose and not sides:
+            pairs = [(found[1], name[found.end() :]) for found in _RESULT_IN_WORDS.finditer(name)]
+        for label, rest in pairs:
+            if found := _NUMBER_AND_UNIT.match(tidy(rest)):
+                ways = (tidy(rest), found[0], found[0].rpartition(" ")[0])
+                if value := next(filter(parse, (way.rstrip(".,") for way in ways)), None):
+                    yield label, value

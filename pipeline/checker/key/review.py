@@ -237,7 +237,7 @@ class Review:
         return bool(is_clear.any())
 
     def _unsure_sources(self, match: Match) -> dict[Entry, Text]:
-        """Give the readings behind a wrong column that neither a header nor a result confirms."""
+        """Give the guessed sources of a wrong column that no right result confirms."""
         results = (m for m in self.matching.matches if not self.part.is_given(m.item))
         confirmed = {i for m in results if m.is_mostly_right for i in self._sources(m.item)}
         unconfirmed = self._sources(match.item) - confirmed if self._is_mostly_wrong(match) else ()
@@ -245,8 +245,8 @@ class Review:
         return {
             reading.entry: text("key.taken_for", name=reading.item.entry.header)
             for reading in readings
-            if reading.item in self.part.inputs
-            and (reading.points < _MARGIN or reading.is_unit_guessed)
+            if reading.is_unit_guessed
+            or (reading.item in self.part.inputs and reading.points < _MARGIN)
         }
 
     def _sources(self, item: Item) -> set[Item]:

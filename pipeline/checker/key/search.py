@@ -24,7 +24,6 @@ from pipeline.checker.key.matching import Match, Matching
 from pipeline.checker.key.parts import Part
 from pipeline.glossary import quantity
 from pipeline.inputs.readings import Array, present
-from pipeline.units import conversion
 
 # These points are on the scale of ``headers``, and were tuned on the same trial classes.
 _NO_READING, _NO_RESULT, _NO_OPTIONAL = -6.0, -3.0, -1.5
@@ -182,8 +181,10 @@ class Search:
             absent = _NO_RESULT if part.is_asked(item) else _NO_OPTIONAL
         offers = [_Offer(absent, None, expected)]
         if is_read:
+            # In a key of one run, the labelled values are the readings too.
+            is_constant = item.is_uniform and part.series is not None
             for match in self._matches(slot, item.typical):
-                match.points += evidence.for_reading(match)
+                match.points += evidence.for_reading(match, is_constant=is_constant)
                 values = np.broadcast_to(self._filled(match), (_WAYS, self.runs))
                 offers.append(_Offer(match.points, match, values))
         else:
@@ -275,8 +276,8 @@ class Search:
         if entry.is_words or not 0 < (ratio := abs(size / entry.size)) < np.inf:
             return 1
         is_open = entry.has_open_power or item.entry.has_open_power
-        is_length = bool(conversion(item.entry.unit or entry.unit or "", "m"))
-        has_tenths = is_open or is_length or self.part.is_given(item)
+        is_in_cm_or_mm = (item.entry.unit or entry.unit) in ("cm", "mm", "см", "мм")
+        has_tenths = is_open or is_in_cm_or_mm or self.part.is_given(item)
         return evidence.likeliest_scale(float(f"{ratio:.2e}"), has_tenths=has_tenths)
 
     @cached_property

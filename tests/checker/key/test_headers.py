@@ -2,8 +2,10 @@
 
 import math
 
+import docx
 import pytest
 
+import pipeline
 from tests.checker.key.lab import (
     CONSTANTS,
     check,
@@ -12,6 +14,7 @@ from tests.checker.key.lab import (
     mean_f,
     released,
     renamed,
+    save,
     table,
     worked,
 )
@@ -105,3 +108,41 @@ def test_a_near_spelling_or_a_shared_symbol_names_a_wrong_column(tmp_path, heade
     key = key_rows({name: "=I#*9810*0.0142/3.6"}, below=())
     found = check(tmp_path, table(columns), key)
     assert ({quantity for _, quantity in having(found, "wrong")}, found["review"]) == ({name}, [])
+
+
+PERMEAMETER = [
+    ("Sample Length (L)", 25, "cm"),
+    ("Initial head (cm)", 15),
+    ("Time (s)", 456),
+    ("Conductivity (K)", "=B1/B2/B3"),
+]
+
+
+@pytest.mark.parametrize("factor", [1, 0.4])
+def test_a_symbol_in_brackets_is_no_unit(tmp_path, factor):
+    rows = [("Specimen length", 25, "cm"), ("Starting head h0", 16.8, "cm"), ("Time (s)", 576)]
+    rows.append(("Coefficient of permeability K", round(factor * 25 / 16.8 / 576, 6), "cm/s"))
+    found = check(tmp_path, rows, PERMEAMETER)
+    assert having(found, "missing") == []
+    assert released(found) == 100 if factor == 1 else "permeability K" in released(found)[0]
+
+
+def test_a_summary_in_a_report_s_sentence_is_found_by_its_value(tmp_path):
+    columns, report = worked(), docx.Document()
+    rows = table(columns)[1:-1]
+    for cells, row in zip(report.add_table(len(rows), len(rows[0])).rows, rows, strict=True):
+        for cell, value in zip(cells.cells, row, strict=True):
+            cell.text = str(value)
+    report.add_paragraph(
+        f"After 2 minutes we obtained a typical factor of {mean_f(columns)[0][1]}."
+    )
+    report.save(tmp_path / "report.docx")
+    key = save(tmp_path / "key.xlsx", Lab=key_rows())
+    assert released(pipeline.check(tmp_path / "report.docx", key=key)["submissions"][0]) == 100
+
+
+def test_a_wrong_summary_with_a_wrong_unit_is_not_absent(tmp_path):
+    columns = worked()
+    key = key_rows(below=[("Mean f", "=AVERAGE(J8:J11)"), ("Total loss (m)", "=SUM(I8:I11)")])
+    rows = [*table(columns), *mean_f(columns), ("Yhteensä (s)", 1.3 * sum(columns["hf (m)"]))]
+    assert "Yhteensä" in released(check(tmp_path, rows, key))[0]

@@ -274,3 +274,10 @@ def test_runs_may_go_across_under_headers_that_say_nothing(tmp_path):
     columns = worked(slips=SLIP)
     rows = [(f"Qz{n}", *own) for n, own in zip("abcdefghijk", columns.values(), strict=True)]
     assert having(check(tmp_path, [*rows, (), *mean_f(columns)]), "wrong") == [(2, "velocity")]
+
+
+def test_a_length_ten_times_too_great_is_not_in_decimetres(tmp_path):
+    columns = worked(slips={(run, "hf (m)"): 10 for run in (1, 2, 3, 4)})
+    del columns["f"], columns["τ0 (Pa)"]
+    found = check(tmp_path, table(renamed(columns, {"hf (m)": "hf"})))
+    assert {name for _, name in having(found, "wrong")} == {"head_loss_measured"}
