@@ -69,3 +69,15 @@ def test_headloss_has_the_same_names():
     assert headloss.__all__ == pipeline.__all__
     assert all(getattr(headloss, name) is getattr(pipeline, name) for name in pipeline.__all__)
     assert colebrook is pipeline.physics.friction.colebrook
+
+
+def test_the_package_lists_its_public_names_and_results_describe_themselves():
+    assert dir(pipeline) == ["HeadlossError", "Results", "check", "physics", "reduce", "report"]
+    results = pipeline.reduce(example("water-main"))
+    assert repr(results) == f"<Results of water-main.csv: 4 runs, {len(results.warnings)} warnings>"
+
+
+def test_an_unknown_format_is_named_and_nothing_is_written(tmp_path):
+    with pytest.raises(pipeline.HeadlossError, match="odt"):
+        pipeline.report(pipeline.reduce(example("water-main")), tmp_path, formats=["html", "odt"])
+    assert not list(tmp_path.iterdir())

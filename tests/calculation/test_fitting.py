@@ -51,3 +51,8 @@ def test_an_error_that_all_runs_share_widens_the_interval():
         "inlet_velocity",
     )
     assert k.expanded / k.value == pytest.approx(1.96 * 4 * 0.05, rel=0.01)  # K goes as D⁴
+
+
+def test_parameters_that_the_runs_cannot_tell_apart_get_no_estimate():
+    runs = reduction(example("water-main")).runs
+    assert fit(lambda a, b, v: (a + b) * v - 1, (1, 0), runs, "velocity", is_linear=True) is None

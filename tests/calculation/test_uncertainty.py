@@ -6,6 +6,7 @@ from scipy import stats
 from uncertainties import ufloat, umath
 
 import pipeline
+from pipeline.calculation.uncertainty import _pooled_variance
 from tests.support import example, example_rows, reduction, write_sheet
 
 STATED = {"diameter": "0.05 mm", "length": "2 mm", "volume": "1 %", "kinematic_viscosity": "0.5 %"}
@@ -177,3 +178,9 @@ def test_the_pooled_interval_of_two_rounded_timings_holds_the_truth_in_19_of_20(
     held = np.abs(runs["time"] - truth) <= runs.expanded_uncertainty("time")
     assert (times[0] == times[1]).sum() > 50
     assert 0.93 < held.mean() < 0.98
+
+
+def test_repeats_whose_mean_is_zero_pool_their_scatter_as_an_amount():
+    squares, freedom = np.array([2.0, 6.0]), np.array([2, 2])
+    pooled = _pooled_variance(np.array([0, 0]), squares, freedom, means=np.array([0.0, 50.0]))
+    assert list(pooled) == [2, 2]  # (2 + 6) / (2 + 2)

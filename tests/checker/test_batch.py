@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 
 from pipeline.checker import examiner
+from tests.checker.reports import V, report
 from tests.checker.sheets import STEPS, friction_rows
 from tests.support import EXAMPLES, headloss, write_sheet
 
@@ -257,3 +258,38 @@ def test_submissions_of_one_name_keep_their_own_feedback(folder):
         write_sheet(folder / name, friction_rows("v"))
     run(folder)
     assert len(list(written(folder, "feedback").rglob("*.html"))) == 3
+
+
+def test_a_wrong_value_keeps_its_runs_number_when_an_earlier_run_is_left_out(folder):
+    write_sheet(folder / "a.csv", friction_rows(hf=lambda x: STEPS["hf"](x) * (1 + (x.index == 2))))
+    (folder / "a.toml").write_text('[exclude]\n1 = "bubble"')
+    (checked,) = json.loads(run(folder, "--json", "--no-feedback").stdout)["submissions"]
+    assert [each["run"] for each in checked["findings"] if each["verdict"] == "wrong"] == [3]
+    assert {each["run"] for each in checked["findings"]} == {2, 3, 4}
+
+
+def test_a_fault_in_the_official_readings_is_held_against_no_student(folder):
+    write_sheet(folder / "a.csv", friction_rows())
+    official = folder.with_name("official.csv")
+    write_sheet(official, friction_rows("", settings={"Diameter (mm)": -20.9}))
+    result = run(folder, "--readings", official)
+    assert result.exit_code == 1 and "official.csv" in result.stderr
+    assert not written(folder, "gradebook.csv").exists()
+
+
+def test_one_students_moodle_folder_is_marked_by_the_classs_rules(folder):
+    own = folder / "Ani_11_assignsubmission_file"
+    write_sheet(own / "a.csv", friction_rows())
+    (own / "marking.toml").write_text("")
+    (folder / "marking.toml").write_text("nonsense = 1")
+    assert "nonsense" in run(own).stderr
+
+
+def test_a_reports_marks_for_its_worked_lines_are_the_same_when_they_are_reused(folder):
+    report(folder / "a.docx", {"V (m/s)": V}, "x = 2.5 × 4 = 17", "y = 2.5 × 6 = 15")
+    run(folder)
+    write_sheet(folder / "b.csv", friction_rows())
+    run(folder)
+    reused = gradebook(folder)
+    run(folder, "--force")
+    assert gradebook(folder) == reused

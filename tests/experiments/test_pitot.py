@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import pipeline
+from pipeline.experiments.pitot.profile import _profile_shapes
 from pipeline.reporting.document import Figure
 from tests.support import example, example_report, example_rows, reduction, said, write_sheet
 
@@ -79,3 +80,16 @@ def test_the_discharges_are_said_to_differ_as_they_do_and_one_is_believed():
     words = said(example_report("pitot"))
     assert f"after the valve is {least:.2f} to {most:.1f} times that before the elbow" in words
     assert "The one before the elbow is the one to believe" in words
+
+
+def test_half_a_traverse_is_not_said_to_have_a_middle(tmp_path):
+    def shapes(radii):
+        rows = [
+            ["Radius (mm)", "Dynamic head (mm)"],
+            *zip(radii, [20, 40, 50, 40, 20], strict=True),
+        ]
+        sheet = write_sheet(tmp_path / "a.csv", rows)
+        return _profile_shapes(reduction(sheet, experiment="pitot", diameter="50 mm").runs)
+
+    assert shapes([-20, -10, 0, 10, 20]) == {"fastest"}
+    assert shapes([0, 5, 10, 15, 20]) == set()

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from pipeline.physics import friction
+from pipeline.physics._formula import newton
 
 REYNOLDS, ROUGHNESS = (
     grid.ravel()
@@ -97,3 +98,9 @@ def test_developing_laminar_flow_meets_its_two_limits():
     """Boundary-layer theory holds in a short pipe, and 64/Re in a long one."""
     assert friction.developing_laminar(2000, 0.02) == pytest.approx(13.76 / 40**0.5, rel=0.002)
     assert friction.developing_laminar(100, 1e4) == pytest.approx(0.64, rel=0.001)
+
+
+def test_an_iteration_that_never_settles_gives_no_number():
+    # x² + 1 has no real root, and x² - 4 has 2.
+    roots = newton("x", lambda x: x**2 + np.array([1, -4]), lambda x: 2 * x, np.array([0.5, 3]), 3)
+    assert list(roots) == pytest.approx([np.nan, 2], nan_ok=True)

@@ -81,3 +81,9 @@ def test_a_workbooks_other_experiment_is_not_lost_beside_the_recipe(tmp_path):
     assert other.reading == "confirmed"
     assert_matches(other.table, expected("reynolds"))
     assert_matches(pipeline.reduce(book).table, expected("fittings"))
+
+
+def test_a_pipes_size_from_the_call_is_saved_with_the_recipe(sheet):
+    recipe = RECIPE | {"runs": [BLOCK | {"pipe": "small"}]}
+    confirm(sheet, {"pipes": {"small": {"length": "2 m"}}}, recipe)
+    assert tomllib.loads(saved(sheet))["pipes"] == {"small": {"length": "2 m"}}

@@ -218,3 +218,37 @@ def test_a_sheet_replaced_by_one_in_another_case_keeps_its_report(
     assert successor.encode() in (folder / "report.html").read_bytes()
     assert len(list(work.glob("data/processed/*/results.csv"))) == 1
     assert "unchanged" in run().stdout
+
+
+def test_outputs_are_put_back_on_a_drive_that_has_no_links(work, monkeypatch):
+    def no_link(*_):
+        raise OSError("Operation not supported")
+
+    headloss("reduce")
+    before = contents(work)
+    monkeypatch.setattr(Path, "hardlink_to", no_link)
+    windows.hold(monkeypatch, "provenance.json")
+    assert headloss("reduce", "--set", "tee_k=5").exit_code == 1
+    assert contents(work) == before
+
+
+def test_a_first_run_that_fails_leaves_no_part_of_its_outputs(work, monkeypatch):
+    before = contents(work)
+    windows.hold(monkeypatch, "report.html")
+    assert run().exit_code == 1
+    assert contents(work) == before
+
+
+def test_what_a_user_saves_while_a_run_fails_is_not_undone(work, monkeypatch):
+    def save_once_replaced_and_refuse_the_rest(paths):
+        if paths[-1].name != "readings.csv" and readings.read_bytes() != before:
+            with readings.open("wb") as file:
+                file.write(MINE)
+            raise windows.held()
+
+    headloss("reduce")
+    readings = work / "data/processed/main/readings.csv"
+    before = readings.read_bytes()
+    windows.before_changes(monkeypatch, save_once_replaced_and_refuse_the_rest)
+    assert headloss("reduce", "--set", "tee_k=5").exit_code == 1
+    assert readings.read_bytes() == MINE

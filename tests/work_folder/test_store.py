@@ -114,3 +114,12 @@ def test_odd_text_and_floats_are_stored_as_in_earlier_releases():
     assert store.as_csv(columns).decode() == (
         "name,value\nNA,0.30000000000000004\n1e5,1e+16\n x ,5e-324\n?,\n"
     )
+
+
+def test_readings_that_lost_a_run_are_refused(work):
+    headloss("reduce")
+    readings = work / "data/processed/main/readings.csv"
+    readings.write_bytes(b"".join(readings.read_bytes().splitlines(keepends=True)[:-1]))
+    done = headloss("report")
+    assert done.exit_code == 1 and "data/processed/main: " in done.stderr
+    assert not (work / "reports/main").exists()

@@ -5,6 +5,7 @@ import shutil
 import docx
 import pytest
 
+from pipeline.work_folder import watching
 from tests.support import contents, example, headloss
 
 FORMAT = ("--jobs", 1, "--format", "docx")
@@ -60,3 +61,15 @@ def test_the_terminal_lists_what_to_settle_on_every_run(work):
     for _ in range(2):
         said = headloss("run", "data/raw/bends.csv", "--set", "figures=none", *FORMAT).stdout
         assert "To settle first in bends:\n  - State the uncertainty" in said
+
+
+def test_watch_rebuilds_when_the_template_changes(work, template, monkeypatch):
+    def two_rounds(_, others):
+        yield
+        assert [path.resolve() for path in others()] == [template.resolve()]
+        save_template(template, "Second")
+        yield
+
+    monkeypatch.setattr(watching, "changes", two_rounds)
+    assert headloss("watch", *FORMAT).exit_code == 0
+    assert header_in(work) == "Second"

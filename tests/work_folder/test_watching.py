@@ -43,3 +43,14 @@ def test_excels_way_of_saving_gives_one_run_on_the_whole_file(work, seen):
 def test_a_changed_settings_file_or_template_counts(work, seen, file):
     (work / file).write_text("tee_k = 1")
     assert seen.get(timeout=20).startswith(b"Experiment")
+
+
+def test_a_folder_that_is_as_it_was_or_loses_a_file_in_mid_save_gives_no_run(work, monkeypatch):
+    def events(*_, **__):
+        yield from ("start", "nothing changed")
+        monkeypatch.setattr(watching, "sheets_in", lambda *_: [work / "vanished.csv"])
+        yield "saving"
+
+    monkeypatch.setattr(watching, "watch", events)
+    monkeypatch.setattr(watching, "_QUIET", 0)
+    assert len(list(watching.changes(work / "data/raw"))) == 1

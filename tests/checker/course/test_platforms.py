@@ -205,3 +205,10 @@ def test_without_the_worksheet_a_name_like_a_persons_gets_its_files_and_a_cautio
     first, *_ = platforms.before_uploading(checked)
     assert "moodle-grades.csv" in files
     assert first.text == text("course.not_for_groups")
+
+
+def test_without_a_sheet_canvas_gets_one_made_from_the_files_names():
+    student = Student("=ani", "71", platform="canvas")
+    checked = Cohort([Result(Checked("a.csv", student=student, own_mark=80), page="a")], None)
+    header, *_, row = lines(platforms.files(checked, lambda _: b"")["canvas-grades.csv"])
+    assert (header[:2], row[:2], float(row[-1])) == (["Student", "ID"], ["'=ani", "71"], 80)

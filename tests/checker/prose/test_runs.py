@@ -23,6 +23,10 @@ def outcome(tmp_path, line, results=RESULTS):
         ("D = 16 mm = 0.16 m", ["power_of_ten"]),
         ("D = 16 mm = 0.016 m", []),
         ("D = 0.5 in = 15.8 mm", []),
+        ("D = 2 r = 16 mm", []),
+        ("Re = V D / ν = 99999", ["unchecked"]),
+        ("z = a b / c = 7.77", ["unchecked"]),
+        ("x = 2.5 × 4 = 10000", ["unchecked"]),
         ("hf = K V^2/2g = 0.4321 m", ["unchecked"]),
         ("hL = 0.9 × 2.345^2 / 19.62 = 0.2522 m", ["unchecked"]),
         ("x = 2.5 / 0 = 7.77", ["unchecked"]),
@@ -43,3 +47,9 @@ def test_a_wrong_value_that_the_text_repeats_is_marked_only_in_its_table(tmp_pat
 )
 def test_latex_becomes_plain_text(typed, plain):
     assert plain_math(typed).split() == plain.split()
+
+
+def test_without_a_rig_the_arithmetic_is_checked_and_the_results_are_listed(tmp_path):
+    found = checked(report(tmp_path / "a.docx", {"Re": RE}, "x = 2.5 × 4 = 17", rig=[]))
+    assert [each["verdict"] for each in found["findings"]] == ["wrong"]
+    assert len(found["unchecked"]) == len(RE)

@@ -183,3 +183,9 @@ def test_no_cause_is_named_for_one_value_of_few_digits(path):
         [(3, "f_measured")],
         {None},
     )
+
+
+def test_a_mean_that_does_not_say_of_what_is_recognised(tmp_path):
+    rows = sheet({"V (m/s)": V, "Re": RE, "f exp": F, "Rata-rata": [0.03034, None, None, None]})
+    found = checked(write_sheet(tmp_path / "a.csv", rows))  # the four f sum to 0.12135
+    assert [f["verdict"] for f in found["findings"] if f["submitted"] == 0.03034] == ["correct"]

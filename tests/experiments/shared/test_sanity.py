@@ -63,3 +63,9 @@ def test_a_typed_value_that_disagrees_with_its_readings(title, cell, tmp_path):
     assert f'cell {cell}, run 2: the typed "{title}" disagrees' in warnings_of(
         tmp_path, {(1, title): 116}, header, rows
     )
+
+
+def test_a_speed_beyond_any_bench_is_named(tmp_path):
+    # 3 L/s through 10 mm is 38.2 m/s.
+    header, rows = ["Diameter (mm)", "Q (L/s)", "Head difference (m)"], [[10, 3, 90]]
+    assert "38.2 m/s is beyond" in warnings_of(tmp_path, (), header, rows).replace("\xa0", " ")

@@ -180,3 +180,10 @@ def test_a_value_that_does_not_suit_its_format(tmp_path, value, code, cell):
     with xlsxwriter.Workbook(path := tmp_path / "a.xlsx") as book:
         book.add_worksheet().write("A1", value, book.add_format({"num_format": code}))
     assert read_grids(path.read_bytes(), path.name)[0].rows == [[cell]]
+
+
+def test_a_binary_workbooks_own_number_format_makes_a_time(tmp_path):
+    path = workbooks.xlsb(tmp_path / "a.xlsb", {0: [(90 / 86400, workbooks.OWN_FORMAT)]})
+    same = workbooks.xlsb(tmp_path / "b.xlsb", {0: [(90 / 86400, MM_SS)]})
+    ((own,), (built_in,)) = (read_grids(each.read_bytes(), each.name) for each in (path, same))
+    assert own.rows == built_in.rows != [[90 / 86400]]

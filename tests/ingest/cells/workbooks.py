@@ -5,6 +5,7 @@ import zipfile
 
 _ODS_TYPE = "application/vnd.oasis.opendocument.spreadsheet"
 _PERCENT, _BUILT_IN_FORMATS = 9, 50
+OWN_FORMAT = 23  # for mm:ss, under a number that Excel leaves free
 
 
 def with_sheet_xml(path, change):
@@ -96,7 +97,8 @@ def _xlsb_styles():
         for font in (0, 1)
     ]
     count = record(0x269, struct.pack("<I", len(styles)))
-    return b"".join([*fonts, count, *styles, record(0x26A)])
+    own = record(0x2C, struct.pack("<H", OWN_FORMAT) + _wide("mm:ss"))
+    return b"".join([own, *fonts, count, *styles, record(0x26A)])
 
 
 def record(kind, body=b""):

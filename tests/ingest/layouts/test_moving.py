@@ -141,3 +141,10 @@ def test_a_confirmed_sheet_whose_label_has_moved_is_doubted(tmp_path):
     next_sheet(tmp_path, rows, rows, block(5, 8), diameter="=B1 [mm]")
     path = save(tmp_path, as_text([rows[1], rows[0], *rows[2:]]), name="week1")
     assert "moved after it was confirmed" in understand(path, {}).layers.recipe.unsure[0]
+
+
+def test_a_label_that_stands_twice_is_followed_by_its_order(tmp_path):
+    first = [["Bore", 8], ["Bore", 10], [], *TABLE]
+    second = [["Week 2"], ["Bore", 9], ["Bore", 11], [], *TABLE]
+    found = next_sheet(tmp_path, first, second, block(5, 8), diameter="=B2 [mm]")
+    assert list(found.readings["diameter"]) == pytest.approx([0.011] * 4)

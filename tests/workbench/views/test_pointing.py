@@ -243,3 +243,11 @@ def test_a_range_that_is_typed_follows_the_arrangement_that_was_chosen_first(tmp
 def test_a_nominal_size_alone_does_not_hide_the_field_for_the_diameter(known, asked):
     (bore,) = (each for each in needs.questions_of(FORMS["friction"]) if each.topic == "diameter")
     assert bore.ways[bore.way_used(known)][0] == asked
+
+
+def test_a_row_of_taps_gives_its_own_length(tmp_path):
+    editor = pointed(tmp_path, [["L (m)", 3]], "friction", length="B1")
+    question = next(q for q in needs.questions_of(editor.draft.form) if "tap_position" in q.names)
+    way = next(at for at, names in enumerate(question.ways) if "tap_position" in names)
+    editor.choose_instrument(question, way)
+    assert editor.block.values == {}
