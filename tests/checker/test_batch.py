@@ -10,8 +10,9 @@ import openpyxl
 import pytest
 
 from pipeline.checker import examiner
+from pipeline.checker.course.worksheet import worksheet_of
 from tests.checker.reports import V, report
-from tests.checker.sheets import STEPS, friction_rows
+from tests.checker.sheets import STEPS, friction_rows, wrong
 from tests.support import EXAMPLES, headloss, write_sheet
 
 FAST = {"v": lambda x: 1.37 * x.q / x.a}
@@ -293,3 +294,16 @@ def test_a_reports_marks_for_its_worked_lines_are_the_same_when_they_are_reused(
     reused = gradebook(folder)
     run(folder, "--force")
     assert gradebook(folder) == reused
+
+
+def test_two_files_of_one_name_each_keep_their_own_verdicts(folder):
+    right = write_sheet(folder / "a/lab.csv", friction_rows())
+    slip = write_sheet(folder / "b/lab.csv", friction_rows(**FAST))
+    done = headloss("check", right, slip, "--out", folder.parent, "--json", "--no-feedback")
+    found = json.loads(done.stdout)["submissions"]
+    assert sorted(bool(wrong(each)) for each in found) == [False, True]
+    assert len({each["file"] for each in found}) == 2
+
+
+def test_a_list_of_numbered_students_is_no_moodle_worksheet():
+    assert worksheet_of(["No", "Name"], [["Student 1", "Ani"], ["Student 2", "Budi"]]) is None

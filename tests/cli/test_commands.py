@@ -165,3 +165,10 @@ def test_help_is_in_both_languages_with_every_option(command):
     assert english.startswith("Usage: ") and indonesian.startswith("Pemakaian: ")
     assert not re.search(r"\b(the|and|of|default)\b", indonesian)
     assert headloss("--lang=id", *command.split(), "--help").stdout == indonesian
+
+
+def test_map_prints_only_settings_on_its_standard_output_while_it_answers(tmp_path):
+    sheet = tmp_path / "a.csv"
+    sheet.write_text("Diameter (mm),12\nLength (m),1.5\n\nQ (L/s),zor (mm)\n0.1,150\n0.2,510\n")
+    done = headloss("map", sheet, "--yes", "--recipe")
+    assert tomllib.loads(done.stdout)["runs"][0]["head_difference"] == "=B5:B6 [mm]"

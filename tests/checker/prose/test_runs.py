@@ -23,6 +23,8 @@ def outcome(tmp_path, line, results=RESULTS):
         ("D = 16 mm = 0.16 m", ["power_of_ten"]),
         ("D = 16 mm = 0.016 m", []),
         ("D = 0.5 in = 15.8 mm", []),
+        ("2.5 × 6 = 17", ["arithmetic"]),
+        ("x = 15 = 2.5 × 6 = 17", ["arithmetic"]),
         ("D = 2 r = 16 mm", []),
         ("Re = V D / ν = 99999", ["unchecked"]),
         ("z = a b / c = 7.77", ["unchecked"]),

@@ -69,3 +69,8 @@ def test_a_speed_beyond_any_bench_is_named(tmp_path):
     # 3 L/s through 10 mm is 38.2 m/s.
     header, rows = ["Diameter (mm)", "Q (L/s)", "Head difference (m)"], [[10, 3, 90]]
     assert "38.2 m/s is beyond" in warnings_of(tmp_path, (), header, rows).replace("\xa0", " ")
+
+
+def test_a_run_that_gives_no_velocity_is_refused_by_its_number(tmp_path):
+    with pytest.raises(pipeline.HeadlossError, match="run 2: no velocity follows"):
+        warnings_of(tmp_path, {(1, "H1 (mm)"): 258}, method="thesis")
