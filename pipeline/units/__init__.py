@@ -50,6 +50,8 @@ _POWER_OF_TEN = re.compile(r"^[x×*]? ?(?:10\^\(?|1e|10(?=-))([-+]?\d{1,2})\)? *
 _FACTOR = re.compile(rf"({SPELLING})(?:(?:\^|\*\*)?(-?\d))?[ .·*()-]*")
 _MEGALITRES = re.compile(r"^M[Ll](?= ?/ ?(?:d|day|hari)$)")
 """ML/day means megalitres. Anywhere else, ML is taken as mL typed in capitals."""
+_MILLINEWTONS = re.compile(r"\bmN\b")
+"""Only its capital tells mN from mn, which is a French minute."""
 _MASS = re.compile(r"(?i)(?:^|(?<=[ .·*-]))(?:k?g|gr|lbs?|oz|pounds?)(?![a-z])")
 _PLAINLY_A_UNIT = re.compile(r"[^\W\d_]{3}|\w\^?[23]|\b(?:yd|oz)\b|\b[ckmM][lL]/")
 _DAY_OR_TONNE = re.compile(r"(?i)(?:[/_]|per) ?d$|^t ?/")
@@ -89,6 +91,12 @@ def conversion(unit: str, target: str) -> tuple[float, float] | None:
     return float(f"{one - zero:.13g}"), float(f"{zero:.13g}")
 
 
+def size_in_si(unit: str) -> float | None:
+    """Return how many SI units one of these is, such as 0.001 for mN/m. None if it is unknown."""
+    parsed = _parse(unit)
+    return parsed.size if parsed else None
+
+
 def _as_weight(typed: str, unit: Unit) -> Unit:
     """Read a unit's mass as a weight, as is meant in kg/cm², lb·s/ft² and kg·m."""
     has_mass = _MASS.search(tidy(typed).partition("/")[0])
@@ -124,7 +132,8 @@ def _parse(typed: str, *, is_expected: bool = True) -> Unit | None:
         typed, unit = typed[power.end() :], Unit(10.0 ** int(power[1]))
     if typed in ("", "-"):
         return unit
-    parts = _rewritten(_MEGALITRES.sub("megaliter", typed)).split("/")
+    spelled_out = _MILLINEWTONS.sub("millinewton", _MEGALITRES.sub("megaliter", typed))
+    parts = _rewritten(spelled_out).split("/")
     # A Cyrillic second is often typed as a Latin c.
     parts[1:] = ["s" if part == "c" else part for part in parts[1:]]
     parts = [part.strip(" (") for part in parts]

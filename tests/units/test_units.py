@@ -70,6 +70,11 @@ def test_scales_agree_with_scipy(unit, target, scale):
     assert conversion(unit, target) == (pytest.approx(scale, rel=1e-6), 0)
 
 
+def test_a_millinewton_is_not_a_minute():
+    assert conversion("mN/m", "N/m") == (pytest.approx(1e-3), 0)
+    assert conversion("L/mn", "L/s") == (pytest.approx(1 / 60), 0)
+
+
 @pytest.mark.parametrize(("unit", "typed"), [("℃", 30), ("oC", 30), ("°F", 86), ("K", 303.15)])
 def test_temperatures_have_an_offset(unit, typed):
     scale, offset = conversion(unit, "°C")

@@ -27,6 +27,7 @@ _SUMS_A_RANGE = re.compile(
     r"(?i)(?:AVERAGE|SUM|STDEV|MEDIAN|M[AI][XN])[.\w]*\(([^():]+):([^():]+)\)"
 )
 _MEAN_DOWNWARD = re.compile(r"(?i)AVERAGE\(([A-Z]+)(\d+):\1(\d+)\)")
+_HEADER_LIKE_A_NUMBER = re.compile(r"1/[^\W\d]\w*|\df")  # such as "1/T", or "4f" for Darcy's f
 _CLAUSE = re.compile(r"[;\n\t]|, (?=[^\W\d][^=:,]*[=:])")
 _RESULT_IN_WORDS = re.compile(r"((?:[^\W\d]\S* ){1,6})(?=-?(?:\d+[.,]\d\d|\d\d+[.,]\d))")
 """The last words before a number with decimals, as in "we found a mean Cd of 0.97"."""
@@ -106,11 +107,14 @@ class _View:
 
     def is_number(self, row: int, column: int) -> bool:
         cell = self.cell(row, column)
-        return isinstance(cell, Uncomputed) or kind(cell) in "nu"
+        return isinstance(cell, Uncomputed) or (kind(cell) in "nu" and not self.words(row, column))
 
     def words(self, row: int, column: int) -> str:
         cell = self.cell(row, column)
-        return tidy(as_typed(cell)) if kind(cell) == "t" or cell in ("x", "X") else ""
+        if not isinstance(cell, str):
+            return tidy(as_typed(cell)) if kind(cell) == "t" else ""
+        is_text = kind(cell) == "t" or cell in ("x", "X") or _HEADER_LIKE_A_NUMBER.fullmatch(cell)
+        return tidy(cell) if is_text else ""
 
     def above(self, row: int, column: int) -> str:
         """Give the nearest text over a cell, unless a number comes first."""

@@ -20,6 +20,7 @@ from pipeline.inputs.readings import Array, present
 from pipeline.messages.text import text
 from pipeline.reduction.results import Reduction
 from pipeline.vocabulary import mentions
+from pipeline.vocabulary.catalogue import fitting_kind
 
 _EXPERIMENTS = ("friction", "fittings", "meter", "pump")
 _SAME = 0.001  # g = 9.81 for 9.80665 differs by less
@@ -138,6 +139,9 @@ def _allowed_names(item: Item, names: tuple[str, ...]) -> Iterator[str]:
 def _reading_name(part: Part, item: Item) -> str:
     meaning = part.meaning(item)
     name = next(_allowed_names(item, meaning.names), "")
+    # On a water main, "valve loss" is the check valve's. In a key it may be any valve's.
+    if name == "head_loss_check_valve" and fitting_kind(item.entry.header) != "check_valve":
+        return ""
     if name and meaning.number and quantity(name).numbered:
         name = f"{name}_{meaning.number}"
     elif meaning.is_counted or meaning.group or not name or name in _TOO_SPECIAL:

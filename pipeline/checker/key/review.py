@@ -20,13 +20,13 @@ from pipeline.checker.key.matching import Match, Matching
 from pipeline.checker.key.search import Search
 from pipeline.checker.key.verdicts import Verdicts
 from pipeline.glossary import quantity
-from pipeline.ingest.cells.grid import Cell, Grid
+from pipeline.ingest.cells.grid import Cell, Grid, as_typed
 from pipeline.ingest.cells.reports.document import Prose
 from pipeline.ingest.notation.numbers import parse
 from pipeline.inputs.readings import Array, present
 from pipeline.messages.problems import name_runs
 from pipeline.messages.text import Text, text
-from pipeline.units import conversion
+from pipeline.units import conversion, size_in_si
 
 _MARGIN = 3.0  # points by which the best matching must lead, which is odds of about 20 to 1
 _BEYOND_DOUBT = 9.0  # a right value with these points needs no search for a rival
@@ -67,7 +67,12 @@ class Review:
         # An open question may have led the search astray for other columns too.
         if self.suspects or verdicts.unchecked:
             self.withdrawn += filter(self._is_unfounded, self.matching.matches)
-        self.reasons += (*self._doubts_of_runs(), *self._doubts_of_constants())
+            self.reasons += self._unreadable_readings()
+        self.reasons += (
+            *self._doubts_of_runs(),
+            *self._doubts_of_constants(),
+            *self._doubts_of_units(),
+        )
 
     def _review_item(self, item: Item) -> None:
         accused = [match for match in self.matching.of(item) if self.verdicts.wrong(match).any()]
@@ -279,6 +284,15 @@ class Review:
                         reason = text("key.may_be", name=item.entry.header)
                         self.suspects.setdefault(entry, reason)
 
+    def _unreadable_readings(self) -> Iterator[Text]:
+        """Name each reading that is not a number, since its results could not be checked."""
+        for match in self.matching.matches:
+            entry = match.entry
+            if match.item in self.part.inputs and not entry.is_words:
+                for line in np.flatnonzero(entry.typed.given & ~present(entry.values)).tolist():
+                    cell, typed = entry.place(line).cell, as_typed(entry.cells[line])
+                    yield text("key.doubt_unreadable", cell=cell, typed=typed, header=entry.header)
+
     def _doubts_of_runs(self) -> Iterator[Text]:
         findings = (finding for own in self.verdicts.findings.values() for finding in own)
         judged = {finding.run - 1 for finding in findings if finding.submitted is not None}
@@ -299,6 +313,19 @@ class Review:
                 ratio = abs(middle(own[0].values) / np.float64(item.typical))
                 if ratio > _OTHER_RIG or ratio < 1 / _OTHER_RIG:
                     yield text("key.doubt_constant", header=own[0].entry.header, ratio=float(ratio))
+
+    def _doubts_of_units(self) -> Iterator[Text]:
+        """Doubt a result that is right only if the key's unknown unit is ten times an SI unit.
+
+        Hardly any unit is, so the student has more likely lost a factor of ten.
+        """
+        for match in self.matching.matches:
+            size = match.is_unit_guessed and match.entry.unit and size_in_si(match.entry.unit)
+            is_tenfold = size and np.isclose(match.factors[0] / size, (0.1, 10)).any()
+            if is_tenfold and not (
+                self.part.is_given(match.item) or match.item.entry.has_open_power
+            ):
+                yield text("key.doubt_tenfold", header=match.entry.header)
 
     def _states_another(self, item: Item, entry: Entry) -> bool:
         fit = self.search.headers.fit(self.part, item, item.entry, entry)

@@ -1,6 +1,7 @@
 """A key's cells as items, with each formula in terms of columns and constants."""
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -13,6 +14,11 @@ from pipeline.checker.key.entries import Entry, Table
 from pipeline.checker.key.functions import FUNCTIONS, LOOKUPS, OPERATORS
 from pipeline.checker.key.items import Fixed, Item, Line, Reference, unrounded, with_counted_runs
 from pipeline.checker.key.layout import has_repeats_in_rows, layout_of
+from pipeline.checker.key.typed_cells import (
+    contradicts_formula,
+    is_column_of_readings,
+    with_typed_start,
+)
 from pipeline.ingest.cells.files import read_grids
 from pipeline.ingest.cells.grid import Grid, Position, Uncomputed
 from pipeline.ingest.notation.headers import lone_unit
@@ -28,6 +34,7 @@ _MOST_CELLS_IN_A_RANGE = 20_000
 _LONGEST_CHAIN = 60  # of results that each rest on the last
 _FEWEST_GATHERED = 3  # two cells may as well be two constants
 _SAME_WITHIN = 1e-6
+_POWER_OF_TEN = re.compile(r"10 ?[\^⁻²³⁴-⁹]")  # as in the header "σ·10³"
 _Address = tuple[str, Position]
 
 
@@ -209,6 +216,9 @@ class Workbook:
         self._gather(item)
         exact = [tree and self._resolved(tree, item, line) for line, tree in enumerate(trees)]
         exact = [each and syntax.rewritten(each, with_counted_runs) for each in exact]
+        if is_column_of_readings(item, exact):
+            return
+        exact = with_typed_start(item, exact)
         item.formulas = [each and syntax.rewritten(each, unrounded) for each in exact]
         if item.is_single:
             item.series = max((s for e in item.inputs if (s := e.series) is not None), default=None)
@@ -234,6 +244,10 @@ class Workbook:
         gaps = np.isfinite(usual) & np.isnan(item.values)
         item.gaps = gaps if gaps.any() else None
         compared = np.isfinite(item.values) & [each is not None for each in exact]
+        for each in values.values():  # a spreadsheet takes an empty reading for 0
+            compared &= np.isfinite(worked) | np.isfinite(each[: len(worked)])
+        if contradicts_formula(item, exact, usual):
+            raise _UnusableError(text("key.not_reproduced"))
         is_sound = not any(each.lacking and np.isnan(each.values).all() for each in item.inputs)
         if is_sound and not np.allclose(
             worked[compared], item.values[compared], _SAME_WITHIN, 1e-14
@@ -363,9 +377,12 @@ def _factor(item: Item, source: Item) -> float:
     is_copy = item.forms[0] == Reference(source)
     unit = lone_unit(ours.header)  # "m³" beside "V (L)"
     is_converted = unit and theirs.unit and conversion(unit, theirs.unit)
-    if not (is_alike or is_copy or is_converted) or item.is_single > source.is_single:
+    is_scaled = _POWER_OF_TEN.search(ours.header) and not source.is_typed
+    if not (is_alike or is_copy or is_converted or is_scaled) or item.is_single > source.is_single:
         return 0
     one, two = (item.worked({source: np.array([x])}, 1, item.forms[0])[0] for x in (1.0, 2.0))
+    if not (is_alike or is_copy or is_converted or np.log10(abs(one)).round(9) % 1 == 0):
+        return 0
     is_halved = np.isclose(one, (0.5, 2, 0.25, 4)).any()  # a radius, or Fanning's f
     return float(1 / one) if one and np.isclose(two, 2 * one) and not is_halved else 0
 
