@@ -1,9 +1,13 @@
 """Names as Windows has them."""
 
+import ntpath
+import os
 import shutil
+from pathlib import PureWindowsPath
 
 import pytest
 
+from pipeline.files.paths import relative_path, spellings_of
 from tests.support import example, headloss, reduction
 
 
@@ -57,3 +61,21 @@ def test_people_are_pointed_to_the_workbook(raw, arguments, said):
     last = headloss(*arguments, "--set", "figures=none", "--jobs", 1).stdout.splitlines()[-1]
     assert said in last
     assert "0.003 as 3" in last
+
+
+def test_a_path_on_another_drive_is_written_whole(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(os.path, "relpath", ntpath.relpath)
+        written = relative_path(PureWindowsPath("C:/lab"), PureWindowsPath(r"E:\forms\a.docx"))
+    assert written == "E:/forms/a.docx"
+
+
+def test_settings_are_found_in_a_folder_that_may_not_be_listed(raw, monkeypatch):
+    def refuse(_):
+        raise PermissionError
+
+    (raw / "lab.toml").write_text('title = "Read"')
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "listdir", refuse)
+        found = spellings_of(raw / "lab.toml")
+    assert found == [raw / "lab.toml"]

@@ -1,6 +1,6 @@
 import pytest
 
-from pipeline.vocabulary import catalogue
+from pipeline.vocabulary import catalogue, pattern
 
 
 @pytest.mark.parametrize(
@@ -59,3 +59,8 @@ def test_bores_are_those_of_the_pipe_tables(nominal, schedule, inches):
 @pytest.mark.parametrize(("nominal", "schedule"), [(0.0209, "40"), (0.0254, "41")])
 def test_an_unknown_size_or_schedule_has_no_bore(nominal, schedule):
     assert catalogue.pipe_bore(nominal, schedule) is None
+
+
+def test_a_kind_of_word_that_no_language_has_is_refused():
+    with pytest.raises(KeyError, match="elbo"):
+        pattern("fittings.elbo")

@@ -223,3 +223,20 @@ def test_two_runs_at_once_leave_one_whole_set_of_outputs(work):
         f"tee_k={pd.read_csv(work / 'data/processed/main/readings.csv')['tee_k'][0]:g}",
     )
     assert contents(work) == raced
+
+
+def test_a_second_report_from_the_same_stored_readings_writes_nothing(work):
+    command = ("report", "--jobs", 1, "--format", "html", "--set", "figures=none")
+    headloss("reduce")
+    headloss(*command)
+    report = work / "reports/main/report.html"
+    written = report.stat().st_mtime_ns
+    assert "unchanged" in headloss(*command).stdout
+    assert report.stat().st_mtime_ns == written
+
+
+def test_an_empty_folder_of_sheets_is_said_to_be_so(work):
+    (work / "data/raw/main.csv").unlink()
+    done = headloss("reduce")
+    assert done.exit_code == 0
+    assert done.stderr.startswith("warning:") and "data/raw" in done.stderr

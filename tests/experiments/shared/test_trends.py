@@ -31,3 +31,8 @@ def test_two_series_are_compared_only_where_both_have_runs():
     x, wider = np.array([1.0, 2, 4]), np.array([3.0, 9, 27])
     assert ratio_at_same(x, 3 * x**2, wider, wider**2) == pytest.approx(3)
     assert np.isnan(ratio_at_same(x, x, 10 * x, x))
+
+
+def test_a_series_without_runs_has_no_ratio_to_another():
+    none, some = np.array([]), np.array([1.0, 2.0])
+    assert np.isnan(ratio_at_same(none, none, some, some))

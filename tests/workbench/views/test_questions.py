@@ -7,7 +7,7 @@ from pipeline.messages.problems import Ask
 from pipeline.reduction.from_sheet import understand
 from pipeline.reporting.inspection import inspect
 from pipeline.workbench.views.questions import choices, question_for_class
-from tests.support import write_sheet
+from tests.support import EXPERIMENTS, write_sheet
 
 RIG = [["Diameter (mm)", 12], ["Length (m)", 1.5], []]
 
@@ -40,3 +40,15 @@ def test_an_unclear_decimal_mark_is_offered_in_words():
     offered = choices(Ask("setting", "decimal_mark", choices=(".", ",")))
     assert [each.settings["decimal_mark"] for each in offered] == [".", ","]
     assert "point" in offered[0].words.en.lower() and "comma" in offered[1].words.en.lower()
+
+
+def test_a_unit_that_nothing_suggests_is_offered_from_the_usual_ones():
+    offered = choices(Ask("unit", "head_difference", "dh", choices=("mm", "", "cm")))
+    assert [each.settings["columns"]["dh"]["unit"] for each in offered] == ["mm", "cm"]
+
+
+def test_every_experiment_is_offered_once_and_the_likely_one_first():
+    offered = choices(Ask("setting", "experiment", choices=("pitot",)))
+    names = [each.settings["experiment"] for each in offered]
+    assert names[0] == "pitot" and sorted(names) == sorted(EXPERIMENTS)
+    assert "air" in offered[0].words.en.lower()  # by its title, not by its name

@@ -175,3 +175,11 @@ def test_an_uploaded_rig_and_review_apply_to_the_class(client, grades):
 def test_an_empty_upload_is_refused(client, tmp_path, route):
     assert client.post(route).status_code == 400
     assert not (tmp_path / "work").exists()
+
+
+def test_a_request_for_cells_that_are_none_changes_no_mark(client, grades):
+    check(client, Ani=student("a"))
+    assert client.get("/class-cells/feedback/Ani 11?at=nowhere").status_code == 404
+    verdict = {"verdict": "wrong", "cells": "O7"}  # not a list
+    assert client.post("/class/feedback/Ani 11", data=verdict).status_code == 400
+    assert grades() == {"Ani": "100.00"}

@@ -7,7 +7,7 @@ import pytest
 from pipeline.work_folder import intake
 from pipeline.workbench.web.pages import create_app
 from tests.support import EXAMPLES, contents, example, reduction
-from tests.workbench.web.client import finished, upload
+from tests.workbench.web.client import final, finished, upload
 
 ROUTES = ("reports", "sheets", "cells", "report", "parts/svg", "adjust/figure", "class")
 
@@ -212,3 +212,41 @@ def test_a_suggested_answer_is_offered_and_saved(client, tmp_path):
     client.post("/settings/a.csv", data={"answer-1": html.unescape(best)})
     readings = reduction(tmp_path / "work/data/raw/a.csv").readings
     assert list(readings["pressure_difference"]) == [1550, 5220]
+
+
+def test_sheets_sent_together_are_all_saved_and_the_others_are_named(client, tmp_path):
+    sent = {"one.csv": b"Q (L/s)\n0.1\n", "two.csv": b"Q (L/s)\n0.2\n"}
+    files = [(io.BytesIO(content), name) for name, content in sent.items()]
+    page = client.post("/sheets", data={"file": files}, follow_redirects=True)
+    assert page.request.path == "/sheets/one.csv" and "two.csv" in page.text
+    assert {name: (tmp_path / "work/data/raw" / name).read_bytes() for name in sent} == sent
+
+
+@pytest.mark.parametrize(
+    ("address", "status", "location"),
+    [
+        ("/class", 303, "/"),
+        ("/report/a.xlsx", 303, "/sheets/a.xlsx"),
+        ("/sheets/a.xlsx?experiment=weir", 404, None),
+        ("/cells/a.xlsx?at=A1", 404, None),
+        ("/sheets/" + "a" * 300 + ".csv", 404, None),
+    ],
+    ids=["no class", "no report", "no such experiment", "no cells", "too long a name"],
+)
+def test_an_address_with_nothing_to_show_leads_back_or_is_not_found(
+    client, tmp_path, address, status, location
+):
+    raw = tmp_path / "work/data/raw"
+    raw.mkdir(parents=True, exist_ok=True)
+    (raw / "a.xlsx").write_bytes(b"PK\x03\x04 cut short")
+    response = client.get(address)
+    assert (response.status_code, response.location) == (status, location)
+
+
+def test_running_a_damaged_workbook_names_it_and_makes_no_report(client, tmp_path):
+    raw = tmp_path / "work/data/raw"
+    raw.mkdir(parents=True, exist_ok=True)
+    (raw / "a.xlsx").write_bytes(b"PK\x03\x04 cut short")
+    page = final(client, client.post("/run/a.xlsx"))
+    assert page.status_code == 400 and "a.xlsx" in page.text
+    assert not list(tmp_path.rglob("report.*"))

@@ -270,3 +270,24 @@ def test_another_fitting_is_added_by_pointing_at_its_loss(opened):
 def test_a_recipe_for_a_missing_worksheet_can_still_be_opened(opened):
     page = opened({"One": TIDY, "Two": TIDY}, RECIPE + 'sheet = "Gone"\n', "a.xlsx")
     assert "Gone" in words(page.text) and 'data-at="A5"' in page.text
+
+
+def test_a_request_that_names_no_change_or_no_block_leaves_the_runs_alone(client, tmp_path):
+    page = Page(client, tmp_path, TIDY, POINTED)
+    assert page.send("/point/a.csv?block=3", remove="1") == 400
+    page.text = client.get("/sheets/a.csv").text
+    assert page.send("/point/a.csv", add="temperature") == 200
+    assert page.send("/point/a.csv") == 200
+    losses = reduction(page.path).runs["head_loss_measured"]
+    assert list(losses) == pytest.approx([0.16, 0.24, 0.55])
+
+
+@pytest.mark.parametrize(("action", "block"), [("share", 0), ("borrow", 1)])
+def test_a_block_without_a_diameter_is_given_that_of_another(client, tmp_path, action, block):
+    head = 'experiment = "friction"\nunsure = ["Is it so?"]\nlength = "=B2 [m]"\n'
+    runs = '[[runs]]\nvolume = "=A{0}:A{1} [L]"\ntime = "=B{0}:B{1} [s]"\n'
+    runs += 'head_1 = "=C{0}:C{1} [mm]"\nhead_2 = "=D{0}:D{1} [mm]"\n'
+    settings = head + runs.format(5, 7) + 'diameter = "14 mm"\n' + runs.format(10, 12)
+    page = Page(client, tmp_path, [*TIDY, [], HEADER, *RUNS], settings)
+    assert page.send(f"/point/a.csv?block={block}", name="diameter", **{action: "1"}) == 200
+    assert list(reduction(page.path).runs["diameter"]) == pytest.approx([0.014] * 6)
