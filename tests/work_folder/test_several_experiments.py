@@ -4,6 +4,8 @@ import pandas as pd
 import pytest
 
 import pipeline
+from pipeline.files import retry
+from tests import windows
 from tests.support import assert_matches, example_rows, expected, headloss, write_sheet
 
 NAMES = ("pump", "friction", "meter", "bernoulli", "reynolds")
@@ -66,3 +68,13 @@ def test_a_bench_that_leaves_the_workbook_takes_its_outputs_along(tmp_path):
     reduce(tmp_path)
     assert set(stored(tmp_path)) == {"lab", "lab-pump"}
     assert_matches(stored(tmp_path)["lab-pump"], expected("reynolds"))
+
+
+def test_a_held_file_of_a_further_experiment_is_an_error_and_stores_no_result(
+    tmp_path, monkeypatch
+):
+    save(tmp_path, {"A": bench("friction"), "B": bench("pump")})
+    windows.hold(monkeypatch, "results.csv", times=len(retry.PAUSES) + 1)
+    done = reduce(tmp_path)
+    assert done.exit_code == 1 and "lab-pump" in done.stderr
+    assert stored(tmp_path) == {}

@@ -87,3 +87,10 @@ def test_they_are_stored_with_the_results(tmp_path):
     for file, content in store.files(found).items():
         (tmp_path / file).write_bytes(content)
     assert store.load(tmp_path, "a", {}).readings.options == found.readings.options
+
+
+def test_a_group_of_one_velocity_is_given_no_fitted_line():
+    plot = PLOT | {"by": "velocity", "fit": "line"}  # each group has a single velocity
+    found = report(plots=[plot], figures="my-plot")
+    (figure,) = found.each(Figure)
+    assert figure.series and all(series.kind != "line" for series in figure.series)

@@ -291,3 +291,10 @@ def test_a_block_without_a_diameter_is_given_that_of_another(client, tmp_path, a
     page = Page(client, tmp_path, [*TIDY, [], HEADER, *RUNS], settings)
     assert page.send(f"/point/a.csv?block={block}", name="diameter", **{action: "1"}) == 200
     assert list(reduction(page.path).runs["diameter"]) == pytest.approx([0.014] * 6)
+
+
+def test_another_manometer_liquid_opens_the_field_for_its_density(client, tmp_path):
+    page = Page(client, tmp_path, TIDY, POINTED)
+    assert 'data-point="manometer_density"' not in page.text
+    page.send("/point/a.csv", name="manometer_fluid", value="other")
+    assert 'data-point="manometer_density"' in page.text
