@@ -162,3 +162,13 @@ def test_an_embedded_workbook_of_the_older_kind_is_read(converted):
     old = converted["times"]["xls"].read_bytes()
     grid, _ = read_grids(report(OBJECT.format("Excel.Sheet.8"), b"", old), "a.docx")
     assert grid.rows[-10][:5] == [1, 7.7, 3, 439, 312]
+
+
+def test_text_that_starts_at_the_pen_moves_the_pen_on():
+    made = [record(1, "32x4s44x", b" EMF"), record(22, "I", 1)]
+    for row, line in enumerate(ROWS):
+        for column, cell in enumerate(line):
+            made.append(record(27, "2i", column * WIDTH, row * HEIGHT))
+            made += [written(part, 0, 0, 7) for part in (cell[:2], cell[2:]) if part]
+    rows = read_grids(report(BLIP.format(""), b"".join(made)), "a.docx")[0].rows
+    assert [list(filter(None, row)) for row in rows if any(row)][-4:] == ROWS[1:]

@@ -206,3 +206,8 @@ def test_groups_are_kept_apart(tmp_path):
     assert not any("falls although" in warning for warning in found.warnings)
     together = pipeline.reduce(save(tmp_path, f"{PIPE}\nNo;Q (L/s);Δh (mm)\n{rows}", name="one"))
     assert any("falls although" in warning for warning in together.warnings)
+
+
+def test_a_map_keeps_the_liquid_that_a_header_names_apart_from_its_unit(tmp_path):
+    sheet = PIPE + "Q (L/s);Mercury head difference (mm)\n0.4;20\n0.6;40\n0.8;65\n"
+    assert gives(results(tmp_path, sheet), "head_loss_measured_m", [0.251, 0.502, 0.8155])
