@@ -64,6 +64,7 @@ class Review:
         for item in self.part.items:
             self._review_item(item)
         self._review_unmatched()
+        self._review_further_runs()
         # An open question may have led the search astray for other columns too.
         if self.suspects or verdicts.unchecked:
             self.withdrawn += filter(self._is_unfounded, self.matching.matches)
@@ -283,6 +284,21 @@ class Review:
                     if words > NAMED or (words >= SIMILAR and not is_whole):
                         reason = text("key.may_be", name=item.entry.header)
                         self.suspects.setdefault(entry, reason)
+
+    def _review_further_runs(self) -> None:
+        """A table that was not used, but has the headers of all the readings, may be more runs."""
+        readings = [item for item in self.part.inputs if not item.is_uniform]
+        for table in (table for table in self.search.layout.tables if not table.is_aside):
+            named = {
+                item: entry
+                for entry in table.columns
+                for item in readings
+                if entry not in self._used
+                and entry.typed.given.any()
+                and self.search.headers.words(self.part, item, entry) >= NAMED
+            }
+            for item, entry in named.items() if len(named) == len(readings) else ():
+                self.suspects.setdefault(entry, text("key.may_be", name=item.entry.header))
 
     def _unreadable_readings(self) -> Iterator[Text]:
         """Name each reading that is not a number, since its results could not be checked."""

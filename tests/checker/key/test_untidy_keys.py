@@ -4,6 +4,7 @@ import pytest
 import xlsxwriter
 
 import pipeline
+from tests.checker.key import lab
 from tests.checker.key.lab import having, released, save
 
 TIMES = [4.0, 5.0, 8.0, 10.0, 12.5]
@@ -127,3 +128,11 @@ def test_a_valve_is_a_check_valve_only_if_the_key_says_so(tmp_path, header, name
     key, student = keyed_falls([20, 21, 23, 24, 26]), falls([20, 22, 23, 25, 26])
     key[2][2] = student[0][2] = header
     assert having(check(tmp_path, key, student), "correct")[0] == (1, name)
+
+
+def test_a_second_table_of_readings_without_results_earns_no_full_mark(tmp_path):
+    first, more = lab.worked(), lab.worked(lab.MORE_RUNS)
+    more = {name: own if name in lab.READINGS else [None] * 2 for name, own in more.items()}
+    more["Run"] = [5, 6]
+    rows = [*lab.CONSTANTS, *lab.table(first), *[()] * 6, *lab.table(more), *lab.mean_f(first)]
+    assert released(lab.check(tmp_path, rows)) != 100
