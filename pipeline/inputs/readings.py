@@ -85,8 +85,8 @@ class Form:
     read_results: tuple[str, ...] = ()
     """Results of the author's that stand in for readings where the sheet has none."""
     by_label: tuple[str, ...] = ()
-    """Inputs and results that a header names by their exact label or symbol, whatever else those
-    words may mean. It is for an experiment that has no words of its own in the vocabulary."""
+    """The inputs and results that are recognised by their exact label or symbol, in an experiment
+    without a ``words.toml``. For example, "Cd" then means this experiment's own coefficient."""
 
     @cached_property
     def inputs(self) -> tuple[str, ...]:

@@ -331,9 +331,10 @@ class Review:
                     yield text("key.doubt_constant", header=own[0].entry.header, ratio=float(ratio))
 
     def _doubts_of_units(self) -> Iterator[Text]:
-        """Doubt a result that is right only if the key's unknown unit is ten times an SI unit.
+        """Doubt a result that may be ten times too large, where the key's unit is unknown.
 
-        Hardly any unit is, so the student has more likely lost a factor of ten.
+        Suppose that a student has 554 mN/m, and the key gives 0.0554 in a unit that we cannot read.
+        They agree only if that unit is 10 N/m, so the student has more likely made a slip.
         """
         for match in self.matching.matches:
             size = match.is_unit_guessed and match.entry.unit and size_in_si(match.entry.unit)

@@ -1,7 +1,6 @@
 """A key's cells as items, with each formula in terms of columns and constants."""
 
 import io
-import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -34,7 +33,6 @@ _MOST_CELLS_IN_A_RANGE = 20_000
 _LONGEST_CHAIN = 60  # of results that each rest on the last
 _FEWEST_GATHERED = 3  # two cells may as well be two constants
 _SAME_WITHIN = 1e-6
-_POWER_OF_TEN = re.compile(r"10 ?[\^⁻²³⁴-⁹]")  # as in the header "σ·10³"
 _Address = tuple[str, Position]
 
 
@@ -377,7 +375,7 @@ def _factor(item: Item, source: Item) -> float:
     is_copy = item.forms[0] == Reference(source)
     unit = lone_unit(ours.header)  # "m³" beside "V (L)"
     is_converted = unit and theirs.unit and conversion(unit, theirs.unit)
-    is_scaled = _POWER_OF_TEN.search(ours.header) and not source.is_typed
+    is_scaled = ours.has_open_power and not source.is_typed  # "σ·10³" beside the result "σ"
     if not (is_alike or is_copy or is_converted or is_scaled) or item.is_single > source.is_single:
         return 0
     one, two = (item.worked({source: np.array([x])}, 1, item.forms[0])[0] for x in (1.0, 2.0))

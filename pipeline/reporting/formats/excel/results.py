@@ -274,7 +274,8 @@ class _Writer:
         run = self.runs.where([row])
         labels = [run.first(n) for n in chart.by if quantity(n).is_text and run.has(n)]
         amounts = [n for n in chart.by if not quantity(n).is_text and run.has(n)]
-        if "station" not in chart.by:  # a name is enough, and without one, a single amount is
+        # A label such as "PVC" names the series. If there is none, one amount such as 16 mm does.
+        if "station" not in chart.by:
             amounts = [] if labels else amounts[:1]
         parts = [
             *labels,
